@@ -1,0 +1,113 @@
+"""The tree's interpolation basis, and the matrices that no kernel enters.
+
+A box interpolates at Chebyshev nodes x_j on [-1, 1] by rational functions with poles at 3/x_j,
+where the sources of a box one box away lie. Sixteen nodes then give 1/x to 6e-17; polynomials
+would give 1e-12.
+"""
+
+import functools
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ._core import core
+from ._typing import Floats
+
+ORDER = 16
+# The poles are placed for real sources; a kernel that is singular off the axis needs more nodes.
+OFF_AXIS_ORDER = 24
+
+
+def aligned(matrix: Floats) -> Floats:
+    """Copy to a read-only array that starts on a cache line."""
+    spare = np.empty(matrix.size + 8)
+    start = -spare.ctypes.data % 64 // 8
+    copy = spare[start : start + matrix.size].reshape(matrix.shape)
+    copy[...] = matrix
+    copy.flags.writeable = False
+    return copy
+
+
+def half_turns(part: Floats, whole: Floats | float = 0.0) -> tuple[Floats, Floats]:
+    """The cosine and sine of pi (whole + part), from the exact remainder."""
+    cosines, sines = np.empty(part.shape), np.empty(part.shape)
+    core.half_turn_values(np.full(part.shape, whole), np.ascontiguousarray(part), cosines, sines)
+    return cosines, sines
+
+
+@functools.cache
+def nodes(order: int) -> Floats:
+    return aligned(half_turns((np.arange(order) + 0.5) / order)[0])
+
+
+def _cardinal_functions(order: int, points: Iterable[tuple[float, float]]) -> Floats:
+    """Rows of the basis at the points (a + b)/2, correctly rounded.
+
+    Their errors would otherwise add up over the levels, and long double is not portable.
+    """
+    from decimal import Context, Decimal, localcontext
+
+    with localcontext(Context(prec=40)):
+        xs = [Decimal.from_float(x) for x in nodes(order)]
+        weights = [
+            math.prod(3 - x * other for other in xs)
+            / math.prod(x - other for other in xs if other != x)
+            for x in xs
+        ]
+        rows = []
+        for a, b in points:
+            t = (Decimal.from_float(a) + Decimal.from_float(b)) / 2
+            common = math.prod((t - x) / (3 - t * x) for x in xs)
+            rows.append([float(common * w / (t - x)) for w, x in zip(weights, xs, strict=True)])
+    return np.array(rows)
+
+
+@functools.cache
+def level_matrices(order: int) -> tuple[Floats, Floats]:
+    """The matrices that merge two children's moments, and that split a parent's field."""
+    merge = _cardinal_functions(order, [(x, side) for side in (-1.0, 1.0) for x in nodes(order)])
+    return aligned(merge), aligned(merge.T)
+
+
+class Moments(NamedTuple):
+    """A kind of moments: of the samples, or of the samples times (-1)^k."""
+
+    leaf: int
+    alternating: bool
+    order: int = ORDER
+
+
+@functools.cache
+def gather_matrix(kind: Moments) -> Floats:
+    """The map from a leaf's samples to its moments; transposed, from its field to its samples."""
+    if kind.alternating:
+        plain = gather_matrix(kind._replace(alternating=False))
+        return aligned(plain * (-1.0) ** np.arange(kind.leaf)[:, None])
+    centres = [((4 * k + 2) / kind.leaf, -2.0) for k in range(kind.leaf)]
+    return aligned(_cardinal_functions(kind.order, centres))
+
+
+@functools.cache
+def series_matrices(leaf: int) -> tuple[Floats, Floats]:
+    """The map from a leaf's field to its numerator's Chebyshev series, and its denominator.
+
+    The denominator is a polynomial in the squared distance from the leaf's centre, in samples.
+    """
+    x = nodes(ORDER)
+    denominator = np.ones(1)
+    for root in x[: ORDER // 2]:
+        denominator = np.convolve(denominator, [1.0, -(root**2) / 9])
+    degrees = np.arange(ORDER)
+    chebyshev = half_turns(np.outer(degrees + 0.5, degrees) / ORDER)[0]
+    weights = np.where(degrees == 0, 1.0, 2.0) / ORDER
+    to_series = np.polyval(denominator[::-1], x * x)[:, None] * chebyshev * weights
+    return aligned(to_series), aligned(denominator / (leaf / 2) ** (2 * degrees[: ORDER // 2 + 1]))
+
+
+def transfer_distances(leaf: int, order: int, depth: int) -> Floats:
+    """Target minus source, as [level, source box, source node, target node]."""
+    x = nodes(order)
+    unit = np.array([3.0, 2.0, -2.0, -3.0])[:, None, None] + (x[None, :] - x[:, None]) / 2
+    return np.ldexp(unit * leaf, np.arange(depth, dtype=np.intc)[:, None, None, None])

@@ -1,0 +1,47 @@
+"""What is installed, and which build of the core runs."""
+
+import sys
+from typing import Literal
+
+import numpy as np
+
+from . import _core
+
+__version__ = "0.1.0"
+
+
+def show_config(mode: Literal["stdout", "dicts"] = "stdout") -> dict[str, str] | None:
+    """Show the versions in use and the instruction set chosen at import.
+
+    The environment variable ``FASTSINC_SIMD`` (``baseline``, ``avx2`` or ``avx512``) caps
+    that choice.
+
+    Parameters
+    ----------
+    mode : {"stdout", "dicts"}
+        Whether to print the facts or to return them.
+
+    Returns
+    -------
+    dict or None
+        The facts, if `mode` is ``"dicts"``.
+
+    Examples
+    --------
+    >>> fastsinc.show_config("dicts")["simd"] in ("baseline", "avx2", "avx512")
+    True
+    """
+    if mode not in ("stdout", "dicts"):
+        raise ValueError(f"mode is {mode!r}; use 'stdout' or 'dicts'")
+    facts = {
+        "fastsinc": __version__,
+        "python": sys.version.split()[0],
+        "numpy": np.__version__,
+        "simd": _core.instruction_set,
+        "simd available": ", ".join(_core.available_sets),
+        "doubles per vector": str(_core.core.lanes),
+    }
+    if mode == "dicts":
+        return facts
+    print("\n".join(f"{name}: {value}" for name, value in facts.items()))
+    return None

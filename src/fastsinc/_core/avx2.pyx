@@ -1,0 +1,3 @@
+"""The core for AVX2 with FMA."""
+
+include "core.pxi"

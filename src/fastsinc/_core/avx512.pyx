@@ -1,0 +1,3 @@
+"""The core for AVX-512."""
+
+include "core.pxi"

@@ -1,0 +1,16 @@
+# The whole core, which each instruction set's module includes. It checks no arguments.
+
+include "vector.pxi"
+include "memory.pxi"
+include "matmul.pxi"
+include "lines.pxi"
+include "trig.pxi"
+include "special.pxi"
+include "tree.pxi"
+include "summary.pxi"
+include "toeplitz.pxi"
+include "positions.pxi"
+include "binning.pxi"
+include "fields.pxi"
+include "points.pxi"
+include "offaxis.pxi"

@@ -1,0 +1,109 @@
+/* A vector of doubles as wide as the compiler's target allows, and what C operators lack. */
+#ifndef FASTSINC_VECTOR_H
+#define FASTSINC_VECTOR_H
+
+#include <math.h>
+#include <string.h>
+
+#if defined(__GNUC__) && !defined(FASTSINC_ONE_LANE)
+
+/* Tiles rely on inlining to turn their sizes into constants and their arrays into registers. */
+#undef CYTHON_INLINE
+#define CYTHON_INLINE inline __attribute__((always_inline))
+
+#if defined(__AVX512F__)
+#define LANES 8
+#define TILE_ROWS 8
+#elif defined(__AVX2__) && defined(__FMA__)
+#define LANES 4
+#define TILE_ROWS 6
+#else
+#define LANES 2
+#define TILE_ROWS 4
+#endif
+typedef double vec __attribute__((vector_size(8 * LANES)));
+
+#else
+#define LANES 1
+#define TILE_ROWS 4
+typedef double vec;
+#endif
+
+static inline vec load(const double *p) { vec v; memcpy(&v, p, sizeof v); return v; }
+static inline void store(double *p, vec v) { memcpy(p, &v, sizeof v); }
+static inline vec splat(double x) { vec zero = {0}; return x - zero; }
+
+#if LANES == 8
+#include <immintrin.h>
+#define FUSED 1
+typedef __mmask8 mask;
+#define muladd(a, b, c) ((vec)_mm512_fmadd_pd(a, b, c))
+#define less(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
+#define equal(a, b) _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ)
+#define where(m, a, b) ((vec)_mm512_mask_blend_pd(m, b, a))
+#define bits(m) ((unsigned)(m))
+#define magnitude(a) ((vec)_mm512_abs_pd(a))
+#define nearest(a) ((vec)_mm512_roundscale_pd(a, 8))
+#define lane_sum(a) _mm512_reduce_add_pd(a)
+
+#elif LANES == 4
+#include <immintrin.h>
+#define FUSED 1
+typedef __m256d mask;
+#define muladd(a, b, c) ((vec)_mm256_fmadd_pd(a, b, c))
+#define less(a, b) _mm256_cmp_pd(a, b, _CMP_LT_OQ)
+#define equal(a, b) _mm256_cmp_pd(a, b, _CMP_EQ_OQ)
+#define where(m, a, b) ((vec)_mm256_blendv_pd(b, a, m))
+#define bits(m) ((unsigned)_mm256_movemask_pd(m))
+#define magnitude(a) ((vec)_mm256_andnot_pd(splat(-0.0), a))
+#define nearest(a) ((vec)_mm256_round_pd(a, 8))
+static inline double lane_sum(vec a) { return (a[0] + a[2]) + (a[1] + a[3]); }
+
+#elif LANES == 2
+#define FUSED 0
+typedef long long mask __attribute__((vector_size(16)));
+#define muladd(a, b, c) ((a) * (b) + (c))
+#define less(a, b) ((mask)((a) < (b)))
+#define equal(a, b) ((mask)((a) == (b)))
+static inline vec where(mask m, vec a, vec b) { return (vec)((m & (mask)a) | (~m & (mask)b)); }
+static inline unsigned bits(mask m) { return (unsigned)((m[0] & 1) | (m[1] & 2)); }
+static inline vec magnitude(vec a) { return (vec)((mask)a & ~(mask)splat(-0.0)); }
+static inline vec nearest(vec a) {
+    /* Adding 2^52 pushes the fraction out; larger numbers have none. */
+    vec shift = (vec)(((mask)a & (mask)splat(-0.0)) | (mask)splat(0x1p52));
+    return where(less(magnitude(a), splat(0x1p52)), (a + shift) - shift, a);
+}
+static inline double lane_sum(vec a) { return a[0] + a[1]; }
+
+#else
+#define FUSED 0
+typedef int mask;
+#define muladd(a, b, c) ((a) * (b) + (c))
+#define less(a, b) ((a) < (b))
+#define equal(a, b) ((a) == (b))
+#define where(m, a, b) ((m) ? (a) : (b))
+#define bits(m) ((unsigned)(m))
+#define magnitude(a) fabs(a)
+#define nearest(a) rint(a)
+#define lane_sum(a) (a)
+#endif
+
+/* How many lanes are set before the first that is not. */
+#if LANES > 1
+#define leading(set) __builtin_ctz(~(set))
+#else
+#define leading(set) ((int)(set))
+#endif
+
+/* These builtins also ask whether the system saves the wide registers. */
+#if defined(__GNUC__) && defined(__x86_64__)
+#define cpu_has_avx2() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+#define cpu_has_avx512() \
+    (cpu_has_avx2() && __builtin_cpu_supports("avx512f") && \
+     __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+#else
+#define cpu_has_avx2() 0
+#define cpu_has_avx512() 0
+#endif
+
+#endif

@@ -1,0 +1,75 @@
+"""A kernel's matrices and tables, ready for the core, in bounded caches."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from . import _basis
+from ._basis import Moments, aligned
+from ._core import core
+from ._sampled import Sampled, taps
+from ._splits import SINC, Split, Wave
+from ._typing import Floats
+
+GRID_LEAF = 32
+POINT_LEAF = 16
+TABLE_TERMS = 12
+_TABLE_GROUP = 8
+# Twelve terms reach rounding level on a quarter of a cell, for kernels up to the Nyquist rate.
+_TABLE_PIECES = 4
+
+
+def shared_depth(depth: int) -> int:
+    """Round up, so that records of like size share a plan."""
+    return -(-depth // 4) * 4
+
+
+@functools.lru_cache(maxsize=32)
+def grid_plan(kernel: Sampled, order: int, depth: int) -> tuple[core.GridPlan, tuple[Moments, ...]]:
+    """Return the plan, and the kind of moments that each of its terms reads."""
+    kinds = tuple(Moments(GRID_LEAF, alternating, order) for alternating in kernel.terms())
+    reach = 2 * GRID_LEAF - 1
+    row = taps([kernel], np.arange(-reach, reach + 1.0)[None])[0]
+    near = row[np.arange(GRID_LEAF) - np.arange(-GRID_LEAF, 2 * GRID_LEAF)[:, None] + reach]
+    distances = _basis.transfer_distances(GRID_LEAF, order, depth)
+    plan = core.GridPlan(
+        aligned(near),
+        tuple(aligned(kernel.smooth(kind.alternating, distances)) for kind in kinds),
+        tuple(aligned(_basis.gather_matrix(kind).T) for kind in kinds),
+    )
+    return plan, kinds
+
+
+def weight_table(weights: Callable[[Floats], Floats], pieces: int = _TABLE_PIECES) -> Floats:
+    """Fit each tap by polynomials in the fraction; `weights` maps a column of those to rows."""
+    # Nodes with few bits, so that the fractions are exact.
+    x = np.round(np.cos(np.pi * (np.arange(TABLE_TERMS) + 0.5) / TABLE_TERMS) * 2**20) / 2**20
+    fractions = (2 * np.arange(pieces)[:, None] + 1 - pieces + x) / (2 * pieces)
+    values = weights(fractions.reshape(-1, 1)).reshape(pieces, TABLE_TERMS, -1)
+    values = np.pad(values, [(0, 0), (0, 0), (0, -values.shape[2] % _TABLE_GROUP)])
+    # Fitting what is left after the middle value keeps the solver's rounding small.
+    middle = values[:, TABLE_TERMS // 2, None]
+    table: Floats = np.linalg.solve(np.vander(x, increasing=True), values - middle).astype(float)
+    table[:, :1] += middle
+    return aligned(table.reshape(pieces, TABLE_TERMS, -1, _TABLE_GROUP).transpose(0, 2, 1, 3))
+
+
+def moments_for(wave: Wave) -> Moments:
+    """sin(pi (t - k)) is (-1)^k sin(pi t), and likewise the cosine."""
+    return Moments(POINT_LEAF, wave != Wave.LEVEL)
+
+
+@functools.lru_cache(maxsize=32)
+def point_plan(kernel: Split, depth: int) -> core.PointPlan:
+    distances = _basis.transfer_distances(POINT_LEAF, _basis.ORDER, depth)
+    to_series, denominator = _basis.series_matrices(POINT_LEAF)
+    if kernel == SINC:
+        cauchy = (aligned(1 / distances),)
+        return core.PointPlan(cauchy, (Wave.SINE,), to_series, denominator, None, 0, True)
+    reach = 2 * POINT_LEAF - 1 if kernel.waves else kernel.radius
+    table = weight_table(lambda u: kernel.values(u, reach - np.arange(2.0 * reach + 1)))
+    transfers = tuple(aligned(kernel.smooth(wave, distances)) for wave in kernel.waves)
+    return core.PointPlan(
+        transfers, kernel.waves, to_series, denominator, table, reach, kernel.interpolates
+    )

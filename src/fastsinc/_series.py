@@ -1,0 +1,287 @@
+"""The cardinal series at arbitrary points."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _output, _tasks
+from ._evaluate import evaluate
+from ._grid import Grid, coordinates
+from ._integrals import integrate
+from ._points import CHUNK, Summary
+from ._record import Record
+from ._splits import SincFamily
+from ._stamps import grid_through
+from ._typing import Array, Extend, Origin, Step
+
+_PICKLE_VERSION = 1
+
+
+class CardinalSeries:
+    r"""The bandlimited function through uniform samples, set up once.
+
+    .. math:: f(x) = \sum_{k=0}^{N-1} y_k \operatorname{sinc}\left(\frac{x - x_0}{dx} - k\right)
+
+    Set-up costs O(N), and a call at M points O(M + log N) plus the blocks of samples that they
+    touch. A series can be pickled, and shared between threads.
+
+    Parameters
+    ----------
+    y : array_like
+        The samples. They are copied, unless they are a `numpy.memmap`, which must then stay
+        unchanged.
+    dx : float or timedelta64
+        The step; it may be negative.
+    x0 : float, datetime64 or timedelta64
+        The position of the first sample.
+    axis, workers, check_finite
+        See :doc:`/conventions`.
+
+    Examples
+    --------
+    >>> series = fastsinc.CardinalSeries([0, 1, 0, 0], dx=0.5, x0=10)
+    >>> series([10.5, 10.75]).round(6)
+    array([1.     , 0.63662])
+    """
+
+    def __init__(
+        self,
+        y: ArrayLike,
+        dx: Step = 1.0,
+        x0: Origin = 0.0,
+        *,
+        axis: int = -1,
+        workers: int = 1,
+        check_finite: bool = True,
+    ) -> None:
+        self._grid = Grid.regular(dx, x0)
+        record = Record(y, "y", axis, check_finite)
+        if _output.mapping_of(record.array) is None:
+            record.adopt(np.moveaxis(np.moveaxis(record.array, axis, -1).copy(), -1, axis))
+        self._arguments = {
+            "dx": coordinates(dx, "dx")[()],
+            "x0": coordinates(x0, "x0")[()],
+            "axis": record.axis,
+            "check_finite": bool(check_finite),
+        }
+        self._summary = Summary(record)
+        self._summary.prepare(SincFamily(), _tasks.thread_count(workers))
+
+    @property
+    def dx(self) -> Any:
+        """The step between samples."""
+        return self._arguments["dx"]
+
+    @property
+    def x0(self) -> Any:
+        """The position of the first sample."""
+        return self._arguments["x0"]
+
+    def __repr__(self) -> str:
+        shape = self._summary.record.array.shape
+        return f"<CardinalSeries of samples of shape {shape}, dx={self.dx}, x0={self.x0}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": _PICKLE_VERSION, "y": self._summary.record.array, **self._arguments}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        CardinalSeries.__init__(self, **_checks.pickled_arguments(state, _PICKLE_VERSION))
+
+    def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
+        nu = _checks.derivative_order(nu)
+        result = evaluate(
+            self._summary, SincFamily(nu, conjugate), self._grid, coordinates(x, "x"),
+            _tasks.thread_count(workers), out, nu, conjugate,
+        )  # fmt: skip
+        return _output.delivered(result, out)
+
+    def __call__(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series or a derivative.
+
+        .. math:: f^{(\nu)}(x) = dx^{-\nu} \sum_k y_k S_\nu\left(\frac{x - x_0}{dx} - k\right)
+
+        Parameters
+        ----------
+        x : array_like
+            Points in any order, inside or outside the record, real or complex.
+        nu : int
+            Order of the derivative, 0 to 16.
+        workers, out
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.CardinalSeries([1.0])(0.0, nu=2).round(6))
+        -3.289868
+        """
+        return self._sums(x, nu, False, workers, out)
+
+    def hilbert_transform(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series' Hilbert transform, which takes cos to sin, or a derivative.
+
+        .. math::
+
+            \tilde f^{(\nu)}(x) = \operatorname{sign}(dx)\, dx^{-\nu}
+            \sum_k y_k C_\nu\left(\frac{x - x_0}{dx} - k\right)
+
+        Parameters
+        ----------
+        x : array_like
+            Points in any order, inside or outside the record, real or complex.
+        nu : int
+            Order of the derivative, 0 to 16.
+        workers, out
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> fastsinc.CardinalSeries([1.0]).hilbert_transform([-1, 0.5]).round(6)
+        array([-0.63662,  0.63662])
+        """
+        return self._sums(x, nu, True, workers, out)
+
+    def integrate(
+        self, a: ArrayLike, b: ArrayLike, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Integrate the series from `a` to `b`.
+
+        .. math::
+
+            \int_a^b f = \frac{dx}{\pi} \sum_k y_k
+            \left[\operatorname{Si}\left(\pi \frac{x - x_0}{dx} - \pi k\right)\right]_{x=a}^{x=b}
+
+        Parameters
+        ----------
+        a, b : array_like
+            Real limits, which broadcast together and may be infinite. Times count in seconds.
+        workers, out
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The integrals, with the axes of the limits in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.CardinalSeries([1, 2, 3], dx=0.5).integrate(-np.inf, np.inf))
+        3.0
+        """
+        result = integrate(self._summary, self._grid, a, b, _tasks.thread_count(workers), out)
+        return _output.delivered(result, out)
+
+
+def _filler(value: Any, name: str, record: Record, is_complex: bool) -> Array:
+    array = _checks.numbers(value, name)
+    if array.dtype.kind == "c" and not is_complex:
+        raise TypeError(f"{name} is complex but the result is real; make fp complex")
+    return _checks.per_channel(array, name, record.shape_with(()))[..., None]
+
+
+def _fill_outside(
+    result: Array, axis: int, x: Array, ends: Array, fillers: list[Array | None]
+) -> None:
+    rows = np.moveaxis(result, range(axis, axis + x.ndim), range(-x.ndim, 0))
+    if x.ndim == 0:
+        rows, x = rows[..., None], x[None]
+    height = max(1, CHUNK * len(x) // x.size)
+    for chunk in _tasks.slices(len(x), height):
+        part = rows[(..., chunk) + (slice(None),) * (x.ndim - 1)]
+        points = x[chunk].real if x.dtype.kind == "c" else x[chunk]
+        for filler, outside in zip(fillers, (points < ends[0], points > ends[1]), strict=True):
+            if filler is not None:
+                part[..., outside] = filler
+
+
+def interp(
+    x: ArrayLike,
+    xp: ArrayLike,
+    fp: ArrayLike,
+    left: ArrayLike | None = None,
+    right: ArrayLike | None = None,
+    *,
+    nu: int = 0,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Any:
+    r"""Interpolate uniform samples by the exact sinc sum, with the arguments of `numpy.interp`.
+
+    .. math::
+
+        f(x) = \sum_{k=0}^{N-1} fp_k \operatorname{sinc}\left(\frac{x - xp_0}{dx} - k\right),
+        \qquad dx = \frac{xp_{N-1} - xp_0}{N - 1}
+
+    Parameters
+    ----------
+    x : array_like
+        Points in any order.
+    xp : array_like
+        The samples' positions, rising or falling: uniform within 1e-4 of a step, or within
+        what rounding explains (of their dtype, to whole ticks or to printed decimals), up to
+        5% of a step. A point equal to ``xp[k]`` is on sample k.
+    fp : array_like
+        The samples.
+    left, right : array_like, optional
+        The result below the least and above the greatest `xp`: one value, or one for each
+        channel. By default it is the series' own value.
+    nu : int
+        Order of the derivative, 0 to 16.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray or scalar
+        The values, with the axes of `x` in place of the record's axis.
+
+    See Also
+    --------
+    CardinalSeries : The same, set up once for many calls.
+
+    Examples
+    --------
+    >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
+    array([0.127324, 0.63662 ])
+    """
+    nu = _checks.derivative_order(nu)
+    points = coordinates(x, "x")
+    record = Record(fp, "fp", axis, check_finite)
+    grid = grid_through(xp, "xp")
+    assert grid.stamps is not None
+    if len(grid.stamps) != record.length:
+        raise ValueError(
+            f"xp has {len(grid.stamps)} entries but fp has {record.length} along axis {axis}; "
+            "they must match"
+        )
+    workers = _tasks.thread_count(workers)
+    if left is None and right is None:
+        result = evaluate(Summary(record), SincFamily(nu), grid, points, workers, out, nu)
+        return _output.delivered(result, out)
+    is_complex = "c" in (record.dtype.kind, points.dtype.kind)
+    fillers = [
+        None if value is None else _filler(value, name, record, is_complex).copy()
+        for value, name in ((left, "left"), (right, "right"))
+    ]
+    ends = np.sort(grid.stamps[[0, -1]])
+    points = _output.clear_of(points, out if isinstance(out, np.ndarray) else None, "x")
+    result = evaluate(Summary(record), SincFamily(nu), grid, points, workers, out, nu)
+    if result.size:
+        _fill_outside(result, record.axis, points, ends, fillers)
+    return _output.delivered(result, out)

@@ -1,0 +1,146 @@
+"""Deciding whether stamps are a uniform grid, up to rounding."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from . import _checks
+from ._core import core
+from ._grid import Grid, coordinates, exact, tick_of, time_kind, two_doubles
+from ._typing import Array, Floats
+
+# Offsets in steps: what is always accepted, and the most that rounding may explain.
+_NEGLIGIBLE = 1e-4
+_GREATEST = 0.05
+_CHUNK = 1 << 16
+
+WAYS_OUT = (
+    "If the stamps are merely coarse, use CardinalSeries with the true dx and x0; "
+    "if the jitter is real, use IrregularSeries"
+)
+
+
+def grid_through(values: Any, name: str, advice: str = WAYS_OUT) -> Grid:
+    """The grid from the first stamp to the last, once all are known to lie on it."""
+    stamps = coordinates(values, name)
+    if stamps.dtype.kind == "c":
+        raise TypeError(f"{name} is complex; it must be real (IrregularSeries takes complex nodes)")
+    if stamps.ndim != 1:
+        raise ValueError(f"{name} has shape {stamps.shape}; it must be one-dimensional")
+    if len(stamps) < 2:
+        raise ValueError(
+            f"{name} has {len(stamps)} entries; it needs two to fix the step "
+            "(CardinalSeries takes one sample and a step)"
+        )
+    grid = _spanning_grid(stamps, name)
+    if not _plainly_uniform(stamps, grid):
+        _require_explained(stamps, grid, name, advice)
+    return grid._replace(stamps=stamps)
+
+
+def _spanning_grid(stamps: Array, name: str) -> Grid:
+    intervals = len(stamps) - 1
+    if stamps.dtype.char in "efd":
+        first = float(stamps[0])
+        step, low = core.spanning_step(first, float(stamps[-1]), intervals)
+        if step and math.isfinite(low):
+            return Grid(first, 0.0, step, low)
+    if not np.isfinite(stamps[[0, -1]]).all():
+        _checks.require_finite(stamps, name)
+    unit = stamps.dtype if time_kind(stamps) else None
+    tick = 1 if unit is None else tick_of(unit)
+    origin = exact(stamps[0]) / tick
+    spacing = (exact(stamps[-1]) / tick - origin) / intervals
+    if not 0 < abs(spacing) < 2**1024 - 2**971:
+        raise ValueError(
+            f"{name} runs from {stamps[0]} to {stamps[-1]}; it must rise or fall strictly, "
+            "by a finite step that is not zero"
+        )
+    return Grid(*two_doubles(origin), *two_doubles(spacing), unit)
+
+
+def _plainly_uniform(stamps: Array, grid: Grid) -> bool:
+    if stamps.dtype.char not in "efd":
+        return False
+    for start in range(0, len(stamps), _CHUNK):
+        part = np.require(stamps[start : start + _CHUNK], np.float64, "CA")
+        if core.largest_offset(part, grid.origin, grid.step, start) > _NEGLIGIBLE:
+            return False
+    return True
+
+
+def _offsets(stamps: Array, grid: Grid) -> Iterator[tuple[Array, Array, Floats]]:
+    """Yield stretches of indices, their stamps, and those stamps' distances from the grid."""
+    for start in range(0, len(stamps), _CHUNK):
+        part = stamps[start : start + _CHUNK]
+        indices = np.arange(start, start + len(part))
+        cells, fractions = grid.locate(part)[:, : len(part)]
+        yield indices, part, np.abs((cells - indices) + fractions)
+
+
+def _require_explained(stamps: Array, grid: Grid, name: str, advice: str) -> None:
+    worst, worst_index = 0.0, 0
+    for indices, _, offsets in _offsets(stamps, grid):
+        if not np.isfinite(offsets).all():
+            _checks.require_finite(stamps, name)
+        if offsets.max() > worst:
+            worst, worst_index = float(offsets.max()), int(indices[np.argmax(offsets)])
+    if worst <= _NEGLIGIBLE:
+        return
+    if worst > _GREATEST or not _is_rounding(stamps, grid, worst * abs(grid.step)):
+        raise ValueError(
+            f"{name} is not uniform: index {worst_index} lies {worst:.3g} steps off the grid from "
+            f"its first to its last entry. {advice}"
+        )
+
+
+def _is_rounding(stamps: Array, grid: Grid, worst: float) -> bool:
+    """Tell whether the dtype, whole ticks or printed decimals explain the offset `worst`."""
+    if stamps.dtype.kind != "f":
+        quantum = 10 ** max(math.floor(math.log10(worst) + 1e-9) + 1, 0)
+        ticks = stamps.view(np.int64) if time_kind(stamps) else stamps
+        return quantum == 1 or all(
+            not (ticks[start : start + _CHUNK].astype(np.int64) % quantum).any()
+            for start in range(0, len(ticks), _CHUNK)
+        )
+    ends = np.abs(stamps[[0, -1]])
+    # A stamp and the ends are each off by their own rounding and that of their making.
+    noise = 2 * float(np.spacing(ends.max()))
+    if worst <= noise:
+        return True
+    return _has_decimals(stamps, worst, noise) or _has_digits(stamps, grid, noise)
+
+
+def _are_multiples(values: Array, quantum: Floats | float, noise: Floats | float) -> bool:
+    counts = values.astype(float) / quantum
+    return bool((np.abs(counts - np.round(counts)) * quantum <= noise).all())
+
+
+def _has_decimals(stamps: Array, worst: float, noise: float) -> bool:
+    """Stamps printed with fixed decimals are off by less than the last of those."""
+    quantum = 10.0 ** (math.floor(math.log10(max(worst - noise, noise)) + 1e-6) + 1)
+    return all(
+        _are_multiples(stamps[start : start + _CHUNK], quantum, min(noise, quantum / 4))
+        for start in range(0, len(stamps), _CHUNK)
+    )
+
+
+def _has_digits(stamps: Array, grid: Grid, noise: float) -> bool:
+    """Stamps printed with fixed significant digits are finer near zero."""
+
+    def last_digit(values: Array, digits: int) -> Floats:
+        sizes = np.maximum(np.abs(values.astype(float)), 1e-290)
+        return np.power(10.0, np.floor(np.log10(sizes)) + 1 - digits)  # type: ignore[no-any-return]
+
+    def fits(digits: int, indices: Array, part: Array, offsets: Floats) -> bool:
+        quantum = last_digit(part, digits)
+        ends = np.interp(indices, [0, len(stamps) - 1], last_digit(stamps[[0, -1]], digits))
+        return _are_multiples(part, quantum, np.minimum(noise, quantum / 4)) and bool(
+            (offsets * abs(grid.step) <= 0.4999 * (quantum + ends) + noise).all()
+        )
+
+    return any(
+        all(fits(digits, *stretch) for stretch in _offsets(stamps, grid)) for digits in range(2, 16)
+    )

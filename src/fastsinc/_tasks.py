@@ -1,0 +1,66 @@
+"""Cutting a job into short tasks, and sharing those out among threads."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from ._checks import integer
+
+# Samples in a task: enough to hide Python's overhead, few enough to heed Ctrl-C at once.
+TASK_SIZE = 1 << 18
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+class Tile(NamedTuple):
+    """Entries start..stop-1 of some lines."""
+
+    first_line: int
+    stop_line: int
+    start: int
+    stop: int
+
+
+def thread_count(workers: Any) -> int:
+    """Interpret `workers` as `scipy.fft` does: -1 is every allowed core, -2 all but one."""
+    count = integer(workers, "workers")
+    if count > 0:
+        return count
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cores = cores or 1
+    if count == 0 or count < -cores:
+        raise ValueError(f"workers is {count}; use a positive count, or -1 for all {cores} cores")
+    return cores + 1 + count
+
+
+def tiles(
+    lines: range, start: int, stop: int, length: int = TASK_SIZE, line_cost: int = 0
+) -> list[Tile]:
+    """Cover the lines with tiles whose inner edges are multiples of `length`."""
+    if stop <= start:
+        return []
+    edges = [start, *range(start - start % length + length, stop, length), stop]
+    height = max(1, TASK_SIZE // max(min(length, stop - start), line_cost, 64))
+    return [
+        Tile(line, min(line + height, lines.stop), edges[i], edges[i + 1])
+        for line in lines[::height]
+        for i in range(len(edges) - 1)
+    ]
+
+
+def run(task: Callable[[_Item], _Result], items: Sequence[_Item], workers: int) -> list[_Result]:
+    """Return each item's result, in order. No thread outlives the call, so forking is safe."""
+    if workers == 1 or len(items) < 2:
+        return [task(item) for item in items]
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(min(workers, len(items)), "fastsinc")
+    try:
+        return list(pool.map(task, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def slices(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
