@@ -73,8 +73,16 @@ def two_doubles(value: "Fraction") -> tuple[float, float]:
     return high, float(value - exact(high))
 
 
+def is_plain(array: Array) -> bool:
+    """Tell whether the core can take `array` as a pointer to doubles."""
+    flags = array.flags
+    return array.dtype == np.float64 and flags.c_contiguous and flags.aligned
+
+
 def split_coordinates(x: Array) -> tuple[Floats, Floats | None]:
     """Write real coordinates, exactly, as contiguous doubles plus any remainder."""
+    if is_plain(x):
+        return x, None
     if x.dtype.itemsize < 8 or (x.dtype.kind == "f" and x.dtype.itemsize == 8):
         return np.require(x, np.float64, "CA"), None
     if x.dtype.kind == "f":
@@ -108,6 +116,8 @@ class Grid(NamedTuple):
     unit: np.dtype[Any] | None = None
     # A point equal to its cell's stamp counts as on that sample.
     stamps: Array | None = None
+    # All stamps lie within this many steps of the grid.
+    tolerance: float = 0.0
 
     @classmethod
     def regular(cls, dx: Any, x0: Any = 0.0) -> "Grid":
@@ -168,7 +178,7 @@ class Grid(NamedTuple):
                 raise ValueError(f"{name} holds a time outside the range of the axis's {unit}")
         factor = tick_of(self.unit) / tick_of(unit)
         origin, step = self.exact_origin() * factor, self.exact_step() * factor
-        return Grid(*two_doubles(origin), *two_doubles(step), unit, self.stamps)
+        return Grid(*two_doubles(origin), *two_doubles(step), unit, self.stamps, self.tolerance)
 
     def locate(self, x: Array) -> Floats:
         """The positions of accepted 1-D points, as the core keeps them.
@@ -180,14 +190,16 @@ class Grid(NamedTuple):
             x = x.astype(self.unit, copy=False)
         high, low = split_coordinates(x)
         stamps = self.stamps
-        plain = stamps is not None and low is None and stamps.dtype == np.float64
-        plain = plain and stamps is not None and stamps.flags.c_contiguous and stamps.flags.aligned
-        positions, unplaced = core.locate(high, low, *self[:4], stamps if plain else None)
+        plain = low is None and stamps is not None and is_plain(stamps)
+        positions, unplaced = core.locate(
+            high, low, *self[:4], stamps if plain else None, self.tolerance
+        )
         if unplaced:
             self._place_exactly(x, high, positions)
         if stamps is not None and (unplaced or not plain):
             cells = positions[0, : len(x)]
-            inside = np.flatnonzero((cells >= 0) & (cells < len(stamps)))
+            close = np.flatnonzero(np.abs(positions[1, : len(x)]) < self.tolerance)
+            inside = close[(cells[close] >= 0) & (cells[close] < len(stamps))]
             near = stamps[cells[inside].astype(np.intp)]
             equal = near == x[inside]
             if near.dtype.kind != x.dtype.kind:

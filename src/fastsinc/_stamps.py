@@ -35,9 +35,10 @@ def grid_through(values: Any, name: str, advice: str = WAYS_OUT) -> Grid:
             "(CardinalSeries takes one sample and a step)"
         )
     grid = _spanning_grid(stamps, name)
+    worst = _NEGLIGIBLE
     if not _plainly_uniform(stamps, grid):
-        _require_explained(stamps, grid, name, advice)
-    return grid._replace(stamps=stamps)
+        worst = _explained_offset(stamps, grid, name, advice)
+    return Grid(*grid[:5], stamps, 2 * worst)
 
 
 def _spanning_grid(stamps: Array, name: str) -> Grid:
@@ -80,20 +81,22 @@ def _offsets(stamps: Array, grid: Grid) -> Iterator[tuple[Array, Array, Floats]]
         yield indices, part, np.abs((cells - indices) + fractions)
 
 
-def _require_explained(stamps: Array, grid: Grid, name: str, advice: str) -> None:
+def _explained_offset(stamps: Array, grid: Grid, name: str, advice: str) -> float:
+    """The worst offset in steps, unless it is more than rounding explains."""
     worst, worst_index = 0.0, 0
     for indices, _, offsets in _offsets(stamps, grid):
         if not np.isfinite(offsets).all():
             _checks.require_finite(stamps, name)
         if offsets.max() > worst:
             worst, worst_index = float(offsets.max()), int(indices[np.argmax(offsets)])
-    if worst <= _NEGLIGIBLE:
-        return
-    if worst > _GREATEST or not _is_rounding(stamps, grid, worst * abs(grid.step)):
+    if worst > _GREATEST or (
+        worst > _NEGLIGIBLE and not _is_rounding(stamps, grid, worst * abs(grid.step))
+    ):
         raise ValueError(
             f"{name} is not uniform: index {worst_index} lies {worst:.3g} steps off the grid from "
             f"its first to its last entry. {advice}"
         )
+    return worst
 
 
 def _is_rounding(stamps: Array, grid: Grid, worst: float) -> bool:

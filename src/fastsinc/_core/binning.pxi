@@ -47,6 +47,18 @@ cdef inline Index rising_length(const double* cells, Index count, double least,
     return count
 
 
+cdef inline Index count_below(const double* cells, Index count, double limit) noexcept nogil:
+    """How many points in a row lie below `limit`."""
+    cdef Index length = 0
+    cdef unsigned below
+    while length < count:
+        below = bits(less(load(cells + length), splat(limit)))
+        if below != ALL_LANES:
+            return min(length + leading(below), count)
+        length += LANES
+    return count
+
+
 cdef void sort_by_leaf(const Reach* reach, const double* cells, Index count, Index* tallies,
                        Index* order) noexcept nogil:
     """Order the points of one window; `tallies` has room for each of its leaves."""

@@ -8,6 +8,7 @@ cdef enum:
     TABLE_GROUP = 8
     # This many terms of a direct sum share a division.
     DIRECT_GROUP = 8
+    CAUCHY_BATCH = 256
 
 cdef double[POINT_LEAF] SIGNS = [1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1]
 
@@ -27,68 +28,101 @@ cdef struct Table:
     Index reach
 
 
+cdef struct LeafSum:
+    # A leaf's points across the lanes: their cells in it, and their distances from its centre.
+    vec cell
+    vec x
+    # The far field's Chebyshev series, and the last two values of Clenshaw's recurrence.
+    const double* series
+    vec current
+    vec previous
+    # The leaf's samples, and the sums and scaled differences of its two neighbours' samples.
+    const double* own
+    const double* even
+    const double* odd
+    # The near field so far, as one fraction.
+    vec numerator
+    vec product
+
+
+cdef inline void add_term(LeafSum* s, int j, bint near) noexcept nogil:
+    cdef vec following = muladd(s.x * 0.25, s.current, s.series[POINT_ORDER - 1 - j] - s.previous)
+    s.previous = s.current
+    s.current = following
+    if not near:
+        return
+    # Three samples a leaf apart make one fraction; all sixteen of those share one division.
+    cdef vec d = s.x - (j - 7.5)
+    cdef vec top = muladd(splat(s.even[j]), d, splat(s.odd[j]))
+    cdef vec bottom = muladd(d, d, splat(-256))
+    cdef mask other = unequal(s.cell, splat(j))
+    top = where(other, muladd(top, d, s.own[j] * bottom), top)
+    bottom = where(other, bottom * d, bottom)
+    s.numerator = muladd(s.numerator, bottom, top * s.product)
+    s.product = s.product * bottom
+
+
+cdef inline void add_four_terms(LeafSum* s, int j, bint near) noexcept nogil:
+    # Written out, since compilers decline to unroll a loop this long.
+    add_term(s, j, near)
+    add_term(s, j + 1, near)
+    add_term(s, j + 2, near)
+    add_term(s, j + 3, near)
+
+
 cdef inline void leaf_field(Points points, Index base, const double* series,
-                            const double* denominator, const double* samples, bint alternate,
-                            double* out) noexcept nogil:
-    """The far field, a Chebyshev series over a fixed denominator, with a leaf's points across
-    the lanes. Given `samples`, add the near terms of the Cauchy sum but the nearest.
-    """
-    cdef double[POINT_LEAF] own, even, odd
-    cdef const double* terms
-    cdef const double* leaf_samples
+                            const double* denominator, const double* samples, const double* even,
+                            const double* odd, bint near, double* out) noexcept nogil:
     cdef Index i = 0, start
-    cdef int j, part
-    cdef vec cell, x, doubled, sign, before, after, current, previous, following
-    cdef vec numerator, product, d, top, bottom, fixed
-    cdef mask other
+    cdef LeafSum s
+    cdef vec far, fixed
     while i < points.count:
         start = <Index>points.cells[i] & -POINT_LEAF
-        cell = load(points.cells + i) - <double>start
-        x = (cell - 7.5) + load(points.fractions + i)
-        doubled = x * 0.25
-        terms = series + (start - base)
-        current = previous = numerator = splat(0)
-        product = splat(1)
-        if samples != NULL:
-            leaf_samples = samples + (start - base)
-            for part in range(POINT_LEAF // LANES):
-                j = part * LANES
-                sign = load(SIGNS + j) if alternate else splat(1)
-                before = load(leaf_samples + j - POINT_LEAF) * sign
-                after = load(leaf_samples + j + POINT_LEAF) * sign
-                store(own + j, load(leaf_samples + j) * sign)
-                store(even + j, after + before)
-                store(odd + j, (after - before) * 16.0)
-        for j in range(POINT_LEAF):
-            following = muladd(doubled, current, terms[POINT_ORDER - 1 - j] - previous)
-            previous = current
-            current = following
-            if samples != NULL:
-                # Three samples a leaf apart make one fraction; all share one division.
-                d = x - (LANE_NUMBERS[j & 7] + ((j & 8) - 7.5))
-                top = muladd(splat(even[j]), d, splat(odd[j]))
-                bottom = muladd(d, d, splat(-256))
-                other = less(splat(0.5), magnitude(cell - <double>j))
-                top = where(other, muladd(top, d, own[j] * bottom), top)
-                bottom = where(other, bottom * d, bottom)
-                numerator = muladd(numerator, bottom, top * product)
-                product = product * bottom
-        current = muladd(doubled * -0.5, previous, current)
-        fixed = horner(denominator, DENOMINATOR_TERMS, x * x)
-        store(out + i, muladd(current, product, numerator * fixed) / (fixed * product))
-        i += leading(bits(less(cell, splat(POINT_LEAF))))
+        s.cell = load(points.cells + i) - <double>start
+        s.x = (s.cell - 7.5) + load(points.fractions + i)
+        s.series = series + (start - base)
+        if near:
+            s.own = samples + (start - base)
+            s.even = even + (start - base)
+            s.odd = odd + (start - base)
+        s.current = s.previous = s.numerator = splat(0)
+        s.product = splat(1)
+        add_four_terms(&s, 0, near)
+        add_four_terms(&s, 4, near)
+        add_four_terms(&s, 8, near)
+        add_four_terms(&s, 12, near)
+        far = muladd(s.x * -0.125, s.previous, s.current)
+        fixed = horner(denominator, DENOMINATOR_TERMS, s.x * s.x)
+        store(out + i, muladd(far, s.product, s.numerator * fixed) / (fixed * s.product))
+        i += leading(bits(less(s.cell, splat(POINT_LEAF))))
 
 
 cdef void far_field(Points points, Index base, const double* series, const double* denominator,
                     double* out) noexcept nogil:
-    leaf_field(points, base, series, denominator, NULL, False, out)
+    """Each leaf's Chebyshev series, over the denominator that all share."""
+    leaf_field(points, base, series, denominator, NULL, NULL, NULL, False, out)
 
 
-cdef void cauchy_field(Points points, Index base, const double* series, const double* denominator,
-                       const double* samples, bint alternate, double* out) noexcept nogil:
+cdef void cauchy_field(Points points, Index base, Index top, const double* series,
+                       const double* denominator, const double* samples, bint alternate,
+                       double* out) noexcept nogil:
     """The sum of samples[k]/(t - k), times (-1)^k if `alternate`, over all k but t's cell."""
-    if samples != NULL:
-        leaf_field(points, base, series, denominator, samples, alternate, out)
+    cdef double[CAUCHY_BATCH] own, even, odd
+    cdef Index first = 0, count, k, start
+    cdef vec sign, before, after
+    while first < points.count:
+        start = <Index>points.cells[first] & -POINT_LEAF
+        for k in range(min(<Index>CAUCHY_BATCH, top - start) // LANES):
+            sign = load(SIGNS + (k * LANES & 1)) if alternate else splat(1)
+            before = load(samples + (start - base) + k * LANES - POINT_LEAF) * sign
+            after = load(samples + (start - base) + k * LANES + POINT_LEAF) * sign
+            store(own + k * LANES, load(samples + (start - base) + k * LANES) * sign)
+            store(even + k * LANES, after + before)
+            store(odd + k * LANES, (after - before) * 16.0)
+        count = count_below(points.cells + first, points.count - first, start + CAUCHY_BATCH)
+        leaf_field(Points(points.cells + first, points.fractions + first, count), start,
+                   series + (start - base), denominator, own, even, odd, True, out + first)
+        first += count
 
 
 cdef void direct_cauchy_field(Points points, const double* samples, Index length,

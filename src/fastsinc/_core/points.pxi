@@ -98,7 +98,7 @@ cdef void sum_stretch(PointJob* job, Index line, Points points, double* values) 
             far_field(points, base, job.series, kernel.denominator, job.spare)
             add_wave(points, kernel.waves[t], job.spare, values)
         else:
-            cauchy_field(points, base, job.series, kernel.denominator, samples, True, values)
+            cauchy_field(points, base, top, job.series, kernel.denominator, samples, True, values)
             for i in range(points.count):
                 job.spare[i] = samples[<Index>points.cells[i] - base]
             finish_sinc(points, job.spare, values)

@@ -6,7 +6,6 @@ from libc.math cimport INFINITY, NAN, frexp, ldexp
 
 # Two doubles resolve a fraction to 1e-16 up to this many steps from the origin.
 cdef double FARTHEST_CELL = 2.0 ** 48
-farthest_cell = FARTHEST_CELL
 
 
 cdef struct Axis:
@@ -41,8 +40,9 @@ cdef inline Wide place(const Axis* axis, vec inverse, vec x, vec x_low) noexcept
                             splat(0), fraction))
 
 
-cdef Index locate_points(const Axis* axis, const double* x, const double* x_low, Index count,
-                         double* cells, double* fractions) noexcept nogil:
+cdef bint locate_points(Axis axis, const double* x, const double* x_low, Index count,
+                        const double* stamps, Index length, double tolerance, double* cells,
+                        double* fractions) noexcept nogil:
     """Place points; those too far or not finite get a NaN cell. Return whether any did."""
     cdef vec inverse = splat(1 / axis.step), low = splat(0)
     cdef Index i = 0, lane
@@ -52,23 +52,19 @@ cdef Index locate_points(const Axis* axis, const double* x, const double* x_low,
     while i < count:
         if x_low != NULL:
             low = load_some(x_low + i, count - i)
-        position = place(axis, inverse, load_some(x + i, count - i), low)
+        position = place(&axis, inverse, load_some(x + i, count - i), low)
         near = less(magnitude(position.high), splat(FARTHEST_CELL))
         placed &= bits(near) | (<unsigned>ALL_LANES << min(count - i, <Index>LANES))
         store(cells + i, where(near, position.high, splat(NAN)))
         store(fractions + i, position.low)
+        if bits(less(magnitude(position.low), splat(tolerance))):
+            for lane in range(i, min(i + LANES, count)):
+                if 0 <= cells[lane] < length and stamps[<Index>cells[lane]] == x[lane]:
+                    fractions[lane] = 0
         i += LANES
     for lane in range(PAD):
         cells[count + lane] = fractions[count + lane] = NAN
     return placed != ALL_LANES
-
-
-cdef void snap_to_stamps(const double* x, Index count, const double* stamps, Index length,
-                         const double* cells, double* fractions) noexcept nogil:
-    cdef Index i
-    for i in range(count):
-        if 0 <= cells[i] < length and stamps[<Index>cells[i]] == x[i]:
-            fractions[i] = 0
 
 
 cdef cnp.ndarray new_positions(Index count):
@@ -76,24 +72,24 @@ cdef cnp.ndarray new_positions(Index count):
     return cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, False)
 
 
-def locate(x, x_low, double origin, double origin_low, double step, double step_low, stamps):
+def locate(x, x_low, double origin, double origin_low, double step, double step_low, stamps,
+           double tolerance):
     """Return the positions of x + x_low, and whether any were left unplaced.
 
-    A point equal to its cell's entry in `stamps` is on that sample. Both `x_low` and `stamps`
-    may be None.
+    A point equal to its cell's entry in `stamps`, which all lie within `tolerance` steps of the
+    grid, is on that sample. Both `x_low` and `stamps` may be None.
     """
     cdef Index count = extent_of(x, 0), length = 0 if stamps is None else extent_of(stamps, 0)
     cdef cnp.ndarray positions = new_positions(count)
-    cdef Axis axis = make_axis(origin, origin_low, step, step_low)
     cdef const double* high = doubles_of(x)
     cdef const double* low = doubles_of(x_low)
     cdef const double* marks = doubles_of(stamps)
     cdef double* cells = doubles_of(positions)
     cdef bint unplaced
     with nogil:
-        unplaced = locate_points(&axis, high, low, count, cells, cells + count + PAD)
-        if length:
-            snap_to_stamps(high, count, marks, length, cells, cells + count + PAD)
+        unplaced = locate_points(make_axis(origin, origin_low, step, step_low), high, low, count,
+                                 marks, length, tolerance if length else 0, cells,
+                                 cells + count + PAD)
     return positions, unplaced
 
 

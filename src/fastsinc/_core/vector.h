@@ -40,6 +40,7 @@ typedef __mmask8 mask;
 #define muladd(a, b, c) ((vec)_mm512_fmadd_pd(a, b, c))
 #define less(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
 #define equal(a, b) _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ)
+#define unequal(a, b) _mm512_cmp_pd_mask(a, b, _CMP_NEQ_UQ)
 #define where(m, a, b) ((vec)_mm512_mask_blend_pd(m, b, a))
 #define bits(m) ((unsigned)(m))
 #define magnitude(a) ((vec)_mm512_abs_pd(a))
@@ -53,6 +54,7 @@ typedef __m256d mask;
 #define muladd(a, b, c) ((vec)_mm256_fmadd_pd(a, b, c))
 #define less(a, b) _mm256_cmp_pd(a, b, _CMP_LT_OQ)
 #define equal(a, b) _mm256_cmp_pd(a, b, _CMP_EQ_OQ)
+#define unequal(a, b) _mm256_cmp_pd(a, b, _CMP_NEQ_UQ)
 #define where(m, a, b) ((vec)_mm256_blendv_pd(b, a, m))
 #define bits(m) ((unsigned)_mm256_movemask_pd(m))
 #define magnitude(a) ((vec)_mm256_andnot_pd(splat(-0.0), a))
@@ -65,6 +67,7 @@ typedef long long mask __attribute__((vector_size(16)));
 #define muladd(a, b, c) ((a) * (b) + (c))
 #define less(a, b) ((mask)((a) < (b)))
 #define equal(a, b) ((mask)((a) == (b)))
+#define unequal(a, b) ((mask)((a) != (b)))
 static inline vec where(mask m, vec a, vec b) { return (vec)((m & (mask)a) | (~m & (mask)b)); }
 static inline unsigned bits(mask m) { return (unsigned)((m[0] & 1) | (m[1] & 2)); }
 static inline vec magnitude(vec a) { return (vec)((mask)a & ~(mask)splat(-0.0)); }
@@ -81,6 +84,7 @@ typedef int mask;
 #define muladd(a, b, c) ((a) * (b) + (c))
 #define less(a, b) ((a) < (b))
 #define equal(a, b) ((a) == (b))
+#define unequal(a, b) ((a) != (b))
 #define where(m, a, b) ((m) ? (a) : (b))
 #define bits(m) ((unsigned)(m))
 #define magnitude(a) fabs(a)

@@ -18,6 +18,7 @@ cdef extern from "vector.h" nogil:
     vec muladd(vec a, vec b, vec c)
     mask less(vec a, vec b)
     mask equal(vec a, vec b)
+    mask unequal(vec a, vec b)
     vec where(mask m, vec a, vec b)
     unsigned bits(mask m)
     int leading(unsigned lanes)

@@ -1,0 +1,33 @@
+"""Print fastsinc beside its peers: python -m benchmarks.compare [words in the rows' names]."""
+
+import sys
+
+from .timing import interleaved
+
+
+def main(words):
+    from .jobs import JOBS
+
+    print("| Job | Ours, ns | Fastest peer | Its ns | Speed-up | Goal |")
+    print("|---|--:|---|--:|--:|--:|")
+    for name, (goal, make) in JOBS.items():
+        if words and not any(word in name for word in words):
+            continue
+        race = make()
+        times = interleaved({"ours": race.ours, **race.peers})
+        ours = times.pop("ours")
+        peer = min(times, key=times.get)
+        ratio = times[peer] / ours
+        cells = [
+            name,
+            f"{ours / race.count * 1e9:.1f}",
+            peer,
+            f"{times[peer] / race.count * 1e9:.1f}",
+            f"{ratio:.2f}" if ratio < 100 else f"{ratio:.0f}",
+            f"{goal:g}" if ratio >= goal else f"{goal:g}, missed",
+        ]
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,94 @@
+"""The rows of the side-by-side table. Each makes its data, and returns what is to be timed."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.interpolate
+import scipy.signal
+
+import fastsinc
+
+from . import peers
+from .signals import noise, points
+
+N = 1 << 20
+
+
+class Race(NamedTuple):
+    ours: Callable
+    peers: dict[str, Callable]
+    # Times are given for each of this many outputs.
+    count: int = N
+
+
+JOBS = {}
+
+
+def job(name, goal, *arguments):
+    """Register a row, with the least ratio of the best peer's time to ours that we aim for."""
+
+    def register(make):
+        JOBS[name] = (goal, lambda: make(*arguments))
+        return make
+
+    return register
+
+
+@job("`discrete.hilbert`, N = 2^10", 0.7, 1 << 10)
+@job("`discrete.hilbert`, N = 2^14", 1.2, 1 << 14)
+@job("`discrete.hilbert`", 6, N)
+def discrete_hilbert(n):
+    y = noise(n)
+    routes = peers.toeplitz_routes(y, lambda d: 1 / np.where(d == 0, np.inf, d))
+    return Race(lambda: fastsinc.discrete.hilbert(y), routes, n)
+
+
+@job("`hilbert_transform`", 3, fastsinc.hilbert_transform, fastsinc.conjugate_sinc)
+@job("`shift`", 3, lambda y: fastsinc.shift(y, 0.3), lambda d: fastsinc.sinc(d - 0.3))
+@job("`derivative`", 3, fastsinc.derivative, lambda d: fastsinc.sinc(d, 1))
+def on_grid(call, kernel):
+    y = noise(N)
+    return Race(lambda: call(y), peers.toeplitz_routes(y, kernel))
+
+
+@job("`analytic_signal`", 2)
+def analytic_signal():
+    y = noise(N)
+    peer = {"`scipy.signal.hilbert`": lambda: scipy.signal.hilbert(y)}
+    return Race(lambda: fastsinc.analytic_signal(y), peer)
+
+
+@job("`hilbert_transform`, 4096 records of 256", 0.5, fastsinc.hilbert_transform)
+@job("`derivative`, 4096 records of 256", 0.5, fastsinc.derivative)
+def batch(call):
+    y = noise(N)
+    return Race(lambda: call(y.reshape(4096, 256)), {"our own, one record": lambda: call(y)})
+
+
+@job("first derivative, sorted points", 1.5, "sorted", 1)
+@job("series, shuffled points", 2, "shuffled", 0)
+@job("series, sorted points", 6, "sorted", 0)
+def series(order, nu):
+    y, x = noise(N), points(N, order)
+    return Race(lambda: fastsinc.CardinalSeries(y)(x, nu), peers.nufft_route(y, x))
+
+
+@job("`interp` beside linear", 0.7, "`np.interp`", np.interp)
+@job("`interp`", 2, "`CubicSpline`", lambda x, xp, fp: scipy.interpolate.CubicSpline(xp, fp)(x))
+def interp(name, peer):
+    fp, x, xp = noise(N), points(N), np.arange(float(N))
+    return Race(lambda: fastsinc.interp(x, xp, fp), {name: lambda: peer(x, xp, fp)})
+
+
+@job("`interp`, N = M = 16", 1)
+def tiny_interp():
+    fp, x, xp = noise(16), points(16), np.arange(16.0)
+    peer = {"`np.sinc(...) @ y`": lambda: np.sinc((x[:, None] - xp) / (xp[1] - xp[0])) @ fp}
+    return Race(lambda: fastsinc.interp(x, xp, fp), peer, 16)
+
+
+@job("`sinc`", 8)
+def sinc():
+    x = 100 * noise(N)
+    return Race(lambda: fastsinc.sinc(x), {"`np.sinc`": lambda: np.sinc(x)})
