@@ -12,10 +12,6 @@ from ._splits import SincFamily, Split
 from ._typing import Array
 
 
-def chosen(points: Array, which: slice | Array) -> Array:
-    return points[which] if isinstance(which, slice) else points.take(which)
-
-
 def evaluate(
     summary: Summary,
     kernel: Split,
@@ -58,7 +54,7 @@ def evaluate(
         job = PointSum(summary, kernel, workers)
         record = summary.record
         affine = record.restoring(gain, record.baseline(nu, conjugate))
-        job.write(lambda which: grid.locate(chosen(points, which)), rows, record.axis, affine)
+        job.write(points, grid.locate, rows, record.axis, affine)
     if out is not None and not np.may_share_memory(rows, result):
         # The axes of x could not be merged within `out`.
         result[...] = rows.reshape(result.shape)

@@ -9,7 +9,7 @@ import numpy as np
 from . import _output
 from ._core import core
 from ._grid import Grid, coordinates
-from ._points import PointSum, Summary
+from ._points import PointSum, Summary, packed, unpacked
 from ._splits import Split, Wave, laurent
 from ._typing import Array, Floats
 
@@ -44,12 +44,9 @@ class _SineIntegral(Split):
 
 def _ripples(summary: Summary, limits: Floats, workers: int) -> Floats:
     record = summary.record
-    padding = np.full((2, 8), np.nan)
     # The core takes the lines in order, so a real array with one row for each will do.
     sums = np.empty((len(record.lines), limits.shape[1]))
-    PointSum(summary, _SineIntegral(), workers).write(
-        lambda chosen: np.ascontiguousarray(np.hstack([limits[:, chosen], padding])), sums, 1, None
-    )
+    PointSum(summary, _SineIntegral(), workers).write(packed(*limits), unpacked, sums, 1, None)
     return sums
 
 

@@ -63,13 +63,17 @@ def moments_for(wave: Wave) -> Moments:
 @functools.lru_cache(maxsize=32)
 def point_plan(kernel: Split, depth: int) -> core.PointPlan:
     distances = _basis.transfer_distances(POINT_LEAF, _basis.ORDER, depth)
-    to_series, denominator = _basis.series_matrices(POINT_LEAF)
+    shared = (kernel.waves, *_basis.series_matrices(POINT_LEAF), kernel.interpolates)
     if kernel == SINC:
-        cauchy = (aligned(1 / distances),)
-        return core.PointPlan(cauchy, (Wave.SINE,), to_series, denominator, None, 0, True)
+        return core.PointPlan((aligned(1 / distances),), *shared)
+    if poles := kernel.poles():
+        plan = core.PointPlan(tuple(aligned(1 / distances**power) for _, power in poles), *shared)
+        plan.use_poles(poles, aligned(kernel.taylor_series()))
+        return plan
+    plan = core.PointPlan(
+        tuple(aligned(kernel.smooth(wave, distances)) for wave in kernel.waves), *shared
+    )
     reach = 2 * POINT_LEAF - 1 if kernel.waves else kernel.radius
     table = weight_table(lambda u: kernel.values(u, reach - np.arange(2.0 * reach + 1)))
-    transfers = tuple(aligned(kernel.smooth(wave, distances)) for wave in kernel.waves)
-    return core.PointPlan(
-        transfers, kernel.waves, to_series, denominator, table, reach, kernel.interpolates
-    )
+    plan.use_table(table, reach, POINT_LEAF if kernel.waves else 0)
+    return plan

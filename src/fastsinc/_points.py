@@ -1,7 +1,6 @@
 """The driver of sums at real points."""
 
 import copy
-import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -21,11 +20,26 @@ DIRECT_LENGTH = 96
 CHUNK = 1 << 15
 _WINDOW = 1 << 13
 _USUAL_BLOCK = 256
-# Scattered points are binned in batches, which bounds the memory that this takes.
-_BATCH = 1 << 24
+# Scattered points are binned in batches of at most this many, or twice the record's length.
+_BATCH = 1 << 23
 
-Locate = Callable[[slice | Array], Floats]
-"""Gives the positions of the chosen points."""
+Locate = Callable[[Array], Floats]
+"""Gives the positions of a stretch of points."""
+
+
+def packed(cells: Floats, fractions: Floats) -> Array:
+    """Points that are already placed, one item each."""
+    points = np.empty(len(cells), complex)
+    points.real, points.imag = cells, fractions
+    return points
+
+
+def unpacked(points: Array) -> Floats:
+    """The `Locate` of packed points."""
+    positions = np.empty((2, len(points) + core.padding))
+    positions[0, : len(points)], positions[1, : len(points)] = points.real, points.imag
+    positions[:, len(points) :] = np.nan
+    return positions
 
 
 class Reach(NamedTuple):
@@ -113,60 +127,68 @@ class PointSum:
         self.pyramids = summary.prepare(kernel, workers)
         self.plan = _plans.point_plan(kernel, _plans.shared_depth(summary.depth))
         self.reach = summary.reach(kernel)
+        self.may_bin = not summary.is_direct(kernel) and self.reach.low < self.reach.high
 
-    def write(self, locate: Locate, out: Array, axis: int, affine: Floats | None) -> None:
-        record = self.summary.record
+    def write(
+        self, points: Array, locate: Locate, out: Array, axis: int, affine: Floats | None
+    ) -> None:
+        """Write the sums at the 1-D `points` along an axis of `out`."""
         self.locate, self.affine = locate, affine
-        self.target = core.Lines(out, axis, affine)
-        count = out.shape[axis]
-        for start in range(0, count, _BATCH):
-            tiles = self._tiles(record.lines, start, min(start + _BATCH, count))
-            done = _tasks.run(self._write_in_order, tiles, self.workers)
-            if not all(done):
-                left = [tile for tile, written in zip(tiles, done, strict=True) if not written]
-                self._write_binned(min(t.start for t in left), max(t.stop for t in left))
+        size = min(max(2 * self.summary.record.length, 8 * CHUNK), _BATCH)
+        rows = out if axis == out.ndim - 1 else np.moveaxis(out, axis, -1)
+        for batch in _tasks.slices(len(points), size):
+            left = self._write_in_order(points[batch], rows[..., batch], self.may_bin)
+            if left:
+                self._write_binned(points[batch][left], rows[..., batch][..., left])
 
-    def _tiles(self, lines: range, start: int, stop: int) -> list[Tile]:
-        touched = min(self.summary.record.length, (stop - start) * _USUAL_BLOCK)
-        return _tasks.tiles(lines, start, stop, CHUNK, touched)
+    def _write_in_order(self, points: Array, rows: Array, picky: bool) -> slice | None:
+        """If `picky`, return a stretch of points that jump about, and are better binned first."""
+        record = self.summary.record
+        target = core.Lines(rows, rows.ndim - 1, self.affine)
+        scattered: list[int] = []
 
-    def _write_in_order(self, tile: Tile) -> bool:
-        """Write a tile, unless its points jump about so that they are better binned first."""
-        positions = self.locate(slice(tile.start, tile.stop))
-        direct = self.summary.is_direct(self.kernel)
-        if not direct and tile.stop - tile.start > 256 and core.is_scattered(positions, self.reach):
-            return False
-        self._finish(tile, positions, tile.start, None)
-        return True
+        def task(tile: Tile) -> None:
+            # Once some points are scattered, all that follow are binned with them.
+            if scattered and tile.start >= min(scattered):
+                return
+            positions = self.locate(points[tile.start : tile.stop])
+            if picky and tile.stop - tile.start > 256 and core.is_scattered(positions, self.reach):
+                scattered.append(tile.start)
+            else:
+                self._finish(tile, positions, target)
 
-    def _write_binned(self, start: int, stop: int) -> None:
-        keys = np.empty(stop - start, np.uint32)
-        chunks = _tasks.slices(len(keys), CHUNK)
+        touched = min(record.length, len(points) * _USUAL_BLOCK)
+        _tasks.run(task, _tasks.tiles(record.lines, 0, len(points), CHUNK, touched), self.workers)
+        return slice(min(scattered), None) if scattered else None
 
-        def find_keys(chunk: slice) -> None:
-            positions = self.locate(slice(start + chunk.start, start + chunk.stop))
-            core.window_keys(positions, self.reach, keys[chunk])
-
-        _tasks.run(find_keys, chunks, self.workers)
-        tallies = np.zeros(((self.reach.high - self.reach.low) >> self.reach.shift) + 3, np.intp)
-        core.tally_keys(keys, tallies)
-        order = np.empty_like(keys)
-        core.deal_by_key(keys, 0, np.cumsum(tallies) - tallies, order)
+    def _write_binned(self, points: Array, rows: Array) -> None:
+        slots = np.empty(len(points), np.uint32)
+        chunks = _tasks.slices(len(points), CHUNK)
         _tasks.run(
-            functools.partial(self._write_chosen, order, start),
-            self._tiles(self.summary.record.lines, 0, len(order)),
+            lambda chunk: core.window_keys(self.locate(points[chunk]), self.reach, slots[chunk]),
+            chunks,
+            self.workers,
+        )
+        windows = ((self.reach.high - self.reach.low) >> self.reach.shift) + 3
+        core.keys_to_slots(slots, np.zeros(windows, np.intp))
+        binned, sums = np.empty(points.shape, points.dtype), np.empty(rows.shape, rows.dtype)
+        self._move(points, binned, slots, False)
+        self._write_in_order(binned, sums, False)
+        for channel in np.ndindex(rows.shape[:-1]):
+            self._move(rows[channel], sums[channel], slots, True)
+
+    def _move(self, plain: Array, binned: Array, slots: Array, back: bool) -> None:
+        _tasks.run(
+            lambda chunk: core.move_by_slots(plain[chunk], binned, slots[chunk], back),
+            _tasks.slices(len(slots), _tasks.TASK_SIZE),
             self.workers,
         )
 
-    def _write_chosen(self, order: Array, start: int, tile: Tile) -> None:
-        chosen = np.add(order[tile.start : tile.stop], start, dtype=np.intp)
-        self._finish(tile, self.locate(chosen), 0, chosen)
-
-    def _finish(self, tile: Tile, positions: Floats, start: int, chosen: Array | None) -> None:
+    def _finish(self, tile: Tile, positions: Floats, target: core.Lines) -> None:
         summary = self.summary
         missed = core.finish_points(
             self.plan, summary.record.source, self.pyramids, summary.depth, self.reach, positions,
-            self.target, start, chosen, tile.first_line, tile.stop_line,
+            target, tile.start, tile.first_line, tile.stop_line,
         )  # fmt: skip
         if not missed:
             return
@@ -182,4 +204,4 @@ class PointSum:
                 values[:, finite] = sums
             values += trend_at(self.affine, lines, cells + fractions)
         values[:, np.isnan(cells)] = np.nan
-        self.target.write(lines.start, start + outside if chosen is None else chosen[outside], values)
+        target.write(lines.start, tile.start + outside, values)

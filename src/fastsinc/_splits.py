@@ -51,11 +51,19 @@ class Split(abc.ABC):
         """P, Q or R."""
         return np.zeros_like(x)
 
+    def poles(self) -> tuple[tuple[float, int], ...]:
+        """If every part is weight/x or weight/x^2, their weights and powers: a faster route."""
+        return ()
+
+    def taylor_series(self) -> Floats:
+        """The coefficients of a kernel with `poles`, to rounding on |x| <= 1/2."""
+        raise NotImplementedError
+
 
 def laurent(coefficients: Floats, x: Array) -> Array:
     """The sum of coefficients[m] / x^(m + 1)."""
     inverse = 1 / x
-    highest, *lower = np.trim_zeros(coefficients, "b")[::-1]
+    highest, *lower = coefficients[np.flatnonzero(coefficients)[-1] :: -1]
     total: Array = highest * inverse
     for coefficient in lower:
         total += coefficient
@@ -108,6 +116,17 @@ class SincFamily(Split):
 
     def smooth(self, wave: Wave, x: Array) -> Array:
         return laurent(laurent_parts(self.nu, self.conjugate)[wave], x)
+
+    def poles(self) -> tuple[tuple[float, int], ...]:
+        if self.nu > 1:
+            return ()
+        rows = laurent_parts(self.nu, self.conjugate)[list(self.waves)]
+        return tuple((float(row.sum()), int(np.flatnonzero(row)[0]) + 1) for row in rows)
+
+    def taylor_series(self) -> Floats:
+        orders = range(self.nu, self.nu + 22)
+        turns = [(1, 0, -1, 0)[(n - self.conjugate) % 4] * math.pi**n / (n + 1) for n in orders]
+        return np.array([turn / math.factorial(k) for k, turn in enumerate(turns)])
 
 
 SINC = SincFamily()

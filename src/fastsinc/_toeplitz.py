@@ -15,9 +15,9 @@ from ._tasks import Tile
 from ._typing import Array, Floats
 
 # Up to this many samples the direct sum beats the tree.
-DIRECT_LENGTH = 256
+DIRECT_LENGTH = 384
 # The same where each channel has its own kernel, and so would need its own plan.
-DIRECT_LENGTH_UNSHARED = 1536
+DIRECT_LENGTH_UNSHARED = 3072
 _DIRECT_OUTPUTS = 4096
 _USUAL_BLOCK = 512
 

@@ -1,7 +1,8 @@
 # Bringing points that share a window, or a leaf, together.
 
+cimport numpy as cnp
 from libc.stdint cimport uint32_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 cdef enum:
     POINT_LEAF_SHIFT = 4
@@ -60,20 +61,21 @@ cdef inline Index count_below(const double* cells, Index count, double limit) no
 
 
 cdef void sort_by_leaf(const Reach* reach, const double* cells, Index count, Index* tallies,
-                       Index* order) noexcept nogil:
+                       uint32_t* keys, Index* order) noexcept nogil:
     """Order the points of one window; `tallies` has room for each of its leaves."""
     cdef Index i, total = 0, leaves = (<Index>1) << (reach.shift - POINT_LEAF_SHIFT)
-    cdef Index* tally
+    cdef double start = <Index>cells[0] & -((<Index>1) << reach.shift)
     memset(tallies, 0, leaves * sizeof(Index))
     for i in range(count):
-        tallies[(<Index>cells[i] >> POINT_LEAF_SHIFT) & (leaves - 1)] += 1
+        keys[i] = <int>((cells[i] - start) * (1.0 / POINT_LEAF))
+    for i in range(count):
+        tallies[keys[i]] += 1
     for i in range(leaves):
         total += tallies[i]
         tallies[i] = total - tallies[i]
     for i in range(count):
-        tally = &tallies[(<Index>cells[i] >> POINT_LEAF_SHIFT) & (leaves - 1)]
-        order[tally[0]] = i
-        tally[0] += 1
+        order[tallies[keys[i]]] = i
+        tallies[keys[i]] += 1
 
 
 def is_scattered(positions, extent):
@@ -96,33 +98,67 @@ def is_scattered(positions, extent):
 
 
 def window_keys(positions, extent, keys):
-    """Set uint32 `keys` to each point's window, counted from 1; 0 is out of reach."""
+    """Set uint32 `keys` to each point's window, counted from 1; 0 is out of reach.
+
+    `positions` is used up.
+    """
     cdef Reach reach = Reach(extent[0], extent[1], extent[2])
-    cdef const double* cells = doubles_of(positions)
+    cdef double* cells = doubles_of(positions)
     cdef uint32_t* out = <uint32_t*>doubles_of(keys)
-    cdef Index i, count = extent_of(keys, 0), first = (reach.low >> reach.shift) - 1
-    with nogil:
-        for i in range(count):
-            out[i] = (<Index>cells[i] >> reach.shift) - first if within(&reach, cells[i]) else 0
-
-
-def tally_keys(keys, tallies):
-    """Add each key's count to `tallies`."""
-    cdef const uint32_t* values = <uint32_t*>doubles_of(keys)
-    cdef Index* counts = indices_of(tallies)
     cdef Index i, count = extent_of(keys, 0)
+    cdef double first = (reach.low >> reach.shift) - 1, inverse = 1.0 / (<Index>1 << reach.shift)
+    cdef vec cell, key
     with nogil:
+        for i in range(round_up(count, LANES) // LANES):
+            cell = load(cells + i * LANES)
+            key = where(less(cell, splat(reach.high)), cell * inverse - first, splat(0))
+            store(cells + i * LANES, where(less(cell, splat(reach.low)), splat(0), key))
         for i in range(count):
-            counts[values[i]] += 1
+            out[i] = <int>cells[i]
 
 
-def deal_by_key(keys, Index first, cursors, order):
-    """Put first + i into uint32 `order` at the cursor of keys[i], and advance that."""
-    cdef const uint32_t* values = <uint32_t*>doubles_of(keys)
-    cdef uint32_t* out = <uint32_t*>doubles_of(order)
+def keys_to_slots(keys, cursors):
+    """Replace each uint32 key by its place in a stable sort; `cursors` has a zero for each key."""
+    cdef uint32_t* values = <uint32_t*>doubles_of(keys)
     cdef Index* places = indices_of(cursors)
-    cdef Index i, count = extent_of(keys, 0)
+    cdef Index i, key, total = 0, count = extent_of(keys, 0), kinds = extent_of(cursors, 0)
     with nogil:
         for i in range(count):
-            out[places[values[i]]] = first + i
             places[values[i]] += 1
+        for i in range(kinds):
+            total += places[i]
+            places[i] = total - places[i]
+        for i in range(count):
+            key = values[i]
+            values[i] = places[key]
+            places[key] += 1
+
+
+cdef inline void move_items(char* plain, Index step, char* binned, const uint32_t* slots,
+                            Index count, Index size, bint back) noexcept nogil:
+    cdef Index i
+    cdef char* item
+    for i in range(count):
+        item = binned + slots[i] * size
+        # Each bin is walked in order, but there are more than the processor follows.
+        prefetch(item, 2 * CACHE_LINE)
+        if back:
+            memcpy(plain + i * step, item, size)
+        else:
+            memcpy(item, plain + i * step, size)
+
+
+def move_by_slots(cnp.ndarray plain, cnp.ndarray binned, slots, bint back):
+    """Copy plain[i] to binned[slots[i]], or back. Both are 1-D, and `binned` is contiguous."""
+    cdef char* first = <char*>cnp.PyArray_DATA(plain)
+    cdef char* bins = <char*>cnp.PyArray_DATA(binned)
+    cdef const uint32_t* places = <uint32_t*>doubles_of(slots)
+    cdef Index step = cnp.PyArray_STRIDE(plain, 0), size = cnp.PyArray_ITEMSIZE(plain)
+    cdef Index count = extent_of(slots, 0)
+    with nogil:
+        if size == 8:
+            move_items(first, step, bins, places, count, 8, back)
+        elif size == 4:
+            move_items(first, step, bins, places, count, 4, back)
+        else:
+            move_items(first, step, bins, places, count, size, back)

@@ -1,6 +1,7 @@
 # Sums at arbitrary real points: the sum of K(t - k) samples[k], a window of points at a time.
 
 from libc.math cimport NAN
+from libc.stdint cimport uint32_t
 
 cdef enum Wave:
     # What multiplies a smooth term at the point t: 1, sin(pi t) or cos(pi t).
@@ -13,34 +14,52 @@ cdef struct PointKernel:
     int terms
     const double* transfers[MAX_TERMS]
     Wave waves[MAX_TERMS]
+    # Each term is its weight times what its transfers sum.
+    double weights[MAX_TERMS]
     const double* to_series  # order x order: a leaf's field to its numerator's coefficients
     const double* denominator
-    # Without a table the kernel is sinc, and its one term is the Cauchy sum.
-    Table table
     bint interpolates
+    # Near weights come from the table, if there is one.
+    Table table
+    # If not, each term is a power of 1/x, and the nearest sample's weight a polynomial in the
+    # fraction. Without that the kernel is sinc.
+    int powers[MAX_TERMS]
+    const double* central
+    int central_terms
 
 
 cdef class PointPlan:
-    """A kernel's smooth terms, its table of near weights, and whether it is 1, 0, 0, ..."""
+    """A kernel's smooth terms, and whether it is 1, 0, 0, ... on the integers."""
 
     cdef PointKernel kernel
-    cdef object owners
+    cdef list owners
 
-    def __init__(self, tuple transfers, tuple waves, to_series, denominator, table, Index reach,
-                 bint interpolates):
+    def __init__(self, tuple transfers, tuple waves, to_series, denominator, bint interpolates):
         cdef int t
-        self.owners = (transfers, to_series, denominator, table)
+        self.owners = [transfers, to_series, denominator]
         self.kernel.terms = len(transfers)
         for t in range(self.kernel.terms):
             self.kernel.transfers[t] = doubles_of(transfers[t])
             self.kernel.waves[t] = waves[t]
+            self.kernel.weights[t] = self.kernel.powers[t] = 1
         self.kernel.to_series = doubles_of(to_series)
         self.kernel.denominator = doubles_of(denominator)
-        self.kernel.table = Table(NULL, 0, 0, 0)
-        if table is not None:
-            self.kernel.table = Table(doubles_of(table), extent_of(table, 0), extent_of(table, 1),
-                                      reach)
         self.kernel.interpolates = interpolates
+
+    def use_table(self, table, Index reach, Index box):
+        """Take the near weights from a table."""
+        self.owners.append(table)
+        self.kernel.table = Table(doubles_of(table), extent_of(table, 0), extent_of(table, 1),
+                                  reach, box)
+
+    def use_poles(self, tuple poles, central):
+        """Sum each term, a (weight, power), directly; `central` weighs the nearest sample."""
+        cdef int t
+        self.owners.append(central)
+        for t in range(self.kernel.terms):
+            self.kernel.weights[t], self.kernel.powers[t] = poles[t]
+        self.kernel.central = doubles_of(central)
+        self.kernel.central_terms = extent_of(central, 0)
 
 
 cdef struct PointJob:
@@ -62,15 +81,22 @@ cdef struct PointJob:
     double* spare
 
 
-cdef void add_wave(Points points, Wave wave, const double* field, double* values) noexcept nogil:
+cdef void add_waves(Points points, const PointKernel* kernel, const double* fields, Index stride,
+                    double* values) noexcept nogil:
     cdef Index i = 0
     cdef Complex phase
-    cdef vec weight = splat(1)
+    cdef vec total, weight
+    cdef int t
     while i < points.count:
-        if wave != LEVEL:
-            phase = half_turns(load(points.cells + i), load(points.fractions + i))
-            weight = phase.im if wave == SINE else phase.re
-        store(values + i, muladd(weight, load(field + i), load(values + i)))
+        phase = half_turns(load(points.cells + i), load(points.fractions + i))
+        total = load(values + i)
+        if kernel.central != NULL:
+            total = total * horner(kernel.central, kernel.central_terms, load(points.fractions + i))
+        for t in range(kernel.terms):
+            weight = phase.im if kernel.waves[t] == SINE else phase.re
+            total = muladd(splat(1) if kernel.waves[t] == LEVEL else weight,
+                           load(fields + t * stride + i) * kernel.weights[t], total)
+        store(values + i, total)
         i += LANES
 
 
@@ -82,11 +108,15 @@ cdef void sum_stretch(PointJob* job, Index line, Points points, double* values) 
     cdef Index low = (base & -job.block) - job.halo
     cdef Index high = ((top + job.block - 1) & -job.block) + job.halo
     cdef const double* samples = job.samples + (base - low)
-    cdef Index i
+    cdef Index i, stride = points.count + PAD
     cdef int t
     read_line(job.source, line, low, high, job.samples)
-    if kernel.table.coefficients != NULL:
-        tabulated_field(points, base, &kernel.table, samples, kernel.terms > 0, values)
+    cdef bint tabulated = kernel.table.coefficients != NULL
+    if tabulated:
+        tabulated_field(points, base, &kernel.table, samples, values)
+    else:
+        for i in range(points.count):
+            values[i] = samples[<Index>points.cells[i] - base]
     for t in range(kernel.terms):
         if t == 0 or job.trees[t] != job.trees[t - 1]:
             local_moments(&job.window, job.trees[t], job.source, job.samples, low, high)
@@ -94,14 +124,15 @@ cdef void sum_stretch(PointJob* job, Index line, Points points, double* values) 
                        descend(&job.window, job.trees[t], line, kernel.transfers[t], job.depth,
                                base >> POINT_LEAF_SHIFT, top >> POINT_LEAF_SHIFT),
                        (top - base) >> POINT_LEAF_SHIFT, POINT_ORDER, kernel.to_series, POINT_ORDER)
-        if kernel.table.coefficients != NULL:
-            far_field(points, base, job.series, kernel.denominator, job.spare)
-            add_wave(points, kernel.waves[t], job.spare, values)
+        if tabulated:
+            far_field(points, base, job.series, kernel.denominator, job.spare + t * stride)
         else:
-            cauchy_field(points, base, top, job.series, kernel.denominator, samples, True, values)
-            for i in range(points.count):
-                job.spare[i] = samples[<Index>points.cells[i] - base]
-            finish_sinc(points, job.spare, values)
+            cauchy_field(points, base, top, job.series, kernel.denominator, samples,
+                         kernel.waves[t] != LEVEL, kernel.powers[t], job.spare + t * stride)
+    if not tabulated and kernel.central == NULL:
+        finish_sinc(points, job.spare, values)
+    elif kernel.terms:
+        add_waves(points, kernel, job.spare, stride, values)
 
 
 cdef void write_points(const PointJob* job, Index line, Points points, Index start,
@@ -140,12 +171,10 @@ cdef void sum_run(PointJob* job, Points run, Index start, const Index* order) no
         write_points(job, line, run, start, order)
 
 
-cdef Index sum_at_points(PointJob* job, Points points, Index start,
-                         const Index* order) noexcept nogil:
-    """Write the sums at start + i, or start + order[i]. Count the points out of reach."""
+cdef Index sum_at_points(PointJob* job, Points points, Index start) noexcept nogil:
+    """Write the sums from index `start` on. Count the points out of reach."""
     cdef Index i = 0, j, count, missed = 0
     cdef Index window = (<Index>1) << job.reach.shift
-    cdef Points run
     cdef Arena arena
     job.block = block_size(job.trees[0]) if job.kernel.terms else POINT_LEAF
     job.halo = job.block if job.kernel.terms else job.kernel.table.reach + TABLE_GROUP
@@ -155,7 +184,7 @@ cdef Index sum_at_points(PointJob* job, Points points, Index start,
     job.samples = reserve(&arena, size + 2 * POINT_LEAF)
     job.series = reserve(&arena, size)
     job.values = reserve(&arena, points.count)
-    job.spare = reserve(&arena, points.count)
+    job.spare = reserve(&arena, (points.count + PAD) * max(job.kernel.terms, 1))
     cdef double* cells = reserve(&arena, points.count)
     cdef double* fractions = reserve(&arena, points.count)
     cdef Index* ranks = <Index*>reserve(&arena, points.count)
@@ -172,27 +201,21 @@ cdef Index sum_at_points(PointJob* job, Points points, Index start,
             continue
         count = run_length(&job.reach, points.cells + i)
         if rising_length(points.cells + i, count, -1, window) == count:
-            run = Points(points.cells + i, points.fractions + i, count)
-            if order == NULL:
-                sum_run(job, run, start + i, NULL)
-            else:
-                sum_run(job, run, start, order + i)
+            sum_run(job, Points(points.cells + i, points.fractions + i, count), start + i, NULL)
         else:
-            sort_by_leaf(&job.reach, points.cells + i, count, tallies, ranks)
+            sort_by_leaf(&job.reach, points.cells + i, count, tallies, <uint32_t*>job.spare, ranks)
             for j in range(count):
                 cells[j] = points.cells[i + ranks[j]]
                 fractions[j] = points.fractions[i + ranks[j]]
-                ranks[j] = i + ranks[j] if order == NULL else order[i + ranks[j]]
             for j in range(count, count + PAD):
                 cells[j] = fractions[j] = NAN
-            sum_run(job, Points(cells, fractions, count), start, ranks)
+            sum_run(job, Points(cells, fractions, count), start + i, ranks)
         i += count
     close_arena(&arena)
     return missed
 
 
-cdef Index sum_directly(PointJob* job, Points points, Index start,
-                        const Index* order) noexcept nogil:
+cdef Index sum_directly(PointJob* job, Points points, Index start) noexcept nogil:
     """The cardinal series of a short record, term by term. Points out of reach get rubbish."""
     cdef Index line, i, missed = 0, length = job.source.stop
     cdef Arena arena
@@ -204,12 +227,12 @@ cdef Index sum_directly(PointJob* job, Points points, Index start,
         return close_arena(&arena)
     for line in range(job.first_line, job.stop_line):
         read_line(job.source, line, 0, length + DIRECT_GROUP, job.samples)
-        direct_cauchy_field(points, job.samples, length, job.values)
+        direct_cauchy_field(points, job.samples, length, job.spare)
         for i in range(points.count):
-            job.spare[i] = (job.samples[<Index>points.cells[i]] if 0 <= points.cells[i] < length
-                            else 0)
+            job.values[i] = (job.samples[<Index>points.cells[i]] if 0 <= points.cells[i] < length
+                             else 0)
         finish_sinc(points, job.spare, job.values)
-        write_points(job, line, points, start, order)
+        write_points(job, line, points, start, NULL)
     close_arena(&arena)
     for i in range(points.count):
         missed += not within(&job.reach, points.cells[i])
@@ -222,15 +245,14 @@ cdef inline Points points_of(positions):
 
 
 def finish_points(PointPlan plan, Lines source, tuple pyramids, int depth, extent,
-                  positions, Lines target, Index start, order, Index first_line, Index stop_line):
-    """Write the sums at start + i, or start + order[i], and count the points left out.
+                  positions, Lines target, Index start, Index first_line, Index stop_line):
+    """Write the sums from index `start` on, and count the points left out.
 
     `extent` is (low, high, shift): the cells to serve, and the windows' size as a power of two.
     The sinc kernel without pyramids is summed directly.
     """
     cdef PointJob job
     cdef Points points = points_of(positions)
-    cdef const Index* places = indices_of(order)
     cdef bint direct = trees_of(pyramids, job.trees) < plan.kernel.terms
     cdef Index missed
     job.kernel = &plan.kernel
@@ -242,8 +264,8 @@ def finish_points(PointPlan plan, Lines source, tuple pyramids, int depth, exten
     job.reach = Reach(extent[0], extent[1], extent[2])
     with nogil:
         if direct:
-            missed = sum_directly(&job, points, start, places)
+            missed = sum_directly(&job, points, start)
         else:
-            missed = sum_at_points(&job, points, start, places)
+            missed = sum_at_points(&job, points, start)
     raise_on_failure(missed)
     return missed

@@ -49,10 +49,18 @@ cdef bint locate_points(Axis axis, const double* x, const double* x_low, Index c
     cdef unsigned placed = ALL_LANES
     cdef Wide position
     cdef mask near
+    # On a grid from 0 by a power of two nothing rounds.
+    cdef bint dyadic = (x_low == NULL and axis.step == 0.5 and axis.step_low == 0
+                        and axis.origin == 0 and axis.origin_low == 0)
     while i < count:
         if x_low != NULL:
             low = load_some(x_low + i, count - i)
-        position = place(&axis, inverse, load_some(x + i, count - i), low)
+        if dyadic:
+            position.low = load_some(x + i, count - i) * (2 * axis.scale)
+            position.high = nearest(position.low)
+            position.low = position.low - position.high
+        else:
+            position = place(&axis, inverse, load_some(x + i, count - i), low)
         near = less(magnitude(position.high), splat(FARTHEST_CELL))
         placed &= bits(near) | (<unsigned>ALL_LANES << min(count - i, <Index>LANES))
         store(cells + i, where(near, position.high, splat(NAN)))

@@ -99,6 +99,12 @@ typedef int mask;
 #define leading(set) ((int)(set))
 #endif
 
+#if defined(__GNUC__)
+#define prefetch(p, ahead) __builtin_prefetch((const void *)((size_t)(p) + (ahead)))
+#else
+#define prefetch(p, ahead) ((void)0)
+#endif
+
 /* These builtins also ask whether the system saves the wide registers. */
 #if defined(__GNUC__) && defined(__x86_64__)
 #define cpu_has_avx2() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))

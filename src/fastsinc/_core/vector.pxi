@@ -25,6 +25,7 @@ cdef extern from "vector.h" nogil:
     vec magnitude(vec a)
     vec nearest(vec a)
     double lane_sum(vec a)
+    void prefetch(const void* p, Index bytes_ahead)
 
 cdef enum:
     # Work arrays end in this many spare doubles, so that loops need no scalar tail.
@@ -32,6 +33,7 @@ cdef enum:
     ALL_LANES = (1 << LANES) - 1
 
 lanes = LANES
+padding = PAD
 
 cdef double[PAD] LANE_NUMBERS = [0, 1, 2, 3, 4, 5, 6, 7]
 
