@@ -15,9 +15,7 @@ def toeplitz_routes(y, kernel):
     wide = pyfftw.empty_aligned(2 * n)
     flags = ("FFTW_MEASURE",)
     forward = pyfftw.FFTW(padded, bins, flags=flags, planning_timelimit=5)
-    backward = pyfftw.FFTW(
-        bins, wide, direction="FFTW_BACKWARD", flags=flags, planning_timelimit=5
-    )
+    backward = pyfftw.FFTW(bins, wide, direction="FFTW_BACKWARD", flags=flags, planning_timelimit=5)
     padded[:] = 0
     scaled = spectrum / (2 * n)
 

@@ -19,7 +19,9 @@ CASES = {
     "an offset rings": (lambda: CardinalSeries(np.full(1000, 100))(0.5), 113.678),
     "integers": (lambda: CardinalSeries(np.int16([32767, 32767]))(0.5), 41720.24),
     "nanoseconds": (
-        lambda: interp(START + np.timedelta64(150, "ns"), START + np.array([0, 100, 200], "m8[ns]"), [0, 1, 0]),
+        lambda: interp(
+            START + np.timedelta64(150, "ns"), START + np.array([0, 100, 200], "m8[ns]"), [0, 1, 0]
+        ),
         0.636620,
     ),
     "units": (lambda: CardinalSeries([0, 1, 0, 0], 0.5, 10)(10.75), 0.636620),

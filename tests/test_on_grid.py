@@ -61,7 +61,9 @@ def test_a_delay_for_each_channel(n, rng):
 
 def test_analytic_signal(rng):
     y = rng.normal(size=(3, 700))
-    np.testing.assert_array_equal(fastsinc.analytic_signal(y), y + 1j * fastsinc.hilbert_transform(y))
+    np.testing.assert_array_equal(
+        fastsinc.analytic_signal(y), y + 1j * fastsinc.hilbert_transform(y)
+    )
     with pytest.raises(TypeError, match="y is complex"):
         fastsinc.analytic_signal([1j, 2])
 

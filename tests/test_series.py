@@ -103,7 +103,9 @@ def test_integrals_against_mpmath(kind):
     for a, b in [(100.1, 100.2), (-3.0, 60.25), (170.0, 2.0), (-1e7, -50.0), (9.0, 9.0)]:
         with mpmath.workdps(25):
             u, v = ((mpmath.mpf(limit) - 2) * 2 for limit in (a, b))
-            terms = [mpmath.si(mpmath.pi * (v - k)) - mpmath.si(mpmath.pi * (u - k)) for k in range(300)]
+            terms = [
+                mpmath.si(mpmath.pi * (v - k)) - mpmath.si(mpmath.pi * (u - k)) for k in range(300)
+            ]
             expected = float(mpmath.fdot(y.tolist(), terms) / (2 * mpmath.pi))
         assert_exact(f.integrate(a, b), expected, max(0.5, min(abs(b - a), 150)))
 

@@ -37,7 +37,7 @@ def test_group_law_and_isometry(group, power):
 
 def test_a_power_is_not_the_windowed_product():
     impulse = np.eye(401)[0]
-    assert discrete.hilbert(impulse, 2)[0] == pytest.approx(-np.pi**2 / 3, rel=1e-15)
+    assert discrete.hilbert(impulse, 2)[0] == pytest.approx(-(np.pi**2) / 3, rel=1e-15)
     assert discrete.hilbert(discrete.hilbert(impulse))[0] == pytest.approx(-1.642, abs=1e-3)
 
 
@@ -51,7 +51,9 @@ def test_orbit_from_oversampled_values(z):
 @both_groups
 def test_orbit_from_critical_samples(group, power):
     terms, t = 2000, 0.37
-    rebuilt = fastsinc.valiron_series(t, group(A, np.arange(-terms, terms + 1)), power(A, 1), axis=0)
+    rebuilt = fastsinc.valiron_series(
+        t, group(A, np.arange(-terms, terms + 1)), power(A, 1), axis=0
+    )
     assert abs(rebuilt - group(A, t)).max() < 2 * t * np.linalg.norm(A) / (np.pi * (terms - t))
 
 

@@ -52,14 +52,14 @@ def _cardinal_functions(order: int, points: Iterable[tuple[float, float]]) -> Fl
     with localcontext(Context(prec=40)):
         xs = [Decimal.from_float(x) for x in nodes(order)]
         weights = [
-            math.prod(3 - x * other for other in xs)
-            / math.prod(x - other for other in xs if other != x)
+            math.prod((3 - x * other for other in xs), start=Decimal(1))
+            / math.prod((x - other for other in xs if other != x), start=Decimal(1))
             for x in xs
         ]
         rows = []
         for a, b in points:
             t = (Decimal.from_float(a) + Decimal.from_float(b)) / 2
-            common = math.prod((t - x) / (3 - t * x) for x in xs)
+            common = math.prod(((t - x) / (3 - t * x) for x in xs), start=Decimal(1))
             rows.append([float(common * w / (t - x)) for w, x in zip(weights, xs, strict=True)])
     return np.array(rows)
 
@@ -110,4 +110,4 @@ def transfer_distances(leaf: int, order: int, depth: int) -> Floats:
     """Target minus source, as [level, source box, source node, target node]."""
     x = nodes(order)
     unit = np.array([3.0, 2.0, -2.0, -3.0])[:, None, None] + (x[None, :] - x[:, None]) / 2
-    return np.ldexp(unit * leaf, np.arange(depth, dtype=np.intc)[:, None, None, None])
+    return np.asarray(unit * leaf * 2.0 ** np.arange(depth)[:, None, None, None])

@@ -56,7 +56,7 @@ def exact(value: Any) -> "Fraction":
     if time_kind(array):
         return int(array.astype(np.int64)) * tick_of(array.dtype)
     if array.dtype.kind == "f":
-        return Fraction(*array[()].as_integer_ratio())
+        return Fraction(*array.flat[0].as_integer_ratio())
     return Fraction(int(array))
 
 
@@ -84,7 +84,7 @@ def split_coordinates(x: Array) -> tuple[Floats, Floats | None]:
     if is_plain(x):
         return x, None
     if x.dtype.itemsize < 8 or (x.dtype.kind == "f" and x.dtype.itemsize == 8):
-        return np.require(x, np.float64, "CA"), None
+        return np.require(x, np.float64, ["C", "A"]), None
     if x.dtype.kind == "f":
         with np.errstate(over="ignore", invalid="ignore"):
             high = x.astype(np.float64)

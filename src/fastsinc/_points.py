@@ -116,7 +116,7 @@ def trend_at(affine: Floats | None, lines: range, positions: Array) -> Array:
     rows = affine if len(affine) == 1 else affine[lines.start : lines.stop]
     level, slope = rows[:, :1], rows[:, 1:2]
     with np.errstate(invalid="ignore", over="ignore"):
-        return level + np.where(slope == 0, 0.0, slope * positions)  # type: ignore[no-any-return]
+        return level + np.where(slope == 0, 0.0, slope * positions)
 
 
 class PointSum:

@@ -198,9 +198,14 @@ class Record:
         """The affine rows that turn the core's sums into results."""
         if gain is UNIT_GAIN and baseline is None and self.exponents is None:
             return None
-        if baseline is None and self.exponents is None and isinstance(gain.mantissa, float):
-            if abs(gain.exponent) < 900 and abs(gain.mantissa) < 2.0**100:
-                return np.array([[0.0, 0.0, math.ldexp(gain.mantissa, gain.exponent), 1.0]])
+        if (
+            baseline is None
+            and self.exponents is None
+            and isinstance(gain.mantissa, float)
+            and abs(gain.exponent) < 900
+            and abs(gain.mantissa) < 2.0**100
+        ):
+            return np.array([[0.0, 0.0, math.ldexp(gain.mantissa, gain.exponent), 1.0]])
         mantissa, exponent = np.frexp(np.broadcast_to(gain.mantissa, len(self.lines)))
         exponent = exponent + gain.exponent + (0 if self.exponents is None else self.exponents)
         exponent = np.clip(exponent, -2000, 2000)

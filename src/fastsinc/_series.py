@@ -13,7 +13,7 @@ from ._points import CHUNK, Summary
 from ._record import Record
 from ._splits import SincFamily
 from ._stamps import grid_through
-from ._typing import Array, Extend, Origin, Step
+from ._typing import Array, Origin, Step
 
 _PICKLE_VERSION = 1
 

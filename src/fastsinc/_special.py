@@ -23,7 +23,7 @@ def _elementwise(x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> An
     in_place = result.dtype == working and result.flags.c_contiguous and result.flags.aligned
 
     def task(chunk: slice) -> None:
-        part = np.require(source[chunk], working, "CA")
+        part = np.require(source[chunk], working, ["C", "A"])
         values = target[chunk] if in_place else np.empty_like(part)
         if working.kind == "c":
             core.complex_kernel_values(nu, conjugate, part, None, values, False)

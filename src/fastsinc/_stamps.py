@@ -66,7 +66,7 @@ def _plainly_uniform(stamps: Array, grid: Grid) -> bool:
     if stamps.dtype.char not in "efd":
         return False
     for start in range(0, len(stamps), _CHUNK):
-        part = np.require(stamps[start : start + _CHUNK], np.float64, "CA")
+        part = np.require(stamps[start : start + _CHUNK], np.float64, ["C", "A"])
         if core.largest_offset(part, grid.origin, grid.step, start) > _NEGLIGIBLE:
             return False
     return True

@@ -11,7 +11,7 @@ from ._record import UNIT_GAIN, Record
 from ._sampled import Sampled
 from ._splits import SINC, SincFamily
 from ._toeplitz import Convolution, Sum
-from ._typing import Array, Extend, Floats, Step
+from ._typing import Array, Floats, Step
 
 
 def _prepared(record: Record, dtype: np.dtype[Any], out: Any) -> Array:

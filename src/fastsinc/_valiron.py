@@ -87,7 +87,8 @@ def valiron_series(
     points = coordinates(x, "x")
     centre = record.length // 2
     grid = Grid.regular(dx)
-    grid = Grid(*two_doubles(-centre * grid.exact_step()), *grid[2:])
+    origin, origin_low = two_doubles(-centre * grid.exact_step())
+    grid = grid._replace(origin=origin, origin_low=origin_low)
     dtype = record.dtype
     if "c" in (points.dtype.kind, slopes.dtype.kind):
         dtype = np.result_type(dtype, np.complex64)

@@ -46,7 +46,7 @@ def _apply(record: Record, kernel: Sampled, span: Any, workers: Any, out: Any) -
     record.keep_clear_of(out)
     job = Convolution(record, [Sum(kernel, start)], count, workers)
     job.write(result, record.restoring(UNIT_GAIN))
-    return result if out is None else out  # type: ignore[no-any-return]
+    return result if out is None else out
 
 
 def _apply_group(
@@ -74,7 +74,7 @@ def _apply_group(
     if times.ndim:
         record.survey(workers)
         if not result.size:
-            return result if out is None else out  # type: ignore[no-any-return]
+            return result if out is None else out
         repeated = np.broadcast_to(record.array, times.shape + record.array.shape)
         record = Record(repeated, "a", record.axis + 1, False)
     members = [member(each) for each in times.reshape(-1).tolist()]
@@ -84,7 +84,7 @@ def _apply_group(
     job.write(result, record.restoring(gain))
     if is_complex:
         job.write(result, record.restoring(gain), imaginary=True)
-    return result if out is None else out  # type: ignore[no-any-return]
+    return result if out is None else out
 
 
 def hilbert(

@@ -119,7 +119,8 @@ def largest_offset(stamps, double origin, double step, Index first):
     cdef vec worst = splat(0), poison = splat(0), inverse = splat(1 / step), offset
     with nogil:
         while i < count:
-            offset = (load_some(values + i, count - i) - origin) * inverse - counting_from(first + i)
+            offset = (load_some(values + i, count - i) - origin) * inverse
+            offset = offset - counting_from(first + i)
             offset = where(less(counting_from(i), splat(count)), offset, splat(0))
             worst = larger(worst, magnitude(offset))
             poison = muladd(offset, splat(0), poison)

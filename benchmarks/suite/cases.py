@@ -1,0 +1,101 @@
+"""For each public family, a call of size n and a witness of its result."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import fastsinc
+
+# The packet's frequency, in radians a sample
+RATE = np.pi / 4
+
+
+class Case(NamedTuple):
+    call: Callable
+    # The right values of these entries of the result
+    truth: Callable
+    entries: object = slice(None)
+
+
+class Packet:
+    """A tone under a Gaussian that vanishes at both ends of n samples."""
+
+    def __init__(self, n):
+        self.n = n
+        self.grid = np.arange(float(n))
+        self.y = self(self.grid).real.copy()
+
+    def __call__(self, t, nu=0):
+        """The analytic signal, or its first derivative."""
+        width = self.n / 13
+        s = (t - self.n / 2) / width
+        return np.exp(1j * RATE * (t % 8) - s * s) * (1j * RATE - 2 * s / width) ** nu
+
+    def points(self):
+        return np.random.default_rng(0).uniform(0, self.n - 1, self.n)
+
+
+CASES = {}
+
+
+def case(make):
+    CASES[make.__name__] = make
+    return make
+
+
+@case
+def sinc(p):
+    x = p.points() / p.n * 100
+    return Case(lambda: fastsinc.sinc(x), lambda: np.sinc(x))
+
+
+@case
+def discrete_hilbert(p):
+    entries = np.arange(1, 8) * p.n // 8
+    distances = (m - p.grid.astype(np.longdouble) for m in entries)
+    return Case(
+        lambda: fastsinc.discrete.hilbert(p.y),
+        lambda: [(p.y / np.where(d, d, np.inf)).sum() for d in distances],
+        entries,
+    )
+
+
+@case
+def analytic_signal(p):
+    return Case(lambda: fastsinc.analytic_signal(p.y), lambda: p(p.grid))
+
+
+@case
+def derivative(p):
+    return Case(lambda: fastsinc.derivative(p.y), lambda: p(p.grid, 1).real)
+
+
+@case
+def shift(p):
+    return Case(lambda: fastsinc.shift(p.y, 0.375), lambda: p(p.grid - 0.375).real)
+
+
+@case
+def interp_sorted(p):
+    x = np.sort(p.points())
+    return Case(lambda: fastsinc.interp(x, p.grid, p.y), lambda: p(x).real)
+
+
+@case
+def series_shuffled(p):
+    x = p.points()
+    return Case(lambda: fastsinc.CardinalSeries(p.y)(x), lambda: p(x).real)
+
+
+@case
+def series_slopes(p):
+    x = np.sort(p.points())
+    return Case(lambda: fastsinc.CardinalSeries(p.y)(x, 1), lambda: p(x, 1).real)
+
+
+@case
+def valiron_series(p):
+    x, centre = np.sort(p.points()).round() + 0.25, p.n // 2
+    slope = p(float(centre), 1).real
+    return Case(lambda: fastsinc.valiron_series(x - centre, p.y[1:], slope), lambda: p(x).real)

@@ -1,0 +1,142 @@
+# Every instruction set's module has this interface; only this one has `runnable_sets`.
+
+from .._typing import Array, Floats
+
+lanes: int
+padding: int
+safe_peaks: tuple[float, float]
+
+def runnable_sets() -> list[str]: ...
+
+class Lines:
+    def __init__(
+        self,
+        array: Array,
+        axis: int,
+        affine: Floats | None = None,
+        first: int = 0,
+        rotated: bool = False,
+    ) -> None: ...
+    def read(self, first_line: int, start: int, out: Floats) -> None: ...
+    def write(self, first_line: int, places: Array, values: Floats) -> None: ...
+
+def exp_pi(height: float) -> float: ...
+def real_kernel_values(
+    nu: int, conjugate: bool, part: Floats, whole: Floats | None, out: Floats
+) -> None: ...
+def complex_kernel_values(
+    nu: int, conjugate: bool, part: Array, whole: Floats | None, out: Array, damped: bool
+) -> None: ...
+def half_turn_values(whole: Floats, part: Floats, cosines: Floats, sines: Floats) -> None: ...
+
+class Pyramid:
+    def __init__(
+        self,
+        gather: Floats,
+        merge: Floats,
+        split: Floats,
+        block_level: int,
+        depth: int,
+        count: int,
+        start: int,
+        stop: int,
+    ) -> None: ...
+    @property
+    def block(self) -> int: ...
+    def level(self, level: int) -> tuple[int, Floats]: ...
+    def join(self, first_line: int, stop_line: int) -> None: ...
+
+def summarize(
+    source: Lines,
+    pyramids: tuple[Pyramid, ...],
+    first_line: int,
+    stop_line: int,
+    start: int,
+    stop: int,
+    peaks: Floats,
+) -> bool: ...
+def running_sums(
+    source: Lines, first_line: int, stop_line: int, start: int, stops: Array, sums: Floats
+) -> None: ...
+
+class GridPlan:
+    def __init__(
+        self, near: Floats, transfers: tuple[Floats, ...], spreads: tuple[Floats, ...]
+    ) -> None: ...
+
+def finish_grid(
+    plan: GridPlan,
+    source: Lines,
+    pyramids: tuple[Pyramid, ...],
+    depth: int,
+    target: Lines,
+    first_line: int,
+    stop_line: int,
+    start: int,
+    stop: int,
+) -> None: ...
+def direct_grid(
+    taps: Floats, source: Lines, target: Lines, first_line: int, stop_line: int
+) -> None: ...
+def filter_grid(
+    taps: Floats,
+    reach: int,
+    source: Lines,
+    target: Lines,
+    first_line: int,
+    stop_line: int,
+    start: int,
+    stop: int,
+) -> None: ...
+def locate(
+    x: Floats,
+    x_low: Floats | None,
+    origin: float,
+    origin_low: float,
+    step: float,
+    step_low: float,
+    stamps: Floats | None,
+    tolerance: float,
+) -> tuple[Floats, bool]: ...
+def spanning_step(first: float, last: float, intervals: float) -> tuple[float, float]: ...
+def largest_offset(stamps: Floats, origin: float, step: float, first: int) -> float: ...
+def is_scattered(positions: Floats, extent: tuple[int, int, int]) -> bool: ...
+def window_keys(positions: Floats, extent: tuple[int, int, int], keys: Array) -> None: ...
+def keys_to_slots(keys: Array, cursors: Array) -> None: ...
+def move_by_slots(plain: Array, binned: Array, slots: Array, back: bool) -> None: ...
+
+class PointPlan:
+    def __init__(
+        self,
+        transfers: tuple[Floats, ...],
+        waves: tuple[int, ...],
+        to_series: Floats,
+        denominator: Floats,
+        interpolates: bool,
+    ) -> None: ...
+    def use_table(self, table: Floats, reach: int, box: int) -> None: ...
+    def use_poles(self, poles: tuple[tuple[float, int], ...], central: Floats) -> None: ...
+
+def finish_points(
+    plan: PointPlan,
+    source: Lines,
+    pyramids: tuple[Pyramid, ...],
+    depth: int,
+    extent: tuple[int, int, int],
+    positions: Floats,
+    target: Lines,
+    start: int,
+    first_line: int,
+    stop_line: int,
+) -> int: ...
+def off_axis_sums(
+    nu: int,
+    conjugate: bool,
+    source: Lines,
+    pyramids: tuple[Pyramid, ...],
+    nodes: Floats,
+    parts: Floats,
+    positions: Floats,
+    heights: Floats,
+    out: Array,
+) -> None: ...

@@ -1,0 +1,40 @@
+"""Stored series. The files in pickles/ were written by releases, and must never be remade."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import witnesses
+from fastsinc import CardinalSeries
+from witnesses import assert_exact
+
+SAMPLES = np.array([[3, -1, 4, 1, -5], [9, 2, -6, 5, 3]], float)
+
+
+def stored(name):
+    return pickle.loads((Path(__file__).parent / "pickles" / f"{name}.pickle").read_bytes())
+
+
+def test_version_1_of_a_cardinal_series():
+    series = stored("cardinal-1")
+    x = np.array([10.3, 7.9])
+    assert_exact(series["plain"](x).T, witnesses.series(SAMPLES, x, dx=-0.5, x0=10), 9)
+    moment = np.datetime64("2024-01-01T00:00:00.000000150")
+    assert_exact(series["timed"](moment), witnesses.series(SAMPLES, 1.5)[:, 0], 9)
+
+
+def test_the_state_is_the_constructors_data():
+    series = CardinalSeries(np.arange(5000.0), 0.1, 3.0)
+    series.hilbert_transform(4.0)
+    data = pickle.dumps(series)
+    assert len(data) < 8 * 5000 + 1000
+    assert b"fastsinc._" not in data
+    assert pickle.loads(data)(7.77) == series(7.77)
+
+
+def test_a_later_version_is_refused():
+    state = CardinalSeries([1.0]).__getstate__() | {"version": 99}
+    with pytest.raises(ValueError, match="upgrade"):
+        CardinalSeries.__new__(CardinalSeries).__setstate__(state)
