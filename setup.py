@@ -41,6 +41,7 @@ setup(
             "wraparound": False,
             "cdivision": True,
             "auto_pickle": False,
+            "autotestdict": False,
         },
     ),
     options={"build_ext": {"parallel": min(len(extensions), os.cpu_count() or 1)}},

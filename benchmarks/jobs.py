@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.interpolate
 import scipy.signal
+import soxr
 
 import fastsinc
 
@@ -92,3 +93,38 @@ def tiny_interp():
 def sinc():
     x = 100 * noise(N)
     return Race(lambda: fastsinc.sinc(x), {"`np.sinc`": lambda: np.sinc(x)})
+
+
+@job("`resample`, 44100 to 48000, beside soxr", 0.5, "soxr VHQ")
+@job("`resample`, 44100 to 48000", 5, "`scipy.signal.resample`")
+def resample(name):
+    y, count = noise(N), -(-N * 48000 // 44100)
+    routes = {
+        "soxr VHQ": lambda: soxr.resample(y, 44100, 48000, "VHQ"),
+        "`scipy.signal.resample`": lambda: scipy.signal.resample(y, count),
+    }
+    return Race(lambda: fastsinc.resample(y, 44100, 48000), {name: routes[name]}, count)
+
+
+@job("`resample`, 16001 to 16000", 0.33)
+def resample_coprime():
+    y = noise(N)
+    shorter = y[: N * 44100 // 48000]
+    peer = {"our own, 44100 to 48000": lambda: fastsinc.resample(shorter, 44100, 48000)}
+    return Race(lambda: fastsinc.resample(y, 16001, 16000), peer)
+
+
+@job("`interp`, `band=0.5`", 2)
+def banded():
+    fp, x, xp = noise(N), points(N), np.arange(float(N))
+    peer = {"`CubicSpline`": lambda: scipy.interpolate.CubicSpline(xp, fp)(x)}
+    return Race(lambda: fastsinc.interp(x, xp, fp, band=0.5), peer)
+
+
+@job("`Lanczos(20)`", 10)
+def lanczos():
+    from obspy.signal.interpolation import lanczos_interpolation
+
+    y, x, kernel = noise(N), 0.25 + 0.999 * np.arange(N), fastsinc.kernels.Lanczos(20)
+    peer = {"ObsPy": lambda: lanczos_interpolation(y, 0.0, 1.0, 0.25, 0.999, N, a=20)}
+    return Race(lambda: fastsinc.CardinalSeries(y, kernel=kernel)(x), peer)

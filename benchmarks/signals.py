@@ -11,3 +11,17 @@ def points(n, order="sorted"):
     """n random points within a record of n samples."""
     x = np.random.default_rng(1).uniform(0, n - 1, n)
     return np.sort(x) if order == "sorted" else x
+
+
+def tones(band, seed):
+    """A function: 40 undamped tones up to `band` times the Nyquist frequency, or a derivative."""
+    rng = np.random.default_rng(seed)
+    # Few bits keep the phases exact.
+    rates = np.floor(band * np.append(rng.uniform(0, 1, 39), 1) * 2**24) / 2**24
+    phases = rng.uniform(0, 2, 40)
+
+    def signal(t, nu=0):
+        turns = np.multiply.outer(t, rates) % 2 + phases + nu / 2
+        return np.cos(np.pi * turns) @ (np.pi * rates) ** nu
+
+    return signal

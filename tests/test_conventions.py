@@ -24,13 +24,17 @@ CALLS = {
     "derivative": fastsinc.derivative,
     "transform": fastsinc.hilbert_transform,
     "shift": lambda y, **options: fastsinc.shift(y, 1.3, **options),
+    "up": lambda y, **options: fastsinc.resample(y, 1000, 1001, **options),
+    "down": lambda y, **options: fastsinc.resample(y, 3, 2, extend="mean", **options),
+    "decimate": lambda y, **options: fastsinc.resample(y, 3, 2, band=0.5, **options),
+    "lanczos": lambda y, **options: by_interp(y, kernel=fastsinc.kernels.Lanczos(9), **options),
 }
 every_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 short_and_long = pytest.mark.parametrize("n", [9, 1100])
 
 
 @every_call
-@pytest.mark.parametrize("shape", [(3, 4, 5, 100), (2, 600, 2)])
+@pytest.mark.parametrize("shape", [(3, 2, 4, 20), (2, 400, 2)])
 def test_every_axis_is_a_loop_over_slices(call, shape, rng):
     y = rng.uniform(-1, 1, shape)
     for axis in range(y.ndim):
@@ -88,7 +92,7 @@ def test_out(call, n):
     assert call(y, out=spaced) is spaced
     np.testing.assert_array_equal(spaced, expected)
     for offset in (0, 3):
-        shared = np.r_[y, 0, 0, 0]
+        shared = np.r_[y, np.zeros(5)]
         out = shared[offset : offset + len(expected)]
         np.testing.assert_array_equal(call(shared[:n], out=out), expected)
 

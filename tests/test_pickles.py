@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import witnesses
-from fastsinc import CardinalSeries
+from fastsinc import CardinalSeries, kernels
 from witnesses import assert_exact
 
 SAMPLES = np.array([[3, -1, 4, 1, -5], [9, 2, -6, 5, 3]], float)
@@ -23,6 +23,23 @@ def test_version_1_of_a_cardinal_series():
     assert_exact(series["plain"](x).T, witnesses.series(SAMPLES, x, dx=-0.5, x0=10), 9)
     moment = np.datetime64("2024-01-01T00:00:00.000000150")
     assert_exact(series["timed"](moment), witnesses.series(SAMPLES, 1.5)[:, 0], 9)
+
+
+def test_version_1_with_options():
+    series, x = stored("cardinal-1-options"), np.array([0.3, 3.9])
+    options = [
+        {"extend": "line", "band": 0.5},
+        {"kernel": kernels.Fejer()},
+        {"kernel": kernels.Zygmund(2.5)},
+        {"kernel": kernels.Rogosinski(1)},
+        {"kernel": kernels.IntegralRogosinski()},
+        {"kernel": kernels.SincCombination(2)},
+        {"kernel": kernels.Truncated(2)},
+        {"kernel": kernels.Lanczos(3)},
+        {"kernel": kernels.from_window(lambda u: 1 - u**3)},
+    ]
+    for old, each in zip(series, options, strict=True):
+        assert_exact(old(x), CardinalSeries(SAMPLES, **each)(x), 9)
 
 
 def test_the_state_is_the_constructors_data():

@@ -108,6 +108,19 @@ def samples(kind, n, seed=0):
     return {"constant": 1.0, "alternating": -1.0}[kind] ** np.arange(n)
 
 
+class Tones:
+    """Forty undamped tones of random phase, up to `band` times the Nyquist frequency."""
+
+    def __init__(self, band, seed=0):
+        rng = np.random.default_rng(seed)
+        self.rates = PI * band * np.append(rng.uniform(0, 1, 39), 1)
+        self.phases = rng.uniform(0, 2 * np.pi, 40)
+
+    def __call__(self, t, nu=0):
+        angles = np.multiply.outer(t, self.rates) + self.phases + nu * PI / 2
+        return (np.cos(angles) @ self.rates**nu).astype(float)
+
+
 KINDS = ("noise", "constant", "alternating", "impulse")
 
 

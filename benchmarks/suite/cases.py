@@ -99,3 +99,34 @@ def valiron_series(p):
     x, centre = np.sort(p.points()).round() + 0.25, p.n // 2
     slope = p(float(centre), 1).real
     return Case(lambda: fastsinc.valiron_series(x - centre, p.y[1:], slope), lambda: p(x).real)
+
+
+@case
+def series_band(p):
+    x = np.sort(p.points())
+    return Case(lambda: fastsinc.CardinalSeries(p.y, band=0.5)(x), lambda: p(x).real)
+
+
+@case
+def series_kernel(p):
+    x, kernel = np.sort(p.points()).round() + 0.25, fastsinc.kernels.Rogosinski()
+    return Case(
+        lambda: fastsinc.CardinalSeries(p.y, kernel=kernel)(x),
+        lambda: (p(x - 0.5) + p(x + 0.5)).real / 2,
+    )
+
+
+@case
+def resample_up(p):
+    x = np.arange(p.n * 160 // 147 + 1, dtype=np.longdouble) * 147 / 160
+    return Case(lambda: fastsinc.resample(p.y, 44100, 48000), lambda: p(x).real)
+
+
+@case
+def resample_down(p):
+    return Case(lambda: fastsinc.resample(p.y, 2, 1), lambda: p.y[::2])
+
+
+@case
+def resample_band(p):
+    return Case(lambda: fastsinc.resample(p.y, 2, 1, band=0.7), lambda: p.y[::2])

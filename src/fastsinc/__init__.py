@@ -1,8 +1,9 @@
 """Exact sinc series and Hilbert transforms in linear time."""
 
-from . import discrete
+from . import discrete, kernels
 from ._checks import FastsincWarning
 from ._config import __version__, show_config
+from ._resample import resample
 from ._series import CardinalSeries, interp
 from ._special import conjugate_sinc, sinc
 from ._transforms import analytic_signal, derivative, hilbert_transform, shift
@@ -18,6 +19,8 @@ __all__ = [
     "discrete",
     "hilbert_transform",
     "interp",
+    "kernels",
+    "resample",
     "shift",
     "show_config",
     "sinc",

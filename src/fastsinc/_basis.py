@@ -72,11 +72,21 @@ def level_matrices(order: int) -> tuple[Floats, Floats]:
 
 
 class Moments(NamedTuple):
-    """A kind of moments: of the samples, or of the samples times (-1)^k."""
+    """A kind of moments: of the samples, maybe times (-1)^k, or times sin(pi c k)/pi."""
 
     leaf: int
     alternating: bool
     order: int = ORDER
+    # c, as the sum of two doubles
+    carrier: tuple[float, float] = (0.0, 0.0)
+
+
+class TreeShape(NamedTuple):
+    """The pyramids that a job reads: their kinds, and their levels block_level..depth-1."""
+
+    kinds: tuple[Moments, ...] = ()
+    block_level: int = 0
+    depth: int = 0
 
 
 @functools.cache

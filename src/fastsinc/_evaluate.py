@@ -13,16 +13,9 @@ from ._typing import Array
 
 
 def evaluate(
-    summary: Summary,
-    kernel: Split,
-    grid: Grid,
-    x: Array,
-    workers: int,
-    out: Any,
-    nu: int = 0,
-    conjugate: bool = False,
+    summary: Summary, kernel: Split, grid: Grid, x: Array, workers: int, out: Any
 ) -> Array:
-    """Sum `kernel` at `x`; `nu` and `conjugate` say what it does to the step and the baseline."""
+    """Sum `kernel` over the record at `x`."""
     record = summary.record
     grid = grid.accept(x, "x")
     dtype = record.dtype
@@ -46,14 +39,14 @@ def evaluate(
             grid = grid._replace(stamps=_output.clear_of(grid.stamps, result, "xp"))
         if _output.overlaps(record.array, result, record.name):
             summary = summary.detached()
-    gain = grid.step_power(-nu, conjugate)
+    gain = grid.step_power(-kernel.nu, kernel.conjugate)
     if off_axis:
         assert isinstance(kernel, SincFamily)
         write_off_axis(summary, kernel, grid, points, rows, gain, workers)
     else:
         job = PointSum(summary, kernel, workers)
         record = summary.record
-        affine = record.restoring(gain, record.baseline(nu, conjugate))
+        affine = record.restoring(gain, record.baseline(kernel.nu, kernel.conjugate))
         job.write(points, grid.locate, rows, record.axis, affine)
     if out is not None and not np.may_share_memory(rows, result):
         # The axes of x could not be merged within `out`.

@@ -5,10 +5,11 @@ import functools
 import numpy as np
 
 from . import _basis, _checks, _tasks
-from ._basis import OFF_AXIS_ORDER, Moments
+from ._basis import OFF_AXIS_ORDER, Moments, TreeShape
 from ._core import core
+from ._exceptional import trend_at
 from ._grid import Grid
-from ._points import Summary, trend_at
+from ._points import Summary
 from ._record import Gain
 from ._splits import SincFamily, laurent_parts
 from ._typing import Array, Floats
@@ -41,8 +42,10 @@ def write_off_axis(
 ) -> None:
     """Write the sums at the 1-D complex points `x` along the record's axis of `out`."""
     record = summary.record
-    kinds = [Moments(_LEAF, True, OFF_AXIS_ORDER), Moments(_LEAF, False, OFF_AXIS_ORDER)]
-    pyramids = summary.pyramids(kinds[: 1 + kernel.conjugate], workers, 0)
+    kinds = (Moments(_LEAF, True, OFF_AXIS_ORDER), Moments(_LEAF, False, OFF_AXIS_ORDER))
+    pyramids = summary.pyramids(
+        TreeShape(kinds[: 1 + kernel.conjugate], 0, summary.depth + 1), workers
+    )
     affine = record.restoring(gain, record.baseline(kernel.nu, kernel.conjugate))
     rows = np.moveaxis(out, record.axis, -1)
     gains = np.ones((1, 2)) if affine is None else affine[:, 2:]

@@ -9,15 +9,13 @@ from . import _basis
 from ._basis import Moments, aligned
 from ._core import core
 from ._sampled import Sampled, taps
-from ._splits import SINC, Split, Wave
+from ._splits import SINC, Lowpass, Split, Wave
 from ._typing import Floats
 
 GRID_LEAF = 32
 POINT_LEAF = 16
 TABLE_TERMS = 12
 _TABLE_GROUP = 8
-# Twelve terms reach rounding level on a quarter of a cell, for kernels up to the Nyquist rate.
-_TABLE_PIECES = 4
 
 
 def shared_depth(depth: int) -> int:
@@ -41,13 +39,15 @@ def grid_plan(kernel: Sampled, order: int, depth: int) -> tuple[core.GridPlan, t
     return plan, kinds
 
 
-def weight_table(weights: Callable[[Floats], Floats], pieces: int = _TABLE_PIECES) -> Floats:
+def weight_table(weights: Callable[[Floats], Floats], pieces: int) -> Floats:
     """Fit each tap by polynomials in the fraction; `weights` maps a column of those to rows."""
     # Nodes with few bits, so that the fractions are exact.
     x = np.round(np.cos(np.pi * (np.arange(TABLE_TERMS) + 0.5) / TABLE_TERMS) * 2**20) / 2**20
     fractions = (2 * np.arange(pieces)[:, None] + 1 - pieces + x) / (2 * pieces)
     values = weights(fractions.reshape(-1, 1)).reshape(pieces, TABLE_TERMS, -1)
-    values = np.pad(values, [(0, 0), (0, 0), (0, -values.shape[2] % _TABLE_GROUP)])
+    # The core wants a first and a last group.
+    spare = max(-values.shape[2] % _TABLE_GROUP, 2 * _TABLE_GROUP - values.shape[2])
+    values = np.pad(values, [(0, 0), (0, 0), (0, spare)])
     # Fitting what is left after the middle value keeps the solver's rounding small.
     middle = values[:, TABLE_TERMS // 2, None]
     table: Floats = np.linalg.solve(np.vander(x, increasing=True), values - middle).astype(float)
@@ -55,25 +55,41 @@ def weight_table(weights: Callable[[Floats], Floats], pieces: int = _TABLE_PIECE
     return aligned(table.reshape(pieces, TABLE_TERMS, -1, _TABLE_GROUP).transpose(0, 2, 1, 3))
 
 
-def moments_for(wave: Wave) -> Moments:
+def moments_for(kernel: Split, wave: Wave) -> Moments:
     """sin(pi (t - k)) is (-1)^k sin(pi t), and likewise the cosine."""
+    if isinstance(kernel, Lowpass):
+        return Moments(POINT_LEAF, False, carrier=kernel.rate)
     return Moments(POINT_LEAF, wave != Wave.LEVEL)
+
+
+def point_transfers(kernel: Split, depth: int) -> tuple[Floats, ...]:
+    """Each wave's transfer matrices; zero at the levels that the near field covers."""
+    distances = _basis.transfer_distances(POINT_LEAF, _basis.ORDER, depth)
+    covered = (kernel.near_box // POINT_LEAF).bit_length() - 1
+    transfers = np.zeros((len(kernel.waves), *distances.shape))
+    for matrices, wave in zip(transfers, kernel.waves, strict=True):
+        matrices[covered:] = kernel.smooth(wave, distances[covered:])
+    return tuple(map(aligned, transfers))
 
 
 @functools.lru_cache(maxsize=32)
 def point_plan(kernel: Split, depth: int) -> core.PointPlan:
     distances = _basis.transfer_distances(POINT_LEAF, _basis.ORDER, depth)
     shared = (kernel.waves, *_basis.series_matrices(POINT_LEAF), kernel.interpolates)
-    if kernel == SINC:
+    if kernel == SINC or isinstance(kernel, Lowpass):
         return core.PointPlan((aligned(1 / distances),), *shared)
     if poles := kernel.poles():
         plan = core.PointPlan(tuple(aligned(1 / distances**power) for _, power in poles), *shared)
         plan.use_poles(poles, aligned(kernel.taylor_series()))
         return plan
-    plan = core.PointPlan(
-        tuple(aligned(kernel.smooth(wave, distances)) for wave in kernel.waves), *shared
-    )
-    reach = 2 * POINT_LEAF - 1 if kernel.waves else kernel.radius
-    table = weight_table(lambda u: kernel.values(u, reach - np.arange(2.0 * reach + 1)))
-    plan.use_table(table, reach, POINT_LEAF if kernel.waves else 0)
+    plan = core.PointPlan(point_transfers(kernel, depth), *shared)
+    plan.use_table(*near_table(kernel), kernel.near_box if kernel.waves else 0)
     return plan
+
+
+@functools.lru_cache(maxsize=32)
+def near_table(kernel: Split) -> tuple[Floats, int]:
+    """The kernel's weights, and how many samples before a point's cell they start."""
+    reach = 2 * kernel.near_box - 1 if kernel.waves else kernel.radius
+    distances = reach - np.arange(2.0 * reach + 1)
+    return weight_table(lambda u: kernel.values(u, distances), kernel.pieces), reach

@@ -1,19 +1,23 @@
 """The driver of sums at real points."""
 
 import copy
+import functools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _basis, _plans, _tasks
-from ._basis import Moments
+from ._basis import Moments, TreeShape
 from ._core import core
+from ._ends import end_sums
+from ._exceptional import write_exceptions
 from ._plans import POINT_LEAF
 from ._record import Record
 from ._splits import SINC, Split
 from ._tasks import Tile
 from ._typing import Array, Floats
+from ._windowed import Windowed
 
 # Up to this many samples the direct sum beats the tree.
 DIRECT_LENGTH = 96
@@ -23,7 +27,7 @@ _USUAL_BLOCK = 256
 # Scattered points are binned in batches of at most this many, or twice the record's length.
 _BATCH = 1 << 23
 
-Locate = Callable[[Array], Floats]
+Locate = Callable[[Any], Floats]
 """Gives the positions of a stretch of points."""
 
 
@@ -53,70 +57,64 @@ class Reach(NamedTuple):
 class Summary:
     """A record, and the pyramids made for it so far. Threads may share one."""
 
-    def __init__(self, record: Record) -> None:
-        self.record = record
+    def __init__(self, record: Record, near_box: int = POINT_LEAF) -> None:
+        self.record, self.near_box = record, near_box
         # The root, one box that holds every sample, is at this level.
-        self.depth = max(((record.length - 1) // POINT_LEAF).bit_length(), 1)
+        self.depth = max(((max(record.length, near_box) - 1) // POINT_LEAF).bit_length(), 1)
         self.block_level = min(record.block_level(POINT_LEAF, _USUAL_BLOCK), self.depth)
         self._pyramids: dict[Moments, core.Pyramid] = {}
 
-    def pyramids(
-        self, kinds: list[Moments], workers: int, block_level: int | None = None
-    ) -> tuple[core.Pyramid, ...]:
+    def tree(self, kernel: Split) -> TreeShape:
+        """The pyramid of each of the kernel's terms."""
+        waves = () if self.is_direct(kernel) else kernel.waves
+        kinds = tuple([_plans.moments_for(kernel, wave) for wave in waves])
+        return TreeShape(kinds, self.block_level, self.depth + 1)
+
+    def pyramids(self, tree: TreeShape, workers: int) -> tuple[core.Pyramid, ...]:
         """Return these pyramids, making those that are missing; this surveys the record."""
-        missing = [kind for kind in dict.fromkeys(kinds) if kind not in self._pyramids]
-        level = self.block_level if block_level is None else block_level
-        made = self.record.survey(workers, missing, level, self.depth + 1)
+        missing = tuple([kind for kind in dict.fromkeys(tree.kinds) if kind not in self._pyramids])
+        made = self.record.survey(workers, TreeShape(missing, *tree[1:]))
         self._pyramids.update(zip(missing, made, strict=True))
-        return tuple([self._pyramids[kind] for kind in kinds])
+        return tuple([self._pyramids[kind] for kind in tree.kinds])
 
     def detached(self) -> "Summary":
         """A summary of a copy of the samples."""
         record = copy.copy(self.record)
         record.adopt(record.array.copy())
-        return Summary(record)
+        return Summary(record, self.near_box)
 
     def is_direct(self, kernel: Split) -> bool:
         return self.record.length <= DIRECT_LENGTH and kernel == SINC
 
     def prepare(self, kernel: Split, workers: int) -> tuple[core.Pyramid, ...]:
-        """The pyramid of each of the kernel's terms, as the core wants them."""
-        waves = () if self.is_direct(kernel) else kernel.waves
-        return self.pyramids([_plans.moments_for(wave) for wave in waves], workers)
+        return self.pyramids(self.tree(kernel), workers)
 
     def reach(self, kernel: Split) -> Reach:
         shift = max(_WINDOW, 4 * POINT_LEAF << self.block_level).bit_length() - 1
         if self.is_direct(kernel):
             return Reach(-(1 << 48), 1 << 48, shift)
+        if isinstance(kernel, Windowed):
+            return Reach(kernel.radius, self.record.length - kernel.radius, shift)
         if not kernel.waves:
             return Reach(-kernel.radius, self.record.length + kernel.radius, shift)
         return Reach(-POINT_LEAF << self.depth, 2 * POINT_LEAF << self.depth, shift)
 
     def remote_sums(self, kernel: Split, lines: range, cells: Floats, fractions: Floats) -> Floats:
-        """The sums, as [line, point], at finite points that are a root's width away or more."""
+        """The sums, as [line, point], at finite points that are out of reach."""
+        if isinstance(kernel, Windowed):
+            return end_sums(self.record, kernel, lines, cells, fractions)
         width = POINT_LEAF << self.depth
         sources = (_basis.nodes(_basis.ORDER) + 1) * (width / 2) - 0.5
         distances = (cells - sources[:, None]) + fractions
         cosine, sine = _basis.half_turns(fractions, cells)
         total = np.zeros((len(lines), len(cells)))
-        for wave in kernel.waves:
-            (pyramid,) = self.pyramids([_plans.moments_for(wave)], 1)
+        for wave, pyramid in zip(kernel.waves, self.prepare(kernel, 1), strict=False):
             root = pyramid.level(self.depth)[1][lines.start : lines.stop, 0]
             fields = kernel.smooth(wave, distances)
             # Not a matrix product, whose rounding would depend on how the points are cut up.
             field = sum(root[:, j, None] * fields[j] for j in range(len(sources)))
             total += field * (1.0, sine, cosine)[wave]
         return total
-
-
-def trend_at(affine: Floats | None, lines: range, positions: Array) -> Array:
-    """The baseline of affine rows as [line, point], with its limit at infinite positions."""
-    if affine is None:
-        return np.zeros((1, 1))
-    rows = affine if len(affine) == 1 else affine[lines.start : lines.stop]
-    level, slope = rows[:, :1], rows[:, 1:2]
-    with np.errstate(invalid="ignore", over="ignore"):
-        return level + np.where(slope == 0, 0.0, slope * positions)
 
 
 class PointSum:
@@ -130,9 +128,9 @@ class PointSum:
         self.may_bin = not summary.is_direct(kernel) and self.reach.low < self.reach.high
 
     def write(
-        self, points: Array, locate: Locate, out: Array, axis: int, affine: Floats | None
+        self, points: Any, locate: Locate, out: Array, axis: int, affine: Floats | None
     ) -> None:
-        """Write the sums at the 1-D `points` along an axis of `out`."""
+        """Write the sums at `points`, a 1-D array or a range, along an axis of `out`."""
         self.locate, self.affine = locate, affine
         size = min(max(2 * self.summary.record.length, 8 * CHUNK), _BATCH)
         rows = out if axis == out.ndim - 1 else np.moveaxis(out, axis, -1)
@@ -194,14 +192,9 @@ class PointSum:
             return
         cells, fractions = positions[:, : tile.stop - tile.start]
         outside = np.flatnonzero(~((cells >= self.reach.low) & (cells < self.reach.high)))
-        cells, fractions = cells[outside], fractions[outside]
         lines = range(tile.first_line, tile.stop_line)
-        values = np.zeros((len(lines), len(outside)))
-        finite = np.isfinite(cells)
-        with np.errstate(invalid="ignore", under="ignore"):
-            if finite.any():
-                sums = summary.remote_sums(self.kernel, lines, cells[finite], fractions[finite])
-                values[:, finite] = sums
-            values += trend_at(self.affine, lines, cells + fractions)
-        values[:, np.isnan(cells)] = np.nan
-        target.write(lines.start, tile.start + outside, values)
+        write_exceptions(
+            summary.record, self.kernel, lines, cells[outside], fractions[outside],
+            functools.partial(summary.remote_sums, self.kernel), target, tile.start + outside,
+            self.affine,
+        )  # fmt: skip

@@ -1,13 +1,12 @@
 """A record of samples, and the first two of the engine's three steps: summarize and join."""
 
 import math
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _basis, _checks, _tasks
-from ._basis import Moments
+from ._basis import Moments, TreeShape
 from ._core import core
 from ._output import overlaps
 from ._typing import Array, Floats
@@ -23,10 +22,14 @@ class Gain(NamedTuple):
 
 
 UNIT_GAIN = Gain()
+NO_TREE = TreeShape()
 
 
 class Record:
     """Checked samples, which the core reads as real lines: scaled, and less their baseline."""
+
+    # The index of the array's first sample
+    first = 0
 
     def __init__(
         self, values: Any, name: str, axis: Any, check_finite: bool, extend: str = "zero"
@@ -52,6 +55,7 @@ class Record:
         # By line: the power of two that it is divided by, and then its baseline.
         self.exponents: Array | None = None
         self.trend: Floats | None = None
+        self.may_be_column = True
         self._surveyed = False
         self.adopt(array)
 
@@ -64,7 +68,7 @@ class Record:
             affine[:, :2] = 0 if self.trend is None else self.trend
             affine[:, 2] = 1 if self.exponents is None else np.ldexp(1.0, -self.exponents)
             affine[:, 3] = 1
-        self.source = core.Lines(array, self.axis, affine)
+        self.source = core.Lines(array, self.axis, affine, self.first)
 
     @property
     def is_adjusted(self) -> bool:
@@ -74,12 +78,21 @@ class Record:
         """The shape of a result that has `middle` in place of the record's axis."""
         return self.array.shape[: self.axis] + middle + self.array.shape[self.axis + 1 :]
 
+    def repeated(self, count: int) -> "Record":
+        """The record `count` times over along a new first axis, checked under its own indices."""
+        self.survey(1)
+        self.warn_if_column()
+        copies = np.broadcast_to(self.array, (count, *self.array.shape))
+        record = Record(copies, self.name, self.axis + 1, False)
+        record.may_be_column = False
+        return record
+
     def keep_clear_of(self, out: Array | None) -> None:
         if out is not None and overlaps(self.array, np.asarray(out), self.name):
             self.adopt(self.array.copy())
 
     def warn_if_column(self) -> None:
-        if self.length == 1 and self.array.size > 1:
+        if self.length == 1 and self.array.size > 1 and self.may_be_column:
             _checks.warn(
                 f"{self.name} has shape {self.array.shape}, and the transformed axis has length 1; "
                 "pass axis= if the samples run along another"
@@ -94,16 +107,15 @@ class Record:
 
     def new_pyramid(self, kind: Moments, block_level: int, depth: int) -> core.Pyramid:
         merge, split = _basis.level_matrices(kind.order)
+        gather = _basis.gather_matrix(Moments(*kind[:3]))
         return core.Pyramid(
-            _basis.gather_matrix(kind), merge, split, block_level, max(depth, block_level + 1),
-            len(self.lines), 0, self.length,
+            gather, merge, split, block_level, max(depth, block_level + 1), len(self.lines), 0,
+            self.length, kind.carrier,
         )  # fmt: skip
 
-    def survey(
-        self, workers: int, kinds: Sequence[Moments] = (), block_level: int = 0, depth: int = 0
-    ) -> tuple[core.Pyramid, ...]:
+    def survey(self, workers: int, tree: TreeShape = NO_TREE) -> tuple[core.Pyramid, ...]:
         """Return joined pyramids. The first call also checks, scales and fits the baseline."""
-        pyramids = tuple([self.new_pyramid(kind, block_level, depth) for kind in kinds])
+        pyramids = tuple([self.new_pyramid(kind, *tree[1:]) for kind in tree.kinds])
         pending = bool(pyramids)
         if not self._surveyed:
             # Ordinary samples are checked in the very pass that summarizes them.

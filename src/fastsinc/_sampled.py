@@ -1,5 +1,6 @@
 """Kernels on the integers, made by sampling a kernel on the line."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -42,6 +43,7 @@ class Sampled(NamedTuple):
     def _part(self, values: Array) -> Floats:
         return values.imag if self.imaginary else values.real
 
+    @functools.lru_cache(maxsize=64)  # noqa: B019
     def terms(self) -> tuple[bool, ...]:
         """For each smooth term, whether it comes with the factor (-1)^d."""
         return tuple(sorted({self._alternates(wave) for wave in self._mixtures()}))

@@ -11,11 +11,26 @@ from ._grid import Grid, coordinates
 from ._integrals import integrate
 from ._points import CHUNK, Summary
 from ._record import Record
-from ._splits import SincFamily
+from ._splits import Split
 from ._stamps import grid_through
-from ._typing import Array, Origin, Step
+from ._typing import Array, Extend, Origin, Step
+from ._windowed import checked_band, sinc_within
+from .kernels import Kernel
 
 _PICKLE_VERSION = 1
+
+
+def _split_for(kernel: Any, band: float | None, nu: Any, conjugate: bool) -> Split:
+    nu = _checks.derivative_order(nu)
+    if kernel is None:
+        return sinc_within(band, nu, conjugate)
+    if not isinstance(kernel, Kernel):
+        raise TypeError(f"kernel is {kernel!r}; make one with fastsinc.kernels, such as Lanczos(3)")
+    if band is not None:
+        raise ValueError("band and kernel exclude each other; pass only one")
+    if nu or conjugate:
+        raise ValueError("kernel gives values only, no derivative (nu) or Hilbert transform")
+    return kernel._split
 
 
 class CardinalSeries:
@@ -35,6 +50,10 @@ class CardinalSeries:
         The step; it may be negative.
     x0 : float, datetime64 or timedelta64
         The position of the first sample.
+    kernel : fastsinc.kernels.Kernel, optional
+        A kernel to use in place of sinc, for values at real points.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
     axis, workers, check_finite
         See :doc:`/conventions`.
 
@@ -51,22 +70,30 @@ class CardinalSeries:
         dx: Step = 1.0,
         x0: Origin = 0.0,
         *,
+        kernel: Kernel | None = None,
+        extend: Extend = "zero",
+        band: float | None = None,
         axis: int = -1,
         workers: int = 1,
         check_finite: bool = True,
     ) -> None:
         self._grid = Grid.regular(dx, x0)
-        record = Record(y, "y", axis, check_finite)
+        self._kernel, self._band = kernel, checked_band(band)
+        split = _split_for(kernel, self._band, 0, False)
+        record = Record(y, "y", axis, check_finite, extend)
         if _output.mapping_of(record.array) is None:
             record.adopt(np.moveaxis(np.moveaxis(record.array, axis, -1).copy(), -1, axis))
         self._arguments = {
             "dx": coordinates(dx, "dx")[()],
             "x0": coordinates(x0, "x0")[()],
+            "kernel": kernel,
+            "extend": extend,
+            "band": self._band,
             "axis": record.axis,
             "check_finite": bool(check_finite),
         }
-        self._summary = Summary(record)
-        self._summary.prepare(SincFamily(), _tasks.thread_count(workers))
+        self._summary = Summary(record, split.near_box)
+        self._summary.prepare(split, _tasks.thread_count(workers))
 
     @property
     def dx(self) -> Any:
@@ -89,11 +116,9 @@ class CardinalSeries:
         CardinalSeries.__init__(self, **_checks.pickled_arguments(state, _PICKLE_VERSION))
 
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
-        nu = _checks.derivative_order(nu)
-        result = evaluate(
-            self._summary, SincFamily(nu, conjugate), self._grid, coordinates(x, "x"),
-            _tasks.thread_count(workers), out, nu, conjugate,
-        )  # fmt: skip
+        split = _split_for(self._kernel, self._band, nu, conjugate)
+        points, workers = coordinates(x, "x"), _tasks.thread_count(workers)
+        result = evaluate(self._summary, split, self._grid, points, workers, out)
         return _output.delivered(result, out)
 
     def __call__(
@@ -182,6 +207,8 @@ class CardinalSeries:
         >>> print(fastsinc.CardinalSeries([1, 2, 3], dx=0.5).integrate(-np.inf, np.inf))
         3.0
         """
+        if self._kernel is not None or self._band is not None:
+            raise ValueError("a series with band or kernel has no integral; make one without")
         result = integrate(self._summary, self._grid, a, b, _tasks.thread_count(workers), out)
         return _output.delivered(result, out)
 
@@ -216,6 +243,9 @@ def interp(
     right: ArrayLike | None = None,
     *,
     nu: int = 0,
+    kernel: Kernel | None = None,
+    extend: Extend = "zero",
+    band: float | None = None,
     axis: int = -1,
     workers: int = 1,
     out: Array | None = None,
@@ -243,6 +273,10 @@ def interp(
         channel. By default it is the series' own value.
     nu : int
         Order of the derivative, 0 to 16.
+    kernel : fastsinc.kernels.Kernel, optional
+        A kernel to use in place of sinc, for values at real points.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
     axis, workers, out, check_finite
         See :doc:`/conventions`.
 
@@ -260,9 +294,9 @@ def interp(
     >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
     array([0.127324, 0.63662 ])
     """
-    nu = _checks.derivative_order(nu)
+    split = _split_for(kernel, checked_band(band), nu, False)
     points = coordinates(x, "x")
-    record = Record(fp, "fp", axis, check_finite)
+    record = Record(fp, "fp", axis, check_finite, extend)
     grid = grid_through(xp, "xp")
     assert grid.stamps is not None
     if len(grid.stamps) != record.length:
@@ -272,7 +306,7 @@ def interp(
         )
     workers = _tasks.thread_count(workers)
     if left is None and right is None:
-        result = evaluate(Summary(record), SincFamily(nu), grid, points, workers, out, nu)
+        result = evaluate(Summary(record, split.near_box), split, grid, points, workers, out)
         return _output.delivered(result, out)
     is_complex = "c" in (record.dtype.kind, points.dtype.kind)
     fillers = [
@@ -281,7 +315,7 @@ def interp(
     ]
     ends = np.sort(grid.stamps[[0, -1]])
     points = _output.clear_of(points, out if isinstance(out, np.ndarray) else None, "x")
-    result = evaluate(Summary(record), SincFamily(nu), grid, points, workers, out, nu)
+    result = evaluate(Summary(record, split.near_box), split, grid, points, workers, out)
     if result.size:
         _fill_outside(result, record.axis, points, ends, fillers)
     return _output.delivered(result, out)

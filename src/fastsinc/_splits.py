@@ -1,7 +1,7 @@
 """Kernels as the engine sees them: stable values near 0, and a split far from it.
 
 The split is K(x) = P(x) + sin(pi x) Q(x) + cos(pi x) R(x), with P, Q and R free of oscillation
-for |x| >= 16.
+for |x| >= 16, or from the kernel's own `near_box` on.
 """
 
 import abc
@@ -28,6 +28,10 @@ class Wave(enum.IntEnum):
 class Split(abc.ABC):
     """A real kernel. Plans are cached by kernel, so it is immutable and hashable."""
 
+    # What the kernel does to a baseline: it takes this derivative, maybe of its Hilbert transform.
+    nu: int = 0
+    conjugate: bool = False
+
     @property
     @abc.abstractmethod
     def waves(self) -> tuple[Wave, ...]:
@@ -37,6 +41,16 @@ class Split(abc.ABC):
     def radius(self) -> int:
         """A local kernel vanishes from this distance on."""
         return 0
+
+    @property
+    def near_box(self) -> int:
+        """The tree resolves the split between boxes of this width, a power of two, and wider."""
+        return 16
+
+    @property
+    def pieces(self) -> int:
+        """Into how many a cell is cut for the table. Four serve up to the Nyquist frequency."""
+        return 4
 
     @property
     def interpolates(self) -> bool:
@@ -130,3 +144,17 @@ class SincFamily(Split):
 
 
 SINC = SincFamily()
+
+
+@dataclasses.dataclass(frozen=True)
+class Lowpass(Split):
+    """c sinc(c x), summed only at points where c x is whole; `rate` is c as two doubles."""
+
+    rate: tuple[float, float]
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.LEVEL,)
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        return self.rate[0] * SINC.values(self.rate[0] * (whole + part))

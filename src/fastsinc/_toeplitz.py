@@ -1,15 +1,17 @@
 """The driver of sums on the record's own grid."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from . import _basis, _plans, _tasks
+from ._basis import Moments, TreeShape
 from ._core import core
+from ._operation import Operation
 from ._plans import GRID_LEAF
-from ._record import Record
+from ._record import NO_TREE, UNIT_GAIN, Gain, Record
 from ._sampled import Sampled, taps
 from ._tasks import Tile
 from ._typing import Array, Floats
@@ -56,90 +58,134 @@ def _shared_taps(only: Sum, length: int, count: int) -> Floats:
     return _direct_taps([only], length, count)
 
 
-class Convolution:
+class Convolution(Operation):
     """Sums over a record: the lines are shared out evenly and in order among them.
 
-    Making one surveys the record, so every error is raised before anything is written.
+    If `is_complex`, the kernels' imaginary parts are applied too.
     """
 
-    def __init__(self, record: Record, sums: Sequence[Sum], count: int, workers: int) -> None:
-        self.record, self.count, self.workers = record, count, workers
-        self.sums = [each.brought_near(record.length + count) for each in sums]
-        limit = DIRECT_LENGTH if len(sums) == 1 else DIRECT_LENGTH_UNSHARED
-        self.direct = record.length <= limit and count <= _DIRECT_OUTPUTS
-        if self.direct or not count or not sums:
-            record.survey(workers)
-            return
-        self.order = order_for(sums)
-        self.depth = max(depth_between(record.length, s, s + count) for _, s in self.sums)
-        if len(sums) == 1:
-            kinds = self._plan(self.sums[0].kernel)[1]
-        else:
-            terms = {term for each in sums for term in each.kernel.terms()}
-            kinds = tuple(_basis.Moments(GRID_LEAF, term, self.order) for term in sorted(terms))
-        # A kernel without a far field still takes its block size from a pyramid.
-        kinds = kinds or (_basis.Moments(GRID_LEAF, False, self.order),)
-        block_level = record.block_level(GRID_LEAF, _USUAL_BLOCK)
-        pyramids = record.survey(workers, kinds, block_level, self.depth)
-        self.pyramids = dict(zip(kinds, pyramids, strict=True))
-
-    def _plan(self, kernel: Sampled) -> tuple[core.GridPlan, tuple[_basis.Moments, ...]]:
-        # Levels beyond those needed could reach the pole of a kernel with an offset.
-        depth = self.depth if kernel.offset else _plans.shared_depth(self.depth)
-        return _plans.grid_plan(kernel, self.order, depth)
-
-    def write(self, out: Array, affine: Floats | None, imaginary: bool = False) -> None:
-        """Write the sums with the kernels' real parts, or add i times those with the imaginary."""
-        if not out.size:
-            return
-        sums = self.sums
-        if imaginary:
-            sums = [Sum(kernel._replace(imaginary=True), start) for kernel, start in sums]
-        rotated = imaginary and self.record.parts == 2
-        if out.dtype.kind == "c" and self.record.parts == 1:
-            out = out.imag if imaginary else out.real
-        if self.direct:
-            self._write_directly(sums, core.Lines(out, self.record.axis, affine, 0, rotated))
-        else:
-            self._write_by_tree(sums, out, affine, rotated)
-
-    def _write_directly(self, sums: list[Sum], target: core.Lines) -> None:
-        record = self.record
-        share = len(record.lines) // len(sums)
-
-        def task(tile: Tile) -> None:
-            first, stop = tile.first_line, tile.stop_line
-            if len(sums) == 1:
-                rows = _shared_taps(sums[0], record.length, self.count)
-            else:
-                own = [sums[line // share] for line in range(first, stop)]
-                rows = _direct_taps(own, record.length, self.count)
-            core.direct_grid(rows, record.source, target, first, stop)
-
-        line_cost = (record.length + self.count) * (1 if len(sums) == 1 else 16)
-        _tasks.run(task, _tasks.tiles(record.lines, 0, 1, 1, line_cost), self.workers)
-
-    def _write_by_tree(
-        self, sums: list[Sum], out: Array, affine: Floats | None, rotated: bool
+    def __init__(
+        self,
+        sums: Sequence[Sum],
+        length: int,
+        count: int,
+        gain: Gain = UNIT_GAIN,
+        is_complex: bool = False,
     ) -> None:
-        record = self.record
-        spare = tuple(self.pyramids.values())
-        length = max(_tasks.TASK_SIZE, 4 * spare[0].block)
+        self.length, self.count, self.gain, self.is_complex = length, count, gain, is_complex
+        self.advances = sums
+        self.sums = [each.brought_near(length + count) for each in sums]
+        limit = DIRECT_LENGTH if len(sums) == 1 else DIRECT_LENGTH_UNSHARED
+        self.direct = length <= limit and count <= _DIRECT_OUTPUTS
 
-        def task(job: tuple[Sum, Tile]) -> None:
-            (kernel, start), tile = job
-            plan, kinds = self._plan(kernel)
-            pyramids = tuple([self.pyramids[kind] for kind in kinds]) or spare
-            target = core.Lines(out, record.axis, affine, start, rotated)
-            core.finish_grid(plan, record.source, pyramids, self.depth, target, *tile)
+    def tree(self, record: Record) -> TreeShape:
+        if self.direct or not self.count or not self.sums:
+            return NO_TREE
+        order = order_for(self.sums)
+        depth = max(depth_between(self.length, s, s + self.count) for _, s in self.sums)
+        # A kernel without a far field still takes its block size from a pyramid.
+        terms = {term for each in self.sums for term in each.kernel.terms()} or {False}
+        kinds = tuple([Moments(GRID_LEAF, term, order) for term in sorted(terms)])
+        return TreeShape(kinds, record.block_level(GRID_LEAF, _USUAL_BLOCK), depth)
 
-        share = len(record.lines) // len(sums)
-        jobs = [
-            (each, tile)
-            for i, each in enumerate(sums)
-            for tile in _tasks.tiles(
-                record.lines[i * share : (i + 1) * share], each.start, each.start + self.count,
-                length,
-            )
-        ]  # fmt: skip
-        _tasks.run(task, jobs, self.workers)
+    def samples_for(self, start: int, stop: int) -> tuple[int, int]:
+        if self.direct:
+            return 0, self.length
+        return start + min(s for _, s in self.sums), stop + max(s for _, s in self.sums)
+
+    def write(self, record: Record, start: int, out: Array, workers: int) -> None:
+        tree = self.tree(record)
+        pyramids = dict(zip(tree.kinds, record.survey(workers, tree), strict=True))
+        affine = advanced_affine(record, self.advances, start, self.gain)
+        for imaginary in (False, True)[: 1 + self.is_complex]:
+            sums = self.sums
+            if start or imaginary:
+                sums = [Sum(kernel._replace(imaginary=imaginary), s + start) for kernel, s in sums]
+            part = out
+            if self.is_complex and record.parts == 1:
+                part = out.imag if imaginary else out.real
+            rotated = imaginary and record.parts == 2
+            target = functools.partial(core.Lines, part, record.axis, affine, rotated=rotated)
+            if self.direct:
+                _write_directly(record, sums, out.shape[record.axis], target(0), workers)
+            else:
+                tiles = _shared_out(record, sums, out.shape[record.axis], pyramids)
+                finish = functools.partial(_finish, record, pyramids, tree.depth, target)
+                _tasks.run(finish, tiles, workers)
+        if record.is_adjusted and self.gain is UNIT_GAIN:
+            copy_whole_shifts(record, self.sums, start, out)
+
+
+def lines_of(record: Record, index: int, count: int) -> range:
+    """The lines of one of `count` sums."""
+    share = len(record.lines) // count
+    return record.lines[index * share : (index + 1) * share]
+
+
+def advanced_affine(record: Record, sums: Sequence[Sum], start: int, gain: Gain) -> Floats | None:
+    """The affine rows for outputs from `start` on, each sum's baseline moved as far as it is."""
+    kernel = sums[0].kernel.kernel
+    baseline = record.baseline(kernel.nu, kernel.conjugate)
+    if baseline is not None:
+        advances = [float(s + start) + each.fraction.real for each, s in sums]
+        levels = baseline[:, 0] + baseline[:, 1] * np.repeat(advances, len(baseline) // len(sums))
+        baseline = np.column_stack([levels, baseline[:, 1]])
+    return record.restoring(gain, baseline)
+
+
+def copy_whole_shifts(record: Record, sums: Sequence[Sum], start: int, out: Array) -> None:
+    """Scaling and baselines round, yet a whole shift must give the samples' very bits."""
+    target = core.Lines(out, record.axis)
+    for i, (kernel, advance) in enumerate(sums):
+        if kernel.kernel.interpolates and kernel == Sampled(kernel.kernel):
+            lines, first = lines_of(record, i, len(sums)), advance + start
+            low, high = max(first, 0), min(first + out.shape[record.axis], record.length)
+            for tile in _tasks.tiles(lines, low, high):
+                indices = np.arange(tile.start, tile.stop, dtype=np.intp)
+                core.copy_samples(record.source, target, *tile[:2], indices, indices - first)
+
+
+def _write_directly(
+    record: Record, sums: Sequence[Sum], count: int, target: core.Lines, workers: int
+) -> None:
+    share = len(record.lines) // len(sums)
+
+    def task(tile: Tile) -> None:
+        first, stop = tile.first_line, tile.stop_line
+        if len(sums) == 1:
+            rows = _shared_taps(sums[0], record.length, count)
+        else:
+            own = [sums[line // share] for line in range(first, stop)]
+            rows = _direct_taps(own, record.length, count)
+        core.direct_grid(rows, record.source, target, first, stop)
+
+    line_cost = (record.length + count) * (1 if len(sums) == 1 else 16)
+    _tasks.run(task, _tasks.tiles(record.lines, 0, 1, 1, line_cost), workers)
+
+
+def _shared_out(
+    record: Record, sums: Sequence[Sum], count: int, pyramids: dict[Moments, core.Pyramid]
+) -> list[tuple[Sum, Tile]]:
+    length = max(_tasks.TASK_SIZE, 4 * next(iter(pyramids.values())).block)
+    return [
+        (each, tile)
+        for i, each in enumerate(sums)
+        for tile in _tasks.tiles(
+            lines_of(record, i, len(sums)), each.start, each.start + count, length
+        )
+    ]
+
+
+def _finish(
+    record: Record,
+    pyramids: dict[Moments, core.Pyramid],
+    depth: int,
+    target: Callable[[int], core.Lines],
+    job: tuple[Sum, Tile],
+) -> None:
+    (kernel, start), tile = job
+    # Levels beyond those needed could reach the pole of a kernel with an offset.
+    levels = depth if kernel.offset else _plans.shared_depth(depth)
+    plan, kinds = _plans.grid_plan(kernel, next(iter(pyramids)).order, levels)
+    chosen = tuple([pyramids[kind] for kind in kinds] or pyramids.values())
+    core.finish_grid(plan, record.source, chosen, depth, target(start), *tile)

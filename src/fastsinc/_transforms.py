@@ -5,32 +5,49 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _output, _tasks
+from . import _checks, _tasks
+from ._basis import TreeShape
+from ._filtering import Filtering
 from ._grid import Grid, coordinates
-from ._record import UNIT_GAIN, Record
+from ._operation import Operation, apply
+from ._record import UNIT_GAIN, Gain, Record
 from ._sampled import Sampled
-from ._splits import SINC, SincFamily
+from ._splits import Split
 from ._toeplitz import Convolution, Sum
-from ._typing import Array, Floats, Step
+from ._typing import Array, Extend, Floats, Step
+from ._windowed import checked_band, sinc_within
 
 
-def _prepared(record: Record, dtype: np.dtype[Any], out: Any) -> Array:
-    result = _output.result_array(record.array.shape, dtype, out)
-    record.warn_if_column()
-    record.keep_clear_of(out)
-    return result
+def _operation(kernel: Split, sums: list[Sum], length: int, gain: Gain) -> Operation:
+    return (Convolution if kernel.waves else Filtering)(sums, length, length, gain)
 
 
-def _write_derivative(
-    record: Record, kernel: SincFamily, grid: Grid, result: Array, workers: int
-) -> None:
-    if kernel == SINC:
-        record.survey(workers)
-        result[...] = record.array
-        return
-    job = Convolution(record, [Sum(Sampled(kernel))], record.length, workers)
-    gain = grid.step_power(-kernel.nu, kernel.conjugate)
-    job.write(result, record.restoring(gain, record.baseline(kernel.nu, kernel.conjugate)))
+def _differentiation(nu: Any, conjugate: bool, dx: Any, band: Any, length: int) -> Operation:
+    kernel = sinc_within(checked_band(band), _checks.derivative_order(nu), conjugate)
+    gain = Grid.regular(dx).step_power(-kernel.nu, conjugate)
+    return _operation(kernel, [Sum(Sampled(kernel))], length, gain)
+
+
+class _Analytic(Operation):
+    """The samples, plus i times their Hilbert transform."""
+
+    is_complex = True
+
+    def __init__(self, transform: Operation) -> None:
+        self.transform, self.count = transform, transform.count
+
+    def tree(self, record: Record) -> TreeShape:
+        return self.transform.tree(record)
+
+    def samples_for(self, start: int, stop: int) -> tuple[int, int]:
+        return self.transform.samples_for(start, stop)
+
+    def write(self, record: Record, start: int, out: Array, workers: int) -> None:
+        self.transform.write(record, start, out.imag, workers)
+        samples, rows = (np.moveaxis(a, record.axis, -1) for a in (record.array, out.real))
+        samples = samples[..., start - record.first :]
+        for chunk in _tasks.slices(rows.shape[-1], _tasks.TASK_SIZE):
+            rows[..., chunk] = samples[..., chunk]
 
 
 def derivative(
@@ -38,6 +55,8 @@ def derivative(
     nu: int = 1,
     *,
     dx: Step = 1.0,
+    extend: Extend = "zero",
+    band: float | None = None,
     axis: int = -1,
     workers: int = 1,
     out: Array | None = None,
@@ -55,6 +74,8 @@ def derivative(
         Order of the derivative, 0 to 16.
     dx : float or timedelta64
         The step.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
     axis, workers, out, check_finite
         See :doc:`/conventions`.
 
@@ -68,12 +89,8 @@ def derivative(
     >>> fastsinc.derivative([0, 0, 1, 0, 0])
     array([-0.5,  1. ,  0. , -1. ,  0.5])
     """
-    kernel = SincFamily(_checks.derivative_order(nu))
-    grid, workers = Grid.regular(dx), _tasks.thread_count(workers)
-    record = Record(y, "y", axis, check_finite)
-    result = _prepared(record, record.dtype, out)
-    _write_derivative(record, kernel, grid, result, workers)
-    return result if out is None else out
+    record = Record(y, "y", axis, check_finite, extend)
+    return apply(_differentiation(nu, False, dx, band, record.length), record, workers, out)
 
 
 def hilbert_transform(
@@ -81,6 +98,8 @@ def hilbert_transform(
     nu: int = 0,
     *,
     dx: Step = 1.0,
+    extend: Extend = "zero",
+    band: float | None = None,
     axis: int = -1,
     workers: int = 1,
     out: Array | None = None,
@@ -98,6 +117,8 @@ def hilbert_transform(
         Order of the derivative of the transform, 0 to 16.
     dx : float or timedelta64
         The step.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
     axis, workers, out, check_finite
         See :doc:`/conventions`.
 
@@ -111,17 +132,15 @@ def hilbert_transform(
     >>> fastsinc.hilbert_transform([1, 0, 0, 0]).round(6)
     array([0.      , 0.63662 , 0.      , 0.212207])
     """
-    kernel = SincFamily(_checks.derivative_order(nu), True)
-    grid, workers = Grid.regular(dx), _tasks.thread_count(workers)
-    record = Record(y, "y", axis, check_finite)
-    result = _prepared(record, record.dtype, out)
-    _write_derivative(record, kernel, grid, result, workers)
-    return result if out is None else out
+    record = Record(y, "y", axis, check_finite, extend)
+    return apply(_differentiation(nu, True, dx, band, record.length), record, workers, out)
 
 
 def analytic_signal(
     y: ArrayLike,
     *,
+    extend: Extend = "zero",
+    band: float | None = None,
     axis: int = -1,
     workers: int = 1,
     out: Array | None = None,
@@ -135,6 +154,8 @@ def analytic_signal(
     ----------
     y : array_like
         Real samples.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
     axis, workers, out, check_finite
         See :doc:`/conventions`.
 
@@ -148,14 +169,11 @@ def analytic_signal(
     >>> fastsinc.analytic_signal([1, 0]).round(5)
     array([1.+0.j     , 0.+0.63662j])
     """
-    workers = _tasks.thread_count(workers)
-    record = Record(y, "y", axis, check_finite)
+    record = Record(y, "y", axis, check_finite, extend)
     if record.parts == 2:
         raise TypeError("y is complex; it must be real (hilbert_transform takes complex samples)")
-    result = _prepared(record, np.result_type(record.dtype, np.complex64), out)
-    _write_derivative(record, SincFamily(0, True), Grid.regular(1.0), result.imag, workers)
-    result.real = record.array
-    return result if out is None else out
+    transform = _differentiation(0, True, 1.0, band, record.length)
+    return apply(_Analytic(transform), record, workers, out)
 
 
 def _advances(delay: Any, dx: Any, record: Record) -> tuple[list[int], Floats]:
@@ -176,23 +194,13 @@ def _advances(delay: Any, dx: Any, record: Record) -> tuple[list[int], Floats]:
     return [int(c) + int(k) for c, k in zip(cells, carries, strict=True)], fractions - carries
 
 
-def _copy_whole_shifts(record: Record, sums: list[Sum], result: Array) -> None:
-    """Scaling and baselines round, yet a whole shift must give the samples' very bits."""
-    samples, rows = (np.moveaxis(a, record.axis, -1) for a in (record.array, result))
-    channels: Any = [(...,)] if len(sums) == 1 else np.ndindex(rows.shape[:-1])
-    for channel, (kernel, start) in zip(channels, sums, strict=True):
-        if not kernel.fraction and abs(start) < record.length:
-            first, stop = max(start, 0), record.length + min(start, 0)
-            rows[(*channel, slice(first - start, stop - start))] = samples[
-                (*channel, slice(first, stop))
-            ]
-
-
 def shift(
     y: ArrayLike,
     delay: ArrayLike,
     *,
     dx: Step = 1.0,
+    extend: Extend = "zero",
+    band: float | None = None,
     axis: int = -1,
     workers: int = 1,
     out: Array | None = None,
@@ -210,6 +218,8 @@ def shift(
         The delay, in the units of `dx`: one value, or one for each channel.
     dx : float or timedelta64
         The step.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
     axis, workers, out, check_finite
         See :doc:`/conventions`.
 
@@ -223,18 +233,8 @@ def shift(
     >>> fastsinc.shift([0, 0, 1, 0, 0], 0.5).round(4)
     array([ 0.1273, -0.2122,  0.6366,  0.6366, -0.2122])
     """
-    workers = _tasks.thread_count(workers)
-    record = Record(y, "y", axis, check_finite)
+    record = Record(y, "y", axis, check_finite, extend)
+    kernel = sinc_within(checked_band(band))
     starts, fractions = _advances(delay, dx, record)
-    result = _prepared(record, record.dtype, out)
-    sums = [Sum(Sampled(SINC, f), s) for s, f in zip(starts, fractions.tolist(), strict=True)]
-    job = Convolution(record, sums, record.length, workers)
-    if result.size:
-        baseline = record.trend
-        if baseline is not None:
-            advances = np.repeat(np.array(starts, float) + fractions, len(baseline) // len(sums))
-            baseline = np.column_stack([baseline[:, 0] + baseline[:, 1] * advances, baseline[:, 1]])
-        job.write(result, record.restoring(UNIT_GAIN, baseline))
-        if record.is_adjusted:
-            _copy_whole_shifts(record, sums, result)
-    return result if out is None else out
+    sums = [Sum(Sampled(kernel, f), s) for s, f in zip(starts, fractions.tolist(), strict=True)]
+    return apply(_operation(kernel, sums, record.length, UNIT_GAIN), record, workers, out)

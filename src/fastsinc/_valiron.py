@@ -99,11 +99,11 @@ def valiron_series(
     record.dtype = np.result_type(record.dtype, np.float64)
     summary = Summary(record)
     middle = np.array(float(centre))
-    own_slopes = evaluate(summary, SincFamily(1), Grid.regular(1.0), middle, workers, None, 1)
+    own_slopes = evaluate(summary, SincFamily(1), Grid.regular(1.0), middle, workers, None)
     step = grid.step_power(1)
     excess = slopes * np.ldexp(step.mantissa, step.exponent) - own_slopes
     flat = points.reshape(-1)
-    sums = evaluate(summary, SincFamily(nu), grid, flat, workers, None, nu)
+    sums = evaluate(summary, SincFamily(nu), grid, flat, workers, None)
     sums = sums.astype(np.result_type(sums, excess), copy=False)
     rows = np.moveaxis(sums, record.axis, -1)
     gain = grid.step_power(-nu)

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _output, _tasks
+from . import _checks
 from ._core import core
-from ._record import UNIT_GAIN, Gain, Record
+from ._operation import apply
+from ._record import Gain, Record
 from ._sampled import Sampled
 from ._splits import SincFamily
 from ._toeplitz import Convolution, Sum
@@ -40,13 +41,7 @@ def _span(span: Any, length: int) -> tuple[int, int]:
 
 def _apply(record: Record, kernel: Sampled, span: Any, workers: Any, out: Any) -> Array:
     start, count = _span(span, record.length)
-    workers = _tasks.thread_count(workers)
-    result = _output.result_array(record.shape_with((count,)), record.dtype, out)
-    record.warn_if_column()
-    record.keep_clear_of(out)
-    job = Convolution(record, [Sum(kernel, start)], count, workers)
-    job.write(result, record.restoring(UNIT_GAIN))
-    return result if out is None else out
+    return apply(Convolution([Sum(kernel, start)], record.length, count), record, workers, out)
 
 
 def _apply_group(
@@ -65,26 +60,13 @@ def _apply_group(
     _checks.require_finite(times, "t")
     _checks.require_modest_height(times.imag, "t", greatest_height)
     start, count = _span(span, record.length)
-    workers = _tasks.thread_count(workers)
-    is_complex = times.dtype.kind == "c"
-    dtype = np.result_type(record.dtype, np.complex64) if is_complex else record.dtype
-    result = _output.result_array(times.shape + record.shape_with((count,)), dtype, out)
-    record.warn_if_column()
-    record.keep_clear_of(out)
-    if times.ndim:
-        record.survey(workers)
-        if not result.size:
-            return result if out is None else out
-        repeated = np.broadcast_to(record.array, times.shape + record.array.shape)
-        record = Record(repeated, "a", record.axis + 1, False)
     members = [member(each) for each in times.reshape(-1).tolist()]
     sums = [Sum(each.kernel, each.start + start) for each, _ in members]
-    gain = Gain(np.repeat([gain for _, gain in members], len(record.lines) // len(members)))
-    job = Convolution(record, sums, count, workers)
-    job.write(result, record.restoring(gain))
-    if is_complex:
-        job.write(result, record.restoring(gain), imaginary=True)
-    return result if out is None else out
+    gain = Gain(np.repeat([gain for _, gain in members], len(record.lines)))
+    if times.ndim:
+        record = record.repeated(len(times))
+    job = Convolution(sums, record.length, count, gain, times.dtype.kind == "c")
+    return apply(job, record, workers, out)
 
 
 def hilbert(

@@ -40,6 +40,7 @@ class Pyramid:
         count: int,
         start: int,
         stop: int,
+        carrier: tuple[float, float] = ...,
     ) -> None: ...
     @property
     def block(self) -> int: ...
@@ -139,4 +140,11 @@ def off_axis_sums(
     positions: Floats,
     heights: Floats,
     out: Array,
+) -> None: ...
+def product(rows: Floats, matrix: Floats) -> Floats: ...
+def copy_samples(
+    source: Lines, target: Lines, first_line: int, stop_line: int, indices: Array, places: Array
+) -> None: ...
+def spread_points(
+    plan: PointPlan, positions: Floats, values: Floats, base: int, out: Floats
 ) -> None: ...

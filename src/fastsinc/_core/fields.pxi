@@ -164,3 +164,18 @@ cdef void finish_sinc(Points points, const double* sums, double* values) noexcep
         store(values + i, where(equal(u, splat(0)), sample, central_sinc(u) * muladd(
             alternation(load(points.cells + i)) * u, load(sums + i), sample)))
         i += LANES
+
+
+cdef void finish_lowpass(Points points, double rate, const double* sums,
+                         double* values) noexcept nogil:
+    """The same for the kernel c sinc(c x), at points t where c t is whole.
+
+    There sin(pi c (t - k)) is -(-1)^(c t) sin(pi c k), so the sums are of modulated samples.
+    """
+    cdef Index i = 0
+    cdef vec u, sign
+    while i < points.count:
+        u = load(points.fractions + i)
+        sign = alternation(nearest((load(points.cells + i) + u) * rate))
+        store(values + i, rate * central_sinc(u * rate) * load(values + i) - sign * load(sums + i))
+        i += LANES

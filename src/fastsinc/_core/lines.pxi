@@ -314,3 +314,22 @@ cdef void write_line(const Layout* layout, Index line, Index start, Index stop,
         add_rotated(layout, line, start, count, values)
     else:
         write_scaled(layout, line, start, NULL, values, count, affine)
+
+
+cdef inline void copy_sample(const Layout* source, const Layout* target, Index line, Index index,
+                             Index place) noexcept nogil:
+    """Tables, trends and scaling all round, yet a point on a sample must give its very bits."""
+    cdef double sample
+    read_raw(source, line, index, 1, &sample)
+    write_scaled(target, line, place, NULL, &sample, 1, &IDENTITY)
+
+
+def copy_samples(Lines source, Lines target, Index first_line, Index stop_line, indices, places):
+    """Copy entry indices[i] of each line to entry places[i], through no affine map."""
+    cdef const Index* held = indices_of(indices)
+    cdef const Index* wanted = indices_of(places)
+    cdef Index line, i, count = extent_of(indices, 0)
+    with nogil:
+        for line in range(first_line, stop_line):
+            for i in range(count):
+                copy_sample(&source.layout, &target.layout, line, held[i], wanted[i])

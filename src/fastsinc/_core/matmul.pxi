@@ -1,6 +1,9 @@
 # The one hot loop: many short rows times a small matrix. Every entry is summed in the same
 # order whatever tile it falls in, so results do not depend on how a job is cut up.
 
+cimport numpy as cnp
+
+
 cdef struct Factor:
     const double* rows
     Index row_stride
@@ -94,3 +97,16 @@ cdef void convolve(double* out, Index count, const double* short_side, Index len
     """
     cdef Factor only = factor(long_side, STRIP, short_side + length - 1, -1, length + STRIP - 1)
     multiply(out, STRIP, count // STRIP, STRIP, &only, 1)
+
+
+def product(rows, matrix):
+    """Return rows @ matrix, each row's bits free of the others; its width is a multiple of 8."""
+    cdef cnp.npy_intp[2] shape = [extent_of(rows, 0), extent_of(matrix, 1)]
+    result = cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, False)
+    cdef double* out = doubles_of(result)
+    cdef const double* left = doubles_of(rows)
+    cdef const double* right = doubles_of(matrix)
+    cdef Index depth = extent_of(matrix, 0)
+    with nogil:
+        transform_rows(out, left, shape[0], depth, right, shape[1])
+    return result

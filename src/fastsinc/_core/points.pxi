@@ -117,6 +117,9 @@ cdef void sum_stretch(PointJob* job, Index line, Points points, double* values) 
     else:
         for i in range(points.count):
             values[i] = samples[<Index>points.cells[i] - base]
+    cdef bint modulated = kernel.terms and job.trees[0].carrier[0]
+    if modulated:
+        modulate(job.samples, low, high - low, job.trees[0].carrier)
     for t in range(kernel.terms):
         if t == 0 or job.trees[t] != job.trees[t - 1]:
             local_moments(&job.window, job.trees[t], job.source, job.samples, low, high)
@@ -129,7 +132,9 @@ cdef void sum_stretch(PointJob* job, Index line, Points points, double* values) 
         else:
             cauchy_field(points, base, top, job.series, kernel.denominator, samples,
                          kernel.waves[t] != LEVEL, kernel.powers[t], job.spare + t * stride)
-    if not tabulated and kernel.central == NULL:
+    if modulated:
+        finish_lowpass(points, job.trees[0].carrier[0], job.spare, values)
+    elif not tabulated and kernel.central == NULL:
         finish_sinc(points, job.spare, values)
     elif kernel.terms:
         add_waves(points, kernel, job.spare, stride, values)
@@ -140,7 +145,6 @@ cdef void write_points(const PointJob* job, Index line, Points points, Index sta
     """Write `job.values` through the target's affine map."""
     cdef const Affine* affine = affine_of(job.target, line)
     cdef Index i = 0
-    cdef double sample
     cdef vec position
     while i < points.count and has_trend(affine):
         position = load(points.cells + i) + load(points.fractions + i)
@@ -151,12 +155,10 @@ cdef void write_points(const PointJob* job, Index line, Points points, Index sta
     if not job.kernel.interpolates or (job.kernel.table.coefficients == NULL
                                        and is_identity(affine_of(job.source, line))):
         return
-    # Tables, trends and scaling all round, yet a point on a sample must give its very bits.
     for i in range(points.count):
         if points.fractions[i] == 0 and job.source.first <= points.cells[i] < job.source.stop:
-            read_raw(job.source, line, <Index>points.cells[i], 1, &sample)
-            write_scaled(job.target, line, start + (i if order == NULL else order[i]), NULL,
-                         &sample, 1, &IDENTITY)
+            copy_sample(job.source, job.target, line, <Index>points.cells[i],
+                        start + (i if order == NULL else order[i]))
 
 
 cdef void sum_run(PointJob* job, Points run, Index start, const Index* order) noexcept nogil:
@@ -177,7 +179,9 @@ cdef Index sum_at_points(PointJob* job, Points points, Index start) noexcept nog
     cdef Index window = (<Index>1) << job.reach.shift
     cdef Arena arena
     job.block = block_size(job.trees[0]) if job.kernel.terms else POINT_LEAF
-    job.halo = job.block if job.kernel.terms else job.kernel.table.reach + TABLE_GROUP
+    job.halo = job.block
+    if job.kernel.table.box != POINT_LEAF:
+        job.halo = round_up(job.kernel.table.reach + TABLE_GROUP, job.block)
     cdef Index size = min(window, job.reach.high - job.reach.low + 2 * job.block) + 2 * job.halo
     open_arena(&arena)
     # Tables read, and then mask, up to a group of taps beyond the near leaves.
@@ -269,3 +273,18 @@ def finish_points(PointPlan plan, Lines source, tuple pyramids, int depth, exten
             missed = sum_at_points(&job, points, start)
     raise_on_failure(missed)
     return missed
+
+
+def spread_points(PointPlan plan, positions, values, Index base, out):
+    """Add the near weights times values[line, i] to out[line], whose first cell is `base`.
+
+    `out` reaches a group of taps beyond the table on either side of every point.
+    """
+    cdef Points points = points_of(positions)
+    cdef const double* charges = doubles_of(values)
+    cdef double* rows = doubles_of(out)
+    cdef Index line, count = extent_of(out, 0), length = extent_of(out, 1)
+    with nogil:
+        for line in range(count):
+            spread_tabulated(points, charges + line * points.count, base, &plan.kernel.table,
+                             rows + line * length)

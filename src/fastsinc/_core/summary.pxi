@@ -52,6 +52,8 @@ cdef int summarize_lines(const Layout* source, const Tree** trees, int count, In
             last = first + min(size, round_up(stop - first, block))
             read_line(source, line, first, last, samples)
             peaks[line] = max(peaks[line], peak_of(samples, last - first))
+            if count and trees[0].carrier[0]:
+                modulate(samples, first, last - first, trees[0].carrier)
             for t in range(count):
                 open_levels(&window, trees[t], first, last)
                 raise_moments(&window, trees[t], samples, trees[t].block_level)

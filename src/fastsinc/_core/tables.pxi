@@ -103,3 +103,49 @@ cdef void tabulated_field(Points points, Index base, const Table* shared, const 
                     first - tap, taps, last,
                     splat(within_piece(&table, piece, points.fractions[i])))
         start += TABLE_BATCH
+
+
+cdef inline void spread_group(double* out, const double* weights, const double* powers, Index first,
+                              Index stop) noexcept nogil:
+    """Add the taps first..stop-1 of a group, given the weighted sums of the fractions' powers."""
+    cdef vec even, odd
+    cdef int part, power
+    for part in range(TABLE_GROUP // LANES):
+        even = odd = splat(0)
+        for power in range(TABLE_TERMS - 2, -1, -2):
+            even = muladd(load(weights + power * TABLE_GROUP), splat(powers[power]), even)
+            odd = muladd(load(weights + (power + 1) * TABLE_GROUP), splat(powers[power + 1]), odd)
+        even = where(less(load(LANE_NUMBERS + part * LANES), splat(first)), splat(0), even + odd)
+        even = where(less(load(LANE_NUMBERS + part * LANES), splat(stop)), even, splat(0))
+        store(out + part * LANES, load(out + part * LANES) + even)
+        weights += LANES
+
+
+cdef void spread_tabulated(Points points, const double* values, Index base, const Table* shared,
+                           double* out) noexcept nogil:
+    """The transpose of `tabulated_field`. Points in a row that share a piece are spread as one."""
+    cdef Table table = shared[0]
+    cdef double[TABLE_TERMS] powers
+    cdef Index i = 0, run, cell, piece, first, tap, taps = tap_count(&table)
+    cdef double term, x
+    cdef int power
+    while i < points.count:
+        cell = <Index>points.cells[i]
+        piece = piece_of(&table, points.fractions[i])
+        clear(powers, TABLE_TERMS)
+        # Short runs keep the rounding of these sums small.
+        run = min(i + TABLE_BATCH, points.count)
+        while (i < run and points.cells[i] == cell
+               and piece_of(&table, points.fractions[i]) == piece):
+            term = values[i]
+            x = within_piece(&table, piece, points.fractions[i])
+            for power in range(TABLE_TERMS):
+                powers[power] += term
+                term *= x
+            i += 1
+        first = first_tap(&table, cell)
+        tap = first & -TABLE_GROUP
+        while tap < first + taps:
+            spread_group(out + (cell - base - table.reach + tap), weights_of(&table, piece, tap),
+                         powers, first - tap, first + taps - tap)
+            tap += TABLE_GROUP

@@ -27,6 +27,8 @@ cdef struct Tree:
     const double* split  # order x 2 order: a parent's field to its two children's
     Level levels[MAX_LEVELS]
     Index line_stride
+    # If this is not zero, the moments are those of the modulated samples.
+    double carrier[2]
 
 
 cdef Index plan_levels(Tree* tree, Index start, Index stop) noexcept nogil:
@@ -56,8 +58,9 @@ cdef class Pyramid:
     cdef cnp.ndarray storage
 
     def __init__(self, gather, merge, split, int block_level, int depth, Index count,
-                 Index start, Index stop):
+                 Index start, Index stop, carrier=(0.0, 0.0)):
         cdef Tree* tree = &self.tree
+        tree.carrier[0], tree.carrier[1] = carrier
         self.owners = (gather, merge, split)
         tree.order = extent_of(gather, 1)
         tree.leaf_shift = int(extent_of(gather, 0)).bit_length() - 1

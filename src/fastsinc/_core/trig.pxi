@@ -81,3 +81,17 @@ cdef inline Complex half_turns(vec whole, vec part) noexcept nogil:
     cdef vec cosine = horner(COSINE_SERIES, QUARTER_TERMS, folded * folded)
     return pair(sign * where(steep, sine, cosine),
                 where(less(u, splat(0)), -sign, sign) * where(steep, cosine, sine))
+
+
+cdef void modulate(double* samples, Index start, Index count, const double* rate) noexcept nogil:
+    """Multiply sample k by sin(pi c k)/pi, where c is the sum of the two doubles `rate`."""
+    cdef Index i = 0
+    cdef Wide turns
+    cdef vec k, whole, u
+    while i < count:
+        k = counting_from(start + i)
+        turns = exact_product(k, splat(rate[0]))
+        whole = nearest(turns.high)
+        u = (turns.high - whole) + muladd(k, splat(rate[1]), turns.low)
+        store(samples + i, load(samples + i) * (alternation(whole) * u * central_sinc(u)))
+        i += LANES

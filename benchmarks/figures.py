@@ -1,0 +1,18 @@
+"""The look of the manual's figures."""
+
+import contextlib
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+FOLDER = Path(__file__).parents[1] / "docs" / "figures"
+
+
+@contextlib.contextmanager
+def figure(name, panels=1, **options):
+    """Yield the axes of a figure, and then save it."""
+    canvas = Figure(figsize=(3 + 3.6 * panels, 3.8), layout="constrained")
+    yield canvas.subplots(1, panels, **options)
+    for axes in canvas.axes:
+        axes.grid(alpha=0.25)
+    canvas.savefig(FOLDER / f"{name}.png", dpi=100)

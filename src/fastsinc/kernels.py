@@ -1,0 +1,354 @@
+r"""Kernels to pass as ``kernel=``, in place of sinc.
+
+A window :math:`\lambda` on [0, 1], with :math:`\lambda(0) = 1` and :math:`\lambda(1) = 0`, gives
+the kernel :math:`s(x) = \int_0^1 \lambda(u) \cos(\pi x u)\, du`, which multiplies a tone at u
+times the Nyquist frequency by :math:`\lambda(u)` (Kivinukk and Tamberg). Such kernels are summed
+whole, in linear time.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _generalized
+from ._norms import operator_norm
+from ._splits import SINC, Split
+from ._typing import Floats
+
+__all__ = [
+    "Fejer",
+    "IntegralRogosinski",
+    "Kernel",
+    "Lanczos",
+    "Rogosinski",
+    "SincCombination",
+    "Truncated",
+    "Zygmund",
+    "from_window",
+]
+
+# These bound the tables of near weights.
+_GREATEST_RADIUS = 1 << 16
+_GREATEST_ORDER = 1000
+_GREATEST_DEGREE = 128
+
+
+class Kernel:
+    """The base of the kernels, which are immutable, hashable and picklable.
+
+    Make one with a subclass or with `from_window`.
+
+    Examples
+    --------
+    >>> isinstance(fastsinc.kernels.Fejer(), fastsinc.kernels.Kernel)
+    True
+    """
+
+    _split: Split
+    _arguments: tuple[Any, ...]
+
+    def __init__(self) -> None:
+        raise TypeError("Kernel is only a base; use one of its subclasses, or from_window")
+
+    def _define(self, split: Split, *arguments: Any) -> None:
+        vars(self).update(_split=split, _arguments=arguments)
+
+    def __setattr__(self, name: str, value: Any = None) -> None:
+        raise AttributeError("a kernel is immutable; make a new one")
+
+    __delattr__ = __setattr__
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Kernel) and self._split == other._split
+
+    def __hash__(self) -> int:
+        return hash(self._split)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(map(repr, self._arguments))})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments
+
+    def __call__(self, x: ArrayLike) -> Any:
+        """Evaluate the kernel s(x).
+
+        Parameters
+        ----------
+        x : array_like
+            Real points, in steps.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values.
+
+        Examples
+        --------
+        >>> fastsinc.kernels.Fejer()([0, 2])
+        array([0.5, 0. ])
+        """
+        points = _checks.numbers(x, "x")
+        if points.dtype.kind == "c":
+            raise TypeError("x is complex; a kernel takes real points")
+        flat = points.reshape(-1).astype(float)
+        values = np.where(np.isnan(flat), np.nan, 0.0)
+        finite = np.abs(flat) < 1e300
+        whole = np.rint(flat[finite])
+        with np.errstate(under="ignore"):
+            values[finite] = self._split.values(flat[finite] - whole, whole)
+            return values.reshape(points.shape).astype(_checks.result_dtype(points.dtype))[()]
+
+    def norm(self) -> float:
+        r"""Compute the operator norm: by how much a sum can exceed its largest sample.
+
+        .. math:: \sup_u \sum_k |s(u - k)|
+
+        Returns
+        -------
+        float
+            The norm, to about ten digits.
+
+        Examples
+        --------
+        >>> round(fastsinc.kernels.Rogosinski().norm() * np.pi, 9)
+        4.0
+        """
+        return operator_norm(self._split)
+
+
+class Fejer(Kernel):
+    r"""The Fejér kernel, of window 1 - u. It is positive, so it never overshoots.
+
+    .. math:: s(x) = \tfrac12 \operatorname{sinc}^2(x/2)
+
+    Examples
+    --------
+    >>> print(fastsinc.kernels.Fejer()(1).round(6))
+    0.202642
+    """
+
+    def __init__(self) -> None:
+        self._define(_generalized.FejerSplit())
+
+
+class Zygmund(Kernel):
+    r"""The Zygmund, or typical, kernel, whose error on smooth signals is of order r.
+
+    .. math:: s(x) = \int_0^1 (1 - u^r) \cos(\pi x u)\, du
+
+    Parameters
+    ----------
+    r : float
+        The order: positive, and at most 1000.
+
+    Examples
+    --------
+    >>> print(fastsinc.kernels.Zygmund(1.5)(0).round(12))
+    0.6
+    """
+
+    def __init__(self, r: float) -> None:
+        order = _checks.positive(r, "r")
+        if order > _GREATEST_ORDER:
+            raise ValueError(f"r is {r!r}; keep it within {_GREATEST_ORDER}, or use plain sinc")
+        self._define(_generalized.ZygmundSplit(order), order)
+
+
+class Rogosinski(Kernel):
+    r"""The Rogosinski kernel, of window :math:`\cos(\pi p u)` with p = j + 1/2.
+
+    .. math:: s(x) = \tfrac12 \bigl(\operatorname{sinc}(x + p) + \operatorname{sinc}(x - p)\bigr)
+
+    Parameters
+    ----------
+    j : int
+        From 0 to 1000. The cost of a point grows in proportion to it.
+
+    Examples
+    --------
+    >>> print(fastsinc.kernels.Rogosinski(1)(1.5))
+    0.5
+    """
+
+    def __init__(self, j: int = 0) -> None:
+        j = _checks.integer(j, "j", 0, _GREATEST_ORDER)
+        self._define(_generalized.RogosinskiSplit(j), j)
+
+
+class IntegralRogosinski(Kernel):
+    r"""The integral Rogosinski kernel, of window sinc(u); also named after Lanczos.
+
+    .. math:: s(x) = \tfrac12 \int_{-1}^1 \operatorname{sinc}(x + u)\, du
+
+    Examples
+    --------
+    >>> print(fastsinc.kernels.IntegralRogosinski()(0).round(6))
+    0.58949
+    """
+
+    def __init__(self) -> None:
+        self._define(_generalized.WindowSplit(_sinc_window()))
+
+
+class SincCombination(Kernel):
+    r"""A one-sided combination of shifted sincs, whose error on smooth signals is of order m.
+
+    .. math::
+
+        s(x) = \operatorname{sinc} x - 2^{-m} \sum_{l=0}^m (-1)^l \binom{m}{l}
+        \operatorname{sinc}(x + l)
+
+    Parameters
+    ----------
+    m : int
+        The order, 1 to 64.
+
+    Examples
+    --------
+    >>> fastsinc.kernels.SincCombination(2)([-2, -1, 0, 1])
+    array([-0.25,  0.5 ,  0.75,  0.  ])
+    """
+
+    def __init__(self, m: int) -> None:
+        m = _checks.integer(m, "m", 1, 64)
+        self._define(_generalized.CombinationSplit(m), m)
+
+
+class Truncated(Kernel):
+    r"""Sinc cut off sharply. It does not reproduce constants.
+
+    .. math:: s(x) = \operatorname{sinc} x \quad \text{for } |x| < m
+
+    Parameters
+    ----------
+    m : int
+        The half-width, 1 to 65536.
+
+    Examples
+    --------
+    >>> fastsinc.kernels.Truncated(2)([1.5, 2.5]).round(4)
+    array([-0.2122,  0.    ])
+    """
+
+    def __init__(self, m: int) -> None:
+        m = _checks.integer(m, "m", 1, _GREATEST_RADIUS)
+        self._define(_generalized.CutSinc(m, False), m)
+
+
+class Lanczos(Kernel):
+    r"""The usual Lanczos kernel. It is not normalised, so it does not reproduce constants.
+
+    .. math:: s(x) = \operatorname{sinc}(x) \operatorname{sinc}(x/a) \quad \text{for } |x| < a
+
+    Parameters
+    ----------
+    a : int
+        The half-width, 1 to 65536.
+
+    Examples
+    --------
+    >>> print(fastsinc.interp(0.5, [0, 1], [1, 0], kernel=fastsinc.kernels.Lanczos(3)).round(6))
+    0.607927
+    """
+
+    def __init__(self, a: int) -> None:
+        a = _checks.integer(a, "a", 1, _GREATEST_RADIUS)
+        self._define(_generalized.CutSinc(a, True), a)
+
+
+# Stored series name this class, so it can be neither moved nor renamed.
+class _PolynomialWindow(Kernel):
+    def __init__(self, series: tuple[float, ...]) -> None:
+        self._define(_generalized.WindowSplit(series), series)
+
+    def __repr__(self) -> str:
+        return f"<kernel of a window of degree {len(self._arguments[0]) - 1}>"
+
+
+def _window_values(window: Callable[[Any], Any], u: Floats) -> Floats:
+    try:
+        values = window(u.copy())
+    except (TypeError, ValueError):
+        values = [window(point) for point in u.tolist()]
+    array = _checks.numbers(values, "window(u)")
+    if array.dtype.kind == "c" or array.shape not in (u.shape, ()):
+        raise ValueError("window must return one real value for each point")
+    array = np.broadcast_to(array, u.shape).astype(float)
+    if not np.isfinite(array).all():
+        raise ValueError(f"window is not finite at {u[~np.isfinite(array)][0]:g}; it must be")
+    return array
+
+
+def _fitted_window(window: Callable[[Any], Any]) -> tuple[tuple[float, ...], float]:
+    """A Chebyshev series through the window's ends, and its error, if that is above rounding."""
+    from scipy.fft import dct
+
+    u = np.sin(np.linspace(np.pi / 2, 0, 8 * _GREATEST_DEGREE + 1)) ** 2
+    values = _window_values(window, u)
+    if abs(values[-1] - 1) > 1e-12 or abs(values[0]) > 1e-12:
+        raise ValueError(
+            f"window is {values[-1]:.13g} at 0 and {values[0]:.13g} at 1; it must be 1 and 0 there"
+        )
+    values[0], values[-1] = 0, 1
+    # The points are rounded too, which a steep window feels.
+    rounding = np.finfo(float).eps * (4 * np.abs(values).max() + np.abs(np.diff(values)).sum())
+    for degree in (1, 2, 4, 8, 16, 32, 64, _GREATEST_DEGREE):
+        series = dct(values[:: (len(u) - 1) // degree], 1) / degree
+        series[[0, -1]] /= 2
+        fitted = np.polynomial.chebyshev.chebval(2 * u.astype(np.longdouble) - 1, series)
+        error = float(np.abs(fitted - values).max())
+        if error < 4 * rounding:
+            error = 0.0
+            break
+    # Rounding noise in the last coefficients would only widen the near field.
+    kept = np.flatnonzero(np.abs(series) > 1e-16)[-1] + 1
+    return tuple(series[:kept].tolist()), error
+
+
+@functools.cache
+def _sinc_window() -> tuple[float, ...]:
+    return _fitted_window(SINC.values)[0]
+
+
+def from_window(window: Callable[[Any], Any]) -> Kernel:
+    r"""Make the kernel of any window.
+
+    .. math:: s(x) = \int_0^1 \lambda(u) \cos(\pi x u)\, du
+
+    The window is replaced by a polynomial of degree up to 128, which is exact to rounding for
+    smooth windows.
+
+    Parameters
+    ----------
+    window : callable
+        The real function :math:`\lambda` on [0, 1]; it must be 1 at 0, and 0 at 1.
+
+    Returns
+    -------
+    Kernel
+        The kernel. It keeps no reference to `window`.
+
+    Warns
+    -----
+    FastsincWarning
+        If the polynomial misses the window by more than rounding, as at a kink; it says how far.
+
+    Examples
+    --------
+    >>> hann = fastsinc.kernels.from_window(lambda u: np.cos(np.pi * u / 2) ** 2)
+    >>> hann([0, 1]).round(12)
+    array([0.5 , 0.25])
+    """
+    if not callable(window):
+        raise TypeError(f"window is {window!r}; it must be a function on [0, 1]")
+    series, error = _fitted_window(window)
+    if error:
+        _checks.warn(
+            f"window is not smooth enough for rounding level: the kernel is that of a polynomial "
+            f"which misses it by up to {error:.1e}"
+        )
+    return _PolynomialWindow(series)
