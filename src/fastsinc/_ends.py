@@ -86,7 +86,7 @@ def _fit(kernel: Windowed, length: int) -> _Fit:
         norms = 2 * overlap @ candidates.T + lacking**2 @ candidates.T**2
         norms += (kept**2).sum(axis=1, keepdims=True)
         chosen = least_damping(norms.max(axis=0), GREATEST_GAIN * np.pi**kernel.nu)
-        filters[cell] = candidates[max(chosen, gentlest)]
+        filters[cell] = candidates[np.maximum(chosen, gentlest)]
     synthesis = np.pad(synthesis, [(0, -len(synthesis) % 8), (0, 0)])
     return _Fit(int(cells[0]), _padded(right.T), _padded(filters), _padded(synthesis), taps)
 

@@ -74,7 +74,7 @@ class FejerSplit(Split):
         return (Wave.LEVEL, Wave.COSINE)
 
     def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
-        return SINC.values((whole % 2 + part) / 2, whole // 2) ** 2 / 2
+        return np.asarray(SINC.values((whole % 2 + part) / 2, whole // 2) ** 2 / 2)
 
     def smooth(self, wave: Wave, x: Array) -> Array:
         return np.asarray(self.poles()[wave == Wave.COSINE][0] / x / x)
