@@ -128,3 +128,18 @@ def lanczos():
     y, x, kernel = noise(N), 0.25 + 0.999 * np.arange(N), fastsinc.kernels.Lanczos(20)
     peer = {"ObsPy": lambda: lanczos_interpolation(y, 0.0, 1.0, 0.25, 0.999, N, a=20)}
     return Race(lambda: fastsinc.CardinalSeries(y, kernel=kernel)(x), peer)
+
+
+@job("`boas.apply`, 10001 weights", 1, 5000)
+@job("`boas.apply`, 65 weights", 2, 32)
+def boas_filter(terms):
+    y, weights = noise(N), fastsinc.boas.weights(2, terms)[1]
+    routes = {"`oaconvolve`": lambda: scipy.signal.oaconvolve(y, weights, "same")}
+    if terms < 500:
+        routes["`np.convolve`"] = lambda: np.convolve(y, weights, "same")
+    return Race(lambda: fastsinc.boas.apply(y, 2, terms=terms), routes)
+
+
+@job("`boas.apply`, all weights", 3)
+def boas_whole():
+    return on_grid(fastsinc.boas.apply, lambda d: fastsinc.sinc(d + 0.5, 1))

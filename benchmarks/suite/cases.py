@@ -130,3 +130,18 @@ def resample_down(p):
 @case
 def resample_band(p):
     return Case(lambda: fastsinc.resample(p.y, 2, 1, band=0.7), lambda: p.y[::2])
+
+
+@case
+def boas_apply(p):
+    weights = fastsinc.boas.weights(2, 32)[1]
+    return Case(
+        lambda: fastsinc.boas.apply(p.y, 2, terms=32), lambda: np.convolve(p.y, weights, "same")
+    )
+
+
+@case
+def boas_derivative(p):
+    # Each point takes 85 values of the function.
+    t = p.grid[: p.n // 64] / 8
+    return Case(lambda: fastsinc.boas.derivative(np.sin, t, sigma=1), lambda: np.cos(t))

@@ -1,6 +1,6 @@
 """Exact sinc series and Hilbert transforms in linear time."""
 
-from . import discrete, kernels
+from . import boas, bounds, discrete, kernels
 from ._checks import FastsincWarning
 from ._config import __version__, show_config
 from ._resample import resample
@@ -14,6 +14,8 @@ __all__ = [
     "FastsincWarning",
     "__version__",
     "analytic_signal",
+    "boas",
+    "bounds",
     "conjugate_sinc",
     "derivative",
     "discrete",

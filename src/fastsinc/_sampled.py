@@ -17,6 +17,7 @@ class Sampled(NamedTuple):
 
     The sign alternates only if `alternate` is set. The engine is real, so this is the real or
     the `imaginary` part. An offset puts the pole beyond every distance that a job meets.
+    With a `side` of 1 or -1 the kernel is zero unless d has that sign, and is its split there.
     """
 
     kernel: Split
@@ -26,6 +27,7 @@ class Sampled(NamedTuple):
     diagonal: complex = 0.0
     imaginary: bool = False
     offset: int = 0
+    side: int = 0
 
     def _mixtures(self) -> dict[Wave, complex]:
         cosine, sine = (float(v[0]) for v in half_turns(np.array([self.fraction.real])))
@@ -50,11 +52,16 @@ class Sampled(NamedTuple):
 
     def smooth(self, alternating: bool, d: Floats) -> Floats:
         """That term, between the integers too."""
+        kept = d * self.side > 0
+        if self.side:
+            d = np.where(kept, d, self.side)
         x = (d + float(min(max(self.offset, -(1 << 1023)), 1 << 1023))) + self.fraction
         total: Array = np.zeros_like(x)
         for wave, factor in self._mixtures().items():
             if self._alternates(wave) == alternating:
                 total = total + factor * self.kernel.smooth(wave, x)
+        if self.side:
+            total = total * kept
         return self._part(-total if alternating and self.offset % 2 else total)
 
 
@@ -71,6 +78,6 @@ def taps(kernels: Sequence[Sampled], d: Floats) -> Floats:
         values = values * weights + diagonals * (d == 0)
     rows = np.ascontiguousarray(values.imag if first.imaginary else values.real)
     for i, kernel in enumerate(kernels):
-        if kernel.offset:
+        if kernel.offset or kernel.side:
             rows[i] = sum(kernel.smooth(a, d[i]) * signs[i] ** a for a in kernel.terms())
     return rows

@@ -61,7 +61,8 @@ def _shared_taps(only: Sum, length: int, count: int) -> Floats:
 class Convolution(Operation):
     """Sums over a record: the lines are shared out evenly and in order among them.
 
-    If `is_complex`, the kernels' imaginary parts are applied too.
+    If `is_complex`, the kernels' imaginary parts are applied too. The `further` sums are added
+    to all lines; they know of no baseline.
     """
 
     def __init__(
@@ -71,10 +72,12 @@ class Convolution(Operation):
         count: int,
         gain: Gain = UNIT_GAIN,
         is_complex: bool = False,
+        further: Sequence[Sum] = (),
     ) -> None:
         self.length, self.count, self.gain, self.is_complex = length, count, gain, is_complex
         self.advances = sums
         self.sums = [each.brought_near(length + count) for each in sums]
+        self.further, self.every = further, [*self.sums, *further]
         limit = DIRECT_LENGTH if len(sums) == 1 else DIRECT_LENGTH_UNSHARED
         self.direct = length <= limit and count <= _DIRECT_OUTPUTS
 
@@ -82,36 +85,41 @@ class Convolution(Operation):
         if self.direct or not self.count or not self.sums:
             return NO_TREE
         order = order_for(self.sums)
-        depth = max(depth_between(self.length, s, s + self.count) for _, s in self.sums)
+        depth = max([depth_between(self.length, s, s + self.count) for _, s in self.every])
         # A kernel without a far field still takes its block size from a pyramid.
-        terms = {term for each in self.sums for term in each.kernel.terms()} or {False}
+        terms = {term for each in self.every for term in each.kernel.terms()} or {False}
         kinds = tuple([Moments(GRID_LEAF, term, order) for term in sorted(terms)])
         return TreeShape(kinds, record.block_level(GRID_LEAF, _USUAL_BLOCK), depth)
 
     def samples_for(self, start: int, stop: int) -> tuple[int, int]:
         if self.direct:
             return 0, self.length
-        return start + min(s for _, s in self.sums), stop + max(s for _, s in self.sums)
+        return start + min(s for _, s in self.every), stop + max(s for _, s in self.every)
 
     def write(self, record: Record, start: int, out: Array, workers: int) -> None:
         tree = self.tree(record)
         pyramids = dict(zip(tree.kinds, record.survey(workers, tree), strict=True))
         affine = advanced_affine(record, self.advances, start, self.gain)
-        for imaginary in (False, True)[: 1 + self.is_complex]:
-            sums = self.sums
-            if start or imaginary:
-                sums = [Sum(kernel._replace(imaginary=imaginary), s + start) for kernel, s in sums]
-            part = out
-            if self.is_complex and record.parts == 1:
-                part = out.imag if imaginary else out.real
-            rotated = imaginary and record.parts == 2
-            target = functools.partial(core.Lines, part, record.axis, affine, rotated=rotated)
+        count = out.shape[record.axis]
+
+        def apply(sums: Sequence[Sum], part: Array, adding: bool, rotated: bool = False) -> None:
+            def target(first: int) -> core.Lines:
+                return core.Lines(part, record.axis, affine, first, adding, rotated)
+
+            sums = [Sum(kernel, s + start) for kernel, s in sums] if start else sums
             if self.direct:
-                _write_directly(record, sums, out.shape[record.axis], target(0), workers)
+                _write_directly(record, sums, count, target(0), workers)
             else:
-                tiles = _shared_out(record, sums, out.shape[record.axis], pyramids)
                 finish = functools.partial(_finish, record, pyramids, tree.depth, target)
-                _tasks.run(finish, tiles, workers)
+                _tasks.run(finish, _shared_out(record, sums, count, pyramids), workers)
+
+        widened = self.is_complex and record.parts == 1
+        apply(self.sums, out.real if widened else out, False)
+        if self.is_complex:
+            imaginary = [Sum(kernel._replace(imaginary=True), s) for kernel, s in self.sums]
+            apply(imaginary, out.imag if widened else out, not widened, not widened)
+        for each in self.further:
+            apply([each], out, True)
         if record.is_adjusted and self.gain is UNIT_GAIN:
             copy_whole_shifts(record, self.sums, start, out)
 

@@ -51,6 +51,7 @@ cdef struct Layout:
     char kind
     int item_size
     bint swapped
+    bint adding
     bint rotated
     const Affine* affine
     Index affine_stride
@@ -59,14 +60,14 @@ cdef struct Layout:
 cdef class Lines:
     """The lines of `array` along `axis`. `affine` has one row for all lines, or one each.
 
-    Writing to a `rotated` complex array adds i times the values to what it holds.
+    If `adding`, writing adds to what the array holds; if also `rotated`, i times the values.
     """
 
     cdef Layout layout
     cdef object owners
 
     def __init__(self, cnp.ndarray array, int axis, affine=None, Index first=0,
-                 bint rotated=False):
+                 bint adding=False, bint rotated=False):
         cdef Layout* layout = &self.layout
         cdef int i
         self.owners = (array, affine)
@@ -76,6 +77,7 @@ cdef class Lines:
         for i in range(cnp.PyArray_NDIM(array)):
             if i != axis:
                 add_axis(layout, cnp.PyArray_DIM(array, i), cnp.PyArray_STRIDE(array, i))
+        layout.adding = adding
         layout.kind = array.descr.kind
         layout.item_size = cnp.PyArray_ITEMSIZE(array)
         layout.swapped = cnp.PyArray_ISBYTESWAPPED(array)
@@ -114,7 +116,7 @@ cdef void describe_doubles(Layout* layout, double* data, Index first, Index stop
     layout.first = first
     layout.stop = stop
     layout.kind = b"f"
-    layout.swapped = layout.rotated = False
+    layout.swapped = layout.adding = layout.rotated = False
     layout.affine = &IDENTITY
     layout.affine_stride = 0
 
@@ -282,10 +284,10 @@ cdef void write_scaled(const Layout* layout, Index line, Index start, const Inde
                       affine.gain, affine.second_gain, 0)
 
 
-cdef void add_rotated(const Layout* layout, Index line, Index start, Index count,
+cdef void add_to_line(const Layout* layout, Index line, Index start, Index count,
                       const double* values) noexcept nogil:
     cdef const Affine* affine = affine_of(layout, line)
-    cdef double gain = -affine.gain if line & 1 else affine.gain
+    cdef double gain = -affine.gain if layout.rotated and line & 1 else affine.gain
     cdef double[BATCH] held
     cdef Index done = 0, batch, i
     while done < count:
@@ -310,8 +312,8 @@ cdef void write_line(const Layout* layout, Index line, Index start, Index stop,
                        splat(affine.level))
         store_some(values + i, load_some(values + i, count - i) + trend, count - i)
         i += LANES
-    if layout.rotated:
-        add_rotated(layout, line, start, count, values)
+    if layout.adding:
+        add_to_line(layout, line, start, count, values)
     else:
         write_scaled(layout, line, start, NULL, values, count, affine)
 

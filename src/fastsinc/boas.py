@@ -1,0 +1,345 @@
+r"""Derivatives and Hilbert transforms of bandlimited functions, from their values alone.
+
+``f`` maps a 1-D array of points to an array of values, with any trailing axes, and is called on
+bounded batches. ``sigma`` is its angular bandwidth, and :math:`h = \pi/\sigma`. ``terms=N`` keeps
+the nodes k = -N..N, or k - 1/2 for k = -N+1..N. Every weight is, up to its sign,
+
+.. math:: c_r(x) = \pi^r \int_0^1 (1 - w)^r \cos(\pi x w)\, dw.
+"""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _operation, _rules
+from ._callables import Function, weighted_sums
+from ._filtering import Filtering
+from ._grid import Grid
+from ._record import Record
+from ._rules import Rule
+from ._sampled import Sampled
+from ._splits import SincFamily, Split, Wave
+from ._toeplitz import Convolution, Sum
+from ._typing import Array, Floats, Step
+
+__all__ = ["achieser", "apply", "cubic", "derivative", "hilbert_transform", "riesz", "weights"]
+
+# Up to this many terms a filter beats the whole sum less its two tails.
+_FILTER_TERMS = 384
+
+
+def _sum(f: Function, t: Any, rule: Rule, nu: int, step: float, name: str = "f") -> Any:
+    """The rule at this step. Its weights are scaled to at most 1, so that no term overflows."""
+    sums = weighted_sums(f, t, rule.nodes * step, rule.weights * 4.0**-nu, name)
+    mantissa, exponent = math.frexp(step / 4)
+    for part in (sums.real, sums.imag) if sums.dtype.kind == "c" else (sums,):
+        np.ldexp(part * mantissa**-nu, -exponent * nu, out=part)
+    return sums[()]
+
+
+def _step(sigma: Any) -> float:
+    return math.pi / _checks.positive(sigma, "sigma")
+
+
+def weights(nu: int, terms: int, *, hilbert: bool = False) -> tuple[Floats, Floats]:
+    r"""Give the nodes and signed weights of a Boas formula at step 1.
+
+    .. math:: f^{(\nu)}(t) \approx h^{-\nu} \sum_j w_j f(t + h x_j), \qquad |w_j| = c_\nu(x_j)
+
+    Parameters
+    ----------
+    nu : int
+        Order of the derivative, 1 to 16; from 0 with `hilbert`.
+    terms : int
+        The nodes on either side.
+    hilbert : bool
+        Whether the rule is for the derivative of the Hilbert transform.
+
+    Returns
+    -------
+    nodes, weights : ndarray
+        The nodes rise. They are half-integers for odd `nu`, or with `hilbert` for even `nu`.
+
+    Examples
+    --------
+    >>> nodes, weights = fastsinc.boas.weights(2, 2)
+    >>> nodes, weights.round(4)
+    (array([-2., -1.,  0.,  1.,  2.]), array([-0.5   ,  2.    , -3.2899,  2.    , -0.5   ]))
+    """
+    rule = _rules.boas_rule(_rules.checked_order(nu, hilbert), _rules.checked_terms(terms), hilbert)
+    return rule.nodes, rule.weights
+
+
+def derivative(
+    f: Function, t: ArrayLike, nu: int = 1, *, sigma: float, terms: int | None = None
+) -> Any:
+    r"""Differentiate a bounded bandlimited function.
+
+    .. math:: f^{(\nu)}(t) = h^{-\nu} \sum_j w_j f(t + h x_j)
+
+    Parameters
+    ----------
+    f : callable
+        The function.
+    t : array_like
+        The points.
+    nu : int
+        Order of the derivative, 1 to 16.
+    sigma : float
+        The angular bandwidth of `f`, or more.
+    terms : int, optional
+        Cut the Boas formula here; its error falls like 1/terms (see `fastsinc.bounds.truncation`).
+        By default an oversampled rule of 85 nodes reaches rounding level.
+
+    Returns
+    -------
+    ndarray or scalar
+        The derivative, with the axes of `t` and then the trailing axes of `f`.
+
+    Examples
+    --------
+    >>> print(fastsinc.boas.derivative(np.sin, 0.0, 7, sigma=1).round(12))
+    -1.0
+    """
+    nu, step = _rules.checked_order(nu, False), _step(sigma)
+    if terms is not None:
+        return _sum(f, t, _rules.boas_rule(nu, _rules.checked_terms(terms), False), nu, step)
+    # With a step of few bits, t + k step is seldom rounded.
+    mantissa, exponent = math.frexp(step * _rules.OVERSAMPLED_BAND)
+    step = math.ldexp(math.floor(mantissa * 128), exponent - 7)
+    return _sum(f, t, _rules.oversampled_rule(nu), nu, step)
+
+
+def hilbert_transform(f: Function, t: ArrayLike, nu: int = 0, *, sigma: float, terms: int) -> Any:
+    r"""Take the Hilbert transform, or its derivative, of a square-integrable bandlimited function.
+
+    .. math::
+
+        \tilde f(t) = -\sum_k \frac{f(t + h(k - 1/2))}{\pi (k - 1/2)}, \qquad
+        \tilde f^{(\nu)}(t) = h^{-\nu} \sum_j w_j f(t + h x_j)
+
+    Parameters
+    ----------
+    f, t, sigma
+        As for `derivative`.
+    nu : int
+        Order of the derivative, 0 to 16.
+    terms : int
+        The nodes on either side.
+
+    Returns
+    -------
+    ndarray or scalar
+        The values, with the axes of `t` and then the trailing axes of `f`.
+
+    Examples
+    --------
+    >>> print(fastsinc.boas.hilbert_transform(np.sinc, 0.5, sigma=np.pi, terms=2).round(6))
+    0.63662
+    """
+    nu = _rules.checked_order(nu, True)
+    return _sum(f, t, _rules.boas_rule(nu, _rules.checked_terms(terms), True), nu, _step(sigma))
+
+
+def achieser(f: Function, t: ArrayLike, nu: int, alpha: float, *, sigma: float, terms: int) -> Any:
+    r"""Sum Achieser's formula, which mixes a derivative with that of the Hilbert transform.
+
+    .. math::
+
+        \sin\alpha\, f^{(\nu)} - \cos\alpha\, \tilde f^{(\nu)} \quad (\nu \text{ odd}), \qquad
+        \cos\alpha\, f^{(\nu)} + \sin\alpha\, \tilde f^{(\nu)} \quad (\nu \text{ even})
+
+    Parameters
+    ----------
+    f, t, nu, sigma
+        As for `derivative`.
+    alpha : float
+        The angle. Beyond +-2 pi it is reduced, so that the nodes stay around `t`.
+    terms : int
+        The nodes are ``t + h * (k - alpha/pi)`` for ``abs(k) <= terms``.
+
+    Returns
+    -------
+    ndarray or scalar
+        The values, with the axes of `t` and then the trailing axes of `f`.
+
+    Examples
+    --------
+    >>> print(fastsinc.boas.achieser(np.sin, 0, 1, np.pi / 2, sigma=2, terms=9999).round(6))
+    1.0
+    """
+    nu, terms = _rules.checked_order(nu, False), _rules.checked_terms(terms)
+    angle = _checks.real(alpha, "alpha")
+    if abs(angle) > 2 * math.pi:
+        angle = math.atan2(math.sin(angle), math.cos(angle))
+    return _sum(f, t, _rules.shifted_rule(nu, -terms, terms, angle / math.pi), nu, _step(sigma))
+
+
+def cubic(
+    f: Function,
+    t: ArrayLike,
+    nu: int,
+    *,
+    sigma: float,
+    terms: int,
+    fprime: Function | None = None,
+) -> Any:
+    r"""Differentiate by the rule whose weights fall like the cube of the distance.
+
+    With the nodes and weights of order :math:`\nu - 1`, and g = f for even orders, f' for odd:
+
+    .. math::
+
+        f^{(\nu)}(t) = (-\sigma^2)^{\lfloor \nu/2 \rfloor} g(t)
+        + h^{-\nu} \sum_{x_j \ne 0} \frac{\nu w_j}{x_j} f(t + h x_j)
+
+    Parameters
+    ----------
+    f, t, sigma
+        As for `derivative`.
+    nu : int
+        Order of the derivative, 2 to 16.
+    terms : int
+        The nodes on either side. The error falls like 1/terms^2.
+    fprime : callable, optional
+        The first derivative, which odd orders need.
+
+    Returns
+    -------
+    ndarray or scalar
+        The derivative, with the axes of `t` and then the trailing axes of `f`.
+
+    Examples
+    --------
+    >>> print(fastsinc.boas.cubic(np.cos, 0.0, 2, sigma=1, terms=1000).round(6))
+    -1.0
+    """
+    nu, step = _checks.derivative_order(nu, low=2), _step(sigma)
+    nodes, lower = _rules.boas_rule(nu - 1, _rules.checked_terms(terms), False)
+    rule = Rule(nodes[nodes != 0], nu * lower[nodes != 0] / nodes[nodes != 0])
+    power = nu - nu % 2
+    own = Rule(np.zeros(1), np.array([(-(math.pi**2)) ** (nu // 2)]))
+    if nu % 2 == 0:
+        return _sum(f, t, Rule(*map(np.concatenate, zip(own, rule, strict=True))), nu, step)
+    if fprime is None:
+        raise ValueError(
+            f"fprime is missing; the rule of odd order {nu} needs the first derivative"
+        )
+    central, others = _sum(fprime, t, own, power, step, "fprime"), _sum(f, t, rule, nu, step)
+    if central.shape != others.shape:
+        raise ValueError("fprime returned another shape than f; they must match")
+    return central + others
+
+
+def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
+    r"""Differentiate a trigonometric polynomial of period 2 pi by Riesz's finite formula.
+
+    .. math::
+
+        f'(t) = \sum_{k=1}^{2n} \frac{(-1)^{k+1} f(t + \tau_k)}{4n \sin^2(\tau_k/2)}, \qquad
+        \tau_k = \frac{(2k - 1)\pi}{2n}
+
+    Parameters
+    ----------
+    f, t
+        As for `derivative`.
+    degree : int
+        The degree n of `f`, or more.
+
+    Returns
+    -------
+    ndarray or scalar
+        The derivative, with the axes of `t` and then the trailing axes of `f`.
+
+    Examples
+    --------
+    >>> print(fastsinc.boas.riesz(lambda t: np.sin(2 * t), 0.0, 3).round(12))
+    2.0
+    """
+    n = _checks.integer(degree, "degree", 1)
+    # One period about 0 keeps the largest weights' nodes small, and so exact.
+    k = np.arange(1 - n, n + 1)
+    angles = (k - 0.5) * (math.pi / n)
+    return weighted_sums(f, t, angles, (2 * (k % 2) - 1) / (4 * n * np.sin(angles / 2) ** 2))[()]
+
+
+@dataclasses.dataclass(frozen=True)
+class _Cut(Split):
+    """A kernel that is zero beyond `terms`."""
+
+    whole_kernel: Split
+    terms: int
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return ()
+
+    @property
+    def radius(self) -> int:
+        return self.terms
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        kept = np.abs(whole + part) <= self.terms
+        return np.where(kept, self.whole_kernel.values(part, whole), 0.0)
+
+
+def apply(
+    y: ArrayLike,
+    nu: int = 1,
+    *,
+    dx: Step = 1.0,
+    hilbert: bool = False,
+    terms: int | None = None,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Array:
+    r"""Apply a Boas formula along a record, which is zero outside.
+
+    .. math:: z(u) = dx^{-\nu} \sum_j w_j\, y_{u + x_j}
+
+    Parameters
+    ----------
+    y : array_like
+        The samples.
+    nu, hilbert
+        As for `weights`.
+    dx : float or timedelta64
+        The step.
+    terms : int, optional
+        The nodes on either side; all by default. The cost hardly depends on it.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray
+        N values on the grid if the nodes are integers, or else N - 1 values at the midpoints.
+
+    Examples
+    --------
+    >>> (fastsinc.boas.apply([0, 1, 0, 0]) * np.pi).round(4)
+    array([ 4.    , -4.    ,  0.4444])
+    """
+    kernel = SincFamily(_rules.checked_order(nu, hilbert), bool(hilbert))
+    record = Record(y, "y", axis, check_finite)
+    staggered = _rules.is_staggered(kernel.nu, hilbert)
+    length, fraction = record.length, 0.5 * staggered
+    terms = length if terms is None else _rules.checked_terms(terms)
+    gain = Grid.regular(dx).step_power(-kernel.nu, kernel.conjugate)
+    # At these nodes the derivative of sinc, or of its conjugate, is the Boas weight.
+    whole = Sampled(kernel, fraction)
+    job: _operation.Operation
+    if terms < length - 1 and terms <= _FILTER_TERMS:
+        sums = [Sum(Sampled(_Cut(kernel, terms), fraction))]
+        job = Filtering(sums, length, length - staggered, gain)
+    else:
+        # A sharp cut is not smooth, but each tail is, on the one side where it is not zero.
+        edges = [(terms - staggered, 1), (-terms, -1)] if terms < length - 1 else []
+        tails = [Sum(whole._replace(weight=-1.0, offset=e, side=side), -e) for e, side in edges]
+        job = Convolution([Sum(whole)], length, length - staggered, gain, further=tails)
+    return _operation.apply(job, record, workers, out)

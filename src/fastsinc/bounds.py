@@ -1,0 +1,446 @@
+r"""Error budgets: how wrong a cut or undersampled sum can be (Butzer, Schmeisser and Stens).
+
+``sigma`` is the angular bandwidth, so the step is :math:`\pi/\sigma`. A ``spectrum`` is the
+callable :math:`F(v) = (2\pi)^{-1/2} \int f(t) e^{-ivt} dt`, or what is known of f: `Sobolev`
+or `Analytic`.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _rules, _special
+from ._spectra import tail_norm
+from ._splits import laurent_parts
+
+__all__ = [
+    "Analytic",
+    "Sobolev",
+    "aliasing",
+    "bandwidth_for",
+    "bernstein",
+    "distance",
+    "landau_kolmogorov",
+    "series_truncation",
+    "truncation",
+    "valiron_truncation",
+]
+
+
+def _size(value: Any, name: str) -> float:
+    size = _checks.real(value, name)
+    if size < 0:
+        raise ValueError(f"{name} is {value!r}; it must not be negative")
+    return size
+
+
+def _power(base: float, exponent: float) -> float:
+    with np.errstate(over="ignore", under="ignore"):
+        return float(np.float64(base) ** exponent)
+
+
+@dataclasses.dataclass(frozen=True)
+class Sobolev:
+    r"""A function known by the 2-norm of its derivative of order r.
+
+    For r > nu and 1 <= q <= 2, with a constant that is attained:
+
+    .. math::
+
+        \operatorname{dist}_q \le \left(\frac{4 - 2q}{(2r - 2\nu + 1)q - 2}\right)^{1/q - 1/2}
+        \sigma^{\nu - r - 1/2 + 1/q} \|f^{(r)}\|_2
+
+    Parameters
+    ----------
+    r : int
+        The order.
+    norm : float
+        The 2-norm of that derivative.
+
+    Examples
+    --------
+    >>> fastsinc.bounds.distance(fastsinc.bounds.Sobolev(2, 8.0), sigma=4, q=2)
+    0.5
+    """
+
+    r: int
+    norm: float
+
+    def __post_init__(self) -> None:
+        _checks.integer(self.r, "r", 1)
+        _size(self.norm, "norm")
+
+    def _constant(self, nu: int, q: float) -> float:
+        if nu >= self.r:
+            raise ValueError(f"nu is {nu}; a Sobolev bound needs it below r, which is {self.r}")
+        if q > 2:
+            raise ValueError(f"q is {q}; a Sobolev bound holds only up to 2")
+        return _power((4 - 2 * q) / ((2 * (self.r - nu) + 1) * q - 2), 1 / q - 0.5)
+
+    def _distance(self, sigma: float, nu: int, q: float) -> float:
+        return self._constant(nu, q) * _power(sigma, nu - self.r - 0.5 + 1 / q) * self.norm
+
+
+@dataclasses.dataclass(frozen=True)
+class Analytic:
+    r"""A function that is analytic in the strip :math:`|\operatorname{Im} t| < d`.
+
+    .. math::
+
+        \operatorname{dist}_1 \le 2 \|f\|_H \sqrt{\Gamma(2\nu + 1, 2d\sigma)/(2d)^{2\nu + 1}},
+        \qquad \|f\|_H^2 = \int |F|^2 \cosh(2dv)\, dv
+
+    Parameters
+    ----------
+    d : float
+        The strip's half-width.
+    norm : float
+        The Hardy norm above.
+
+    Examples
+    --------
+    >>> round(fastsinc.bounds.distance(fastsinc.bounds.Analytic(0.5, 1.0), sigma=2), 6)
+    0.735759
+    """
+
+    d: float
+    norm: float
+
+    def __post_init__(self) -> None:
+        _checks.positive(self.d, "d")
+        _size(self.norm, "norm")
+
+    def _distance(self, sigma: float, nu: int, q: float) -> float:
+        if q != 1:
+            raise ValueError(f"q is {q}; the bound for an analytic function is for q = 1 (p = inf)")
+        x = 2 * self.d * sigma
+        # At a whole order the incomplete gamma function is exp(-x) times this polynomial.
+        polynomial = sum(math.perm(2 * nu, k) * _power(x, 2 * nu - k) for k in range(2 * nu + 1))
+        decay = math.exp(-x / 2)
+        return decay and 2 * self.norm * decay * polynomial**0.5 * _power(2 * self.d, -nu - 0.5)
+
+
+_Spectrum: TypeAlias = Callable[[Any], Any] | Sobolev | Analytic
+
+
+def truncation(nu: int, terms: int, *, sigma: float, hilbert: bool = False) -> float:
+    r"""Bound the error of a Boas sum cut after `terms`, for sup|f| = 1. The bound is attained.
+
+    .. math:: h^{-\nu} \sum_{\text{dropped } j} |w_j|, \qquad h = \pi/\sigma
+
+    Parameters
+    ----------
+    nu, terms, hilbert
+        As for `fastsinc.boas.weights`.
+    sigma : float
+        The bandwidth.
+
+    Returns
+    -------
+    float
+        The bound. It is infinite for the Hilbert transform itself, whose weights have no sum.
+
+    Examples
+    --------
+    >>> round(fastsinc.bounds.truncation(2, 1000, sigma=np.pi), 5)
+    0.004
+    """
+    from scipy.special import zeta
+
+    nu, terms = _rules.checked_order(nu, hilbert), _rules.checked_terms(terms)
+    sigma = _checks.positive(sigma, "sigma")
+    if nu == 0:
+        return math.inf
+    # Far out the weights at every second node are a polynomial in 1/x, which zeta sums.
+    far = max(terms, 16)
+    nodes, weights = _rules.boas_rule(nu, 16, hilbert)
+    tail = float(np.abs(weights[nodes > terms]).sum())
+    level, sine, cosine = laurent_parts(nu, bool(hilbert))[:, 1:]
+    staggered, powers = _rules.is_staggered(nu, hilbert), np.arange(2, nu + 2)
+    for k in (far + 1, far + 2):
+        terms_at = level + (-1) ** (k % 2) * (-sine if staggered else cosine)
+        tail += abs(float(terms_at @ (zeta(powers, (k - staggered / 2) / 2) / 2.0**powers)))
+    return 2 * tail * _power(sigma / math.pi, nu)
+
+
+def series_truncation(dropped: float, nu: int = 0, *, sigma: float) -> float:
+    r"""Bound what leaving samples out changes in the cardinal series or its Hilbert transform.
+
+    .. math:: \frac{\sigma^\nu}{\sqrt{2\nu + 1}} \Bigl(\sum_{\text{dropped } k} |y_k|^2\Bigr)^{1/2}
+
+    Parameters
+    ----------
+    dropped : float
+        The 2-norm of the samples left out.
+    nu : int
+        Order of the derivative, 0 to 16.
+    sigma : float
+        The bandwidth.
+
+    Returns
+    -------
+    float
+        The bound, at every point.
+
+    Examples
+    --------
+    >>> fastsinc.bounds.series_truncation(3.0, 4, sigma=2)
+    16.0
+    """
+    nu = _checks.derivative_order(nu)
+    growth = _power(_checks.positive(sigma, "sigma"), nu)
+    return _size(dropped, "dropped") * growth / math.sqrt(2 * nu + 1)
+
+
+def valiron_truncation(t: ArrayLike, terms: int, *, sigma: float) -> Any:
+    r"""Bound the error of `fastsinc.valiron_series` on the samples -N..N, for sup|f| = 1.
+
+    .. math:: \frac{2 |u \sin \pi u|}{\pi (N - |u|)}, \qquad u = \sigma t/\pi
+
+    Parameters
+    ----------
+    t : array_like
+        Real points.
+    terms : int
+        N.
+    sigma : float
+        The bandwidth.
+
+    Returns
+    -------
+    ndarray or scalar
+        The bound; infinite from the last sample on.
+
+    Examples
+    --------
+    >>> print(fastsinc.bounds.valiron_truncation(0.5, 100, sigma=np.pi).round(4))
+    0.0032
+    """
+    points = _checks.numbers(t, "t")
+    if points.dtype.kind == "c":
+        raise TypeError("t is complex; the bound is for real points")
+    u = np.abs(points.astype(float) * (_checks.positive(sigma, "sigma") / math.pi))
+    room = _rules.checked_terms(terms) - u
+    with np.errstate(all="ignore"):
+        return np.where(room <= 0, np.inf, 2 * u * u * np.abs(_special.sinc(u)) / room)[()]
+
+
+def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) -> float:
+    r"""Measure how far a function's derivative is from the functions of bandwidth `sigma`.
+
+    .. math:: \operatorname{dist}_q = \Bigl(\int_{|v| \ge \sigma} |v^\nu F(v)|^q dv\Bigr)^{1/q}
+
+    Parameters
+    ----------
+    spectrum : callable, Sobolev or Analytic
+        F, called with one frequency at a time. The quadrature may miss a lone peak that is
+        narrower than a thousandth of its frequency, or lies a thousand times beyond all else.
+    sigma : float
+        The bandwidth.
+    nu : int
+        Order of the derivative, 0 to 16.
+    q : float
+        The exponent, at least 1.
+
+    Returns
+    -------
+    float
+        The distance; for `Sobolev` and `Analytic`, a bound on it.
+
+    Examples
+    --------
+    >>> round(fastsinc.bounds.distance(lambda v: v**-2, 4), 9)
+    0.5
+    """
+    sigma, nu = _checks.positive(sigma, "sigma"), _checks.derivative_order(nu)
+    if _checks.real(q, "q") < 1:
+        raise ValueError(f"q is {q!r}; it must be at least 1")
+    if isinstance(spectrum, Sobolev | Analytic):
+        return spectrum._distance(sigma, nu, q)
+    if not callable(spectrum):
+        raise TypeError(f"spectrum is {spectrum!r}; it must be a function, Sobolev or Analytic")
+    return tail_norm(spectrum, sigma, nu, q)
+
+
+def aliasing(
+    spectrum: _Spectrum,
+    sigma: float,
+    nu: int = 0,
+    *,
+    formula: Literal["cardinal", "boas"] = "cardinal",
+    hilbert: bool = False,
+) -> float:
+    r"""Bound the error of a whole sum on a function that is not bandlimited.
+
+    .. math:: \frac{b}{\sqrt{2\pi}} \int_{|v| \ge \sigma} |v^\nu F(v)|\, dv
+
+    Here b is 2 for the cardinal series. For a Boas formula it is 1 on integer nodes, and
+    :math:`1 + 3^{-\nu}` on half-integer nodes.
+
+    Parameters
+    ----------
+    spectrum, sigma, nu
+        As for `distance`.
+    formula : {"cardinal", "boas"}
+        The sum.
+    hilbert : bool
+        Whether it is the sum for the Hilbert transform.
+
+    Returns
+    -------
+    float
+        The bound, at every point.
+
+    Examples
+    --------
+    >>> lorentzian = lambda v: np.sqrt(np.pi / 2) * np.exp(-abs(v))
+    >>> print(f"{fastsinc.bounds.aliasing(lorentzian, 20):.3e}")
+    4.122e-09
+    """
+    if formula not in ("cardinal", "boas"):
+        raise ValueError(f"formula is {formula!r}; use 'cardinal' or 'boas'")
+    factor = 2.0
+    if formula == "boas":
+        nu = _rules.checked_order(nu, hilbert)
+        factor = 1 + 3.0**-nu * _rules.is_staggered(nu, hilbert)
+    return factor / math.sqrt(2 * math.pi) * distance(spectrum, sigma, nu)
+
+
+def bandwidth_for(
+    spectrum: _Spectrum,
+    tol: float,
+    nu: int = 0,
+    *,
+    formula: Literal["cardinal", "boas"] = "cardinal",
+    hilbert: bool = False,
+) -> float:
+    r"""Find how fast to sample: the least bandwidth whose `aliasing` bound is within `tol`.
+
+    .. math:: \min\{\sigma : \operatorname{aliasing}(F, \sigma) \le tol\}
+
+    Parameters
+    ----------
+    spectrum, nu, formula, hilbert
+        As for `aliasing`.
+    tol : float
+        The error allowed.
+
+    Returns
+    -------
+    float
+        sigma; sample at the step ``pi/sigma``. It is 0 if the whole function is within `tol`.
+
+    Examples
+    --------
+    >>> lorentzian = lambda v: np.sqrt(np.pi / 2) * np.exp(-abs(v))
+    >>> round(fastsinc.bounds.bandwidth_for(lorentzian, 1e-12), 3)
+    28.324
+    """
+    from scipy.optimize import brentq
+
+    tol = _checks.positive(tol, "tol")
+
+    def excess(octave: float) -> float:
+        bound = aliasing(spectrum, 2.0**octave, nu, formula=formula, hilbert=hilbert)
+        return math.log(min(max(bound / tol, 1e-30), 1e30))
+
+    inner, stride = 0.0, 4.0 if excess(0.0) > 0 else -4.0
+    while (excess(inner + stride) > 0) == (stride > 0):
+        inner += stride
+        if inner < -60:
+            return 0.0
+        if inner > 300:
+            raise ValueError(f"tol is {tol!r}; no bandwidth up to 1e90 reaches it")
+    octave = brentq(excess, inner, inner + stride, xtol=1e-11)
+    # Rounded up, to lie on the safe side of the root
+    return float(2.0 ** (octave + 1e-10))
+
+
+def _extension(nu: int, p: float) -> tuple[float, float]:
+    """The exponent q conjugate to p, and the factor of dist_q in Bernstein's inequality."""
+    if p != math.inf and _checks.real(p, "p") < 2:
+        raise ValueError(f"p is {p!r}; it must be from 2 to inf")
+    q = 1 / (1 - 1 / p)
+    return q, (1 + 3.0**-nu * (nu % 2 and p != 2)) * (2 * math.pi) ** (0.5 - 1 / q)
+
+
+def bernstein(
+    norm: float, spectrum: _Spectrum, sigma: float, nu: int = 1, *, p: float = math.inf
+) -> float:
+    r"""Bound a derivative by Bernstein's inequality, extended to functions of any spectrum.
+
+    .. math::
+
+        \|f^{(\nu)}\|_p \le \sigma^\nu \|f\|_p + b\,(2\pi)^{1/2 - 1/q} \operatorname{dist}_q,
+        \qquad 1/p + 1/q = 1
+
+    Here b is :math:`1 + 3^{-\nu}` for odd orders unless p = 2, and otherwise 1.
+
+    Parameters
+    ----------
+    norm : float
+        The p-norm of the function.
+    spectrum, sigma
+        As for `distance`.
+    nu : int
+        Order of the derivative, 1 to 16.
+    p : float
+        From 2 to infinity.
+
+    Returns
+    -------
+    float
+        The bound on the derivative's p-norm.
+
+    Examples
+    --------
+    >>> fastsinc.bounds.bernstein(1.0, lambda v: abs(v) < 3, 3, nu=2)
+    9.0
+    """
+    nu = _checks.derivative_order(nu, low=1)
+    q, factor = _extension(nu, p)
+    return factor * distance(spectrum, sigma, nu, q=q) + _power(sigma, nu) * _size(norm, "norm")
+
+
+def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = math.inf) -> float:
+    r"""Bound a derivative by the function and a higher derivative.
+
+    .. math::
+
+        \|f^{(\nu)}\|_p \le C \|f\|_p^{1 - a} \|f^{(r)}\|_2^a, \qquad a = \frac{\nu}{r - 1/2 + 1/p}
+
+    This is `bernstein` at its best bandwidth, except that C is 1 for p = 2.
+
+    Parameters
+    ----------
+    norm : float
+        The p-norm of the function.
+    higher : Sobolev
+        The order r and the 2-norm of the higher derivative.
+    nu : int
+        Order of the derivative, from 1 and below r.
+    p : float
+        From 2 to infinity.
+
+    Returns
+    -------
+    float
+        The bound on the derivative's p-norm.
+
+    Examples
+    --------
+    >>> fastsinc.bounds.landau_kolmogorov(4.0, fastsinc.bounds.Sobolev(2, 9.0), p=2)
+    6.0
+    """
+    if not isinstance(higher, Sobolev):
+        raise TypeError(f"higher is {higher!r}; give Sobolev(r, norm)")
+    nu = _checks.derivative_order(nu, low=1)
+    q, factor = _extension(nu, p)
+    factor *= higher._constant(nu, q)
+    a = nu / (higher.r + 0.5 - 1 / q)
+    constant = 1 if p == 2 else _power(factor / a, a) / _power(1 - a, 1 - a)
+    return constant * _power(_size(norm, "norm"), 1 - a) * _power(higher.norm, a)

@@ -1,0 +1,193 @@
+"""Each bound from both sides: never exceeded, and reached where it is sharp."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.polynomial import hermite_e
+from scipy.integrate import quad, trapezoid
+from scipy.special import gammaincc
+
+import fastsinc
+from fastsinc import CardinalSeries, boas, bounds
+from fastsinc.bounds import Analytic, Sobolev
+from witnesses import Tones
+
+LINE = np.linspace(-40, 40, 16001)
+
+
+def lorentzian(v):
+    return np.sqrt(np.pi / 2) * np.exp(-abs(v))
+
+
+class Packet:
+    """exp(i rate t - (t/width)^2/2)"""
+
+    def __init__(self, rate, width):
+        self.rate, self.width = rate, width
+
+    def __call__(self, t, nu=0):
+        s = t / self.width
+        factor = hermite_e.hermeval(s - 1j * self.rate * self.width, [0] * nu + [1])
+        return factor / (-self.width) ** nu * np.exp(1j * self.rate * t - s * s / 2)
+
+    def spectrum(self, v):
+        return self.width * np.exp(-(((v - self.rate) * self.width) ** 2) / 2)
+
+    def norm(self, nu, p):
+        sizes = abs(self(LINE * self.width, nu))
+        return sizes.max() if p == np.inf else trapezoid(sizes**p, LINE * self.width) ** (1 / p)
+
+
+def random_packets(count=4):
+    rng = np.random.default_rng(5)
+    return [Packet(rng.uniform(-4, 4), rng.uniform(0.4, 2)) for _ in range(count)]
+
+
+@pytest.mark.parametrize("hilbert", [False, True])
+@pytest.mark.parametrize("nu", [1, 2, 3, 4, 16])
+@pytest.mark.parametrize("terms", [1, 15, 17, 1000])
+def test_truncation_is_attained_at_the_band_edge(nu, terms, hilbert):
+    rule = boas.hilbert_transform if hilbert else boas.derivative
+    value = rule(lambda t: np.exp(2j * t), 0.0, nu, sigma=2, terms=terms)
+    error = abs(value - (2j) ** nu * (-1j if hilbert else 1))
+    assert bounds.truncation(nu, terms, sigma=2, hilbert=hilbert) == pytest.approx(error, rel=1e-10)
+
+
+def test_truncation_far_out_and_where_there_is_no_bound():
+    assert bounds.truncation(1, 10**15, sigma=np.pi) == pytest.approx(
+        2e-15 / np.pi, rel=1e-9, abs=0
+    )
+    assert bounds.truncation(0, 10, sigma=1, hilbert=True) == np.inf
+
+
+@pytest.mark.parametrize("nu", [0, 1, 4])
+def test_series_truncation(nu, rng):
+    k = np.arange(-20_000, 20_001)
+    for y, least in [(rng.normal(size=len(k)), 0), (fastsinc.sinc(0.3 - k, nu), 0.999)]:
+        change = abs(CardinalSeries(y, 0.5, -10_000.0)(0.15, nu))
+        bound = bounds.series_truncation(np.linalg.norm(y), nu, sigma=2 * np.pi)
+        assert least * bound <= change <= bound
+
+
+def test_valiron_truncation():
+    t, k = np.arange(-20.05, 20, 0.1), np.arange(-100, 101)
+    bound = bounds.valiron_truncation(t, 100, sigma=np.pi)
+    tones = Tones(1.0)
+    assert (abs(fastsinc.valiron_series(t, tones(k), tones(0, 1)) - tones(t)) <= 40 * bound).all()
+    shares = abs(fastsinc.valiron_series(t, (-1.0) ** k, 0) - np.cos(np.pi * t)) / bound
+    assert 0.98 < shares.max() <= 1
+    assert bounds.valiron_truncation(100, 100, sigma=np.pi) == np.inf
+
+
+@pytest.mark.parametrize("nu", [0, 1, 2, 16])
+@pytest.mark.parametrize("sigma", [1e-3, 4, 300])
+def test_the_papers_signal(nu, sigma):
+    expected = 2 * gammaincc(nu + 1, sigma) * math.factorial(nu)
+    assert bounds.aliasing(lorentzian, sigma, nu) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def aliasing_share(packet, nu, formula, t):
+    if formula == "boas":
+        value = boas.derivative(packet, t, nu, sigma=np.pi, terms=2000)
+    else:
+        value = CardinalSeries(packet(np.arange(-2000, 2001)), x0=-2000.0)(t, nu)
+    bound = bounds.aliasing(packet.spectrum, np.pi, nu, formula=formula)
+    return abs(value - packet(t, nu)).max() / bound
+
+
+@pytest.mark.parametrize(
+    ("formula", "nu", "worst_rate"),
+    [
+        ("cardinal", 0, 2),
+        ("cardinal", 1, 1.05),
+        ("boas", 2, 2),
+        ("boas", 1, 2.97),
+        ("boas", 3, 2.97),
+    ],
+)
+def test_aliasing(formula, nu, worst_rate):
+    t = np.linspace(-2, 2, 81)
+    assert all(aliasing_share(packet, nu, formula, t) <= 1 + 1e-9 for packet in random_packets())
+    assert 0.94 < aliasing_share(Packet(worst_rate * np.pi, 60), nu, formula, t) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("q", [1, 1.5, 2])
+def test_sobolev(q):
+    for packet in random_packets():
+        bound = bounds.distance(Sobolev(3, packet.norm(3, 2)), 2, 1, q=q)
+        assert bounds.distance(packet.spectrum, 2, 1, q=q) <= bound
+    # Hoelder's inequality is an equality for this power; for q = 2, in the limit.
+    power = (6 - q) / (2 - q) if q < 2 else 200
+    norm = math.sqrt(2 * 2**7 / (2 * power - 7))
+    reached = bounds.distance(lambda v: abs(v / 2) ** -power, 2, 1, q=q)
+    assert reached == pytest.approx(bounds.distance(Sobolev(3, norm), 2, 1, q=q), rel=0.01)
+
+
+@pytest.mark.parametrize("nu", [0, 2])
+def test_analytic(nu):
+    def shares(spectrum, low):
+        square = sum(
+            quad(lambda v, s=s: spectrum(s * v) ** 2 * np.cosh(v), low, 90)[0] for s in (1, -1)
+        )
+        return bounds.distance(spectrum, 5, nu) / bounds.distance(Analytic(0.5, square**0.5), 5, nu)
+
+    assert all(shares(packet.spectrum, 0) <= 1 for packet in random_packets())
+    assert 0.999 < shares(lambda v: v**nu / math.cosh(v), 5) <= 1
+
+
+@pytest.mark.parametrize("p", [2, 3, np.inf])
+@pytest.mark.parametrize("nu", [1, 2])
+def test_bernstein_and_landau_kolmogorov(p, nu):
+    for packet in random_packets():
+        size, slope = packet.norm(0, p), packet.norm(nu, p)
+        higher = Sobolev(4, packet.norm(4, 2))
+        best = bounds.landau_kolmogorov(size, higher, nu, p=p)
+        assert slope <= bounds.bernstein(size, packet.spectrum, 1.5, nu, p=p)
+        least = min(bounds.bernstein(size, higher, s, nu, p=p) for s in np.geomspace(0.1, 30, 300))
+        assert slope <= best <= least
+        assert p == 2 or least < 1.001 * best
+    tone = Packet(3, 300)
+    size, slope = tone.norm(0, p), tone.norm(nu, p)
+    assert bounds.bernstein(size, tone.spectrum, 3.02, nu, p=p) < 1.02 * slope
+    assert (
+        p != 2
+        or bounds.landau_kolmogorov(size, Sobolev(4, tone.norm(4, 2)), nu, p=2) < 1.001 * slope
+    )
+
+
+@pytest.mark.parametrize(
+    "spectrum",
+    [
+        lorentzian,
+        lambda v: lorentzian(v * 1e6) * 1e15,
+        lambda v: (1 + v * v) ** -1.3,
+        Sobolev(3, 1),
+        Analytic(1, 1),
+    ],
+)
+def test_bandwidth_for_inverts_aliasing(spectrum):
+    sigma = bounds.bandwidth_for(spectrum, 1e-6, 1, formula="boas")
+    assert 0.999999e-6 < bounds.aliasing(spectrum, sigma, 1, formula="boas") <= 1e-6
+
+
+def test_awkward_spectra():
+    assert bounds.distance(lambda v: abs(v) ** -1.05, 1) == pytest.approx(40)
+    assert bounds.distance(lambda v: abs(v - 700) < 3, 1) == pytest.approx(6)
+    assert bounds.bandwidth_for(lorentzian, 10) == 0
+
+
+@pytest.mark.parametrize(
+    "spectrum",
+    [
+        lambda v: 1.0,
+        lambda v: 1 / v,
+        lambda v: 1 / (v * np.log(abs(v))),
+        np.exp,
+        lambda v: np.nan,
+        lambda v: (v - 3.3) ** -2,
+    ],
+)
+def test_a_divergent_integral_is_refused(spectrum):
+    with pytest.raises(ValueError, match="diverges"):
+        bounds.aliasing(spectrum, 2)
