@@ -143,3 +143,12 @@ def boas_filter(terms):
 @job("`boas.apply`, all weights", 3)
 def boas_whole():
     return on_grid(fastsinc.boas.apply, lambda d: fastsinc.sinc(d + 0.5, 1))
+
+
+@job("`IrregularSeries`, jitter 0.24", 2)
+def irregular():
+    y, x = noise(N), points(N)
+    nodes = np.arange(N) + np.random.default_rng(2).uniform(-0.24, 0.24, N)
+    spline = scipy.interpolate.make_interp_spline
+    peer = {"degree-7 spline": lambda: spline(nodes, y, 7, check_finite=False)(x)}
+    return Race(lambda: fastsinc.IrregularSeries(nodes, y)(x), peer)

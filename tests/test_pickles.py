@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import witnesses
-from fastsinc import CardinalSeries, kernels
+from fastsinc import CardinalSeries, IrregularSeries, kernels
+from fastsinc.irregular import SineType
 from witnesses import assert_exact
 
 SAMPLES = np.array([[3, -1, 4, 1, -5], [9, 2, -6, 5, 3]], float)
@@ -40,6 +41,13 @@ def test_version_1_with_options():
     ]
     for old, each in zip(series, options, strict=True):
         assert_exact(old(x), CardinalSeries(SAMPLES, **each)(x), 9)
+
+
+def test_version_1_of_an_irregular_series():
+    series, nodes, x = stored("irregular-1"), np.array([1.1, 0, 2.2, 2.9, 4]), np.array([0.3, 3.9])
+    options = [{}, {"dx": 1, "x0": 0, "band": 0.5}, {"base": SineType(0.5, 0.25), "first": -2}]
+    for old, each in zip(series, options, strict=True):
+        assert_exact(old(x), IrregularSeries(nodes, SAMPLES, **each)(x), 90)
 
 
 def test_the_state_is_the_constructors_data():

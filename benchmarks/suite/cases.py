@@ -145,3 +145,10 @@ def boas_derivative(p):
     # Each point takes 85 values of the function.
     t = p.grid[: p.n // 64] / 8
     return Case(lambda: fastsinc.boas.derivative(np.sin, t, sigma=1), lambda: np.cos(t))
+
+
+@case
+def irregular_series(p):
+    x, nodes = np.sort(p.points()), p.grid + np.random.default_rng(2).uniform(-0.24, 0.24, p.n)
+    y = p(nodes).real.copy()
+    return Case(lambda: fastsinc.IrregularSeries(nodes, y)(x), lambda: p(x).real)

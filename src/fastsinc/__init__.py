@@ -1,8 +1,9 @@
 """Exact sinc series and Hilbert transforms in linear time."""
 
-from . import boas, bounds, discrete, kernels
+from . import boas, bounds, discrete, irregular, kernels
 from ._checks import FastsincWarning
 from ._config import __version__, show_config
+from ._irregular_series import IrregularSeries
 from ._resample import resample
 from ._series import CardinalSeries, interp
 from ._special import conjugate_sinc, sinc
@@ -12,6 +13,7 @@ from ._valiron import valiron_series
 __all__ = [
     "CardinalSeries",
     "FastsincWarning",
+    "IrregularSeries",
     "__version__",
     "analytic_signal",
     "boas",
@@ -21,6 +23,7 @@ __all__ = [
     "discrete",
     "hilbert_transform",
     "interp",
+    "irregular",
     "kernels",
     "resample",
     "shift",
@@ -30,5 +33,5 @@ __all__ = [
 ]
 
 # Pickles name a class by its module, which must outlive any move between private files.
-for _public in (CardinalSeries, FastsincWarning):
+for _public in (CardinalSeries, FastsincWarning, IrregularSeries):
     _public.__module__ = __name__

@@ -18,6 +18,7 @@ from ._typing import Floats
 ORDER = 16
 # The poles are placed for real sources; a kernel that is singular off the axis needs more nodes.
 OFF_AXIS_ORDER = 24
+CHEBYSHEV_TERMS = 24
 
 
 def aligned(matrix: Floats) -> Floats:
@@ -109,11 +110,17 @@ def series_matrices(leaf: int) -> tuple[Floats, Floats]:
     denominator = np.ones(1)
     for root in x[: ORDER // 2]:
         denominator = np.convolve(denominator, [1.0, -(root**2) / 9])
-    degrees = np.arange(ORDER)
-    chebyshev = half_turns(np.outer(degrees + 0.5, degrees) / ORDER)[0]
-    weights = np.where(degrees == 0, 1.0, 2.0) / ORDER
-    to_series = np.polyval(denominator[::-1], x * x)[:, None] * chebyshev * weights
-    return aligned(to_series), aligned(denominator / (leaf / 2) ** (2 * degrees[: ORDER // 2 + 1]))
+    to_series = np.polyval(denominator[::-1], x * x)[:, None] * chebyshev_transform(ORDER)
+    return aligned(to_series), aligned(denominator / (leaf / 2) ** np.arange(0, ORDER + 1, 2))
+
+
+def chebyshev_transform(order: int) -> Floats:
+    """The map from values at the nodes to a Chebyshev series, as [node, degree]."""
+    degrees = np.arange(order)
+    # Reducing the angles in integers keeps them exact.
+    turns = np.outer(2 * degrees + 1, degrees)
+    cosines = half_turns(turns % (2 * order) / (2 * order), (turns // (2 * order)).astype(float))[0]
+    return np.asarray(cosines * np.where(degrees == 0, 1.0, 2.0) / order)
 
 
 def transfer_distances(leaf: int, order: int, depth: int) -> Floats:
@@ -121,3 +128,10 @@ def transfer_distances(leaf: int, order: int, depth: int) -> Floats:
     x = nodes(order)
     unit = np.array([3.0, 2.0, -2.0, -3.0])[:, None, None] + (x[None, :] - x[:, None]) / 2
     return np.asarray(unit * leaf * 2.0 ** np.arange(depth)[:, None, None, None])
+
+
+@functools.cache
+def chebyshev_matrix() -> Floats:
+    """The Chebyshev series of the basis, as [degree, node]; 24 terms resolve any far field."""
+    values = _cardinal_functions(ORDER, [(x, x) for x in nodes(CHEBYSHEV_TERMS)])
+    return aligned(chebyshev_transform(CHEBYSHEV_TERMS).T @ values)

@@ -62,9 +62,12 @@ def moments_for(kernel: Split, wave: Wave) -> Moments:
     return Moments(POINT_LEAF, wave != Wave.LEVEL)
 
 
-def point_transfers(kernel: Split, depth: int) -> tuple[Floats, ...]:
-    """Each wave's transfer matrices; zero at the levels that the near field covers."""
-    distances = _basis.transfer_distances(POINT_LEAF, _basis.ORDER, depth)
+def point_transfers(kernel: Split, depth: int, sign: int = 1) -> tuple[Floats, ...]:
+    """Each wave's transfer matrices; zero at the levels that the near field covers.
+
+    With the sign -1 they are those of the mirrored kernel.
+    """
+    distances = sign * _basis.transfer_distances(POINT_LEAF, _basis.ORDER, depth)
     covered = (kernel.near_box // POINT_LEAF).bit_length() - 1
     transfers = np.zeros((len(kernel.waves), *distances.shape))
     for matrices, wave in zip(transfers, kernel.waves, strict=True):
@@ -82,14 +85,15 @@ def point_plan(kernel: Split, depth: int) -> core.PointPlan:
         plan = core.PointPlan(tuple(aligned(1 / distances**power) for _, power in poles), *shared)
         plan.use_poles(poles, aligned(kernel.taylor_series()))
         return plan
-    plan = core.PointPlan(point_transfers(kernel, depth), *shared)
-    plan.use_table(*near_table(kernel), kernel.near_box if kernel.waves else 0)
-    return plan
+    return tabulated_plan(kernel, depth)
 
 
 @functools.lru_cache(maxsize=32)
-def near_table(kernel: Split) -> tuple[Floats, int]:
-    """The kernel's weights, and how many samples before a point's cell they start."""
+def tabulated_plan(kernel: Split, depth: int) -> core.PointPlan:
+    shared = (kernel.waves, *_basis.series_matrices(POINT_LEAF), kernel.interpolates)
+    plan = core.PointPlan(point_transfers(kernel, depth), *shared)
     reach = 2 * kernel.near_box - 1 if kernel.waves else kernel.radius
     distances = reach - np.arange(2.0 * reach + 1)
-    return weight_table(lambda u: kernel.values(u, distances), kernel.pieces), reach
+    table = weight_table(lambda u: kernel.values(u, distances), kernel.pieces)
+    plan.use_table(table, reach, kernel.near_box if kernel.waves else 0)
+    return plan

@@ -87,6 +87,13 @@ class Record:
         record.may_be_column = False
         return record
 
+    def require_length(self, count: int, name: str) -> None:
+        if count != self.length:
+            raise ValueError(
+                f"{name} has {count} entries but {self.name} has {self.length} along axis "
+                f"{self.axis}; they must match"
+            )
+
     def keep_clear_of(self, out: Array | None) -> None:
         if out is not None and overlaps(self.array, np.asarray(out), self.name):
             self.adopt(self.array.copy())

@@ -299,11 +299,7 @@ def interp(
     record = Record(fp, "fp", axis, check_finite, extend)
     grid = grid_through(xp, "xp")
     assert grid.stamps is not None
-    if len(grid.stamps) != record.length:
-        raise ValueError(
-            f"xp has {len(grid.stamps)} entries but fp has {record.length} along axis {axis}; "
-            "they must match"
-        )
+    record.require_length(len(grid.stamps), "xp")
     workers = _tasks.thread_count(workers)
     if left is None and right is None:
         result = evaluate(Summary(record, split.near_box), split, grid, points, workers, out)

@@ -151,3 +151,40 @@ def spread_points(
 ) -> None: ...
 def boas_coefficients(order: int, whole: Floats, part: float, out: Floats) -> None: ...
 def add_weighted_sums(values: Floats, weights: Floats, sums: Floats) -> None: ...
+def leaf_fields(
+    pyramid: Pyramid, line: int, transfers: Floats, depth: int, first_leaf: int, out: Floats
+) -> None: ...
+
+class Leaves:
+    def __init__(
+        self,
+        cells: Floats,
+        fractions: Floats | None,
+        heights: Floats | None,
+        starts: Array,
+        first: int,
+        width: int,
+    ) -> None: ...
+
+def chebyshev_sums(leaves: Leaves, charges: Floats | None, out: Floats) -> None: ...
+def chebyshev_values(leaves: Leaves, series: Floats, out: Floats) -> None: ...
+def near_products(sources: Leaves, targets: Leaves, out: Floats) -> None: ...
+def near_sums(
+    sources: Leaves,
+    charges: Floats,
+    targets: Leaves,
+    radius: float,
+    hits: Array | None,
+    out: Floats,
+) -> None: ...
+def windowed_sums(
+    sources: Leaves,
+    charges: Floats,
+    targets: Leaves,
+    radius: float,
+    hits: Array | None,
+    window: Floats,
+    width: float,
+    scales: Floats,
+    out: Floats,
+) -> None: ...

@@ -230,3 +230,21 @@ cdef const double* descend(Window* window, const Tree* tree, Index line, const d
                 count += 1
             multiply(fields.boxes + child * p, 2 * p, (stop - first) >> 1, p, factors, count)
     return box_address(tree, fields, first_leaf)
+
+
+def leaf_fields(Pyramid pyramid, Index line, transfers, int depth, Index first_leaf, out):
+    """Fill out[leaf] with the far field at its nodes, from a pyramid that starts at the leaves."""
+    cdef const Tree* tree = &pyramid.tree
+    cdef const double* matrices = doubles_of(transfers)
+    cdef double* fields = doubles_of(out)
+    cdef Index count = extent_of(out, 0)
+    cdef Window window
+    cdef Arena arena
+    with nogil:
+        open_arena(&arena)
+        reserve_window(&window, &arena, tree, count << tree.leaf_shift)
+        if not arena.failed:
+            memcpy(fields,
+                   descend(&window, tree, line, matrices, depth, first_leaf, first_leaf + count),
+                   count * tree.order * sizeof(double))
+    raise_on_failure(close_arena(&arena))

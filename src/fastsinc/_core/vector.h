@@ -3,6 +3,7 @@
 #define FASTSINC_VECTOR_H
 
 #include <math.h>
+#include <stddef.h>
 #include <string.h>
 
 #if defined(__GNUC__) && !defined(FASTSINC_ONE_LANE)
@@ -90,6 +91,24 @@ typedef int mask;
 #define magnitude(a) fabs(a)
 #define nearest(a) rint(a)
 #define lane_sum(a) (a)
+#endif
+
+/* Load or store at most `count` doubles; the other lanes load as zero. */
+#if LANES == 8
+static inline mask first_lanes(ptrdiff_t count) { return count < 8 ? (1u << count) - 1 : 255; }
+#define load_some(p, count) ((vec)_mm512_maskz_loadu_pd(first_lanes(count), p))
+#define store_some(p, v, count) _mm512_mask_storeu_pd(p, first_lanes(count), v)
+#else
+static inline vec load_some(const double *p, ptrdiff_t count) {
+    double lanes[LANES];
+    if (count >= LANES) return load(p);
+    for (int i = 0; i < LANES; i++) lanes[i] = i < count ? p[i] : 0;
+    return load(lanes);
+}
+static inline void store_some(double *p, vec v, ptrdiff_t count) {
+    if (count >= LANES) store(p, v);
+    else memcpy(p, &v, count * sizeof(double));
+}
 #endif
 
 /* How many lanes are set before the first that is not. */

@@ -1,8 +1,6 @@
 # The vector type, and exact arithmetic on it. Cython takes `vec` for a double, so it
 # passes + - * / through to C; to assign or divide by a scalar, `splat` it first.
 
-from libc.string cimport memcpy
-
 ctypedef Py_ssize_t Index
 
 cdef extern from "vector.h" nogil:
@@ -14,6 +12,8 @@ cdef extern from "vector.h" nogil:
         FUSED
     vec load(const double* p)
     void store(double* p, vec v)
+    vec load_some(const double* p, Index count)
+    void store_some(double* p, vec v, Index count)
     vec splat(double x)
     vec muladd(vec a, vec b, vec c)
     mask less(vec a, vec b)
@@ -50,22 +50,6 @@ cdef inline vec counting_from(double start) noexcept nogil:
 
 cdef inline vec larger(vec a, vec b) noexcept nogil:
     return where(less(a, b), b, a)
-
-
-cdef inline vec load_some(const double* p, Index count) noexcept nogil:
-    """Load at most `count` doubles; the other lanes are zero."""
-    cdef vec v = splat(0)
-    if count >= LANES:
-        return load(p)
-    memcpy(&v, p, count * sizeof(double))
-    return v
-
-
-cdef inline void store_some(double* p, vec v, Index count) noexcept nogil:
-    if count >= LANES:
-        store(p, v)
-    else:
-        memcpy(p, &v, count * sizeof(double))
 
 
 cdef inline double lane_maximum(vec v) noexcept nogil:

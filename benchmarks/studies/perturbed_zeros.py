@@ -1,0 +1,33 @@
+"""The example of Al-Hammali and Faridani: python -m benchmarks.studies.perturbed_zeros."""
+
+import numpy as np
+
+from fastsinc import IrregularSeries, sinc
+from fastsinc.irregular import SineType
+
+from ..figures import figure
+
+BASE = SineType(3**-0.5, 0.5)
+X = np.linspace(-10, 10, 1001)
+
+
+def signal(t):
+    return np.pi * (sinc(t - 0.2) + sinc((t - 2.3) / 3) / 3)
+
+
+def reconstruction(seed):
+    zeros = BASE.zeros(-400, 401)
+    nodes = zeros + np.random.default_rng(seed).uniform(-0.24, 0.24, 801) * np.diff(zeros).min()
+    return nodes, IrregularSeries(nodes, signal(nodes), 1, 0, base=BASE, first=-400)(X)
+
+
+if __name__ == "__main__":
+    errors = [abs(reconstruction(seed)[1] - signal(X)).max() for seed in range(100)]
+    print("least, median and greatest error:", np.percentile(errors, [0, 50, 100]).round(4))
+    nodes, values = reconstruction(0)
+    shown = nodes[abs(nodes) < 10]
+    with figure("perturbed-zeros", 2) as (left, right):
+        left.plot(X, values, "-", shown, signal(shown), "o")
+        left.set(xlabel="x", title="The series and its nodes")
+        right.plot(X, values - signal(X))
+        right.set(xlabel="x", title="Its error")

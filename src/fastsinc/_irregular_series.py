@@ -1,0 +1,402 @@
+"""Higgins's series through irregular nodes."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _nodes, _output, _tasks
+from ._bases import SINE, SineType, checked_base
+from ._cardinal_maps import HigginsMap, WindowedMap
+from ._clouds import Cloud
+from ._evaluate import evaluate
+from ._grid import coordinates
+from ._integrals import integrate
+from ._nodes import Nodes, lattice, placed, real_parts
+from ._points import CHUNK, Summary
+from ._products import Product
+from ._record import Record
+from ._typing import Array, Origin, Step
+from ._windowed import checked_band, sinc_within
+
+_PICKLE_VERSION = 1
+_WARNING_GAIN, _GREATEST_GAIN = 100, 1e8
+# Within these offsets the gain is below 100, by the theorems of Kadec and of Duffin and Schaeffer.
+_SAFE_OFFSET, _SAFE_COMPLEX_OFFSET = 0.2477, 0.219
+_GREATEST_LOCAL_BAND = 0.97
+
+
+class IrregularSeries:
+    r"""The bandlimited function through samples at irregular nodes, in linear time.
+
+    .. math::
+
+        f(x) = G(u) \sum_k \frac{y_k}{G'(t_k)(u - t_k)}, \qquad
+        u = \frac{x - x_0}{dx}, \quad t_k = \frac{x_k - x_0}{dx}
+
+    G is the `fastsinc.irregular.CanonicalProduct` of the nodes. See :doc:`/irregular` for the
+    accuracy and the cost. A series can be pickled, and shared between threads.
+
+    Parameters
+    ----------
+    x : array_like
+        Distinct nodes in any order: real, complex, times or integer ticks.
+    y : array_like
+        The samples, which are copied.
+    dx, x0 : float or time, optional
+        The lattice's positive step, and its origin. What is missing is fitted by minimax.
+    band : float, optional
+        A promise that the signal lies below this fraction of the lattice's Nyquist frequency, at
+        most 0.95. The sum becomes local, which suits signals that do not decay, drifting clocks
+        and short gaps. It needs real nodes and the default base, and gives values and derivatives.
+    base : fastsinc.irregular.SineType, optional
+        The function whose zeros the nodes stand in for; sin(pi z) by default. Any other gives
+        values only.
+    first : int
+        The number of the zero that the leftmost node stands in for.
+    axis, workers, check_finite
+        See :doc:`/conventions`.
+
+    Raises
+    ------
+    ValueError
+        If the nodes would amplify noise more than 1e8 times. From 100 on there is a warning.
+
+    Examples
+    --------
+    >>> series = fastsinc.IrregularSeries([0, 1.2, 2], [0, 1, 0], dx=1, x0=0)
+    >>> print(series(1).round(6))
+    1.068959
+    """
+
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        dx: Step | None = None,
+        x0: Origin | None = None,
+        *,
+        band: float | None = None,
+        base: SineType | None = None,
+        first: int = 0,
+        axis: int = -1,
+        workers: int = 1,
+        check_finite: bool = True,
+    ) -> None:
+        self._band, self._base = checked_band(band), checked_base(base)
+        self._first = _checks.integer(first, "first", -(2**47), 2**47)
+        workers = _tasks.thread_count(workers)
+        self._nodes, record = Nodes(x, "x"), Record(y, "y", axis, check_finite)
+        nodes, order = self._nodes.values, self._nodes.order
+        record.require_length(len(nodes), "x")
+        if band is not None and (
+            base is not None or (nodes.dtype.kind == "c" and nodes.imag.any())
+        ):
+            raise ValueError("band needs real nodes and the default base; leave one of them out")
+        record.survey(workers)
+        record.adopt(
+            record.array.copy() if order is None else record.array.take(order, record.axis)
+        )
+        self._record = record
+        self._arguments = {
+            "dx": None if dx is None else coordinates(dx, "dx")[()],
+            "x0": None if x0 is None else coordinates(x0, "x0")[()],
+            "band": self._band,
+            "base": base,
+            "first": self._first,
+            "axis": record.axis,
+            "check_finite": bool(check_finite),
+        }
+        self._lattice = _nodes.fitted_lattice(real_parts(nodes), dx, x0, self._base, self._first)
+        cloud = placed(self._lattice, nodes, self._first)
+        self._max_offset = float(np.abs(_nodes.offsets(cloud, self._base, self._first)).max())
+        # The lattice points that the nodes cover, counted from `first`
+        ends = [0, len(nodes) - 1] if band is None else cloud.cells[[0, -1]].clip(-1e18, 1e18)
+        self._covered = range(int(ends[0]), int(ends[1]) + 1)
+        self._dtype = (
+            record.dtype if cloud.parts == 1 else np.result_type(record.dtype, np.complex64)
+        )
+        is_safe = self._max_offset < (_SAFE_OFFSET if cloud.parts == 1 else _SAFE_COMPLEX_OFFSET)
+        to_lattice = self._map_to_lattice(cloud, workers)
+        del cloud
+        self._gain = None if is_safe and base is None else to_lattice.norm()
+        if self._gain is not None and self._gain > _WARNING_GAIN:
+            self._report(self._gain)
+        samples = self._through(to_lattice, np.result_type(self._dtype, float))
+        del to_lattice
+        uniform = Record(samples, "y", record.axis, False)
+        uniform.dtype = self._dtype
+        self._summary = Summary(uniform)
+        self._summary.prepare(sinc_within(self._band), workers)
+        step = self._lattice.exact_step()
+        origin = self._lattice.exact_origin() + (self._first + self._covered.start) * step
+        self._grid = lattice(origin, step, self._lattice.unit)
+
+    def _map_to_lattice(self, cloud: Cloud, workers: int) -> HigginsMap:
+        count = len(cloud)
+        if self._band is not None:
+            return self._windowed_map(self._band, workers)
+        product = Product(cloud, self._base, self._first, workers)
+        if product.far is None and cloud.parts == 1:
+            self._report(math.inf)
+        weights = self._nodes.weights(product)
+        if self._base is SINE:
+            return HigginsMap(product, weights, product.zeros)
+        self._exact = (product, weights)
+        return HigginsMap(product, weights, Cloud(np.arange(float(count)), None, None, cloud.leaf))
+
+    def _windowed_map(self, band: float, workers: int) -> HigginsMap:
+        # A local sum may take any G. That of the lattice through both end nodes drifts least.
+        nodes, unit, step = (
+            real_parts(self._nodes.values),
+            self._lattice.unit,
+            self._lattice.exact_step(),
+        )
+        start = _nodes.ticks(nodes[0], unit)
+        spacing = (_nodes.ticks(nodes[-1], unit) - start) / max(len(nodes) - 1, 1) or step
+        if band * spacing / step > _GREATEST_LOCAL_BAND:
+            raise ValueError(
+                f"band is {band}, but the nodes lie {float(spacing / step):.3g} steps apart on "
+                "average, which is too sparse for it; lower band"
+            )
+        cloud = placed(lattice(start, spacing, unit), nodes)
+        product = Product(cloud, SINE, 0, workers, scaled=True)
+        if product.far is None:
+            self._report(math.inf)
+        origin = self._lattice.exact_origin() + (self._first + self._covered.start) * step
+        within = lattice((start - origin) / step, spacing / step, None)
+        targets = placed(within, np.arange(float(len(self._covered))))
+        weights = self._nodes.weights(product)
+        return WindowedMap(product, weights, targets, float(band * spacing / step))
+
+    def _through(self, mapping: HigginsMap, dtype: np.dtype[Any]) -> Array:
+        """Every channel's values at the map's targets."""
+        record = self._record
+        result = _output.allocate(record.shape_with((len(mapping.targets),)), dtype)
+        rows = np.moveaxis(result, record.axis, -1)
+        for i, channel in enumerate(np.ndindex(rows.shape[:-1])):
+            for part in range(record.parts):
+                line = i * record.parts + part
+                values = mapping.apply(record.read(0, record.length, range(line, line + 1))[0])
+                with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+                    if record.exponents is not None:
+                        values *= 2.0 ** record.exponents[line]
+                    rows[channel] = rows[channel] + 1j * values if part else values
+        return result
+
+    def _report(self, gain: float) -> None:
+        """Warn of the gain or refuse it, naming the worst gap and drift."""
+        nodes = self._nodes
+        cloud = placed(self._lattice, nodes.values, self._first)
+        gaps = np.abs(np.diff(cloud.cells) + np.diff(cloud.remainders()))
+        drifts = np.abs(_nodes.offsets(cloud, self._base, self._first))
+        worst = int(np.argmax(drifts))
+        faults = [f"the greatest drift is {drifts[worst]:.3g} steps at index {nodes.index(worst)}"]
+        if gaps.size:
+            for word, k in (("widest", int(np.argmax(gaps))), ("narrowest", int(np.argmin(gaps)))):
+                faults.append(f"the {word} gap is {gaps[k]:.3g} steps after index {nodes.index(k)}")
+        size = f"about {gain:.1e}" if gain < 1e100 else f"far more than {_GREATEST_GAIN:.0e}"
+        cure = "Pass band= for drift and short gaps" if self._band is None else "Lower band"
+        message = (
+            f"x amplifies noise {size} times: {', '.join(faults)}. {cure}, or fit a coarser "
+            "lattice with fastsinc.irregular.least_squares"
+        )
+        if gain > _GREATEST_GAIN:
+            raise ValueError(message)
+        _checks.warn(message)
+
+    @property
+    def dx(self) -> Any:
+        """The lattice's step. A fitted time is shown to the nanosecond, but used unrounded."""
+        given = self._arguments["dx"]
+        return _nodes.shown(self._lattice, np.ones(1, int), False)[0] if given is None else given
+
+    @property
+    def x0(self) -> Any:
+        """The lattice's origin."""
+        given = self._arguments["x0"]
+        return _nodes.shown(self._lattice, np.zeros(1, int))[0] if given is None else given
+
+    @property
+    def max_offset(self) -> float:
+        """The greatest distance, in steps, from a node to the zero that it stands in for."""
+        return self._max_offset
+
+    @property
+    def noise_gain(self) -> float:
+        """The estimated 2-norm of the map from the samples to the values on the lattice."""
+        if self._gain is None:
+            cloud = placed(self._lattice, self._nodes.values, self._first)
+            self._gain = self._map_to_lattice(cloud, 1).norm()
+        return self._gain
+
+    def __repr__(self) -> str:
+        shape = self._record.array.shape
+        return f"<IrregularSeries of samples of shape {shape}, dx={self.dx}, x0={self.x0}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        data = {"x": self._nodes.values, "y": self._record.array}
+        return {"version": _PICKLE_VERSION, **data, **self._arguments}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        IrregularSeries.__init__(self, **_checks.pickled_arguments(state, _PICKLE_VERSION))
+
+    def _require_sine(self, what: str) -> None:
+        if self._base is not SINE:
+            raise ValueError(f"with a SineType base there are only values, and no {what}")
+
+    def _exact_values(self, x: Array, workers: int, out: Any) -> Array:
+        """With another base the series does not vanish on the outer lattice, so it is summed anew."""
+        record, (product, weights) = self._record, self._exact
+        dtype = np.result_type(self._dtype, np.complex64) if x.dtype.kind == "c" else self._dtype
+        result = _output.result_array(record.shape_with(x.shape), dtype, out)
+        cloud = placed(self._lattice.accept(x, "x"), x.reshape(-1), self._first, product.nodes.leaf)
+        known = np.isfinite(cloud.remainders())
+        order = np.flatnonzero(known & np.isfinite(cloud.cells))
+        order = order[np.argsort(cloud.cells[order], kind="stable")]
+        values = np.zeros(record.shape_with((x.size,)), dtype)
+        rows = np.moveaxis(values, record.axis, -1)
+        rows[..., ~known | np.isnan(cloud.cells)] = np.nan
+        if order.size:
+            mapping = HigginsMap(product.on(workers), weights, cloud[order])
+            rows[..., order] = np.moveaxis(self._through(mapping, dtype), record.axis, -1)
+        result[...] = values.reshape(result.shape)
+        return result
+
+    def _restore_samples(self, x: Array, result: Array) -> None:
+        """A point on a node gets that sample's very bits."""
+        nodes, axis, flat = self._nodes.values, self._record.axis, x.reshape(-1)
+        samples = np.moveaxis(self._record.array, axis, -1)
+        rows = np.moveaxis(result, range(axis, axis + x.ndim), range(-x.ndim, 0))
+        if not x.ndim:
+            rows = rows[..., None]
+        guess = self._ranks(flat)
+        for chunk in _tasks.slices(x.size, CHUNK):
+            points = flat[chunk]
+            ranks = guess(points)
+            hits = np.flatnonzero(nodes.take(ranks, mode="clip") == points)
+            if points.dtype.kind != nodes.dtype.kind and nodes.dtype.kind not in "mM":
+                # NumPy compares a large integer with a float only after rounding it.
+                hits = hits[np.abs(points[hits]) < 2.0**53]
+            places = np.unravel_index(chunk.start + hits, x.shape or (1,))
+            rows[(..., *places)] = samples.take(ranks[hits], -1, mode="clip")
+
+    def _ranks(self, x: Array) -> Callable[[Array], Array]:
+        """A function that gives the only node that each point could equal."""
+        nodes = self._nodes.values
+        if (
+            self._max_offset >= 0.49
+            or self._band is not None
+            or "c" in (x.dtype.kind, nodes.dtype.kind)
+        ):
+            return lambda points: np.asarray(np.searchsorted(nodes, points))
+        grid = self._grid.accept(x, "x")
+        return lambda points: np.fmin(
+            np.abs(grid.locate(points)[0, : len(points)]), len(nodes)
+        ).astype(np.intp)
+
+    def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
+        kernel = sinc_within(self._band, _checks.derivative_order(nu), conjugate)
+        points, workers = coordinates(x, "x"), _tasks.thread_count(workers)
+        points = _output.clear_of(points, out if isinstance(out, np.ndarray) else None, "x")
+        if not kernel.interpolates:
+            self._require_sine("derivative or Hilbert transform")
+        if self._base is not SINE:
+            return _output.delivered(self._exact_values(points, workers, out), out)
+        result = evaluate(self._summary, kernel, self._grid, points, workers, out)
+        if kernel.interpolates and result.size:
+            self._restore_samples(points, result)
+        return _output.delivered(result, out)
+
+    def __call__(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series or a derivative, :math:`f^{(\nu)}(x)`.
+
+        Parameters
+        ----------
+        x, nu, workers, out
+            As for `CardinalSeries`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> fastsinc.IrregularSeries([2.1, 0, 0.8], [5, 3, 4])([0, 0.8])
+        array([3., 4.])
+        """
+        return self._sums(x, nu, False, workers, out)
+
+    def hilbert_transform(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series' Hilbert transform or a derivative, :math:`\tilde f^{(\nu)}(x)`.
+
+        Parameters
+        ----------
+        x, nu, workers, out
+            As for `CardinalSeries`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.IrregularSeries([0, 1], [1, 0]).hilbert_transform(1).round(6))
+        0.63662
+        """
+        return self._sums(x, nu, True, workers, out)
+
+    def integrate(
+        self, a: ArrayLike, b: ArrayLike, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Integrate the series, :math:`\int_a^b f(x)\, dx`.
+
+        Parameters
+        ----------
+        a, b, workers, out
+            As for `CardinalSeries.integrate`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The integrals, with the axes of the limits in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.IrregularSeries([0, 0.5], [1, 2]).integrate(-np.inf, np.inf))
+        1.5
+        """
+        self._require_sine("integral")
+        if self._band is not None:
+            raise ValueError("a series with band has no integral; make one without")
+        result = integrate(self._summary, self._grid, a, b, _tasks.thread_count(workers), out)
+        return _output.delivered(result, out)
+
+    def to_uniform(self) -> tuple[Array, Array]:
+        r"""Give the series on the lattice points that the nodes cover.
+
+        With the default base and no `band`, the cardinal series of these is the same function:
+
+        .. math:: f(x) = \sum_j f(x_j) \operatorname{sinc}\frac{x - x_j}{dx}
+
+        Returns
+        -------
+        grid, samples : ndarray
+            The lattice points, and the values there.
+
+        Examples
+        --------
+        >>> grid, samples = fastsinc.IrregularSeries([0, 1.2, 2], [0, 1, 0], 1, 0).to_uniform()
+        >>> grid, samples.round(6)
+        (array([0., 1., 2.]), array([0.      , 1.068959, 0.      ]))
+        """
+        steps = np.arange(self._covered.start, self._covered.stop) + self._first
+        return _nodes.shown(self._lattice, steps), self._summary.record.array.astype(self._dtype)

@@ -1,0 +1,194 @@
+"""Irregular nodes: checking and sorting them, and fitting a lattice to them."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks, _tasks
+from ._bases import Base
+from ._clouds import Cloud
+from ._grid import Grid, coordinates, exact, tick_of, time_kind, two_doubles
+from ._offaxis import heights_in_steps
+from ._points import CHUNK
+from ._products import Product, leaf_for
+from ._typing import Array, Floats
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+_BLOCK = 1024
+
+
+def checked_nodes(values: Any, name: str) -> Array:
+    nodes = coordinates(values, name)
+    if nodes.ndim != 1 or not nodes.size:
+        raise ValueError(
+            f"{name} has shape {nodes.shape}; it must be one-dimensional and not empty"
+        )
+    _checks.require_finite(nodes, name)
+    return nodes
+
+
+class Nodes:
+    """Distinct nodes, copied and sorted by real part."""
+
+    def __init__(self, values: Any, name: str) -> None:
+        nodes = checked_nodes(values, name)
+        self.name = name
+        self.order = None if (nodes[1:] > nodes[:-1]).all() else np.argsort(nodes, kind="stable")
+        self.values = nodes.copy() if self.order is None else nodes[self.order]
+        if self.order is not None and (same := self.values[1:] == self.values[:-1]).any():
+            k = int(np.argmax(same))
+            raise ValueError(
+                f"{name} is {self.values[k]} at both index {self.index(k)} and {self.index(k + 1)}; "
+                "nodes must differ. fastsinc.irregular.least_squares takes repeated ones"
+            )
+
+    def index(self, rank: int) -> int:
+        """Where the caller put a node."""
+        return rank if self.order is None else int(self.order[rank])
+
+    def unsorted(self, values: Array) -> Array:
+        return values if self.order is None else values[np.argsort(self.order)]
+
+    def weights(self, product: Product) -> Array:
+        """1/G' at the nodes."""
+        slopes = product.reduced(product.nodes)
+        for k in np.flatnonzero(slopes == 0)[:1].tolist():
+            node = product.nodes[k : k + 1]
+            if not product.base._factored(node.cells + product.first, node.remainders())[1][0]:
+                raise ValueError(
+                    f"{self.name} is {self.values[k]} at index {self.index(k)}, a zero of the base "
+                    "that no node stands in for. Check first, dx and x0; for a gap, pass band= or "
+                    "use fastsinc.irregular.least_squares"
+                )
+        with np.errstate(all="ignore"):
+            return np.asarray(np.divide(1, slopes, out=slopes))
+
+
+def placed(grid: Grid, x: Array, first: int = 0, leaf: int | None = None) -> Cloud:
+    """The positions of accepted points, counted from cell `first`, in the points' own order."""
+    cells, fractions = np.empty((2, len(x)))
+    heights = None
+    if x.dtype.kind == "c":
+        if x.imag.any():
+            with np.errstate(over="ignore"):
+                _checks.require_modest_height(x.imag.astype(float) / grid.step, "x")
+            heights = heights_in_steps(grid, x.imag)[0]
+        x = x.real
+    for chunk in _tasks.slices(len(x), CHUNK):
+        positions = grid.locate(x[chunk])[:, : chunk.stop - chunk.start]
+        cells[chunk], fractions[chunk] = positions[0] - first, positions[1]
+    return Cloud(cells, fractions, heights, leaf or leaf_for(heights))
+
+
+def ticks(value: Any, unit: np.dtype[Any] | None) -> "Fraction":
+    return exact(value) / (1 if unit is None else tick_of(unit))
+
+
+def lattice(origin: "Fraction", step: "Fraction", unit: np.dtype[Any] | None) -> Grid:
+    return Grid(*two_doubles(origin), *two_doubles(step), unit)
+
+
+def real_parts(x: Array) -> Array:
+    return x.real if x.dtype.kind == "c" else x
+
+
+def offsets(nodes: Cloud, base: Base, first: int) -> Array:
+    """Each node less its zero."""
+    cells, fractions = base._zeros(np.arange(first, first + len(nodes), dtype=float))
+    cells -= first
+    rest = nodes.remainders() if fractions is None else nodes.remainders() - fractions
+    return np.asarray(np.subtract(nodes.cells, cells, out=cells) + rest)
+
+
+def _flattest(u: Floats, e: Floats, limit: float) -> tuple[float, float]:
+    """The slope s, within +-limit, that minimises the range of e + s u, and that range's middle."""
+    # Only points close to their block's extremes can become the extremes of all.
+    blocks = len(u) // _BLOCK
+    heads = e[: blocks * _BLOCK].reshape(blocks, _BLOCK)
+    slack = limit * (u[_BLOCK - 1 :: _BLOCK] - u[::_BLOCK][:blocks])[:, None]
+    kept = heads >= heads.max(axis=1, keepdims=True) - slack
+    kept |= heads <= heads.min(axis=1, keepdims=True) + slack
+    chosen = np.append(np.flatnonzero(kept), np.arange(blocks * _BLOCK, len(u)))
+    u, e = u[chosen], e[chosen]
+    low, high = -limit, limit
+    for _ in range(48 if limit else 1):
+        slope = (low + high) / 2
+        tilted = e + slope * u
+        highest, lowest = np.argmax(tilted), np.argmin(tilted)
+        low, high = (low, slope) if u[highest] > u[lowest] else (slope, high)
+    return slope, float(tilted[highest] + tilted[lowest]) / 2
+
+
+def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
+    """The lattice with the least greatest offset of the sorted real nodes `x` from their zeros."""
+    unit = x.dtype if time_kind(x) else None
+    given = Grid.regular(
+        (1.0 if unit is None else np.ones((), unit.str.replace("M", "m", 1))) if dx is None else dx,
+        x[0] if x0 is None else x0,
+    ).accept(x, "x")
+    if given.step < 0:
+        raise ValueError(f"dx is {dx!r}; it must be positive, since the nodes are sorted")
+    if dx is not None and x0 is not None:
+        return given
+    unit, origin, step = given.unit, given.exact_origin(), given.exact_step()
+    cells, fractions = base._zeros(np.array([first, first + len(x) - 1], float))
+    low, high = (
+        exact(c) + exact(f)
+        for c, f in zip(cells, 0 * cells if fractions is None else fractions, strict=True)
+    )
+    start, end = ticks(x[0], unit), ticks(x[-1], unit)
+    if dx is None and x0 is None:
+        step = (end - start) / (high - low or 1)
+    elif dx is None:
+        step = (end - origin) / (high or 1) if high >= -low else (start - origin) / low
+    if not step > 0:
+        raise ValueError("dx cannot be fitted to these nodes, x0 and first; pass it")
+    if x0 is None:
+        origin = start - low * step
+    nodes = placed(lattice(origin, step, unit), x, first)
+    e = offsets(nodes, base, first)
+    u = np.add(nodes.cells, nodes.remainders(), out=nodes.cells)
+    if dx is not None:
+        origin += step * exact((e.max() + e.min()) / 2)
+    elif x0 is None:
+        slope, middle = _flattest(u, e, float(np.ptp(e) / (u[-1] - u[0])))
+        origin += step * first
+        step /= 1 + exact(slope)
+        origin += step * (exact(middle) - first)
+    else:
+        # The range of the points and their mirror images is twice the greatest offset.
+        u += first
+        limit = min(float(np.abs(e).max() / np.abs(u).max()), 0.5)
+        mirrored, order = np.append(e, -e), np.argsort(np.append(u, -u), kind="stable")
+        step /= 1 + exact(_flattest(np.append(u, -u)[order], mirrored[order], limit)[0])
+    if unit is None:
+        # What the attributes show is then the very lattice in use.
+        step = step if dx is not None else exact(float(step))
+        if x0 is None:
+            origin = (
+                exact(float(origin))
+                if x.dtype.kind == "f" or abs(origin) < 2**53
+                else origin // 1 + 0 * step
+            )
+    return lattice(origin, step, unit)
+
+
+def shown(grid: Grid, steps: Array, with_origin: bool = True) -> Array:
+    """Lattice points or distances as a caller sees them: times to whole nanoseconds if they fit."""
+    origin = grid.exact_origin() * with_origin
+    if grid.unit is None and (
+        abs(origin) < 2**53 or origin.denominator > 1 or abs(origin) >= 2**63
+    ):
+        return np.asarray(float(origin) + steps * grid.step)
+    unit = grid.unit if with_origin else grid.for_differences().unit
+    step = grid.exact_step()
+    if unit is not None and tick_of(unit) * 10**9 > 1:
+        factor = tick_of(unit) * 10**9
+        if (abs(origin) + exact(np.abs(steps).max()) * step) * factor < 2**62:
+            origin, step, unit = origin * factor, step * factor, np.dtype(unit.kind + "8[ns]")
+    whole = steps * math.floor(step) + math.floor(origin)
+    counts = whole + np.rint(steps * float(step % 1) + float(origin % 1)).astype(np.int64)
+    return np.asarray(counts if unit is None else counts.astype(unit))

@@ -1,0 +1,190 @@
+"""Higgins's canonical product, and the series that it makes.
+
+G is the base times the product of (z - node)/(z - zero). Three leaves of factors are multiplied
+out. The logarithm of the rest is a Cauchy integral of the excess of zeros over nodes to the left
+of each point, so the tree sums it, however far the nodes drift.
+"""
+
+import copy
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from . import _basis, _clouds, _tasks
+from ._bases import Base
+from ._basis import CHEBYSHEV_TERMS
+from ._clouds import HIT_RADIUS, Cloud, FarField, Stretch
+from ._typing import Array, Floats
+
+# More nodes in a leaf could overflow the near product.
+_CROWD = 52
+_PAIRS = 1 << 16
+
+
+def leaf_for(heights: Floats | None) -> int:
+    return 16 if heights is None else 32
+
+
+def is_low(cloud: Cloud) -> bool:
+    """Tell whether a leaf's series keeps its digits at these heights."""
+    return cloud.heights is None or bool(np.abs(cloud.heights).max(initial=0) <= cloud.leaf / 32)
+
+
+@functools.cache
+def _integrated(leaf: int) -> Floats:
+    """The map from the Chebyshev sums of unit charges to the moments of their logarithm."""
+    antiderivatives = np.polynomial.chebyshev.chebint(_basis.chebyshev_matrix())
+    return _basis.aligned(antiderivatives[:CHEBYSHEV_TERMS] * (-leaf / 2))
+
+
+@functools.cache
+def _edge_logarithm(leaf: int) -> Floats:
+    """The series of the logarithm of the distance to the far edge of the next leaf."""
+    ratio, n = 3 - np.sqrt(8), np.arange(1, CHEBYSHEV_TERMS)
+    return np.append(np.log(leaf / 4 / ratio), -2 * ratio**n / n)
+
+
+_ALTERNATING = (-1.0) ** np.arange(CHEBYSHEV_TERMS)
+
+
+def _differences(targets: Cloud, sources: Cloud) -> Array:
+    remainders = targets.remainders()[:, None] - sources.remainders()
+    return np.asarray((targets.cells[:, None] - sources.cells) + remainders)
+
+
+def _blockwise(rows: Callable[[slice], Array], count: int, width: int, workers: int) -> Array:
+    blocks = _tasks.slices(count, max(_PAIRS // width, 1)) or [slice(0, 0)]
+    return np.concatenate(_tasks.run(rows, blocks, workers))
+
+
+class Product:
+    """G for sorted nodes, whose cells count from zero number `first`.
+
+    If `scaled`, a leaf's values lack the factor exp(scale), which may be out of range.
+    """
+
+    def __init__(
+        self, nodes: Cloud, base: Base, first: int, workers: int, scaled: bool = False
+    ) -> None:
+        self.nodes, self.base, self.first, self.workers = nodes, base, first, workers
+        self.scaled, count = scaled, len(nodes)
+        cells, fractions = base._zeros(np.arange(first, first + count, dtype=float))
+        self.zeros = Cloud(np.subtract(cells, first, out=cells), fractions, None, nodes.leaf)
+        self.far: FarField | None = None
+        if is_low(nodes) and np.abs(nodes.cells[[0, -1]]).max() <= 4 * count + 1024:
+            span = min(nodes.span[0], self.zeros.span[0]), max(nodes.span[1], self.zeros.span[1])
+            if np.diff(nodes.starts(*span)).max() <= _CROWD:
+                stretches = nodes.stretches(span)
+                self.far = FarField(
+                    nodes.leaf, span, nodes.parts, stretches, self._moments, workers
+                )
+
+    def on(self, workers: int) -> "Product":
+        """The same product, computed by this many threads."""
+        other = copy.copy(self)
+        other.workers = workers
+        return other
+
+    def _excess(self, first: int, stop: int) -> Array:
+        return np.asarray(self.zeros.starts(first, stop) - self.nodes.starts(first, stop))[:, None]
+
+    def _moments(self, stretch: Stretch) -> Array:
+        excess = self._excess(stretch.first, stretch.stop)
+        sums = self.nodes.chebyshev_sums(stretch) - self.zeros.chebyshev_sums(stretch)
+        if excess.any():
+            sums += excess[1:] - excess[:-1] * _ALTERNATING
+        return _clouds.times(sums, _integrated(self.nodes.leaf))
+
+    def _logarithm(self, first: int, stop: int) -> tuple[Array, Array]:
+        """Each leaf's series for what its near product lacks, and whether that is negative."""
+        assert self.far is not None
+        series, excess = self.far.series(first, stop), self._excess(first - 1, stop + 1)
+        if excess.any():
+            edges = excess[3:] - excess[:-3] * _ALTERNATING
+            series += edges * _edge_logarithm(self.nodes.leaf)
+        return series, excess[3:, 0] & 1
+
+    def scales(self, first: int, stop: int) -> Floats:
+        return np.asarray(np.rint(self._logarithm(first, stop)[0][:, 0].real))
+
+    def _near_ratio(self, targets: Cloud, stretch: Stretch) -> Array:
+        series, negative = self._logarithm(stretch.first, stretch.stop)
+        if self.scaled:
+            series[:, 0] -= np.rint(series[:, 0].real)
+        ratio = targets.near_products(stretch, self.nodes) / targets.near_products(
+            stretch, self.zeros
+        )
+        if negative.any():
+            ratio *= np.repeat(
+                1 - 2 * negative, np.diff(targets.starts(stretch.first, stretch.stop))
+            )
+        return np.asarray(ratio * np.exp(targets.series_values(stretch, series)))
+
+    def _direct_ratio(self, targets: Cloud) -> Array:
+        above, below = (_differences(targets, each) for each in (self.nodes, self.zeros))
+        ratios = np.where(above == 0, 1, above) / np.where(below == 0, 1, below)
+        groups = np.multiply.reduceat(ratios, np.arange(0, len(self.nodes), 16), axis=1)
+        # Taking out the running product's powers of two keeps it in range.
+        powers = np.rint(np.cumsum(np.log2(np.abs(groups)), axis=1))
+        product = (groups * 2.0 ** -np.diff(powers, axis=1, prepend=0)).prod(axis=1)
+        return np.asarray(product * 2.0 ** powers[:, -1])
+
+    def _times_base(self, targets: Cloud, ratio: Array) -> Array:
+        if targets.fractions is None and targets.heights is None and self.zeros.fractions is None:
+            # Whole points on the zeros of the sine
+            inside = (targets.cells >= 0) & (targets.cells < len(self.nodes))
+            signs = 1 - 2 * ((targets.cells.astype(np.int64) + self.first) & 1)
+            return np.asarray(ratio * (signs * inside))
+        numbers, u, quotient = self.base._factored(targets.cells + self.first, targets.remainders())
+        replaced = (numbers >= self.first) & (numbers < self.first + len(self.nodes))
+        return np.asarray(ratio * np.where(replaced & (u == 0), 1, u) * quotient)
+
+    def reduced(self, targets: Cloud) -> Array:
+        """G at sorted points, or its derivative where a point is exactly on a node."""
+        values = np.empty(
+            len(targets), complex if max(targets.parts, self.nodes.parts) == 2 else float
+        )
+
+        def direct(block: slice) -> Array:
+            with np.errstate(all="ignore"):
+                return self._times_base(targets[block], self._direct_ratio(targets[block]))
+
+        if self.far is None or not is_low(targets):
+            return _blockwise(direct, len(targets), len(self.nodes), self.workers)
+        inside = self.far.within_reach(targets)
+        near = targets if inside == slice(0, len(targets)) else targets[inside]
+
+        def task(stretch: Stretch) -> None:
+            with np.errstate(all="ignore"):
+                ratio = self._near_ratio(near, stretch)
+                values[inside][stretch.points] = self._times_base(near[stretch.points], ratio)
+
+        _tasks.run(task, near.stretches(), self.workers)
+        if near is not targets:
+            remote = _clouds.outside(inside, len(targets))
+            with np.errstate(all="ignore"):
+                ratio = np.exp(self.far.remote(targets[remote]))
+                values[remote] = self._times_base(targets[remote], ratio)
+        return values
+
+
+def cauchy_sums(
+    sources: Cloud, charges: Array, targets: Cloud, hits: Array | None, fast: bool, workers: int
+) -> Array:
+    """The sums of charge/(z - t): by the tree if `fast`, or else term by term."""
+    if fast and is_low(targets):
+        return _clouds.by_parts(
+            lambda part: _clouds.cauchy_sums(sources, part, targets, hits, workers), charges
+        )
+
+    def rows(block: slice) -> Array:
+        d = _differences(targets[block], sources)
+        close = np.abs(d) < HIT_RADIUS
+        if hits is not None:
+            row, column = np.nonzero(close)
+            hits[block][row] = column
+        with np.errstate(all="ignore"):
+            return np.where(close, 0, charges / d).sum(axis=1)  # type: ignore[no-any-return]
+
+    return _blockwise(rows, len(targets), len(sources), workers)

@@ -1,0 +1,131 @@
+"""A series at fixed points as a linear map, and its transpose: from the points to the grid."""
+
+import functools
+
+import numpy as np
+
+from . import _basis, _clouds, _plans, _tasks
+from ._clouds import Cloud, FarField, Stretch
+from ._core import core
+from ._plans import POINT_LEAF
+from ._points import CHUNK, PointSum, Summary, packed, unpacked
+from ._record import UNIT_GAIN, Record
+from ._splits import SINC, SincFamily
+from ._typing import Array, Floats
+
+# Closer than this to a sample, a point's weight is not taken from the Cauchy sum.
+_OWN_RADIUS = 0.25
+_MARGIN = 3 * POINT_LEAF
+
+
+@functools.lru_cache(maxsize=8)
+def _mirrored_transfers(kernel: SincFamily, depth: int) -> tuple[Floats, ...]:
+    return _plans.point_transfers(kernel, depth, -1)
+
+
+class Sampling:
+    """Sums of a kernel over `length` samples at finite real points, which are sorted once."""
+
+    def __init__(self, points: Cloud, length: int, kernel: SincFamily, workers: int) -> None:
+        self.length, self.kernel, self.workers = length, kernel, workers
+        in_order = bool((points.cells[1:] >= points.cells[:-1]).all())
+        self.order = None if in_order else np.argsort(points.cells)
+        points = points if self.order is None else points[self.order]
+        self.points = packed(points.cells, points.remainders())
+        # One box holds the grid. Points beyond its neighbours meet only that box's nodes.
+        self.width = max(1 << (length - 1).bit_length(), 2 * POINT_LEAF)
+        self.inside = slice(*np.searchsorted(points.cells, [-self.width, 2 * self.width]).tolist())
+        self.near = points[self.inside]
+        self.grid = Cloud(np.arange(float(length)), None, None, POINT_LEAF)
+        cosine, sine = _basis.half_turns(points.remainders(), points.cells)
+        self.phases = [(np.broadcast_to(1.0, sine.shape), sine, cosine)[w] for w in kernel.waves]
+        if kernel == SINC:
+            fractions, cells = self.near.remainders(), self.near.cells
+            self.own = np.flatnonzero(
+                (np.abs(fractions) < _OWN_RADIUS) & (cells >= 0) & (cells < length)
+            )
+            self.own_cells = cells[self.own].astype(np.intp)
+            self.own_weights = SINC.values(fractions[self.own])
+
+    def apply(self, record: Record) -> Array:
+        """The sums over a record whose axis is the last."""
+        sums = np.empty(record.shape_with(self.points.shape), record.dtype)
+        job = PointSum(Summary(record), self.kernel, self.workers)
+        job.write(self.points, unpacked, sums, record.axis, record.restoring(UNIT_GAIN))
+        if self.order is None:
+            return sums
+        result = np.empty_like(sums)
+        result[..., self.order] = sums
+        return result
+
+    def transposed(self, values: Floats) -> Floats:
+        """Spread one real line of moderate size from the points to the grid."""
+        values = values if self.order is None else values[self.order]
+        result = np.zeros(self.length)
+        if len(self.near):
+            charges = [values[self.inside] * phase[self.inside] for phase in self.phases]
+            self._add_far_fields(charges, result)
+            if self.kernel == SINC:
+                own = values[self.inside][self.own] * self.own_weights
+                result += np.bincount(self.own_cells, own, self.length)
+            else:
+                self._add_tabulated(values[self.inside], result)
+        if len(self.near) < len(values):
+            self._add_remote(values, result)
+        return result
+
+    def _add_far_fields(self, charges: list[Floats], result: Floats) -> None:
+        span = min(self.near.span[0], 0), max(self.near.span[1], self.grid.span[1])
+        for term, wave in enumerate(self.kernel.waves):
+            far = FarField.of_charges(self.near, charges[term], self.workers, span)
+            transfers = _mirrored_transfers(self.kernel, _plans.shared_depth(far.depth))[term]
+            spread = _basis.aligned(_basis.gather_matrix(_plans.moments_for(self.kernel, wave)).T)
+            task = functools.partial(
+                self._add_stretch, far, transfers, spread, charges[term], result
+            )
+            _tasks.run(task, self.grid.stretches(), self.workers)
+
+    def _add_stretch(
+        self,
+        far: FarField,
+        transfers: Floats,
+        spread: Floats,
+        charges: Floats,
+        result: Floats,
+        stretch: Stretch,
+    ) -> None:
+        part = result[stretch.points]
+        part += core.product(far.fields(*stretch[:2], transfers), spread).reshape(-1)[: len(part)]
+        if self.kernel == SINC:
+            near = self.grid.near_sums(stretch, self.near, charges, _OWN_RADIUS, None) / np.pi
+            part[::2] -= near[::2]
+            part[1::2] += near[1::2]
+
+    def _add_tabulated(self, values: Floats, result: Floats) -> None:
+        plan, points = _plans.tabulated_plan(self.kernel, 0), self.points[self.inside]
+
+        def task(stretch: Stretch) -> None:
+            first, stop = self.near.starts(stretch.first - 1, stretch.stop + 1)[[0, -1]]
+            part, base = result[stretch.points], stretch.points.start - 2 * _MARGIN
+            sums = np.zeros((1, len(part) + 4 * _MARGIN))
+            core.spread_points(plan, unpacked(points[first:stop]), values[first:stop], base, sums)
+            part += sums[0, 2 * _MARGIN : -2 * _MARGIN]
+
+        _tasks.run(task, self.grid.stretches(), self.workers)
+
+    def _add_remote(self, values: Floats, result: Floats) -> None:
+        remote = _clouds.outside(self.inside, len(values))
+        nodes = (_basis.nodes(_basis.ORDER) + 1) * (self.width / 2) - 0.5
+        root = Cloud(self.grid.cells, None, None, self.width)
+        for wave, phase in zip(self.kernel.waves, self.phases, strict=True):
+            field = np.zeros((1, len(nodes)))
+            for chunk in _tasks.slices(len(remote), CHUNK):
+                points = self.points[remote[chunk]]
+                distances = (points.real[:, None] - nodes) + points.imag[:, None]
+                charges = values[remote[chunk]] * phase[remote[chunk]]
+                field += charges @ self.kernel.smooth(wave, distances)
+            sums = root.series_values(
+                root.stretches()[0], _clouds.times(field, _clouds.to_series())
+            )
+            sums[1::2] *= -1 if wave else 1
+            result += sums

@@ -1,0 +1,217 @@
+"""The parts of irregular sampling: bases, canonical products, and least squares."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _output, _products, _tasks
+from ._bases import SineType, checked_base
+from ._core import core
+from ._grid import Grid
+from ._nodes import Nodes, checked_nodes, placed
+from ._record import UNIT_GAIN, Record
+from ._sampling import Sampling
+from ._series import CardinalSeries
+from ._splits import SINC
+from ._typing import Array, Step
+
+__all__ = ["CanonicalProduct", "SineType", "least_squares"]
+
+# Pickles name a class by its module, which must outlive any move between private files.
+SineType.__module__ = __name__
+
+_UNIT_LATTICE = Grid.regular(1.0)
+_ITERATIONS = 1000
+
+
+class CanonicalProduct:
+    r"""The entire function that vanishes at the nodes, and beyond them at the zeros of a base.
+
+    .. math:: G(z) = B(z) \prod_{k=0}^{N-1} \frac{z - t_k}{z - \lambda_{first + k}}
+
+    The tail is exact, never cut. Real points cost O(N + M), as do complex ones close to the axis;
+    see :doc:`/irregular`.
+
+    Parameters
+    ----------
+    nodes : array_like
+        Distinct real or complex nodes, in lattice units and any order.
+    base : SineType, optional
+        B, whose zeros are the lambdas; sin(pi z)/pi by default.
+    first : int
+        The number of the first zero that is replaced.
+    workers
+        See :doc:`/conventions`.
+
+    Examples
+    --------
+    >>> fastsinc.irregular.CanonicalProduct([0, 1, 2]).weights.round(12)
+    array([ 1., -1.,  1.])
+    """
+
+    def __init__(
+        self, nodes: ArrayLike, *, base: SineType | None = None, first: int = 0, workers: int = 1
+    ) -> None:
+        self._nodes = Nodes(_checks.numbers(nodes, "nodes"), "nodes")
+        first = _checks.integer(first, "first", -(2**47), 2**47)
+        cloud = placed(_UNIT_LATTICE, self._nodes.values, first)
+        self._product = _products.Product(
+            cloud, checked_base(base), first, _tasks.thread_count(workers)
+        )
+        self._weights = self._nodes.unsorted(self._nodes.weights(self._product))
+        self._weights.flags.writeable = False
+        self._arguments = {"base": base, "first": first}
+        if not (np.isfinite(self._weights) & (self._weights != 0)).all():
+            raise ValueError(
+                "nodes stray so far from their zeros that the weights are out of range; check first"
+            )
+
+    @property
+    def weights(self) -> Array:
+        """1/G' at the nodes, in the order given."""
+        return self._weights
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": 1, "nodes": self._nodes.unsorted(self._nodes.values), **self._arguments}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        CanonicalProduct.__init__(self, **_checks.pickled_arguments(state, 1))
+
+    def __call__(self, z: ArrayLike, *, workers: int = 1, out: Array | None = None) -> Any:
+        """Evaluate G(z).
+
+        Parameters
+        ----------
+        z : array_like
+            Real or complex points. G has no limit at infinity, and gives NaN there.
+        workers, out
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, in double precision.
+
+        Examples
+        --------
+        >>> fastsinc.irregular.CanonicalProduct([0.25])([0, 0.25]).round(12)
+        array([-0.25,  0.  ])
+        """
+        points, product = _checks.numbers(z, "z"), self._product.on(_tasks.thread_count(workers))
+        is_complex = "c" in (points.dtype.kind, self._nodes.values.dtype.kind)
+        result = _output.result_array(points.shape, np.dtype(complex if is_complex else float), out)
+        flat = points.reshape(-1)
+        order = np.flatnonzero(np.isfinite(flat))
+        order = order[np.argsort(flat[order].real, kind="stable")]
+        values = np.full(len(flat), np.nan, result.dtype)
+        values[order] = product.reduced(
+            placed(_UNIT_LATTICE, flat[order], product.first, product.nodes.leaf)
+        )
+        nodes = self._nodes.values
+        values[
+            order[nodes.take(np.searchsorted(nodes, flat[order]), mode="clip") == flat[order]]
+        ] = 0
+        if not np.isfinite(values[order]).all():
+            _checks.warn("G overflows at some z, and is not finite there")
+        result[...] = values.reshape(result.shape)
+        return _output.delivered(result, out)
+
+
+def _solve(sampling: Sampling, values: Array, damp: float) -> tuple[Array, bool]:
+    """The fitted samples of one real line, and whether the solver converged."""
+    from scipy.sparse.linalg import LinearOperator, lsqr
+
+    if not np.isfinite(values).all():
+        return np.full(sampling.length, np.nan), True
+    operator = LinearOperator(
+        shape=(len(values), sampling.length),
+        matvec=lambda samples: sampling.apply(Record(samples, "y", -1, False)),
+        rmatvec=sampling.transposed,
+        dtype=np.float64,
+    )
+    # SciPy's stopping rule holds an absolute epsilon.
+    scale = float(np.abs(values).max()) or 1.0
+    samples, reason, *_ = lsqr(operator, values / scale, damp, 1e-14, 1e-14, 1e8, _ITERATIONS)
+    return samples * scale, reason in (0, 1, 2, 4, 5)
+
+
+def least_squares(
+    x: ArrayLike,
+    y: ArrayLike,
+    dx: Step,
+    *,
+    damp: float = 0.0,
+    axis: int = -1,
+    workers: int = 1,
+    check_finite: bool = True,
+) -> CardinalSeries:
+    r"""Fit a cardinal series to samples with gaps, repeats or noise.
+
+    .. math::
+
+        \min_c \sum_i \Bigl|y_i - \sum_k c_k \operatorname{sinc}\Bigl(\frac{x_i - x_0}{dx}
+        - k\Bigr)\Bigr|^2 + damp^2 \sum_k |c_k|^2
+
+    The lattice starts at the least x and covers the greatest. Each step of LSQR costs O(N + M).
+
+    Parameters
+    ----------
+    x : array_like
+        Real positions or times, in any order.
+    y : array_like
+        The samples.
+    dx : float or timedelta64
+        The positive step, which sets the band. Choose it above the usual spacing of `x`.
+    damp : float
+        Tames long gaps. A good value is the ratio of noise to signal.
+    axis, workers, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    CardinalSeries
+        The fit.
+
+    Warns
+    -----
+    FastsincWarning
+        If the solver did not converge, or the fit swings far beyond the samples.
+
+    Examples
+    --------
+    >>> fit = fastsinc.irregular.least_squares([0, 1, 1, 2], [1, 2, 4, 1], dx=1)
+    >>> fit([0, 1]).round(9)
+    array([1., 3.])
+    """
+    nodes, record = checked_nodes(x, "x"), Record(y, "y", axis, check_finite)
+    record.require_length(len(nodes), "x")
+    if nodes.dtype.kind == "c":
+        raise TypeError("x is complex; it must be real (IrregularSeries takes complex nodes)")
+    if _checks.real(damp, "damp") < 0:
+        raise ValueError(f"damp is {damp!r}; it must not be negative")
+    origin, workers = nodes.min(), _tasks.thread_count(workers)
+    grid = Grid.regular(dx, origin).accept(nodes, "x")
+    if grid.step < 0:
+        raise ValueError(f"dx is {dx!r}; it must be positive")
+    record.survey(workers)
+    points = placed(grid, nodes)
+    length = math.ceil(min((points.cells + points.remainders()).max(), 1e30) - 1e-6) + 1
+    result = _output.allocate(record.shape_with((length,)), record.dtype)
+    target = core.Lines(result, record.axis, record.restoring(UNIT_GAIN))
+    sampling, faults = Sampling(points, length, SINC, workers), set()
+    for line in record.lines:
+        values = record.read(0, record.length, range(line, line + 1))[0]
+        samples, converged = _solve(sampling, values, float(damp))
+        target.write(line, np.arange(length, dtype=np.intp), samples[None])
+        if not converged:
+            faults.add("did not converge")
+        if np.abs(samples).max() > 10 * np.abs(values).max():
+            faults.add("swings to over 10 times the largest sample")
+    if faults:
+        _checks.warn(
+            f"the fit {' and '.join(sorted(faults))}: the gaps in x are too long for this dx. "
+            "Raise dx, or pass damp, about the ratio of noise to signal"
+        )
+    return CardinalSeries(result, dx, origin, axis=axis, workers=workers, check_finite=check_finite)
