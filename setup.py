@@ -30,6 +30,7 @@ extensions = [
     )
     for name, flags in INSTRUCTION_SETS.items()
 ]
+extensions.append(Extension("fastsinc.cython_api", ["src/fastsinc/cython_api.pyx"]))
 
 setup(
     ext_modules=cythonize(

@@ -152,3 +152,32 @@ def irregular():
     spline = scipy.interpolate.make_interp_spline
     peer = {"degree-7 spline": lambda: spline(nodes, y, 7, check_finite=False)(x)}
     return Race(lambda: fastsinc.IrregularSeries(nodes, y)(x), peer)
+
+
+@job("`interp`, N = M = 2000", 200)
+def diffpy():
+    from diffpy.utils.resampler import wsinterp
+
+    fp, x, xp = noise(2000), points(2000), np.arange(2000.0)
+    peer = {"diffpy `wsinterp`": lambda: wsinterp(x, xp, fp)}
+    return Race(lambda: fastsinc.interp(x, xp, fp, fp[0], fp[-1]), peer, 2000)
+
+
+@job("`sinc_transform`, squared, N = M = 2^18", 10, 2)
+@job("`sinc_transform`, N = M = 2^18", 10, 1)
+def sinc_transform(power):
+    import fsinc
+
+    n, route = 1 << 18, (fsinc.sinc1d, fsinc.sincsq1d)[power - 1]
+    weights, x = noise(n), points(n, "shuffled")
+    sources = np.random.default_rng(2).uniform(0, n, n)
+    peer = {"fsinc, to 1e-6": lambda: route(sources, weights, x, norm=True)}
+    return Race(lambda: fastsinc.sinc_transform(x, sources, weights, power=power), peer, n)
+
+
+@job("adjoint of `interpolation`, nu = 2", 0.5, 2)
+@job("adjoint of `interpolation`, nu = 1", 0.5, 1)
+@job("adjoint of `interpolation`", 0.5, 0)
+def adjoint(nu):
+    y, operator = noise(N), fastsinc.operators.interpolation(points(N), N, nu=nu)
+    return Race(lambda: operator.rmatvec(y), {"our own, forward": lambda: operator.matvec(y)})

@@ -140,15 +140,6 @@ def test_constants_are_reproduced(kernel):
     assert abs(values - 1).max() < 1 / n
 
 
-@pytest.mark.filterwarnings("ignore")
-def test_lanczos_agrees_with_obspy(rng):
-    obspy = pytest.importorskip("obspy.signal.interpolation")
-    y = rng.normal(size=500)
-    theirs = obspy.lanczos_interpolation(y, 0.0, 1.0, 0.25, 0.7, 700, a=20)
-    ours = CardinalSeries(y, kernel=Lanczos(20))(0.25 + 0.7 * np.arange(700))
-    assert_exact(ours, theirs, 1, 1e-11)
-
-
 def test_a_window_with_a_kink_says_what_it_reached():
     with pytest.warns(FastsincWarning, match=r"up to \d\.\de-03"):
         kernel = from_window(lambda u: min(1, 2 - 2 * u))

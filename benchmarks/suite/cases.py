@@ -152,3 +152,20 @@ def irregular_series(p):
     x, nodes = np.sort(p.points()), p.grid + np.random.default_rng(2).uniform(-0.24, 0.24, p.n)
     y = p(nodes).real.copy()
     return Case(lambda: fastsinc.IrregularSeries(nodes, y)(x), lambda: p(x).real)
+
+
+@case
+def sinc_transform(p):
+    x = p.points()
+    return Case(lambda: fastsinc.sinc_transform(x, p.grid, p.y), lambda: p(x).real)
+
+
+@case
+def kramers_kronig(p):
+    return Case(lambda: fastsinc.kramers_kronig(p.y, p.grid), lambda: -p(p.grid).imag)
+
+
+@case
+def operator_adjoint(p):
+    operator = fastsinc.operators.interpolation(p.grid + 0.375, p.n)
+    return Case(lambda: operator.rmatvec(p.y), lambda: p(p.grid - 0.375).real)

@@ -36,7 +36,7 @@ class Sine:
 
 @dataclasses.dataclass(frozen=True)
 class SineType:
-    r"""A base for irregular sampling whose zeros are themselves irregular (Al-Hammali and Faridani).
+    r"""A base whose zeros are themselves irregular (Al-Hammali and Faridani).
 
     .. math:: B(z) = \cos \pi z - \beta \sin \alpha \pi z
 

@@ -28,6 +28,8 @@ class FastsincWarning(UserWarning):
     (2, 1)
     """
 
+    __module__ = "fastsinc"
+
 
 def warn(message: str) -> None:
     """Warn at the first line outside this package."""

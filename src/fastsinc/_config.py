@@ -1,5 +1,6 @@
 """What is installed, and which build of the core runs."""
 
+import os
 import sys
 from typing import Literal
 
@@ -45,3 +46,20 @@ def show_config(mode: Literal["stdout", "dicts"] = "stdout") -> dict[str, str] |
         return facts
     print("\n".join(f"{name}: {value}" for name, value in facts.items()))
     return None
+
+
+def get_include() -> str:
+    """Give the directory in which Cython finds ``fastsinc/cython_api.pxd``.
+
+    Returns
+    -------
+    str
+        A directory for the ``include_path`` of ``cythonize``.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> Path(fastsinc.get_include(), "fastsinc", "cython_api.pxd").exists()
+    True
+    """
+    return os.path.dirname(os.path.dirname(os.path.abspath(__file__)))

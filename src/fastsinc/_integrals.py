@@ -100,6 +100,6 @@ def integrate(summary: Summary, grid: Grid, a: Any, b: Any, workers: int, out: A
         values = _in_steps(summary, positions[0], positions[1], workers)
         rows = np.empty(record.shape_with((values.shape[1],)), record.dtype)
         target = core.Lines(rows, record.axis, record.restoring(grid.step_power(1)))
-        target.write(0, np.arange(values.shape[1], dtype=np.intp), values)
+        target.write(0, None, values)
         result[...] = rows.reshape(result.shape)
     return result

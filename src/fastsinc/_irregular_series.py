@@ -71,6 +71,9 @@ class IrregularSeries:
     1.068959
     """
 
+    # Pickles name a class by its module, which must outlive any move between private files.
+    __module__ = "fastsinc"
+
     def __init__(
         self,
         x: ArrayLike,
@@ -248,7 +251,7 @@ class IrregularSeries:
             raise ValueError(f"with a SineType base there are only values, and no {what}")
 
     def _exact_values(self, x: Array, workers: int, out: Any) -> Array:
-        """With another base the series does not vanish on the outer lattice, so it is summed anew."""
+        """With another base the series is no cardinal series, so it is summed anew."""
         record, (product, weights) = self._record, self._exact
         dtype = np.result_type(self._dtype, np.complex64) if x.dtype.kind == "c" else self._dtype
         result = _output.result_array(record.shape_with(x.shape), dtype, out)

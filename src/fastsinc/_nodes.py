@@ -41,7 +41,7 @@ class Nodes:
         if self.order is not None and (same := self.values[1:] == self.values[:-1]).any():
             k = int(np.argmax(same))
             raise ValueError(
-                f"{name} is {self.values[k]} at both index {self.index(k)} and {self.index(k + 1)}; "
+                f"{name} is {self.values[k]} at index {self.index(k)} and {self.index(k + 1)}; "
                 "nodes must differ. fastsinc.irregular.least_squares takes repeated ones"
             )
 

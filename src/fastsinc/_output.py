@@ -1,5 +1,6 @@
 """Result arrays: making them, checking `out`, and keeping inputs clear of them."""
 
+import contextlib
 import math
 import mmap
 import os
@@ -10,11 +11,20 @@ import numpy as np
 from ._typing import Array
 
 
-def allocate(shape: tuple[int, ...], dtype: Any) -> Array:
+def _physical_memory() -> float:
     try:
-        return np.empty(shape, dtype)
-    except (ValueError, OverflowError):
-        raise MemoryError(f"a result of shape {shape} is too large to hold") from None
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError):
+        return math.inf
+
+
+def allocate(shape: tuple[int, ...], dtype: Any) -> Array:
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    # Some systems promise any amount of memory, and kill the process that uses it.
+    if size < 1 << 30 or size <= _physical_memory():
+        with contextlib.suppress(ValueError, OverflowError):
+            return np.empty(shape, dtype)
+    raise MemoryError(f"a result of shape {shape} is too large to hold in memory")
 
 
 def result_array(shape: tuple[int, ...], dtype: np.dtype[Any], out: Any) -> Array:

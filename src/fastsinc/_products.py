@@ -35,7 +35,7 @@ def is_low(cloud: Cloud) -> bool:
 def _integrated(leaf: int) -> Floats:
     """The map from the Chebyshev sums of unit charges to the moments of their logarithm."""
     antiderivatives = np.polynomial.chebyshev.chebint(_basis.chebyshev_matrix())
-    return _basis.aligned(antiderivatives[:CHEBYSHEV_TERMS] * (-leaf / 2))
+    return _basis.aligned(antiderivatives[:CHEBYSHEV_TERMS].astype(float) * (-leaf / 2))
 
 
 @functools.cache

@@ -48,14 +48,13 @@ class Sampling:
             self.own_weights = SINC.values(fractions[self.own])
 
     def apply(self, record: Record) -> Array:
-        """The sums over a record whose axis is the last."""
         sums = np.empty(record.shape_with(self.points.shape), record.dtype)
         job = PointSum(Summary(record), self.kernel, self.workers)
         job.write(self.points, unpacked, sums, record.axis, record.restoring(UNIT_GAIN))
         if self.order is None:
             return sums
         result = np.empty_like(sums)
-        result[..., self.order] = sums
+        result.swapaxes(record.axis, 0)[self.order] = sums.swapaxes(record.axis, 0)
         return result
 
     def transposed(self, values: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _output, _tasks
+from . import _checks, _output, _tasks, _whole
 from ._evaluate import evaluate
 from ._grid import Grid, coordinates
 from ._integrals import integrate
@@ -63,6 +63,9 @@ class CardinalSeries:
     >>> series([10.5, 10.75]).round(6)
     array([1.     , 0.63662])
     """
+
+    # Pickles name a class by its module, which must outlive any move between private files.
+    __module__ = "fastsinc"
 
     def __init__(
         self,
@@ -294,6 +297,9 @@ def interp(
     >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
     array([0.127324, 0.63662 ])
     """
+    plain = left is right is kernel is band is None and extend == "zero" and type(nu) is int
+    if plain and not nu and (short := _whole.interp(x, xp, fp, axis, workers, out)) is not None:
+        return short
     split = _split_for(kernel, checked_band(band), nu, False)
     points = coordinates(x, "x")
     record = Record(fp, "fp", axis, check_finite, extend)

@@ -12,7 +12,7 @@ from ._grid import Grid, coordinates, exact, tick_of, time_kind, two_doubles
 from ._typing import Array, Floats
 
 # Offsets in steps: what is always accepted, and the most that rounding may explain.
-_NEGLIGIBLE = 1e-4
+NEGLIGIBLE = 1e-4
 _GREATEST = 0.05
 _CHUNK = 1 << 16
 
@@ -35,7 +35,7 @@ def grid_through(values: Any, name: str, advice: str = WAYS_OUT) -> Grid:
             "(CardinalSeries takes one sample and a step)"
         )
     grid = _spanning_grid(stamps, name)
-    worst = _NEGLIGIBLE
+    worst = NEGLIGIBLE
     if not _plainly_uniform(stamps, grid):
         worst = _explained_offset(stamps, grid, name, advice)
     return Grid(*grid[:5], stamps, 2 * worst)
@@ -67,7 +67,7 @@ def _plainly_uniform(stamps: Array, grid: Grid) -> bool:
         return False
     for start in range(0, len(stamps), _CHUNK):
         part = np.require(stamps[start : start + _CHUNK], np.float64, ["C", "A"])
-        if core.largest_offset(part, grid.origin, grid.step, start) > _NEGLIGIBLE:
+        if core.largest_offset(part, grid.origin, grid.step, start) > NEGLIGIBLE:
             return False
     return True
 
@@ -90,7 +90,7 @@ def _explained_offset(stamps: Array, grid: Grid, name: str, advice: str) -> floa
         if offsets.max() > worst:
             worst, worst_index = float(offsets.max()), int(indices[np.argmax(offsets)])
     if worst > _GREATEST or (
-        worst > _NEGLIGIBLE and not _is_rounding(stamps, grid, worst * abs(grid.step))
+        worst > NEGLIGIBLE and not _is_rounding(stamps, grid, worst * abs(grid.step))
     ):
         raise ValueError(
             f"{name} is not uniform: index {worst_index} lies {worst:.3g} steps off the grid from "

@@ -1,11 +1,12 @@
 """Derivatives, Hilbert transforms and shifts on the record's own grid."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _tasks
+from . import _checks, _tasks, _whole
 from ._basis import TreeShape
 from ._filtering import Filtering
 from ._grid import Grid, coordinates
@@ -26,6 +27,17 @@ def _differentiation(nu: Any, conjugate: bool, dx: Any, band: Any, length: int) 
     kernel = sinc_within(checked_band(band), _checks.derivative_order(nu), conjugate)
     gain = Grid.regular(dx).step_power(-kernel.nu, conjugate)
     return _operation(kernel, [Sum(Sampled(kernel))], length, gain)
+
+
+def _short(
+    y: Any, nu: Any, conjugate: bool, dx: Any, extend: Any, band: Any, *options: Any
+) -> Array | None:
+    if band is not None or extend != "zero" or type(dx) is not float or not 1e-15 < dx < 1e15:
+        return None
+    nu = _checks.derivative_order(nu)
+    mantissa, exponent = math.frexp(dx)
+    gain = math.ldexp(mantissa**-nu, -exponent * nu)
+    return _whole.on_grid(y, (nu, conjugate, False), gain, *options)
 
 
 class _Analytic(Operation):
@@ -89,6 +101,8 @@ def derivative(
     >>> fastsinc.derivative([0, 0, 1, 0, 0])
     array([-0.5,  1. ,  0. , -1. ,  0.5])
     """
+    if (short := _short(y, nu, False, dx, extend, band, axis, workers, out)) is not None:
+        return short
     record = Record(y, "y", axis, check_finite, extend)
     return apply(_differentiation(nu, False, dx, band, record.length), record, workers, out)
 
@@ -132,6 +146,8 @@ def hilbert_transform(
     >>> fastsinc.hilbert_transform([1, 0, 0, 0]).round(6)
     array([0.      , 0.63662 , 0.      , 0.212207])
     """
+    if (short := _short(y, nu, True, dx, extend, band, axis, workers, out)) is not None:
+        return short
     record = Record(y, "y", axis, check_finite, extend)
     return apply(_differentiation(nu, True, dx, band, record.length), record, workers, out)
 

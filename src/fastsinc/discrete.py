@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
+from . import _checks, _whole
 from ._core import core
 from ._operation import apply
 from ._record import Gain, Record
@@ -39,9 +39,15 @@ def _span(span: Any, length: int) -> tuple[int, int]:
     return start, stop - start
 
 
-def _apply(record: Record, kernel: Sampled, span: Any, workers: Any, out: Any) -> Array:
+def _apply(
+    a: Any, key: _whole.Key, span: Any, axis: Any, workers: Any, out: Any, check_finite: bool
+) -> Array:
+    if span is None and (short := _whole.on_grid(a, key, 1.0, axis, workers, out)) is not None:
+        return short
+    record = Record(a, "a", axis, check_finite)
     start, count = _span(span, record.length)
-    return apply(Convolution([Sum(kernel, start)], record.length, count), record, workers, out)
+    job = Convolution([Sum(_whole.sampled(key), start)], record.length, count)
+    return apply(job, record, workers, out)
 
 
 def _apply_group(
@@ -108,8 +114,8 @@ def hilbert(
     >>> fastsinc.discrete.hilbert([1.0], span=(-2, 3))
     array([-0.5, -1. ,  0. ,  1. ,  0.5])
     """
-    kernel = Sampled(SincFamily(_checks.derivative_order(power, "power")), alternate=True)
-    return _apply(Record(a, "a", axis, check_finite), kernel, span, workers, out)
+    power = _checks.derivative_order(power, "power")
+    return _apply(a, (power, False, True), span, axis, workers, out, check_finite)
 
 
 def hilbert_group(
@@ -196,7 +202,7 @@ def kak(
     >>> fastsinc.discrete.kak([np.pi], span=(0, 4)).round(6)
     array([0.      , 2.      , 0.      , 0.666667])
     """
-    return _apply(Record(a, "a", axis, check_finite), Sampled(_KAK), span, workers, out)
+    return _apply(a, (0, True, False), span, axis, workers, out, check_finite)
 
 
 def kak_group(

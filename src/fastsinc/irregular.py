@@ -204,7 +204,7 @@ def least_squares(
     for line in record.lines:
         values = record.read(0, record.length, range(line, line + 1))[0]
         samples, converged = _solve(sampling, values, float(damp))
-        target.write(line, np.arange(length, dtype=np.intp), samples[None])
+        target.write(line, None, samples[None])
         if not converged:
             faults.add("did not converge")
         if np.abs(samples).max() > 10 * np.abs(values).max():

@@ -78,23 +78,24 @@ cdef void sort_by_leaf(const Reach* reach, const double* cells, Index count, Ind
         tallies[keys[i]] += 1
 
 
+cdef bint keep_returning(Reach reach, const double* cells, Index count) noexcept nogil:
+    cdef Index i = 0, returns = 0, window, previous = 0, direction = 0
+    while i < count and returns <= 32:
+        if not within(&reach, cells[i]):
+            i += 1
+            continue
+        window = <Index>cells[i] >> reach.shift
+        returns += window == previous or (window > previous) != direction
+        direction = window > previous
+        previous = window
+        i += run_length(&reach, cells + i)
+    return returns > 32
+
+
 def is_scattered(positions, extent):
     """Tell whether the points keep coming back to windows that they have left."""
-    cdef Reach reach = Reach(extent[0], extent[1], extent[2])
-    cdef const double* cells = doubles_of(positions)
-    cdef Index i = 0, count = extent_of(positions, 1) - PAD, returns = 0
-    cdef Index window, previous = 0, direction = 0
-    with nogil:
-        while i < count and returns <= 32:
-            if not within(&reach, cells[i]):
-                i += 1
-                continue
-            window = <Index>cells[i] >> reach.shift
-            returns += window == previous or (window > previous) != direction
-            direction = window > previous
-            previous = window
-            i += run_length(&reach, cells + i)
-    return returns > 32
+    return keep_returning(Reach(extent[0], extent[1], extent[2]), doubles_of(positions),
+                          extent_of(positions, 1) - PAD)
 
 
 def window_keys(positions, extent, keys):

@@ -100,8 +100,11 @@ cdef class Lines:
                 read_line(&self.layout, first_line + i, start, start + count, values + i * count)
 
     def write(self, Index first_line, places, values):
-        """Write values[i, j], times the gains, to entry places[j] of line first_line + i."""
-        cdef Index i, count = extent_of(places, 0)
+        """Write values[i, j], times the gains, to entry places[j] of line first_line + i.
+
+        Without `places`, that is entry j.
+        """
+        cdef Index i, count = extent_of(values, 1)
         for i in range(extent_of(values, 0)):
             write_scaled(&self.layout, first_line + i, 0, indices_of(places),
                          doubles_of(values) + i * count, count,

@@ -101,28 +101,35 @@ def locate(x, x_low, double origin, double origin_low, double step, double step_
     return positions, unplaced
 
 
+cdef void divide_span(double first, double last, double intervals, double* step) noexcept nogil:
+    cdef Wide span = exact_sum(splat(last), splat(-first))
+    cdef vec high = span.high / splat(intervals)
+    cdef Wide covered = exact_product(high, splat(intervals))
+    store_some(step, high, 1)
+    store_some(step + 1,
+               (((span.high - covered.high) - covered.low) + span.low) / splat(intervals), 1)
+
+
 def spanning_step(double first, double last, double intervals):
     """Return (last - first)/intervals as the sum of two doubles."""
-    cdef Wide span = exact_sum(splat(last), splat(-first))
-    cdef vec step = span.high / splat(intervals)
-    cdef Wide covered = exact_product(step, splat(intervals))
-    cdef double[LANES] high, low
-    store(high, step)
-    store(low, (((span.high - covered.high) - covered.low) + span.low) / splat(intervals))
-    return high[0], low[0]
+    cdef double[2] step
+    divide_span(first, last, intervals, step)
+    return step[0], step[1]
+
+
+cdef double worst_offset(const double* stamps, Index count, double origin, double step,
+                         Index first) noexcept nogil:
+    cdef Index i = 0
+    cdef vec worst = splat(0), poison = splat(0), inverse = splat(1 / step), offset
+    while i < count:
+        offset = (load_some(stamps + i, count - i) - origin) * inverse - counting_from(first + i)
+        offset = where(less(counting_from(i), splat(count)), offset, splat(0))
+        worst = larger(worst, magnitude(offset))
+        poison = muladd(offset, splat(0), poison)
+        i += LANES
+    return lane_maximum(worst) if lane_sum(poison) == 0 else INFINITY
 
 
 def largest_offset(stamps, double origin, double step, Index first):
     """Return the largest |(stamps[k] - origin)/step - (first + k)|; infinity for a NaN."""
-    cdef const double* values = doubles_of(stamps)
-    cdef Index i = 0, count = extent_of(stamps, 0)
-    cdef vec worst = splat(0), poison = splat(0), inverse = splat(1 / step), offset
-    with nogil:
-        while i < count:
-            offset = (load_some(values + i, count - i) - origin) * inverse
-            offset = offset - counting_from(first + i)
-            offset = where(less(counting_from(i), splat(count)), offset, splat(0))
-            worst = larger(worst, magnitude(offset))
-            poison = muladd(offset, splat(0), poison)
-            i += LANES
-    return lane_maximum(worst) if lane_sum(poison) == 0 else INFINITY
+    return worst_offset(doubles_of(stamps), extent_of(stamps, 0), origin, step, first)

@@ -66,9 +66,17 @@ static inline double lane_sum(vec a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 #define FUSED 0
 typedef long long mask __attribute__((vector_size(16)));
 #define muladd(a, b, c) ((a) * (b) + (c))
+#if defined(__SSE2__)
+/* GCC 12 can crash on generic comparisons for SSE2. */
+#include <emmintrin.h>
+#define less(a, b) ((mask)_mm_cmplt_pd(a, b))
+#define equal(a, b) ((mask)_mm_cmpeq_pd(a, b))
+#define unequal(a, b) ((mask)_mm_cmpneq_pd(a, b))
+#else
 #define less(a, b) ((mask)((a) < (b)))
 #define equal(a, b) ((mask)((a) == (b)))
 #define unequal(a, b) ((mask)((a) != (b)))
+#endif
 static inline vec where(mask m, vec a, vec b) { return (vec)((m & (mask)a) | (~m & (mask)b)); }
 static inline unsigned bits(mask m) { return (unsigned)((m[0] & 1) | (m[1] & 2)); }
 static inline vec magnitude(vec a) { return (vec)((mask)a & ~(mask)splat(-0.0)); }

@@ -1,0 +1,1 @@
+# The module offers nothing to Python; see cython_api.pxd.

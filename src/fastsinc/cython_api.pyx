@@ -1,0 +1,65 @@
+"""fastsinc for other Cython modules; `cython_api.pxd` describes the functions."""
+
+from cpython.pycapsule cimport PyCapsule_GetPointer
+from libc.math cimport NAN, isfinite
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
+
+from . import _whole
+from ._core import core as _core
+
+include "_core/exports.pxi"
+
+# Every matrix is made here, so that no call needs the interpreter.
+cdef int DEPTH = 40
+cdef long long LONGEST = (<long long>1) << (DEPTH + 4)
+cdef object plans = (_whole.grid_route((1, False, True), DEPTH), _whole.series_route(DEPTH))
+cdef Exports tuned = (<Exports*>PyCapsule_GetPointer(_core.exports(*plans), "fastsinc.exports"))[0]
+
+
+cdef double sinc(double x, int nu) noexcept nogil:
+    return tuned.kernel(x, nu, False) if 0 <= nu <= 16 else NAN
+
+
+cdef double conjugate_sinc(double x, int nu) noexcept nogil:
+    return tuned.kernel(x, nu, True) if 0 <= nu <= 16 else NAN
+
+
+cdef bint overlap(const double* a, Py_ssize_t n, const double* b, Py_ssize_t m) noexcept nogil:
+    return <size_t>a < <size_t>b + m * sizeof(double) and <size_t>b < <size_t>a + n * sizeof(double)
+
+
+cdef int deliver(int status, double* result, double* out, Py_ssize_t count) noexcept nogil:
+    """Move a result that was written aside to its place."""
+    if result != out:
+        if status == OK:
+            memcpy(out, result, count * sizeof(double))
+        free(result)
+    return status
+
+
+cdef int cardinal_series(const double* y, Py_ssize_t n, double dx, double x0, const double* x,
+                         Py_ssize_t m, double* out) noexcept nogil:
+    if not (0 < n <= LONGEST and 0 <= m <= LONGEST and dx and isfinite(dx) and isfinite(x0)):
+        return BAD_ARGUMENT
+    if m == 0:
+        return OK
+    if y == NULL or x == NULL or out == NULL:
+        return BAD_ARGUMENT
+    cdef double* result = out
+    if overlap(y, n, out, m) or overlap(x, m, out, m):
+        result = <double*>malloc(m * sizeof(double))
+        if result == NULL:
+            return OUT_OF_MEMORY
+    return deliver(tuned.series(tuned.series_plan, y, n, dx, x0, x, m, result), result, out, m)
+
+
+cdef int discrete_hilbert(const double* a, Py_ssize_t n, double* out) noexcept nogil:
+    if not 0 < n <= LONGEST or a == NULL or out == NULL:
+        return BAD_ARGUMENT
+    cdef double* result = out
+    if overlap(a, n, out, n):
+        result = <double*>malloc(n * sizeof(double))
+        if result == NULL:
+            return OUT_OF_MEMORY
+    return deliver(tuned.hilbert(tuned.hilbert_plan, a, n, result), result, out, n)

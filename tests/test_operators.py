@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse.linalg import LinearOperator
+
+import witnesses
+from fastsinc import operators
+from witnesses import LONG, assert_exact, long_kernel, samples, spots
+
+
+def check(operator, dense, scale, rng):
+    assert isinstance(operator, LinearOperator)
+    for each, matrix in [(operator, dense), (operator.T, dense.T), (operator.H, dense.T)]:
+        assert_exact(each.toarray(), matrix, scale)
+        y = rng.uniform(-1, 1, (matrix.shape[1], 3)) + 1j
+        assert_exact(each @ y, matrix @ y, 2 * scale)
+        assert_exact(each @ y[:, 0].real, matrix @ y[:, 0].real, 2 * scale)
+
+
+@pytest.mark.parametrize("n", [1, 7, 400])
+def test_square_operators(n, rng):
+    d = np.subtract.outer(np.arange(n), np.arange(n))
+    zero = LONG(0)
+    check(operators.derivative(n, 3, dx=-0.5), -8 * long_kernel(d, zero, 3), 250, rng)
+    check(operators.hilbert_transform(n), long_kernel(d, zero, 0, True), 1, rng)
+    check(operators.shift(n, 2.25), long_kernel(d - 2, LONG(-0.25)), 1, rng)
+    check(operators.discrete_hilbert(n, 2), (-1.0) ** d * long_kernel(d, zero, 2), 10, rng)
+
+
+@given(
+    st.integers(1, 200), st.integers(1, 60), st.sampled_from([0, 0, 1, 2, 16]), st.integers(0, 99)
+)
+def test_interpolation(n, m, nu, seed):
+    rng = np.random.default_rng(seed)
+    x = np.r_[
+        rng.uniform(-n, 2 * n, m), 0, n - 1.25, 0.5, 1e-200, rng.normal(size=2) * 9 * n, 1e12 + 0.5
+    ]
+    dense = long_kernel(np.rint(x)[:, None] - np.arange(n), LONG(x - np.rint(x))[:, None], nu)
+    check(operators.interpolation(x, n, nu=nu), dense, np.pi**nu, rng)
+
+
+@pytest.mark.parametrize("nu", [0, 1])
+@pytest.mark.parametrize("crowded", [False, True])
+def test_a_long_adjoint(nu, crowded, rng):
+    n = 70_001
+    x, y = rng.uniform(0, 3 if crowded else n, 80_000), samples("noise", 80_000)
+    values = operators.interpolation(x, n, nu=nu, workers=2).rmatvec(y)
+    for k in [*spots(n, 1), 32767, 32768]:
+        terms = y * long_kernel(np.rint(x) - k, LONG(x - np.rint(x)), nu)
+        assert_exact(values[k], terms.sum(), max(np.linalg.norm(terms), 1) * np.pi**nu)
+
+
+def test_scales_and_no_points():
+    operator = operators.interpolation([0.5], 2)
+    for scale in (1e-305, 1e305):
+        assert_exact(operator.T @ [scale] / scale, np.full(2, 2 / witnesses.PI))
+    nothing = operators.interpolation([], 3)
+    assert (nothing @ np.ones(3)).shape == (0,)
+    np.testing.assert_array_equal(nothing.T @ np.ones(0), np.zeros(3))
+
+
+def test_bad_input():
+    with pytest.raises(ValueError, match=r"(?i)dimension mismatch"):
+        operators.derivative(5) @ np.ones(4)
+    with pytest.raises(ValueError, match="x is nan at index 1"):
+        operators.interpolation([0, np.nan], 5)
+    with pytest.raises(ValueError, match="nu is"):
+        operators.derivative(5, 17)
+    with pytest.raises(ValueError, match="nan at index 0"):
+        operators.shift(3, 0.5).T @ [np.nan, 0, 0]
+    with pytest.raises(MemoryError):
+        operators.hilbert_transform(10**7).toarray()
