@@ -1,5 +1,6 @@
 """The rows of the side-by-side table. Each makes its data, and returns what is to be timed."""
 
+import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -171,7 +172,12 @@ def sinc_transform(power):
     n, route = 1 << 18, (fsinc.sinc1d, fsinc.sincsq1d)[power - 1]
     weights, x = noise(n), points(n, "shuffled")
     sources = np.random.default_rng(2).uniform(0, n, n)
-    peer = {"fsinc, to 1e-6": lambda: route(sources, weights, x, norm=True)}
+
+    def quietly():
+        with contextlib.redirect_stdout(None):
+            return route(sources, weights, x, norm=True)
+
+    peer = {"fsinc, to 1e-6": quietly}
     return Race(lambda: fastsinc.sinc_transform(x, sources, weights, power=power), peer, n)
 
 

@@ -34,7 +34,8 @@ def aligned(matrix: Floats) -> Floats:
 def half_turns(part: Floats, whole: Floats | float = 0.0) -> tuple[Floats, Floats]:
     """The cosine and sine of pi (whole + part), from the exact remainder."""
     cosines, sines = np.empty(part.shape), np.empty(part.shape)
-    core.half_turn_values(np.full(part.shape, whole), np.ascontiguousarray(part), cosines, sines)
+    wholes = np.ascontiguousarray(np.broadcast_to(whole, part.shape), float)
+    core.half_turn_values(wholes, np.ascontiguousarray(part), cosines, sines)
     return cosines, sines
 
 

@@ -280,6 +280,8 @@ class IrregularSeries:
             points = flat[chunk]
             ranks = guess(points)
             hits = np.flatnonzero(nodes.take(ranks, mode="clip") == points)
+            if not hits.size:
+                continue
             if points.dtype.kind != nodes.dtype.kind and nodes.dtype.kind not in "mM":
                 # NumPy compares a large integer with a float only after rounding it.
                 hits = hits[np.abs(points[hits]) < 2.0**53]
@@ -296,9 +298,13 @@ class IrregularSeries:
         ):
             return lambda points: np.asarray(np.searchsorted(nodes, points))
         grid = self._grid.accept(x, "x")
-        return lambda points: np.fmin(
-            np.abs(grid.locate(points)[0, : len(points)]), len(nodes)
-        ).astype(np.intp)
+
+        def nearest(points: Array) -> Array:
+            return np.fmin(np.abs(_nodes.rough_positions(grid, points)) + 0.5, len(nodes)).astype(
+                np.intp
+            )
+
+        return nearest
 
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
         kernel = sinc_within(self._band, _checks.derivative_order(nu), conjugate)

@@ -97,10 +97,38 @@ def real_parts(x: Array) -> Array:
 
 def offsets(nodes: Cloud, base: Base, first: int) -> Array:
     """Each node less its zero."""
-    cells, fractions = base._zeros(np.arange(first, first + len(nodes), dtype=float))
-    cells -= first
-    rest = nodes.remainders() if fractions is None else nodes.remainders() - fractions
-    return np.asarray(np.subtract(nodes.cells, cells, out=cells) + rest)
+    result = np.empty(len(nodes), float if nodes.parts == 1 else complex)
+    for chunk in _tasks.slices(len(nodes), CHUNK):
+        cells, fractions = base._zeros(
+            np.arange(first + chunk.start, first + chunk.stop, dtype=float)
+        )
+        rest = nodes[chunk].remainders()
+        result[chunk] = (nodes.cells[chunk] + first - cells) + (
+            rest if fractions is None else rest - fractions
+        )
+    return result
+
+
+def rough_positions(grid: Grid, x: Array) -> Floats:
+    """Positions rounded to one double."""
+    if x.dtype == np.float64 and abs(grid.origin_low) < 1e-6 * grid.step:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.asarray((x - grid.origin) / grid.step)
+    return np.asarray(grid.locate(x)[:, : len(x)].sum(axis=0))
+
+
+def _rough_offsets(grid: Grid, x: Array, base: Base, first: int) -> tuple[Floats, Floats]:
+    """The nodes' positions counted from `first`, and their offsets, well enough for a fit."""
+    step = grid.exact_step()
+    grid = lattice(grid.exact_origin() + first * step, step, grid.unit)
+    u, e = np.empty((2, len(x)))
+    for chunk in _tasks.slices(len(x), CHUNK):
+        cells, fractions = base._zeros(
+            np.arange(first + chunk.start, first + chunk.stop, dtype=float)
+        )
+        u[chunk] = rough_positions(grid, x[chunk])
+        e[chunk] = u[chunk] - (cells - first if fractions is None else (cells - first) + fractions)
+    return u, e
 
 
 def _flattest(u: Floats, e: Floats, limit: float) -> tuple[float, float]:
@@ -148,9 +176,7 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
         raise ValueError("dx cannot be fitted to these nodes, x0 and first; pass it")
     if x0 is None:
         origin = start - low * step
-    nodes = placed(lattice(origin, step, unit), x, first)
-    e = offsets(nodes, base, first)
-    u = np.add(nodes.cells, nodes.remainders(), out=nodes.cells)
+    u, e = _rough_offsets(lattice(origin, step, unit), x, base, first)
     if dx is not None:
         origin += step * exact((e.max() + e.min()) / 2)
     elif x0 is None:

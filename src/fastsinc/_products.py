@@ -91,7 +91,13 @@ class Product:
 
     def _moments(self, stretch: Stretch) -> Array:
         excess = self._excess(stretch.first, stretch.stop)
-        sums = self.nodes.chebyshev_sums(stretch) - self.zeros.chebyshev_sums(stretch)
+        # Inside the record every leaf holds the same zeros of the sine.
+        inside = stretch.first >= 0 and stretch.stop * self.nodes.leaf <= len(self.nodes)
+        alike = inside and self.zeros.fractions is None
+        sums = self.nodes.chebyshev_sums(stretch)
+        sums -= self.zeros.chebyshev_sums(
+            stretch._replace(stop=stretch.first + 1) if alike else stretch
+        )
         if excess.any():
             sums += excess[1:] - excess[:-1] * _ALTERNATING
         return _clouds.times(sums, _integrated(self.nodes.leaf))
@@ -131,11 +137,11 @@ class Product:
         return np.asarray(product * 2.0 ** powers[:, -1])
 
     def _times_base(self, targets: Cloud, ratio: Array) -> Array:
-        if targets.fractions is None and targets.heights is None and self.zeros.fractions is None:
-            # Whole points on the zeros of the sine
-            inside = (targets.cells >= 0) & (targets.cells < len(self.nodes))
-            signs = 1 - 2 * ((targets.cells.astype(np.int64) + self.first) & 1)
-            return np.asarray(ratio * (signs * inside))
+        if targets.heights is None and self.zeros.fractions is None:
+            # The sine on the axis, which needs no factoring
+            cosine, sine = _basis.half_turns(targets.remainders(), targets.cells + self.first)
+            replaced = (sine == 0) & (targets.cells >= 0) & (targets.cells < len(self.nodes))
+            return np.asarray(ratio * np.where(replaced, cosine, sine / np.pi))
         numbers, u, quotient = self.base._factored(targets.cells + self.first, targets.remainders())
         replaced = (numbers >= self.first) & (numbers < self.first + len(self.nodes))
         return np.asarray(ratio * np.where(replaced & (u == 0), 1, u) * quotient)

@@ -40,12 +40,8 @@ class Sampling:
         cosine, sine = _basis.half_turns(points.remainders(), points.cells)
         self.phases = [(np.broadcast_to(1.0, sine.shape), sine, cosine)[w] for w in kernel.waves]
         if kernel == SINC:
-            fractions, cells = self.near.remainders(), self.near.cells
-            self.own = np.flatnonzero(
-                (np.abs(fractions) < _OWN_RADIUS) & (cells >= 0) & (cells < length)
-            )
-            self.own_cells = cells[self.own].astype(np.intp)
-            self.own_weights = SINC.values(fractions[self.own])
+            fractions = self.near.remainders()
+            self.own_weights = SINC.values(fractions) * (np.abs(fractions) <= _OWN_RADIUS)
 
     def apply(self, record: Record) -> Array:
         sums = np.empty(record.shape_with(self.points.shape), record.dtype)
@@ -65,8 +61,7 @@ class Sampling:
             charges = [values[self.inside] * phase[self.inside] for phase in self.phases]
             self._add_far_fields(charges, result)
             if self.kernel == SINC:
-                own = values[self.inside][self.own] * self.own_weights
-                result += np.bincount(self.own_cells, own, self.length)
+                self._add_nearest(values[self.inside], result)
             else:
                 self._add_tabulated(values[self.inside], result)
         if len(self.near) < len(values):
@@ -99,6 +94,15 @@ class Sampling:
             near = self.grid.near_sums(stretch, self.near, charges, _OWN_RADIUS, None) / np.pi
             part[::2] -= near[::2]
             part[1::2] += near[1::2]
+
+    def _add_nearest(self, values: Floats, result: Floats) -> None:
+        def task(stretch: Stretch) -> None:
+            cells, part = stretch.points, result[stretch.points]
+            own = slice(*np.searchsorted(self.near.cells, [float(cells.start), cells.stop]))
+            places = (self.near.cells[own] - cells.start).astype(np.intp)
+            part += np.bincount(places, values[own] * self.own_weights[own], len(part))
+
+        _tasks.run(task, self.grid.stretches(), self.workers)
 
     def _add_tabulated(self, values: Floats, result: Floats) -> None:
         plan, points = _plans.tabulated_plan(self.kernel, 0), self.points[self.inside]

@@ -297,8 +297,9 @@ def interp(
     >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
     array([0.127324, 0.63662 ])
     """
-    plain = left is right is kernel is band is None and extend == "zero" and type(nu) is int
-    if plain and not nu and (short := _whole.interp(x, xp, fp, axis, workers, out)) is not None:
+    plain = kernel is None and band is None and extend == "zero" and type(nu) is int and not nu
+    short = _whole.interp(x, xp, fp, axis, workers, out) if plain else None
+    if short is not None and left is None and right is None:
         return short
     split = _split_for(kernel, checked_band(band), nu, False)
     points = coordinates(x, "x")
@@ -307,9 +308,6 @@ def interp(
     assert grid.stamps is not None
     record.require_length(len(grid.stamps), "xp")
     workers = _tasks.thread_count(workers)
-    if left is None and right is None:
-        result = evaluate(Summary(record, split.near_box), split, grid, points, workers, out)
-        return _output.delivered(result, out)
     is_complex = "c" in (record.dtype.kind, points.dtype.kind)
     fillers = [
         None if value is None else _filler(value, name, record, is_complex).copy()
@@ -317,7 +315,9 @@ def interp(
     ]
     ends = np.sort(grid.stamps[[0, -1]])
     points = _output.clear_of(points, out if isinstance(out, np.ndarray) else None, "x")
-    result = evaluate(Summary(record, split.near_box), split, grid, points, workers, out)
-    if result.size:
+    result = short
+    if result is None:
+        result = evaluate(Summary(record, split.near_box), split, grid, points, workers, out)
+    if result.size and (left is not None or right is not None):
         _fill_outside(result, record.axis, points, ends, fillers)
     return _output.delivered(result, out)

@@ -34,15 +34,15 @@ def _doubles(values: Any, name: str) -> Array:
     if array.dtype.kind == "c":
         raise TypeError(f"{name} is complex; it must be real")
     with np.errstate(over="ignore"):
-        return array.astype(float)
+        return array.astype(float, copy=False)
 
 
 def _sorted(values: Floats) -> tuple[Floats, Array]:
     """The values in rising order, NaN last, and where they were."""
     if (values[1:] >= values[:-1]).all():
-        return values, np.arange(len(values), dtype=np.intp)
+        return np.require(values, requirements=["C", "A"]), np.arange(len(values), dtype=np.intp)
     order = np.argsort(values)
-    return values[order], order
+    return values.take(order), order
 
 
 def sinc_transform(
@@ -110,7 +110,7 @@ def sinc_transform(
     sums[:, known:] = np.nan
     chunks = [slice(low + c.start, low + c.stop) for c in _tasks.slices(high - low, _CHUNK)]
     for line in record.lines:
-        charges = record.read(0, record.length, range(line, line + 1))[0, ranks]
+        charges = record.read(0, record.length, range(line, line + 1))[0].take(ranks)
         tree = core.SourceTree(_matrices(power), power, places, charges, radius)
         _tasks.run(lambda c, tree=tree: tree.sums(targets[c], sums[0, c]), chunks, workers)  # type: ignore[misc]
         target.write(line, order, sums)

@@ -33,7 +33,7 @@ class _Operator(_Linear, abc.ABC):
     """A real matrix, applied along the first axis of an array of one or two."""
 
     def __init__(self, rows: int, columns: int) -> None:
-        super().__init__(np.dtype(float), (rows, columns))
+        super().__init__(np.dtype(float), (rows, columns))  # type: ignore[call-arg]
 
     @abc.abstractmethod
     def _apply(self, y: Array, transposed: bool) -> Array: ...

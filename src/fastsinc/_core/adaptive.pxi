@@ -11,9 +11,9 @@ cdef enum:
     MAX_WAVES = 3
     MOMENTS = MAX_WAVES * POINT_ORDER
     # A box with no more sources has no children; their moments are made if they are needed.
-    FEW_SOURCES = 16
+    FEW_SOURCES = 24
     # Neighbours are summed directly once that takes no more vector terms.
-    DIRECT_TERMS = 192
+    DIRECT_TERMS = 160
     MAX_HALVINGS = 1030
 
 
@@ -120,8 +120,7 @@ cdef void sum_box(const Adaptive* tree, Box box, double width, int rows,
             current = following
         i += LANES
     for row in range(rows):
-        for n in range(CHEBYSHEV_TERMS):
-            sums[row * CHEBYSHEV_TERMS + n] = lane_sum(totals[row][n])
+        store_totals(sums + row * CHEBYSHEV_TERMS, totals[row])
 
 
 cdef const double* moments_of(const Adaptive* tree, Box box, double width,

@@ -66,18 +66,24 @@ cdef inline Complex recur(Complex twice, Complex current, Complex previous,
     return pair(current.re - previous.re, current.im - previous.im)
 
 
+cdef inline void store_totals(double* out, const vec* sums) noexcept nogil:
+    cdef int n
+    for n in range(CHEBYSHEV_TERMS // LANES):
+        store(out + n * LANES, lane_sums(sums + n * LANES))
+
+
 cdef inline void sum_leaves(const Cloud* cloud, const double* charges, double* out,
                             bint off_axis) noexcept nogil:
-    cdef Complex[CHEBYSHEV_TERMS] sums
+    cdef vec[CHEBYSHEV_TERMS] real, imaginary
     cdef Complex twice, previous, current, following
     cdef Index leaf, i, stop
     cdef vec charge
     cdef int n
     for leaf in range(cloud.count):
         for n in range(CHEBYSHEV_TERMS):
-            sums[n].re = splat(0)
+            real[n] = splat(0)
             if off_axis:
-                sums[n].im = splat(0)
+                imaginary[n] = splat(0)
         i, stop = cloud.starts[leaf], cloud.starts[leaf + 1]
         while i < stop:
             twice = within_leaf(cloud, leaf, i, stop - i)
@@ -86,17 +92,16 @@ cdef inline void sum_leaves(const Cloud* cloud, const double* charges, double* o
             current = pair(charge, splat(0))
             previous = scaled(twice, 0.5 * charge)
             for n in range(CHEBYSHEV_TERMS):
-                sums[n].re = sums[n].re + current.re
+                real[n] = real[n] + current.re
                 if off_axis:
-                    sums[n].im = sums[n].im + current.im
+                    imaginary[n] = imaginary[n] + current.im
                 following = recur(twice, current, previous, off_axis)
                 previous = current
                 current = following
             i += LANES
-        for n in range(CHEBYSHEV_TERMS):
-            out[leaf * CHEBYSHEV_TERMS + n] = lane_sum(sums[n].re)
-            if off_axis:
-                out[(cloud.count + leaf) * CHEBYSHEV_TERMS + n] = lane_sum(sums[n].im)
+        store_totals(out + leaf * CHEBYSHEV_TERMS, real)
+        if off_axis:
+            store_totals(out + (cloud.count + leaf) * CHEBYSHEV_TERMS, imaginary)
 
 
 def chebyshev_sums(Leaves leaves, charges, out):
@@ -165,25 +170,34 @@ cdef inline vec size_of(Complex d, bint off_axis) noexcept nogil:
     return magnitude(d.re) + magnitude(d.im) if off_axis else magnitude(d.re)
 
 
+cdef inline Complex times_distance(Complex total, Complex d, bint off_axis) noexcept nogil:
+    if off_axis:
+        return times(total, pair(where(equal(size_of(d, True), splat(0)), splat(1), d.re), d.im))
+    return pair(where(unequal(d.re, splat(0)), total.re * d.re, total.re), total.im)
+
+
 cdef inline void multiply_leaves(Cloud sources, Cloud targets, double* out,
                                  bint off_axis) noexcept nogil:
-    cdef Complex total, d
-    cdef Places z
+    cdef Complex total, other
+    cdef Places z, w
     cdef Index leaf, i, k, stop
     for leaf in range(targets.count):
         i, stop = targets.starts[leaf], targets.starts[leaf + 1]
         while i < stop:
             z = places_from(&targets, i, stop - i)
-            total = pair(splat(1), splat(0))
-            for k in range(sources.starts[leaf], sources.starts[leaf + 3]):
-                d = away_from(&sources, k, z, off_axis)
-                if off_axis:
-                    d.re = where(equal(size_of(d, True), splat(0)), splat(1), d.re)
-                    total = times(total, d)
-                else:
-                    total.re = where(unequal(d.re, splat(0)), total.re * d.re, total.re)
+            total = other = pair(splat(1), splat(0))
+            if off_axis or stop - i <= LANES:
+                for k in range(sources.starts[leaf], sources.starts[leaf + 3]):
+                    total = times_distance(total, away_from(&sources, k, z, off_axis), off_axis)
+            else:
+                # Two vectors at once hide the latency of each.
+                w = places_from(&targets, i + LANES, stop - i - LANES)
+                for k in range(sources.starts[leaf], sources.starts[leaf + 3]):
+                    total = times_distance(total, away_from(&sources, k, z, False), False)
+                    other = times_distance(other, away_from(&sources, k, w, False), False)
+                put(&targets, out, i + LANES, stop - i - LANES, other, False)
             put(&targets, out, i, stop - i, total, off_axis)
-            i += LANES
+            i += LANES if off_axis else 2 * LANES
 
 
 def near_products(Leaves sources, Leaves targets, out):
@@ -207,40 +221,72 @@ cdef inline void note_hits(Index* hits, unsigned close, Index count, Index k) no
             hits[lane] = k
 
 
+cdef inline void add_off_axis(Cloud sources, const double* charges, Index first, Index last,
+                              Places z, Index count, double radius, Index* hits,
+                              Complex* total) noexcept nogil:
+    cdef Complex d
+    cdef mask close
+    cdef Index k
+    for k in range(first, last):
+        d = away_from(&sources, k, z, True)
+        close = less(size_of(d, True), splat(radius))
+        if hits != NULL and bits(close):
+            note_hits(hits, bits(close), count, k)
+        d = scaled(reciprocal(d), splat(charges[k]))
+        total[0] = pair(where(close, total.re, total.re + d.re),
+                        where(close, total.im, total.im + d.im))
+
+
+cdef inline void add_on_axis(Cloud sources, const double* charges, Index first, Index last,
+                             const Places* z, Index count, double radius, Index* hits, int vectors,
+                             Complex* totals) noexcept nogil:
+    """Serve one vector of targets, or two at once, which hides the latency of each."""
+    cdef vec[2] numerators, products
+    cdef vec d
+    cdef mask apart
+    cdef Index k
+    cdef int v
+    while first < last:
+        for v in range(vectors):
+            numerators[v] = splat(0)
+            products[v] = splat(1)
+        for k in range(first, min(first + FRACTION_GROUP, last)):
+            for v in range(vectors):
+                d = away_from(&sources, k, z[v], False).re
+                apart = less(splat(radius), magnitude(d))
+                if hits != NULL and bits(apart) != ALL_LANES:
+                    note_hits(hits + v * LANES, ~bits(apart), count - v * LANES, k)
+                numerators[v] = where(apart, muladd(numerators[v], d, products[v] * charges[k]),
+                                      numerators[v])
+                products[v] = where(apart, products[v] * d, products[v])
+        for v in range(vectors):
+            totals[v].re = totals[v].re + numerators[v] / products[v]
+        first += FRACTION_GROUP
+
+
 cdef inline void add_leaves(Cloud sources, const double* charges, Cloud targets, double radius,
                             Index* hits, double* out, bint off_axis) noexcept nogil:
-    cdef Complex total, d
-    cdef Places z
-    cdef Index leaf, i, k, stop, group, last
-    cdef vec numerator, product
-    cdef mask close
+    cdef Complex[2] totals
+    cdef Places[2] z
+    cdef Index leaf, i, count, first, last
+    cdef Index* own
     for leaf in range(targets.count):
-        i, stop = targets.starts[leaf], targets.starts[leaf + 1]
-        while i < stop:
-            z = places_from(&targets, i, stop - i)
-            total = pair(splat(0), splat(0))
-            group, last = sources.starts[leaf], sources.starts[leaf + 3]
-            while group < last:
-                numerator = splat(0)
-                product = splat(1)
-                for k in range(group, min(group + FRACTION_GROUP, last)):
-                    d = away_from(&sources, k, z, off_axis)
-                    close = less(size_of(d, off_axis), splat(radius))
-                    if hits != NULL and bits(close):
-                        note_hits(hits + (i - targets.starts[0]), bits(close), stop - i, k)
-                    if off_axis:
-                        d = scaled(reciprocal(d), splat(charges[k]))
-                        total = pair(where(close, total.re, total.re + d.re),
-                                     where(close, total.im, total.im + d.im))
-                    else:
-                        numerator = where(close, numerator,
-                                          muladd(numerator, d.re, product * charges[k]))
-                        product = where(close, product, product * d.re)
-                if not off_axis:
-                    total.re = total.re + numerator / product
-                group += FRACTION_GROUP
-            put(&targets, out, i, stop - i, total, off_axis)
-            i += LANES
+        i, first, last = targets.starts[leaf], sources.starts[leaf], sources.starts[leaf + 3]
+        while i < targets.starts[leaf + 1]:
+            count = targets.starts[leaf + 1] - i
+            own = NULL if hits == NULL else hits + (i - targets.starts[0])
+            z[0] = places_from(&targets, i, count)
+            totals[0] = totals[1] = pair(splat(0), splat(0))
+            if off_axis:
+                add_off_axis(sources, charges, first, last, z[0], count, radius, own, totals)
+            elif count <= LANES:
+                add_on_axis(sources, charges, first, last, z, count, radius, own, 1, totals)
+            else:
+                z[1] = places_from(&targets, i + LANES, count - LANES)
+                add_on_axis(sources, charges, first, last, z, count, radius, own, 2, totals)
+                put(&targets, out, i + LANES, count - LANES, totals[1], False)
+            put(&targets, out, i, count, totals[0], off_axis)
+            i += LANES if off_axis else 2 * LANES
 
 
 def near_sums(Leaves sources, charges, Leaves targets, double radius, hits, out):
@@ -255,6 +301,8 @@ def near_sums(Leaves sources, charges, Leaves targets, double radius, hits, out)
     with nogil:
         if off_axis:
             add_leaves(sources.cloud, weights, targets.cloud, radius, found, values, True)
+        elif found == NULL:
+            add_leaves(sources.cloud, weights, targets.cloud, radius, NULL, values, False)
         else:
             add_leaves(sources.cloud, weights, targets.cloud, radius, found, values, False)
 

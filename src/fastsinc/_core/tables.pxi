@@ -34,6 +34,11 @@ cdef inline Index tap_count(const Table* table) noexcept nogil:
     return 3 * table.box if table.box else 2 * table.reach + 1
 
 
+cdef inline Index last_group(const Table* table) noexcept nogil:
+    """Where a point's last group of taps starts, counted from its first."""
+    return 3 * table.box if table.box else (table.groups - 1) * TABLE_GROUP
+
+
 cdef inline const double* weights_of(const Table* table, Index piece, Index tap) noexcept nogil:
     """The group that starts at `tap`."""
     return table.coefficients + (piece * table.groups * TABLE_GROUP + tap) * TABLE_TERMS
@@ -84,7 +89,7 @@ cdef void tabulated_field(Points points, Index base, const Table* shared, const 
     cdef int[MAX_PIECES][TABLE_BATCH] members
     cdef int[MAX_PIECES] counts
     cdef Index start = 0, i, member, piece, cell, first, tap, taps = tap_count(&table)
-    cdef Index last = taps if table.box else (table.groups - 1) * TABLE_GROUP
+    cdef Index last = last_group(&table)
     while start < points.count:
         for piece in range(MAX_PIECES):
             counts[piece] = 0
@@ -105,18 +110,21 @@ cdef void tabulated_field(Points points, Index base, const Table* shared, const 
         start += TABLE_BATCH
 
 
-cdef inline void spread_group(double* out, const double* weights, const double* powers, Index first,
-                              Index stop) noexcept nogil:
-    """Add the taps first..stop-1 of a group, given the weighted sums of the fractions' powers."""
+cdef inline void spread_group(double* out, const double* weights, const vec* powers, int edge,
+                              double limit) noexcept nogil:
+    """The transpose of `add_group`, given the weighted sums of the fractions' powers."""
     cdef vec even, odd
+    cdef mask early
     cdef int part, power
     for part in range(TABLE_GROUP // LANES):
         even = odd = splat(0)
         for power in range(TABLE_TERMS - 2, -1, -2):
-            even = muladd(load(weights + power * TABLE_GROUP), splat(powers[power]), even)
-            odd = muladd(load(weights + (power + 1) * TABLE_GROUP), splat(powers[power + 1]), odd)
-        even = where(less(load(LANE_NUMBERS + part * LANES), splat(first)), splat(0), even + odd)
-        even = where(less(load(LANE_NUMBERS + part * LANES), splat(stop)), even, splat(0))
+            even = muladd(load(weights + power * TABLE_GROUP), powers[power], even)
+            odd = muladd(load(weights + (power + 1) * TABLE_GROUP), powers[power + 1], odd)
+        even = even + odd
+        if edge:
+            early = less(load(LANE_NUMBERS + part * LANES), splat(limit))
+            even = where(early, splat(0), even) if edge < 0 else where(early, even, splat(0))
         store(out + part * LANES, load(out + part * LANES) + even)
         weights += LANES
 
@@ -125,27 +133,40 @@ cdef void spread_tabulated(Points points, const double* values, Index base, cons
                            double* out) noexcept nogil:
     """The transpose of `tabulated_field`. Points in a row that share a piece are spread as one."""
     cdef Table table = shared[0]
-    cdef double[TABLE_TERMS] powers
-    cdef Index i = 0, run, cell, piece, first, tap, taps = tap_count(&table)
-    cdef double term, x
+    cdef vec[TABLE_TERMS] powers
+    cdef Index i = 0, run, cell, piece, first, tap, group, taps = tap_count(&table)
+    cdef Index last = last_group(&table)
+    cdef const double* weights
+    cdef double* sums
+    cdef vec x, even, odd
     cdef int power
     while i < points.count:
         cell = <Index>points.cells[i]
         piece = piece_of(&table, points.fractions[i])
-        clear(powers, TABLE_TERMS)
+        for power in range(TABLE_TERMS):
+            powers[power] = splat(0)
         # Short runs keep the rounding of these sums small.
         run = min(i + TABLE_BATCH, points.count)
-        while (i < run and points.cells[i] == cell
-               and piece_of(&table, points.fractions[i]) == piece):
-            term = values[i]
-            x = within_piece(&table, piece, points.fractions[i])
-            for power in range(TABLE_TERMS):
-                powers[power] += term
-                term *= x
+        while True:
+            x = splat(within_piece(&table, piece, points.fractions[i]))
+            even = splat(values[i])
+            odd = even * x
+            for power in range(0, TABLE_TERMS - 1, 2):
+                powers[power] = powers[power] + even
+                powers[power + 1] = powers[power + 1] + odd
+                even = even * (x * x)
+                odd = odd * (x * x)
             i += 1
+            if i == run or ((points.cells[i] != cell)
+                            | (piece_of(&table, points.fractions[i]) != piece)):
+                break
         first = first_tap(&table, cell)
         tap = first & -TABLE_GROUP
-        while tap < first + taps:
-            spread_group(out + (cell - base - table.reach + tap), weights_of(&table, piece, tap),
-                         powers, first - tap, first + taps - tap)
-            tap += TABLE_GROUP
+        sums = out + (cell - base - table.reach + tap)
+        weights = weights_of(&table, piece, tap)
+        spread_group(sums, weights, powers, -1, first - tap)
+        for group in range(1, last // TABLE_GROUP):
+            spread_group(sums + group * TABLE_GROUP, weights + group * TABLE_GROUP * TABLE_TERMS,
+                         powers, 0, 0)
+        spread_group(sums + last, weights + last * TABLE_TERMS, powers, 1,
+                     first - tap + taps - last)

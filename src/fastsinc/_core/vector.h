@@ -119,6 +119,23 @@ static inline void store_some(double *p, vec v, ptrdiff_t count) {
 }
 #endif
 
+/* The lane sums of LANES vectors, as one vector. */
+#if LANES == 8
+#define pair_sums(a, b) (_mm512_unpacklo_pd(a, b) + _mm512_unpackhi_pd(a, b))
+#define block_sums(a, b) (_mm512_shuffle_f64x2(a, b, 0x88) + _mm512_shuffle_f64x2(a, b, 0xdd))
+static inline vec lane_sums(const vec *v) {
+    vec low = block_sums(pair_sums(v[0], v[1]), pair_sums(v[2], v[3]));
+    vec high = block_sums(pair_sums(v[4], v[5]), pair_sums(v[6], v[7]));
+    return block_sums(low, high);
+}
+#else
+static inline vec lane_sums(const vec *v) {
+    double sums[LANES];
+    for (int i = 0; i < LANES; i++) sums[i] = lane_sum(v[i]);
+    return load(sums);
+}
+#endif
+
 /* How many lanes are set before the first that is not. */
 #if LANES > 1
 #define leading(set) __builtin_ctz(~(set))

@@ -25,6 +25,7 @@ cdef extern from "vector.h" nogil:
     vec magnitude(vec a)
     vec nearest(vec a)
     double lane_sum(vec a)
+    vec lane_sums(const vec* vectors)
     void prefetch(const void* p, Index bytes_ahead)
 
 cdef enum:
