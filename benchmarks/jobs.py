@@ -187,3 +187,26 @@ def sinc_transform(power):
 def adjoint(nu):
     y, operator = noise(N), fastsinc.operators.interpolation(points(N), N, nu=nu)
     return Race(lambda: operator.rmatvec(y), {"our own, forward": lambda: operator.matvec(y)})
+
+
+@job("two threads, series, N = 2^23", 1.5, True)
+@job("two threads, `hilbert_transform`, N = 2^23", 1.5, False)
+def threads(at_points):
+    y, x = noise(8 * N), points(8 * N)
+
+    def call(workers):
+        if at_points:
+            return fastsinc.CardinalSeries(y, workers=workers)(x, workers=workers)
+        return fastsinc.hilbert_transform(y, workers=workers)
+
+    return Race(lambda: call(2), {"our own, one thread": lambda: call(1)}, len(y))
+
+
+@job("Dask on two threads, N = 2^25", 0.5)
+def dask_threads():
+    import dask.array
+
+    y = noise(32 * N)
+    lazy = dask.array.from_array(y, 4 * N)
+    peer = {"our own, `workers=2`": lambda: fastsinc.hilbert_transform(y, workers=2)}
+    return Race(lambda: fastsinc.hilbert_transform(lazy).compute(num_workers=2), peer, len(y))

@@ -61,6 +61,13 @@ def test_on_grid_calls_agree_with_the_series(n, extend):
         np.testing.assert_array_equal(shift(y, 0, **options), y)
 
 
+@pytest.mark.parametrize("nu", [0, 1])
+def test_the_ends_are_linear_in_the_samples(nu):
+    y, x = samples("noise", 300), np.arange(-25, 25, 0.3)
+    tripled = CardinalSeries(3 * y, band=0.5)(x, nu)
+    assert_exact(tripled, 3 * CardinalSeries(y, band=0.5)(x, nu), 30 * np.pi**nu)
+
+
 def test_one_delay_for_each_channel():
     y, delays = np.stack([samples("noise", 300, seed) for seed in range(3)]), [0.3, -40.5, 2]
     options = {"band": 0.5, "extend": "line"}

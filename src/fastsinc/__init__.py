@@ -8,10 +8,12 @@ from ._config import __version__, get_include, show_config
 
 if TYPE_CHECKING:
     from . import boas, bounds, discrete, irregular, kernels, operators
+    from ._interp import interp
     from ._irregular_series import IrregularSeries
     from ._kramers_kronig import kramers_kronig
+    from ._progress import progress
     from ._resample import resample
-    from ._series import CardinalSeries, interp
+    from ._series import CardinalSeries
     from ._sinc_transform import sinc_transform
     from ._special import conjugate_sinc, sinc
     from ._transforms import analytic_signal, derivative, hilbert_transform, shift
@@ -35,6 +37,7 @@ __all__ = [
     "kernels",
     "kramers_kronig",
     "operators",
+    "progress",
     "resample",
     "shift",
     "show_config",
@@ -51,8 +54,9 @@ _HOMES = {
     "conjugate_sinc": "_special",
     "derivative": "_transforms",
     "hilbert_transform": "_transforms",
-    "interp": "_series",
+    "interp": "_interp",
     "kramers_kronig": "_kramers_kronig",
+    "progress": "_progress",
     "resample": "_resample",
     "shift": "_transforms",
     "sinc": "_special",

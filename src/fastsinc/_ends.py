@@ -1,16 +1,16 @@
 """Sums near the ends of a record that keeps to a band.
 
-The samples that the window lacks are predicted from those present, by ridge regression on all
+The window is cut off at the record, and a ridge correction restores all
 tones of the band. Each cell takes the least damping that keeps its weights' norm within bounds.
 """
 
 import functools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from . import _basis, _plans, _tasks
+from . import _basis, _tasks
+from ._basis import CHEBYSHEV_TERMS
 from ._core import core
 from ._record import Record
 from ._typing import Array, Floats
@@ -46,83 +46,55 @@ def least_damping(squared_norms: Floats, limit: float) -> Array:
     return np.asarray(np.minimum(excessive.sum(axis=-1), len(DAMPINGS) - 1))
 
 
-def _padded(matrix: Floats) -> Floats:
-    return _basis.aligned(np.pad(matrix, [(0, 0), (0, -matrix.shape[1] % 8)]))
+@functools.lru_cache(maxsize=4)
+def _fit(kernel: Windowed, length: int) -> tuple[int, Floats]:
+    """The left end's first cell, and its weights as [sample, cell, Chebyshev degree].
 
-
-class _Fit(NamedTuple):
-    first_cell: int
-    # [sample, mode], [cell, mode] and [mode, missing sample]
-    analysis: Floats
-    filters: Floats
-    synthesis: Floats
-    # [cell, tap]: where each tap lies among the samples, followed by the predictions
-    taps: Array
-
-
-@functools.lru_cache(maxsize=8)
-def _fit(kernel: Windowed, length: int) -> _Fit:
-    """The fit for the left end. Cell c runs from sample c to c + 1."""
+    Cell c runs from sample c to c + 1.
+    """
     radius = kernel.radius
     cells = np.arange(-math.floor(half_width(1 - kernel.band)), min(radius, (length + 1) // 2))
     offsets = np.arange(-radius, radius + 2)
-    missing = np.setdiff1d(cells[:, None] + offsets, np.arange(length))
-    indices = np.concatenate([np.arange(length), missing])
+    indices = np.arange(cells[0] - radius, max(length, cells[-1] + radius + 2))
     waves = tones(indices, kernel.band)
-    left, singular_values, right = np.linalg.svd(waves[:, :length], full_matrices=False)
-    synthesis = left.T @ waves[:, length:]
-    order = np.argsort(indices)
-    taps = order[np.searchsorted(indices, cells[:, None] + offsets, sorter=order)]
-    weights = kernel.values(np.linspace(0, 1, 33)[:, None], -offsets.astype(float))
-    candidates = ridge_filters(singular_values)
-    # Below this, rounding in the predictions would add to the norm.
+    present = (indices >= 0) & (indices < length)
+    left, singular_values, right = np.linalg.svd(waves[:, present], full_matrices=False)
+    synthesis = left.T @ waves
+    # The nodes include both samples, where the correction vanishes, and have few bits.
+    x = np.round(np.cos(np.linspace(0, np.pi, CHEBYSHEV_TERMS)) * 2**30) / 2**30
+    to_series = np.linalg.inv(np.polynomial.chebyshev.chebvander(x, CHEBYSHEV_TERMS - 1))
+    window = kernel.values((x[:, None] + 1) / 2, -offsets.astype(float))
+    filters = ridge_filters(singular_values)
+    # Below this, rounding in the fit would add to the norm.
     gentlest = np.searchsorted(DAMPINGS, 3e-16 * 1.5**kernel.nu)
-    filters = np.empty((len(cells), len(singular_values)))
-    for cell, row in enumerate(taps):
-        present = row < length
-        kept = weights[:, present]
-        lacking = weights[:, ~present] @ synthesis[:, row[~present] - length].T
-        overlap = kept @ right[:, row[present]].T * lacking
-        norms = 2 * overlap @ candidates.T + lacking**2 @ candidates.T**2
-        norms += (kept**2).sum(axis=1, keepdims=True)
+    series = np.empty((length, len(cells), CHEBYSHEV_TERMS))
+    for i, taps in enumerate(cells[:, None] + offsets - indices[0]):
+        kept = present[taps]
+        weights = np.zeros((len(x), length))
+        weights[:, indices[taps[kept]]] = window[:, kept]
+        lacking = window[:, ~kept] @ synthesis[:, taps[~kept]].T
+        norms = 2 * (weights @ right.T * lacking) @ filters.T + lacking**2 @ filters.T**2
+        norms += (weights**2).sum(axis=1, keepdims=True)
         chosen = least_damping(norms.max(axis=0), GREATEST_GAIN * np.pi**kernel.nu)
-        filters[cell] = candidates[np.maximum(chosen, gentlest)]
-    synthesis = np.pad(synthesis, [(0, -len(synthesis) % 8), (0, 0)])
-    return _Fit(int(cells[0]), _padded(right.T), _padded(filters), _padded(synthesis), taps)
+        weights += lacking * filters[np.maximum(chosen, gentlest)] @ right
+        series[:, i] = (to_series @ weights).T
+    return int(cells[0]), series
 
 
 def _left_end(kernel: Windowed, samples: Floats, cells: Floats, fractions: Floats) -> Floats:
-    """Lay each cell's completed window beside the last, and sum over that as over any record."""
-    fit = _fit(kernel, samples.shape[1])
-    floors = cells - (fractions < 0)
+    first_cell, weights = _fit(kernel, samples.shape[1])
+    before = fractions < 0
     sums = np.zeros((len(samples), len(cells)))
-    close = np.flatnonzero(floors >= fit.first_cell)
+    close = np.flatnonzero(cells - before >= first_cell)
     if not close.size:
         return sums
-    close = close[np.argsort(floors[close], kind="stable")]
-    used, slots = np.unique(floors[close].astype(np.intp) - fit.first_cell, return_inverse=True)
-    taps = fit.taps[used]
-    positions = np.full((2, len(close) + core.padding), np.nan)
-    positions[0, : len(close)] = slots * taps.shape[1] + kernel.radius + (cells - floors)[close]
-    positions[1, : len(close)] = fractions[close]
-    plan = _plans.point_plan(kernel, 0)
-    for lines in _tasks.slices(len(samples), max(1, (1 << 16) // taps.size)):
-        known = samples[lines]
-        modes = core.product(known, fit.analysis)[:, None] * fit.filters[used]
-        predicted = core.product(modes.reshape(-1, modes.shape[2]), fit.synthesis)
-        predicted = predicted.reshape(len(known), len(used), -1)
-        missing = np.maximum(taps - known.shape[1], 0)
-        windows = np.where(
-            taps < known.shape[1],
-            known[:, np.minimum(taps, known.shape[1] - 1)],
-            predicted[:, np.arange(len(used))[:, None], missing],
-        )
-        values = np.empty((len(known), len(close)))
-        core.finish_points(
-            plan, core.Lines(windows.reshape(len(known), -1), 1), (), 0, (0, taps.size, 13),
-            positions, core.Lines(values, 1), 0, 0, len(known),
-        )  # fmt: skip
-        sums[lines, close] = values
+    used, slots = np.unique((cells - before)[close].astype(np.intp), return_inverse=True)
+    matrix = weights.take(used - first_cell, axis=1).reshape(len(weights), -1)
+    x = np.where(before, 2 * fractions + 1, 2 * fractions - 1)[close]
+    chebyshev = np.ascontiguousarray(np.polynomial.chebyshev.chebvander(x, CHEBYSHEV_TERMS - 1))
+    for lines in _tasks.slices(len(samples), max(1, (1 << 18) // chebyshev.size)):
+        series = core.product(samples[lines], matrix).reshape(-1, len(used), CHEBYSHEV_TERMS)
+        sums[lines, close] = (series.take(slots, axis=1) * chebyshev).sum(axis=2)
     return sums
 
 

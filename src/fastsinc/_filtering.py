@@ -9,11 +9,10 @@ from . import _tasks
 from ._core import core
 from ._ends import end_sums, samples_read
 from ._exceptional import write_exceptions
-from ._operation import Operation
 from ._record import UNIT_GAIN, Gain, Record
 from ._sampled import Sampled, taps
 from ._tasks import Tile
-from ._toeplitz import Sum, advanced_affine, copy_whole_shifts, lines_of
+from ._toeplitz import GridSums, Sum, advanced_affine, copy_whole_shifts, lines_of
 from ._typing import Array, Floats
 from ._windowed import Windowed
 
@@ -24,11 +23,11 @@ def _taps(kernel: Sampled) -> Floats:
     return np.asarray(taps([kernel], np.arange(-radius, radius + 1.0)[None])[0])
 
 
-class Filtering(Operation):
+class Filtering(GridSums):
     """As `Convolution`, for one local kernel at any offsets."""
 
     def __init__(self, sums: Sequence[Sum], length: int, count: int, gain: Gain) -> None:
-        self.length, self.count, self.gain, self.advances = length, count, gain, sums
+        super().__init__(sums, length, count, gain)
         # Beyond this every tap meets zeros.
         far = 2 * (length + count) + (1 << 20)
         self.sums = [Sum(kernel, min(max(start, -far), far)) for kernel, start in sums]

@@ -17,6 +17,7 @@ from ._integrals import integrate
 from ._nodes import Nodes, lattice, placed, real_parts
 from ._points import CHUNK, Summary
 from ._products import Product
+from ._progress import metered
 from ._record import Record
 from ._typing import Array, Origin, Step
 from ._windowed import checked_band, sinc_within
@@ -74,6 +75,7 @@ class IrregularSeries:
     # Pickles name a class by its module, which must outlive any move between private files.
     __module__ = "fastsinc"
 
+    @metered(0.25)
     def __init__(
         self,
         x: ArrayLike,
@@ -319,6 +321,7 @@ class IrregularSeries:
             self._restore_samples(points, result)
         return _output.delivered(result, out)
 
+    @metered()
     def __call__(
         self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
     ) -> Any:
@@ -341,6 +344,7 @@ class IrregularSeries:
         """
         return self._sums(x, nu, False, workers, out)
 
+    @metered()
     def hilbert_transform(
         self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
     ) -> Any:
@@ -363,6 +367,7 @@ class IrregularSeries:
         """
         return self._sums(x, nu, True, workers, out)
 
+    @metered()
     def integrate(
         self, a: ArrayLike, b: ArrayLike, *, workers: int = 1, out: Array | None = None
     ) -> Any:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks, _output
 from ._operation import apply
+from ._progress import metered
 from ._record import Record
 from ._sampled import Sampled
 from ._splits import SincFamily, Split, Wave
@@ -39,6 +40,7 @@ class _Mirror(Split):
         return np.asarray((1 if wave == Wave.LEVEL else -1) / np.pi / (x + self.shift))
 
 
+@metered(0.6)
 def kramers_kronig(
     values: ArrayLike,
     omega: ArrayLike,

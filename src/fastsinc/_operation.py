@@ -1,7 +1,8 @@
 """Maps from a record to a record, in the form that whole arrays and their pieces both use."""
 
 import abc
-from typing import Any
+import sys
+from typing import Any, cast
 
 import numpy as np
 
@@ -17,6 +18,14 @@ class Operation(abc.ABC):
     count: int
     # Whether real samples give a complex result
     is_complex = False
+    # Entries for each sample
+    density = 1.0
+    # Whether channels differ in what is done to them
+    by_channel = False
+
+    def for_channels(self, chosen: Array, total: int) -> "Operation":
+        """The operation on some of the channels, given by their flat indices."""
+        return self
 
     def dtype(self, record: Record) -> np.dtype[Any]:
         return np.result_type(record.dtype, np.complex64) if self.is_complex else record.dtype
@@ -33,8 +42,27 @@ class Operation(abc.ABC):
         """Survey the record, and only then fill `out` with the entries from `start` on."""
 
 
+def is_lazy(values: Any) -> bool:
+    return "dask.array" in sys.modules and isinstance(values, sys.modules["dask.array"].Array)
+
+
+def open_record(
+    values: Any, name: str, axis: Any, check_finite: bool, extend: str = "zero"
+) -> Record:
+    """A record, which stays lazy if it is a Dask array."""
+    if not is_lazy(values):
+        return Record(values, name, axis, check_finite, extend)
+    from ._graphs import LazyRecord
+
+    return LazyRecord(values, name, axis, check_finite, extend)
+
+
 def apply(operation: Operation, record: Record, workers: Any, out: Array | None) -> Array:
     workers = _tasks.thread_count(workers)
+    if record.lazy is not None:
+        from . import _lazy
+
+        return cast(Array, _lazy.apply(operation, cast(Any, record), workers, out))
     shape = record.shape_with((operation.count,))
     result = _output.result_array(shape, operation.dtype(record), out)
     record.warn_if_column()

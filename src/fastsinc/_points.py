@@ -24,6 +24,8 @@ DIRECT_LENGTH = 96
 CHUNK = 1 << 15
 _WINDOW = 1 << 13
 _USUAL_BLOCK = 256
+# In samples read
+_LONGEST_TASK = 1 << 21
 # Scattered points are binned in batches of at most this many, or twice the record's length.
 _BATCH = 1 << 23
 
@@ -80,7 +82,7 @@ class Summary:
     def detached(self) -> "Summary":
         """A summary of a copy of the samples."""
         record = copy.copy(self.record)
-        record.adopt(record.array.copy())
+        record.detach(1)
         return Summary(record, self.near_box)
 
     def is_direct(self, kernel: Split) -> bool:
@@ -166,6 +168,7 @@ class PointSum:
             lambda chunk: core.window_keys(self.locate(points[chunk]), self.reach, slots[chunk]),
             chunks,
             self.workers,
+            0.1,
         )
         windows = ((self.reach.high - self.reach.low) >> self.reach.shift) + 3
         core.keys_to_slots(slots, np.zeros(windows, np.intp))
@@ -182,8 +185,28 @@ class PointSum:
             self.workers,
         )
 
+    def _is_long(self, tile: Tile, cells: Floats) -> bool:
+        """Tell whether a tile would take too long between chances to heed Ctrl-C."""
+        lines, kernel = tile.stop_line - tile.first_line, self.kernel
+        taps = 3 * kernel.near_box if kernel.waves else 2 * kernel.radius
+        if len(cells) * lines * taps > 32 * _LONGEST_TASK:
+            return len(cells) > 1
+        # A lone point reads three blocks.
+        read = min(
+            len(cells) * (3 * POINT_LEAF << self.summary.block_level), self.summary.record.length
+        )
+        if len(cells) < 2 or read * lines <= _LONGEST_TASK:
+            return False
+        return bool((np.fmax.reduce(cells) - np.fmin.reduce(cells)) * lines > _LONGEST_TASK)
+
     def _finish(self, tile: Tile, positions: Floats, target: core.Lines) -> None:
-        summary = self.summary
+        summary, count = self.summary, tile.stop - tile.start
+        if self._is_long(tile, positions[0, :count]):
+            half, points = count // 2, packed(*positions[:, :count])
+            self._finish(tile._replace(stop=tile.start + half), unpacked(points[:half]), target)
+            _tasks.checkpoint()
+            self._finish(tile._replace(start=tile.start + half), unpacked(points[half:]), target)
+            return
         missed = core.finish_points(
             self.plan, summary.record.source, self.pyramids, summary.depth, self.reach, positions,
             target, tile.start, tile.first_line, tile.stop_line,

@@ -12,6 +12,9 @@ from ._output import overlaps
 from ._typing import Array, Floats
 
 _RESCALING = 600
+# About the share of a call's time that one pass over the samples takes
+_SURVEY_WEIGHT = 0.25
+FINITE_ADVICE = "fill the gap, or pass check_finite=False to let it spread through its channel"
 
 
 class Gain(NamedTuple):
@@ -25,11 +28,21 @@ UNIT_GAIN = Gain()
 NO_TREE = TreeShape()
 
 
+def scaling_for(peaks: Floats) -> Array | None:
+    """The powers of two that bring lines of these peaks into a safe range, if any are needed."""
+    least, greatest = core.safe_peaks
+    too_large, too_small = np.isfinite(peaks) & (peaks > greatest), (peaks > 0) & (peaks < least)
+    direction = too_large.astype(np.intc) - too_small
+    return direction * _RESCALING if direction.any() else None
+
+
 class Record:
     """Checked samples, which the core reads as real lines: scaled, and less their baseline."""
 
     # The index of the array's first sample
     first = 0
+    # The Dask array, if the samples are one
+    lazy: Any = None
 
     def __init__(
         self, values: Any, name: str, axis: Any, check_finite: bool, extend: str = "zero"
@@ -94,9 +107,21 @@ class Record:
                 f"{self.axis}; they must match"
             )
 
+    def detach(self, workers: int) -> None:
+        """Read from a copy from now on, in which each line is contiguous."""
+        rows = np.moveaxis(self.array, self.axis, -1)
+        copy = np.empty(rows.shape, rows.dtype)
+        size = max(4 * _tasks.TASK_SIZE * self.length // max(rows.size, 1), 64)
+
+        def task(chunk: slice) -> None:
+            copy[..., chunk] = rows[..., chunk]
+
+        _tasks.run(task, _tasks.slices(self.length, size), workers, _SURVEY_WEIGHT)
+        self.adopt(np.moveaxis(copy, -1, self.axis))
+
     def keep_clear_of(self, out: Array | None) -> None:
         if out is not None and overlaps(self.array, np.asarray(out), self.name):
-            self.adopt(self.array.copy())
+            self.detach(1)
 
     def warn_if_column(self) -> None:
         if self.length == 1 and self.array.size > 1 and self.may_be_column:
@@ -112,12 +137,14 @@ class Record:
         block = max(min(self.length // 4, usual_block), self.length >> 15, leaf)
         return (block // leaf).bit_length() - 1
 
-    def new_pyramid(self, kind: Moments, block_level: int, depth: int) -> core.Pyramid:
+    def new_pyramid(
+        self, kind: Moments, block_level: int, depth: int, clip: tuple[int, int] | None = None
+    ) -> core.Pyramid:
         merge, split = _basis.level_matrices(kind.order)
         gather = _basis.gather_matrix(Moments(*kind[:3]))
         return core.Pyramid(
             gather, merge, split, block_level, max(depth, block_level + 1), len(self.lines), 0,
-            self.length, kind.carrier,
+            self.length, kind.carrier, clip,
         )  # fmt: skip
 
     def survey(self, workers: int, tree: TreeShape = NO_TREE) -> tuple[core.Pyramid, ...]:
@@ -127,9 +154,9 @@ class Record:
         if not self._surveyed:
             # Ordinary samples are checked in the very pass that summarizes them.
             hopeful = self.extend == "zero"
-            peaks = self._summarize(pyramids if hopeful else (), workers)
-            if peaks is not None:
-                self._rescale(peaks)
+            peaks, safe = self._summarize(pyramids if hopeful else (), workers)
+            if not safe:
+                self._rescale(peaks.max(axis=0))
             if not hopeful:
                 self._fit_trend(workers)
             pending = pending and self.is_adjusted
@@ -140,36 +167,42 @@ class Record:
             pyramid.join(0, len(self.lines))
         return pyramids
 
-    def _summarize(self, pyramids: tuple[core.Pyramid, ...], workers: int) -> Floats | None:
-        """Fill the pyramids' blocks. Return each line's peak, unless all are safe."""
+    def _summarize(self, pyramids: tuple[core.Pyramid, ...], workers: int) -> tuple[Floats, bool]:
+        """Fill the pyramids' blocks. Return peaks as [stretch, line], and whether all are safe."""
         length = max(_tasks.TASK_SIZE, pyramids[0].block if pyramids else 0)
         peaks = np.empty((-(-self.length // length), len(self.lines)))
         safe = _tasks.run(
             lambda tile: core.summarize(self.source, pyramids, *tile, peaks[tile.start // length]),
             _tasks.tiles(self.lines, 0, self.length, length),
             workers,
+            _SURVEY_WEIGHT,
         )
-        return None if all(safe) else peaks.max(axis=0)
+        return peaks, all(safe)
+
+    def peaks(self, workers: int) -> Floats:
+        """Each line's greatest magnitude; infinity if it holds a NaN."""
+        return np.asarray(self._summarize((), workers)[0].max(axis=0))
 
     def _rescale(self, peaks: Floats) -> None:
-        finite = np.isfinite(peaks)
-        if self.check_finite and not finite.all():
-            advice = "fill the gap, or pass check_finite=False to let it spread through its channel"
-            _checks.require_finite(self.array, self.name, advice)
-        least, greatest = core.safe_peaks
-        direction = (finite & (peaks > greatest)).astype(np.intc) - ((peaks > 0) & (peaks < least))
-        if direction.any():
-            self.exponents = direction * _RESCALING
-            self.adopt(self.array)
+        if self.check_finite and not np.isfinite(peaks).all():
+            _checks.require_finite(self.array, self.name, FINITE_ADVICE)
+        self.exponents = scaling_for(peaks)
+        self.adopt(self.array)
+
+    def totals(self, workers: int) -> Floats:
+        high, low = self.running_sums(np.array([0, self.length]), workers)
+        return high[:, 1] + low[:, 1]
+
+    def ends(self) -> tuple[Floats, Floats]:
+        return self.read(0, 1)[:, 0], self.read(self.length - 1, 1)[:, 0]
 
     def _fit_trend(self, workers: int) -> None:
         trend = np.zeros((len(self.lines), 2))
         with np.errstate(invalid="ignore"):
             if self.extend == "mean":
-                high, low = self.running_sums(np.array([0, self.length]), workers)
-                trend[:, 0] = (high[:, 1] + low[:, 1]) / self.length
+                trend[:, 0] = self.totals(workers) / self.length
             else:
-                first, last = self.read(0, 1)[:, 0], self.read(self.length - 1, 1)[:, 0]
+                first, last = self.ends()
                 trend[:, 0], trend[:, 1] = first, (last - first) / max(self.length - 1, 1)
         self.trend = trend
         self.adopt(self.array)
@@ -196,7 +229,7 @@ class Record:
 
         high, low = np.zeros((2, len(self.lines), len(stops)))
         carry, carry_low = np.zeros((2, len(self.lines), 1))
-        for i, sums in enumerate(_tasks.run(add_up, range(len(cuts)), workers)):
+        for i, sums in enumerate(_tasks.run(add_up, range(len(cuts)), workers, _SURVEY_WEIGHT)):
             total = carry + sums[..., 0]
             added = total - carry
             error = (carry - (total - added)) + (sums[..., 0] - added) + sums[..., 1] + carry_low

@@ -13,8 +13,9 @@ from ._core import core
 from ._ends import samples_read
 from ._exceptional import trend_at
 from ._grid import Grid, exact, two_doubles
-from ._operation import Operation, apply
+from ._operation import Operation, apply, open_record
 from ._points import CHUNK, PointSum, Summary
+from ._progress import metered
 from ._record import UNIT_GAIN, Record
 from ._splits import Lowpass, Split
 from ._tasks import Tile
@@ -35,6 +36,7 @@ class _Interpolation(Operation):
     """A kernel's sums at the multiples of 1/ratio."""
 
     def __init__(self, kernel: Split, ratio: "Fraction", length: int, count: int) -> None:
+        self.density = float(ratio) if ratio < 1 << 40 else math.inf
         self.kernel, self.spacing, self.length, self.count = kernel, 1 / ratio, length, count
 
     def tree(self, record: Record) -> TreeShape:
@@ -61,6 +63,7 @@ class _Decimation(Operation):
     """The local anti-aliasing filter. Each sample is spread over a fixed number of outputs."""
 
     def __init__(self, band: float, ratio: "Fraction", length: int, count: int) -> None:
+        self.density = float(ratio)
         self.ratio, self.length, self.count = ratio, length, count
         width = math.ceil(half_width((1 - band) / 2))
         self.kernel = KaiserSinc(width, SHAPE, cutoff=(1 + band) / 2)
@@ -81,6 +84,7 @@ class _Decimation(Operation):
             sums = np.zeros((len(lines), len(places) + 2 * margin))
             samples = range(*self.samples_for(tile.start, tile.stop))
             for chunk in _tasks.slices(len(samples), CHUNK):
+                _tasks.checkpoint()
                 indices = samples[chunk]
                 positions = _multiples(self.ratio, indices)
                 # Summing each chunk apart keeps rounding small when the rate falls steeply.
@@ -117,6 +121,7 @@ def _output_length(length: int, ratio: "Fraction", rounding: float) -> int:
     return nearest if nearest and abs(count / nearest - 1) <= rounding else math.ceil(count)
 
 
+@metered()
 def resample(
     y: ArrayLike,
     rate_in: float,
@@ -164,7 +169,7 @@ def resample(
     >>> fastsinc.resample([0, 1, 0], 1, 2).round(4)
     array([ 0.    ,  0.6366,  1.    ,  0.6366,  0.    , -0.2122])
     """
-    record = Record(y, "y", axis, check_finite, extend)
+    record = open_record(y, "y", axis, check_finite, extend)
     band = checked_band(band)
     (old, old_rounding), (new, new_rounding) = (
         _rate(rate_in, "rate_in"),

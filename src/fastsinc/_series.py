@@ -2,17 +2,16 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _output, _tasks, _whole
+from . import _checks, _output, _tasks
 from ._evaluate import evaluate
 from ._grid import Grid, coordinates
 from ._integrals import integrate
-from ._points import CHUNK, Summary
+from ._points import Summary
+from ._progress import metered
 from ._record import Record
 from ._splits import Split
-from ._stamps import grid_through
 from ._typing import Array, Extend, Origin, Step
 from ._windowed import checked_band, sinc_within
 from .kernels import Kernel
@@ -20,7 +19,7 @@ from .kernels import Kernel
 _PICKLE_VERSION = 1
 
 
-def _split_for(kernel: Any, band: float | None, nu: Any, conjugate: bool) -> Split:
+def split_for(kernel: Any, band: float | None, nu: Any, conjugate: bool) -> Split:
     nu = _checks.derivative_order(nu)
     if kernel is None:
         return sinc_within(band, nu, conjugate)
@@ -67,6 +66,7 @@ class CardinalSeries:
     # Pickles name a class by its module, which must outlive any move between private files.
     __module__ = "fastsinc"
 
+    @metered(0.99)
     def __init__(
         self,
         y: ArrayLike,
@@ -82,10 +82,10 @@ class CardinalSeries:
     ) -> None:
         self._grid = Grid.regular(dx, x0)
         self._kernel, self._band = kernel, checked_band(band)
-        split = _split_for(kernel, self._band, 0, False)
+        split = split_for(kernel, self._band, 0, False)
         record = Record(y, "y", axis, check_finite, extend)
         if _output.mapping_of(record.array) is None:
-            record.adopt(np.moveaxis(np.moveaxis(record.array, axis, -1).copy(), -1, axis))
+            record.detach(_tasks.thread_count(workers))
         self._arguments = {
             "dx": coordinates(dx, "dx")[()],
             "x0": coordinates(x0, "x0")[()],
@@ -119,11 +119,12 @@ class CardinalSeries:
         CardinalSeries.__init__(self, **_checks.pickled_arguments(state, _PICKLE_VERSION))
 
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
-        split = _split_for(self._kernel, self._band, nu, conjugate)
+        split = split_for(self._kernel, self._band, nu, conjugate)
         points, workers = coordinates(x, "x"), _tasks.thread_count(workers)
         result = evaluate(self._summary, split, self._grid, points, workers, out)
         return _output.delivered(result, out)
 
+    @metered()
     def __call__(
         self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
     ) -> Any:
@@ -152,6 +153,7 @@ class CardinalSeries:
         """
         return self._sums(x, nu, False, workers, out)
 
+    @metered()
     def hilbert_transform(
         self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
     ) -> Any:
@@ -183,6 +185,7 @@ class CardinalSeries:
         """
         return self._sums(x, nu, True, workers, out)
 
+    @metered(0.4)
     def integrate(
         self, a: ArrayLike, b: ArrayLike, *, workers: int = 1, out: Array | None = None
     ) -> Any:
@@ -214,110 +217,3 @@ class CardinalSeries:
             raise ValueError("a series with band or kernel has no integral; make one without")
         result = integrate(self._summary, self._grid, a, b, _tasks.thread_count(workers), out)
         return _output.delivered(result, out)
-
-
-def _filler(value: Any, name: str, record: Record, is_complex: bool) -> Array:
-    array = _checks.numbers(value, name)
-    if array.dtype.kind == "c" and not is_complex:
-        raise TypeError(f"{name} is complex but the result is real; make fp complex")
-    return _checks.per_channel(array, name, record.shape_with(()))[..., None]
-
-
-def _fill_outside(
-    result: Array, axis: int, x: Array, ends: Array, fillers: list[Array | None]
-) -> None:
-    rows = np.moveaxis(result, range(axis, axis + x.ndim), range(-x.ndim, 0))
-    if x.ndim == 0:
-        rows, x = rows[..., None], x[None]
-    height = max(1, CHUNK * len(x) // x.size)
-    for chunk in _tasks.slices(len(x), height):
-        part = rows[(..., chunk) + (slice(None),) * (x.ndim - 1)]
-        points = x[chunk].real if x.dtype.kind == "c" else x[chunk]
-        for filler, outside in zip(fillers, (points < ends[0], points > ends[1]), strict=True):
-            if filler is not None:
-                part[..., outside] = filler
-
-
-def interp(
-    x: ArrayLike,
-    xp: ArrayLike,
-    fp: ArrayLike,
-    left: ArrayLike | None = None,
-    right: ArrayLike | None = None,
-    *,
-    nu: int = 0,
-    kernel: Kernel | None = None,
-    extend: Extend = "zero",
-    band: float | None = None,
-    axis: int = -1,
-    workers: int = 1,
-    out: Array | None = None,
-    check_finite: bool = True,
-) -> Any:
-    r"""Interpolate uniform samples by the exact sinc sum, with the arguments of `numpy.interp`.
-
-    .. math::
-
-        f(x) = \sum_{k=0}^{N-1} fp_k \operatorname{sinc}\left(\frac{x - xp_0}{dx} - k\right),
-        \qquad dx = \frac{xp_{N-1} - xp_0}{N - 1}
-
-    Parameters
-    ----------
-    x : array_like
-        Points in any order.
-    xp : array_like
-        The samples' positions, rising or falling: uniform within 1e-4 of a step, or within
-        what rounding explains (of their dtype, to whole ticks or to printed decimals), up to
-        5% of a step. A point equal to ``xp[k]`` is on sample k.
-    fp : array_like
-        The samples.
-    left, right : array_like, optional
-        The result below the least and above the greatest `xp`: one value, or one for each
-        channel. By default it is the series' own value.
-    nu : int
-        Order of the derivative, 0 to 16.
-    kernel : fastsinc.kernels.Kernel, optional
-        A kernel to use in place of sinc, for values at real points.
-    extend, band
-        How to treat the ends; see :doc:`/real-records`.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
-
-    Returns
-    -------
-    ndarray or scalar
-        The values, with the axes of `x` in place of the record's axis.
-
-    See Also
-    --------
-    CardinalSeries : The same, set up once for many calls.
-
-    Examples
-    --------
-    >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
-    array([0.127324, 0.63662 ])
-    """
-    plain = kernel is None and band is None and extend == "zero" and type(nu) is int and not nu
-    short = _whole.interp(x, xp, fp, axis, workers, out) if plain else None
-    if short is not None and left is None and right is None:
-        return short
-    split = _split_for(kernel, checked_band(band), nu, False)
-    points = coordinates(x, "x")
-    record = Record(fp, "fp", axis, check_finite, extend)
-    grid = grid_through(xp, "xp")
-    assert grid.stamps is not None
-    record.require_length(len(grid.stamps), "xp")
-    workers = _tasks.thread_count(workers)
-    is_complex = "c" in (record.dtype.kind, points.dtype.kind)
-    fillers = [
-        None if value is None else _filler(value, name, record, is_complex).copy()
-        for value, name in ((left, "left"), (right, "right"))
-    ]
-    ends = np.sort(grid.stamps[[0, -1]])
-    points = _output.clear_of(points, out if isinstance(out, np.ndarray) else None, "x")
-    result = short
-    if result is None:
-        result = evaluate(Summary(record, split.near_box), split, grid, points, workers, out)
-    if result.size and (left is not None or right is not None):
-        _fill_outside(result, record.axis, points, ends, fillers)
-    return _output.delivered(result, out)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from . import _basis, _checks, _clouds, _output, _tasks
 from ._basis import CHEBYSHEV_TERMS, ORDER
 from ._core import core
+from ._progress import metered
 from ._record import UNIT_GAIN, Record
 from ._splits import SINC
 from ._typing import Array, Floats
@@ -45,6 +46,7 @@ def _sorted(values: Floats) -> tuple[Floats, Array]:
     return values.take(order), order
 
 
+@metered()
 def sinc_transform(
     x: ArrayLike,
     sources: ArrayLike,

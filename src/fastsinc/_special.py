@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks, _output, _tasks
 from ._core import core
+from ._progress import metered
 from ._typing import Array
 
 
@@ -37,6 +38,7 @@ def _elementwise(x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> An
     return _output.delivered(result, out)
 
 
+@metered()
 def sinc(x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None) -> Any:
     r"""Evaluate the normalised sinc function or a derivative.
 
@@ -66,6 +68,7 @@ def sinc(x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = Non
     return _elementwise(x, nu, False, workers, out)
 
 
+@metered()
 def conjugate_sinc(x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None) -> Any:
     r"""Evaluate the Hilbert transform of sinc or a derivative.
 

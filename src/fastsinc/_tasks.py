@@ -1,9 +1,14 @@
 """Cutting a job into short tasks, and sharing those out among threads."""
 
+import contextlib
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
+from . import _progress
 from ._checks import integer
 
 # Samples in a task: enough to hide Python's overhead, few enough to heed Ctrl-C at once.
@@ -49,16 +54,65 @@ def tiles(
     ]
 
 
-def run(task: Callable[[_Item], _Result], items: Sequence[_Item], workers: int) -> list[_Result]:
-    """Return each item's result, in order. No thread outlives the call, so forking is safe."""
-    if workers == 1 or len(items) < 2:
+class _StoppedError(Exception):
+    """Ends a task whose call has already failed."""
+
+
+_worker = threading.local()
+
+
+def checkpoint() -> None:
+    """Let a long task end early. The calling thread needs no help, since it gets the signals."""
+    if getattr(_worker, "stopped", None):
+        raise _StoppedError
+
+
+def run(
+    task: Callable[[_Item], _Result], items: Sequence[_Item], workers: int, weight: float = 1.0
+) -> list[_Result]:
+    """Return each item's result, in order. No thread outlives the call, so forking is safe.
+
+    `weight` is below 1 for a pass that is a small part of its call.
+    """
+    if len(items) < 2:
         return [task(item) for item in items]
+    meter = _progress.meter.get()
+    report = meter.next_pass(len(items), weight) if meter else None
+    # Passes within a task are part of this one.
+    token = _progress.meter.set(None)
+    results: list[_Result] = []
+    try:
+        with _results_of(task, items, workers) as pending:
+            for result in pending:
+                results.append(result)
+                if report:
+                    report(len(results))
+    finally:
+        _progress.meter.reset(token)
+    return results
+
+
+@contextlib.contextmanager
+def _results_of(
+    task: Callable[[_Item], _Result], items: Sequence[_Item], workers: int
+) -> Iterator[Iterator[_Result]]:
+    if workers == 1:
+        yield map(task, items)
+        return
     from concurrent.futures import ThreadPoolExecutor
 
-    pool = ThreadPoolExecutor(min(workers, len(items)), "fastsinc")
+    stopped: list[bool] = []
+    settings = np.geterr()
+
+    def enlist() -> None:
+        _worker.stopped = stopped
+        np.seterr(**settings)
+
+    pool = ThreadPoolExecutor(min(workers, len(items)), "fastsinc", enlist)
     try:
-        return list(pool.map(task, items))
+        yield pool.map(task, items)
     finally:
+        stopped.append(True)
         pool.shutdown(cancel_futures=True)
 
 

@@ -1,5 +1,6 @@
 """The driver of sums on the record's own grid."""
 
+import copy
 import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -58,8 +59,29 @@ def _shared_taps(only: Sum, length: int, count: int) -> Floats:
     return _direct_taps([only], length, count)
 
 
-class Convolution(Operation):
-    """Sums over a record: the lines are shared out evenly and in order among them.
+class GridSums(Operation):
+    """An operation of one sum, or of several among which the lines are shared out in order."""
+
+    def __init__(self, sums: Sequence[Sum], length: int, count: int, gain: Gain) -> None:
+        self.length, self.count, self.gain = length, count, gain
+        # The sums as they were asked for, and as they are carried out
+        self.advances = self.sums = sums
+        self.by_channel = len(sums) > 1
+
+    def for_channels(self, chosen: Array, total: int) -> "GridSums":
+        other = copy.copy(self)
+        numbers = chosen // (total // len(self.sums))
+        numbers = numbers[:1] if numbers[0] == numbers[-1] else numbers
+        other.sums, other.advances = (
+            [each[i] for i in numbers] for each in (self.sums, self.advances)
+        )
+        if isinstance(self.gain.mantissa, np.ndarray):
+            other.gain = Gain(self.gain.mantissa.reshape(total, -1)[chosen].reshape(-1))
+        return other
+
+
+class Convolution(GridSums):
+    """Sums of kernels that have no end.
 
     If `is_complex`, the kernels' imaginary parts are applied too. The `further` sums are added
     to all lines; they know of no baseline.
@@ -74,21 +96,23 @@ class Convolution(Operation):
         is_complex: bool = False,
         further: Sequence[Sum] = (),
     ) -> None:
-        self.length, self.count, self.gain, self.is_complex = length, count, gain, is_complex
-        self.advances = sums
+        super().__init__(sums, length, count, gain)
+        self.is_complex, self.further, self.order = is_complex, further, order_for(sums)
         self.sums = [each.brought_near(length + count) for each in sums]
-        self.further, self.every = further, [*self.sums, *further]
         limit = DIRECT_LENGTH if len(sums) == 1 else DIRECT_LENGTH_UNSHARED
         self.direct = length <= limit and count <= _DIRECT_OUTPUTS
+
+    @property
+    def every(self) -> list[Sum]:
+        return [*self.sums, *self.further]
 
     def tree(self, record: Record) -> TreeShape:
         if self.direct or not self.count or not self.sums:
             return NO_TREE
-        order = order_for(self.sums)
         depth = max([depth_between(self.length, s, s + self.count) for _, s in self.every])
         # A kernel without a far field still takes its block size from a pyramid.
-        terms = {term for each in self.every for term in each.kernel.terms()} or {False}
-        kinds = tuple([Moments(GRID_LEAF, term, order) for term in sorted(terms)])
+        terms = {term for each in self.every for term in each.kernel.terms() or [False]}
+        kinds = tuple([Moments(GRID_LEAF, term, self.order) for term in sorted(terms)])
         return TreeShape(kinds, record.block_level(GRID_LEAF, _USUAL_BLOCK), depth)
 
     def samples_for(self, start: int, stop: int) -> tuple[int, int]:

@@ -10,7 +10,8 @@ from . import _checks, _tasks, _whole
 from ._basis import TreeShape
 from ._filtering import Filtering
 from ._grid import Grid, coordinates
-from ._operation import Operation, apply
+from ._operation import Operation, apply, open_record
+from ._progress import metered
 from ._record import UNIT_GAIN, Gain, Record
 from ._sampled import Sampled
 from ._splits import Split
@@ -62,6 +63,7 @@ class _Analytic(Operation):
             rows[..., chunk] = samples[..., chunk]
 
 
+@metered()
 def derivative(
     y: ArrayLike,
     nu: int = 1,
@@ -103,10 +105,11 @@ def derivative(
     """
     if (short := _short(y, nu, False, dx, extend, band, axis, workers, out)) is not None:
         return short
-    record = Record(y, "y", axis, check_finite, extend)
+    record = open_record(y, "y", axis, check_finite, extend)
     return apply(_differentiation(nu, False, dx, band, record.length), record, workers, out)
 
 
+@metered()
 def hilbert_transform(
     y: ArrayLike,
     nu: int = 0,
@@ -148,10 +151,11 @@ def hilbert_transform(
     """
     if (short := _short(y, nu, True, dx, extend, band, axis, workers, out)) is not None:
         return short
-    record = Record(y, "y", axis, check_finite, extend)
+    record = open_record(y, "y", axis, check_finite, extend)
     return apply(_differentiation(nu, True, dx, band, record.length), record, workers, out)
 
 
+@metered()
 def analytic_signal(
     y: ArrayLike,
     *,
@@ -185,7 +189,7 @@ def analytic_signal(
     >>> fastsinc.analytic_signal([1, 0]).round(5)
     array([1.+0.j     , 0.+0.63662j])
     """
-    record = Record(y, "y", axis, check_finite, extend)
+    record = open_record(y, "y", axis, check_finite, extend)
     if record.parts == 2:
         raise TypeError("y is complex; it must be real (hilbert_transform takes complex samples)")
     transform = _differentiation(0, True, 1.0, band, record.length)
@@ -210,6 +214,7 @@ def _advances(delay: Any, dx: Any, record: Record) -> tuple[list[int], Floats]:
     return [int(c) + int(k) for c, k in zip(cells, carries, strict=True)], fractions - carries
 
 
+@metered()
 def shift(
     y: ArrayLike,
     delay: ArrayLike,
@@ -249,7 +254,7 @@ def shift(
     >>> fastsinc.shift([0, 0, 1, 0, 0], 0.5).round(4)
     array([ 0.1273, -0.2122,  0.6366,  0.6366, -0.2122])
     """
-    record = Record(y, "y", axis, check_finite, extend)
+    record = open_record(y, "y", axis, check_finite, extend)
     kernel = sinc_within(checked_band(band))
     starts, fractions = _advances(delay, dx, record)
     sums = [Sum(Sampled(kernel, f), s) for s, f in zip(starts, fractions.tolist(), strict=True)]

@@ -10,6 +10,7 @@ from ._evaluate import evaluate
 from ._grid import Grid, coordinates, two_doubles
 from ._offaxis import heights_in_steps
 from ._points import CHUNK, Summary
+from ._progress import metered
 from ._record import Record
 from ._splits import SincFamily
 from ._typing import Array, Step
@@ -30,6 +31,7 @@ def _sine_derivative(grid: Grid, points: Array, nu: int, centre: int) -> Array:
     return np.asarray(wave * np.pi ** (nu - 1))
 
 
+@metered()
 def valiron_series(
     x: ArrayLike,
     y: ArrayLike,

@@ -18,7 +18,7 @@ from . import _checks, _operation, _rules
 from ._callables import Function, weighted_sums
 from ._filtering import Filtering
 from ._grid import Grid
-from ._record import Record
+from ._progress import metered
 from ._rules import Rule
 from ._sampled import Sampled
 from ._splits import SincFamily, Split, Wave
@@ -286,6 +286,7 @@ class _Cut(Split):
         return np.where(kept, self.whole_kernel.values(part, whole), 0.0)
 
 
+@metered()
 def apply(
     y: ArrayLike,
     nu: int = 1,
@@ -326,7 +327,7 @@ def apply(
     array([ 4.    , -4.    ,  0.4444])
     """
     kernel = SincFamily(_rules.checked_order(nu, hilbert), bool(hilbert))
-    record = Record(y, "y", axis, check_finite)
+    record = _operation.open_record(y, "y", axis, check_finite)
     staggered = _rules.is_staggered(kernel.nu, hilbert)
     length, fraction = record.length, 0.5 * staggered
     terms = length if terms is None else _rules.checked_terms(terms)

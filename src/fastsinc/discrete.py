@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from . import _checks, _whole
 from ._core import core
-from ._operation import apply
+from ._operation import apply, open_record
+from ._progress import metered
 from ._record import Gain, Record
 from ._sampled import Sampled
 from ._splits import SincFamily
@@ -44,7 +45,7 @@ def _apply(
 ) -> Array:
     if span is None and (short := _whole.on_grid(a, key, 1.0, axis, workers, out)) is not None:
         return short
-    record = Record(a, "a", axis, check_finite)
+    record = open_record(a, "a", axis, check_finite)
     start, count = _span(span, record.length)
     job = Convolution([Sum(_whole.sampled(key), start)], record.length, count)
     return apply(job, record, workers, out)
@@ -68,13 +69,15 @@ def _apply_group(
     start, count = _span(span, record.length)
     members = [member(each) for each in times.reshape(-1).tolist()]
     sums = [Sum(each.kernel, each.start + start) for each, _ in members]
-    gain = Gain(np.repeat([gain for _, gain in members], len(record.lines)))
+    gains = [gain for _, gain in members]
+    gain = Gain(gains[0] if len(gains) == 1 else np.repeat(gains, len(record.lines)))
     if times.ndim:
         record = record.repeated(len(times))
     job = Convolution(sums, record.length, count, gain, times.dtype.kind == "c")
     return apply(job, record, workers, out)
 
 
+@metered()
 def hilbert(
     a: ArrayLike,
     power: int = 1,
@@ -118,6 +121,7 @@ def hilbert(
     return _apply(a, (power, False, True), span, axis, workers, out, check_finite)
 
 
+@metered()
 def hilbert_group(
     a: ArrayLike,
     t: ArrayLike,
@@ -166,10 +170,11 @@ def hilbert_group(
         gain = (-1) ** (whole % 2) * core.exp_pi(abs(time.imag))
         return Sum(Sampled(kernel, fraction, alternate=True), whole), gain
 
-    record = Record(a, "a", axis, check_finite)
+    record = open_record(a, "a", axis, check_finite)
     return _apply_group(record, t, member, _checks.MAX_HEIGHT, span, workers, out)
 
 
+@metered()
 def kak(
     a: ArrayLike,
     *,
@@ -205,6 +210,7 @@ def kak(
     return _apply(a, (0, True, False), span, axis, workers, out, check_finite)
 
 
+@metered()
 def kak_group(
     a: ArrayLike,
     t: ArrayLike,
@@ -246,4 +252,4 @@ def kak_group(
         weight, diagonal = complex(sine, cosine * lean), complex(cosine, -sine * lean)
         return Sum(Sampled(_KAK, weight=weight, diagonal=diagonal)), math.cosh(time.imag)
 
-    return _apply_group(Record(a, "a", axis, check_finite), t, member, 709, span, workers, out)
+    return _apply_group(open_record(a, "a", axis, check_finite), t, member, 709, span, workers, out)

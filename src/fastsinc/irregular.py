@@ -11,6 +11,7 @@ from ._bases import SineType, checked_base
 from ._core import core
 from ._grid import Grid
 from ._nodes import Nodes, checked_nodes, placed
+from ._progress import metered
 from ._record import UNIT_GAIN, Record
 from ._sampling import Sampling
 from ._series import CardinalSeries
@@ -51,6 +52,7 @@ class CanonicalProduct:
     array([ 1., -1.,  1.])
     """
 
+    @metered(0.5)
     def __init__(
         self, nodes: ArrayLike, *, base: SineType | None = None, first: int = 0, workers: int = 1
     ) -> None:
@@ -79,6 +81,7 @@ class CanonicalProduct:
     def __setstate__(self, state: dict[str, Any]) -> None:
         CanonicalProduct.__init__(self, **_checks.pickled_arguments(state, 1))
 
+    @metered()
     def __call__(self, z: ArrayLike, *, workers: int = 1, out: Array | None = None) -> Any:
         """Evaluate G(z).
 
@@ -137,6 +140,7 @@ def _solve(sampling: Sampling, values: Array, damp: float) -> tuple[Array, bool]
     return samples * scale, reason in (0, 1, 2, 4, 5)
 
 
+@metered(0.01)
 def least_squares(
     x: ArrayLike,
     y: ArrayLike,

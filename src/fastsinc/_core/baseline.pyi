@@ -2,6 +2,7 @@
 
 from .._typing import Array, Floats
 
+clip_margin: int
 lanes: int
 padding: int
 safe_peaks: tuple[float, float]
@@ -42,6 +43,7 @@ class Pyramid:
         start: int,
         stop: int,
         carrier: tuple[float, float] = ...,
+        clip: tuple[int, int] | None = None,
     ) -> None: ...
     @property
     def block(self) -> int: ...

@@ -8,6 +8,10 @@ from libc.string cimport memcpy
 cdef enum:
     MAX_LEVELS = 60
     MAX_TERMS = 3
+    # A target reads no box further than this from its own, sibling pairs being taken whole.
+    CLIP_MARGIN = 4
+
+clip_margin = CLIP_MARGIN
 
 
 cdef struct Level:
@@ -31,15 +35,21 @@ cdef struct Tree:
     double carrier[2]
 
 
-cdef Index plan_levels(Tree* tree, Index start, Index stop) noexcept nogil:
-    """Give each kept level the sibling pairs that hold start..stop-1; count their doubles."""
+cdef Index plan_levels(Tree* tree, Index start, Index stop, Index low, Index high) noexcept nogil:
+    """Give each kept level the sibling pairs that hold start..stop-1; count their doubles.
+
+    Pairs that no target from `low` to `high` reads are left out.
+    """
     cdef int level, shift
+    cdef Level* kept
     tree.line_stride = 0
     for level in range(tree.block_level, tree.depth):
         shift = tree.leaf_shift + level
-        tree.levels[level].first = (start >> shift) & ~1
-        tree.levels[level].stop = (((stop - 1) >> shift) | 1) + 1
-        tree.line_stride += (tree.levels[level].stop - tree.levels[level].first) * tree.order
+        kept = &tree.levels[level]
+        kept.first = max(start >> shift, (low >> shift) - CLIP_MARGIN) & ~1
+        kept.stop = (min((stop - 1) >> shift, (high >> shift) + CLIP_MARGIN) | 1) + 1
+        kept.stop = max(kept.stop, kept.first + 2)
+        tree.line_stride += (kept.stop - kept.first) * tree.order
     return tree.line_stride
 
 
@@ -51,14 +61,17 @@ cdef void place_levels(Tree* tree, double* storage) noexcept nogil:
 
 
 cdef class Pyramid:
-    """The moments of levels block_level..depth-1 of `count` lines that fill start..stop-1."""
+    """The moments of levels block_level..depth-1 of `count` lines that fill start..stop-1.
+
+    With `clip`, it has only the boxes that targets in that range read, and cannot be joined.
+    """
 
     cdef Tree tree
     cdef object owners
     cdef cnp.ndarray storage
 
     def __init__(self, gather, merge, split, int block_level, int depth, Index count,
-                 Index start, Index stop, carrier=(0.0, 0.0)):
+                 Index start, Index stop, carrier=(0.0, 0.0), clip=None):
         cdef Tree* tree = &self.tree
         tree.carrier[0], tree.carrier[1] = carrier
         self.owners = (gather, merge, split)
@@ -69,7 +82,8 @@ cdef class Pyramid:
         tree.gather = doubles_of(gather)
         tree.merge = doubles_of(merge)
         tree.split = doubles_of(split)
-        cdef cnp.npy_intp size = plan_levels(tree, start, stop) * count + PAD
+        low, high = clip or (start, stop)
+        cdef cnp.npy_intp size = plan_levels(tree, start, stop, low, high) * count + PAD
         self.storage = cnp.PyArray_ZEROS(1, &size, cnp.NPY_DOUBLE, False)
         place_levels(tree, aligned(doubles_of(self.storage)))
 

@@ -50,7 +50,7 @@ cdef int survey(Survey* made, Arena* arena, const Tree** patterns, int count, co
         tree[0] = patterns[t][0]
         tree.block_level = block_level
         tree.depth = max(depth, block_level + 1)
-        size = plan_levels(tree, 0, length)
+        size = plan_levels(tree, 0, length, 0, length)
         storage = reserve(arena, size)
         if arena.failed:
             return -1

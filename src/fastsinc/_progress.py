@@ -1,0 +1,124 @@
+"""Reports on long calls."""
+
+import contextlib
+import contextvars
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, ParamSpec, TypeVar
+
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+Callback = Callable[[int, int], Any]
+
+_TOTAL = 1000
+
+
+class Meter:
+    """One call's progress. Its passes are not known ahead, so each takes a share of the rest."""
+
+    def __init__(self, callback: Callback, share: float) -> None:
+        self.callback, self.share = callback, share
+        self.base = 0.0
+        self.done = -1
+
+    def report(self, done: int) -> None:
+        if done > self.done:
+            self.done = done
+            self.callback(done, _TOTAL)
+
+    def next_pass(self, count: int, weight: float) -> Callable[[int], None]:
+        """Return what to call with the number of the pass's `count` tasks that are finished."""
+        start, length = self.base, (_TOTAL - 1 - self.base) * self.share * weight
+        self.base += length
+        return lambda finished: self.report(int(start + length * finished / count))
+
+
+_callback: contextvars.ContextVar[Callback | None] = contextvars.ContextVar(
+    "callback", default=None
+)
+meter: contextvars.ContextVar[Meter | None] = contextvars.ContextVar("meter", default=None)
+
+
+def metered(
+    share: float = 0.95,
+) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """Make a public call report; one of many passes gives each a smaller `share`."""
+
+    def decorate(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+        @functools.wraps(call)
+        def wrapper(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+            callback = _callback.get()
+            if callback is None:
+                return call(*args, **kwargs)
+            own = Meter(callback, share)
+            outer, token = _callback.set(None), meter.set(own)
+            try:
+                result = call(*args, **kwargs)
+                if own.done >= 0:
+                    own.report(_TOTAL)
+                return result
+            finally:
+                meter.reset(token)
+                _callback.reset(outer)
+
+        return wrapper
+
+    return decorate
+
+
+@contextlib.contextmanager
+def _bars() -> Iterator[Callback]:
+    """A callback that shows one bar for each call."""
+    try:
+        from tqdm.auto import tqdm
+    except ImportError:
+        raise ImportError(
+            "progress() needs tqdm for its bar; install it, or pass a callback"
+        ) from None
+    bars: list[Any] = []
+
+    def show(done: int, total: int) -> None:
+        if bars and done <= bars[0].n:
+            bars.pop().close()
+        if not bars:
+            bars.append(
+                tqdm(total=total, desc="fastsinc", bar_format="{l_bar}{bar}| {elapsed}<{remaining}")
+            )
+        bars[0].update(done - bars[0].n)
+        if done == total:
+            bars.pop().close()
+
+    try:
+        yield show
+    finally:
+        if bars:
+            bars.pop().close()
+
+
+@contextlib.contextmanager
+def progress(callback: Callback | None = None) -> Iterator[None]:
+    """Report on the long calls that this thread makes within a ``with`` block.
+
+    Parameters
+    ----------
+    callback : callable, optional
+        Called in this thread as ``callback(done, total)``. Within a call `done` rises to `total`,
+        in units of no other meaning. An exception that it raises stops the call. By default a
+        tqdm bar is shown.
+
+    Examples
+    --------
+    >>> shares = []
+    >>> with fastsinc.progress(lambda done, total: shares.append(done / total)):
+    ...     transform = fastsinc.hilbert_transform(np.ones(10**6))
+    >>> shares[-1]
+    1.0
+    """
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback is {callback!r}; it must be a function of (done, total)")
+    with _bars() if callback is None else contextlib.nullcontext(callback) as chosen:
+        token = _callback.set(chosen)
+        try:
+            yield
+        finally:
+            _callback.reset(token)
