@@ -210,3 +210,10 @@ def dask_threads():
     lazy = dask.array.from_array(y, 4 * N)
     peer = {"our own, `workers=2`": lambda: fastsinc.hilbert_transform(y, workers=2)}
     return Race(lambda: fastsinc.hilbert_transform(lazy).compute(num_workers=2), peer, len(y))
+
+
+@job("`discrete.hilbert`, float32", 1.5)
+def single_precision():
+    y = noise(N)
+    single, call = y.astype(np.float32), fastsinc.discrete.hilbert
+    return Race(lambda: call(single), {"our own, float64": lambda: call(y)})

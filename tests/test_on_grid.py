@@ -121,3 +121,19 @@ def test_adjoint_identity(n, start, count, power):
 def test_bad_arguments(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("n", [385, 300_001])
+@pytest.mark.parametrize("scale", [1, 1e-32, 1e28])
+def test_single_precision(kind, n, scale):
+    y = (samples(kind, n) * scale).astype(np.float32)
+    calls = [
+        (discrete.hilbert, np.pi),
+        (fastsinc.hilbert_transform, 1),
+        (lambda a: fastsinc.shift(a, 0.45), 1),
+        (lambda a: fastsinc.derivative(a, 16), np.pi**16),
+    ]
+    for call, norm in calls:
+        assert_exact(call(y), call(y.astype(float)), norm * scale, 2e-6)
+    np.testing.assert_array_equal(fastsinc.shift(y, 2)[2:], y[:-2])

@@ -72,3 +72,11 @@ def test_shapes_and_special_points():
 def test_bad_input(sources, options, message):
     with pytest.raises(ValueError, match=message):
         sinc_transform(0, sources, [1, 1], **options)
+
+
+def test_sorting_by_buckets(monkeypatch, rng):
+    x = np.r_[rng.normal(size=900), np.full(300, 2.0), np.full(200, np.nan), np.inf]
+    sources, weights = rng.normal(size=(2, 1000))
+    expected = sinc_transform(x, sources, weights)
+    monkeypatch.setattr("fastsinc._sorting._BUCKET", 100)
+    np.testing.assert_array_equal(sinc_transform(x, sources, weights, workers=2), expected)

@@ -169,3 +169,9 @@ def kramers_kronig(p):
 def operator_adjoint(p):
     operator = fastsinc.operators.interpolation(p.grid + 0.375, p.n)
     return Case(lambda: operator.rmatvec(p.y), lambda: p(p.grid - 0.375).real)
+
+
+@case
+def single_precision(p):
+    y = p.y.astype(np.float32)
+    return Case(lambda: fastsinc.hilbert_transform(y), lambda: p(p.grid).imag)

@@ -1,5 +1,6 @@
 """Time, memory and error of every public family."""
 
+import time
 import timeit
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from .cases import CASES, Packet
 
 # Errors below this are rounding, whose changes are no regression.
-ERROR_FLOOR = 1e-14
+ERROR_FLOOR, SINGLE_ERROR_FLOOR = 1e-14, 1e-6
 
 
 class Families:
@@ -31,7 +32,8 @@ class Families:
 
     def track_error(self, family, n):
         error = np.abs(self.result[self.case.entries] - self.case.truth()).max()
-        return max(float(error), ERROR_FLOOR) if np.isfinite(error) else 1e300
+        floor = ERROR_FLOOR if self.result.real.itemsize == 8 else SINGLE_ERROR_FLOOR
+        return max(float(error), floor) if np.isfinite(error) else 1e300
 
     def track_nanoseconds_per_point(self, family, n):
         return min(timeit.repeat(self.case.call, number=1, repeat=5)) / n * 1e9
@@ -42,3 +44,50 @@ class Families:
 
 def timeraw_import():
     return "import fastsinc", "import numpy"
+
+
+class Quick:
+    """The subset for comparing two commits, on a machine whose speed may swing meanwhile."""
+
+    params = (
+        [
+            "sinc",
+            "discrete_hilbert",
+            "interp_sorted",
+            "series_slopes",
+            "series_band",
+            "resample_down",
+            "boas_apply",
+            "irregular_series",
+            "operator_adjoint",
+        ],
+    )
+    param_names = ("family",)
+    size = 1 << 16
+
+    def setup(self, family):
+        self.full = Families()
+        self.full.setup(family, self.size)
+
+    def track_error(self, family):
+        return self.full.track_error(family, self.size)
+
+    def track_relative_time(self, family):
+        """The time in units of a fixed NumPy job, with which it takes turns."""
+        matrix, values = np.ones((96, 96)), np.ones(4096)
+
+        def yardstick():
+            for _ in range(4):
+                np.cumsum(values)
+                matrix @ matrix
+
+        ratios, deadline = [], time.perf_counter() + 4
+        while time.perf_counter() < deadline:
+            ours, fixed = (
+                min(timeit.repeat(f, number=1, repeat=3)) for f in (self.full.case.call, yardstick)
+            )
+            ratios.append(ours / fixed)
+        return float(np.median(ratios))
+
+    track_error.unit = "absolute error"
+    track_relative_time.unit = "yardsticks"

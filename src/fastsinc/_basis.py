@@ -13,18 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ._core import core
-from ._typing import Floats
+from ._typing import Array, Floats
 
 ORDER = 16
+# This gives 2e-8.
+SINGLE_ORDER = 8
 # The poles are placed for real sources; a kernel that is singular off the axis needs more nodes.
 OFF_AXIS_ORDER = 24
 CHEBYSHEV_TERMS = 24
 
 
-def aligned(matrix: Floats) -> Floats:
+def aligned(matrix: Array, dtype: type = float) -> Array:
     """Copy to a read-only array that starts on a cache line."""
-    spare = np.empty(matrix.size + 8)
-    start = -spare.ctypes.data % 64 // 8
+    spare: Array = np.empty(matrix.size + 16, dtype)
+    start = -spare.ctypes.data % 64 // spare.itemsize
     copy = spare[start : start + matrix.size].reshape(matrix.shape)
     copy[...] = matrix
     copy.flags.writeable = False

@@ -15,7 +15,7 @@ from ._splits import SincFamily, laurent_parts
 from ._typing import Array, Floats
 
 _LEAF = 64
-_CHUNK = 1 << 12
+_CHUNK = 1 << 10
 
 
 @functools.cache

@@ -35,6 +35,7 @@ def grid_plan(kernel: Sampled, order: int, depth: int) -> tuple[core.GridPlan, t
         aligned(near),
         tuple(aligned(kernel.smooth(kind.alternating, distances)) for kind in kinds),
         tuple(aligned(_basis.gather_matrix(kind).T) for kind in kinds),
+        aligned(near, np.float32) if order == _basis.SINGLE_ORDER else None,
     )
     return plan, kinds
 

@@ -92,7 +92,7 @@ class Summary:
         return self.pyramids(self.tree(kernel), workers)
 
     def reach(self, kernel: Split) -> Reach:
-        shift = max(_WINDOW, 4 * POINT_LEAF << self.block_level).bit_length() - 1
+        shift = max(_WINDOW, 8 * POINT_LEAF << self.block_level).bit_length() - 1
         if self.is_direct(kernel):
             return Reach(-(1 << 48), 1 << 48, shift)
         if isinstance(kernel, Windowed):

@@ -134,7 +134,7 @@ class Record:
         """The lowest level whose moments are kept. It sets time and memory, never a result."""
         if self.length * len(self.lines) <= 1 << 14:
             return 0
-        block = max(min(self.length // 4, usual_block), self.length >> 15, leaf)
+        block = max(min(self.length // 4, usual_block), self.length >> 16, leaf)
         return (block // leaf).bit_length() - 1
 
     def new_pyramid(

@@ -10,6 +10,7 @@ from ._core import core
 from ._plans import POINT_LEAF
 from ._points import CHUNK, PointSum, Summary, packed, unpacked
 from ._record import UNIT_GAIN, Record
+from ._sorting import sort
 from ._splits import SINC, SincFamily
 from ._typing import Array, Floats
 
@@ -29,7 +30,7 @@ class Sampling:
     def __init__(self, points: Cloud, length: int, kernel: SincFamily, workers: int) -> None:
         self.length, self.kernel, self.workers = length, kernel, workers
         in_order = bool((points.cells[1:] >= points.cells[:-1]).all())
-        self.order = None if in_order else np.argsort(points.cells)
+        self.order = None if in_order else sort(points.cells, workers)[1]
         points = points if self.order is None else points[self.order]
         self.points = packed(points.cells, points.remainders())
         # One box holds the grid. Points beyond its neighbours meet only that box's nodes.

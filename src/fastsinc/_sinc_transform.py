@@ -12,6 +12,7 @@ from ._basis import CHEBYSHEV_TERMS, ORDER
 from ._core import core
 from ._progress import metered
 from ._record import UNIT_GAIN, Record
+from ._sorting import sort
 from ._splits import SINC
 from ._typing import Array, Floats
 
@@ -36,14 +37,6 @@ def _doubles(values: Any, name: str) -> Array:
         raise TypeError(f"{name} is complex; it must be real")
     with np.errstate(over="ignore"):
         return array.astype(float, copy=False)
-
-
-def _sorted(values: Floats) -> tuple[Floats, Array]:
-    """The values in rising order, NaN last, and where they were."""
-    if (values[1:] >= values[:-1]).all():
-        return np.require(values, requirements=["C", "A"]), np.arange(len(values), dtype=np.intp)
-    order = np.argsort(values)
-    return values.take(order), order
 
 
 @metered()
@@ -95,11 +88,11 @@ def sinc_transform(
     record = Record(weights, "weights", axis, check_finite)
     record.require_length(len(places), "sources")
     result = _output.result_array(record.shape_with(points.shape), record.dtype, out)
-    places, ranks = _sorted(places)
+    places, ranks = sort(places, workers)
     if max(-places[0], places[-1]) > _FARTHEST:
         raise ValueError(f"sources reaches beyond +-{_FARTHEST:g}; keep it within")
     record.survey(workers)
-    targets, order = _sorted(points.reshape(-1))
+    targets, order = sort(points.reshape(-1), workers)
     # Further out every term is below 1e-300 of its weight.
     low, high, known = np.searchsorted(targets, [-2 * _FARTHEST, 2 * _FARTHEST, np.nan])
     extent = np.abs(

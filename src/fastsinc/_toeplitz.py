@@ -112,7 +112,9 @@ class Convolution(GridSums):
         depth = max([depth_between(self.length, s, s + self.count) for _, s in self.every])
         # A kernel without a far field still takes its block size from a pyramid.
         terms = {term for each in self.every for term in each.kernel.terms() or [False]}
-        kinds = tuple([Moments(GRID_LEAF, term, self.order) for term in sorted(terms)])
+        single = self.order == _basis.ORDER and record.dtype.char in "fF"
+        order = _basis.SINGLE_ORDER if single else self.order
+        kinds = tuple([Moments(GRID_LEAF, term, order) for term in sorted(terms)])
         return TreeShape(kinds, record.block_level(GRID_LEAF, _USUAL_BLOCK), depth)
 
     def samples_for(self, start: int, stop: int) -> tuple[int, int]:
@@ -198,7 +200,7 @@ def _write_directly(
 def _shared_out(
     record: Record, sums: Sequence[Sum], count: int, pyramids: dict[Moments, core.Pyramid]
 ) -> list[tuple[Sum, Tile]]:
-    length = max(_tasks.TASK_SIZE, 4 * next(iter(pyramids.values())).block)
+    length = max(_tasks.TASK_SIZE, 8 * next(iter(pyramids.values())).block)
     return [
         (each, tile)
         for i, each in enumerate(sums)

@@ -7,6 +7,11 @@ from libc.math cimport M_PI
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
+cdef extern from "Python.h":
+    # The exception stays set, until the second of these raises it.
+    int signal_raised "PyErr_CheckSignals" ()
+    int raise_pending "!!PyErr_Occurred" () except 1
+
 cdef enum:
     MAX_WAVES = 3
     MOMENTS = MAX_WAVES * POINT_ORDER
@@ -161,13 +166,16 @@ cdef Index grow(Adaptive* tree, Box box, double width) noexcept nogil:
     cdef Box[2] halves
     cdef void* larger_block
     cdef int half
-    if box.start == box.stop:
+    if box.start == box.stop or tree.failed:
         return -1
     cdef bint parent = width > 1 and box.stop - box.start > FEW_SOURCES
     if parent:
         halve(tree.sources, box, width, -1, halves)
         for half in range(2):
             halves[half].node = grow(tree, halves[half], 0.5 * width)
+    if tree.count % 4096 == 4095 and not tree.failed:
+        with gil:
+            tree.failed = signal_raised() != 0
     if tree.count == tree.room and not tree.failed:
         tree.room = 2 * tree.room + 64
         larger_block = realloc(tree.nodes, tree.room * sizeof(Node))
@@ -312,6 +320,7 @@ cdef class SourceTree:
             self.roots[3] = Box(radius, count, count, -1)
             for i in range(1, 3):
                 self.roots[i].node = grow(tree, self.roots[i], radius)
+        raise_pending()
         raise_on_failure(-<int>tree.failed)
 
     def __dealloc__(self):

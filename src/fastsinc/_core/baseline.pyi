@@ -65,7 +65,11 @@ def running_sums(
 
 class GridPlan:
     def __init__(
-        self, near: Floats, transfers: tuple[Floats, ...], spreads: tuple[Floats, ...]
+        self,
+        near: Floats,
+        transfers: tuple[Floats, ...],
+        spreads: tuple[Floats, ...],
+        near32: Array | None,
     ) -> None: ...
 
 def finish_grid(

@@ -7,6 +7,7 @@ cdef enum:
 cdef struct GridKernel:
     int terms
     const double* near  # 3 leaf x leaf
+    const float* near32  # the same, if single precision will do
     const double* transfers[MAX_TERMS]
     const double* spreads[MAX_TERMS]  # order x leaf: a leaf's field at its samples
 
@@ -17,9 +18,10 @@ cdef class GridPlan:
     cdef GridKernel kernel
     cdef object owners
 
-    def __init__(self, near, tuple transfers, tuple spreads):
+    def __init__(self, near, tuple transfers, tuple spreads, near32):
         cdef int t
-        self.owners = (near, transfers, spreads)
+        self.owners = (near, transfers, spreads, near32)
+        self.kernel.near32 = <float*>doubles_of(near32)
         self.kernel.terms = len(transfers)
         self.kernel.near = doubles_of(near)
         for t in range(self.kernel.terms):
@@ -32,8 +34,8 @@ cdef int finish_grid_lines(const GridKernel* kernel, const Layout* source, const
                            Index start, Index stop) noexcept nogil:
     cdef int t, shift = trees[0].leaf_shift
     cdef Index block = block_size(trees[0]), leaf = 1 << shift, order = trees[0].order
-    cdef Index size = min(max(<Index>GRID_WINDOW, 4 * block), round_up(stop - start, block) + block)
-    cdef Index line, first, last, low, high, first_leaf, stop_leaf
+    cdef Index size = min(max(<Index>GRID_WINDOW, 8 * block), round_up(stop - start, block) + block)
+    cdef Index line, first, last, low, high, first_leaf, stop_leaf, leaves
     cdef Window[MAX_TERMS] windows
     cdef Factor[MAX_TERMS + 1] factors
     cdef Arena arena
@@ -61,7 +63,12 @@ cdef int finish_grid_lines(const GridKernel* kernel, const Layout* source, const
                     descend(&windows[t], trees[t], line, kernel.transfers[t], depth, first_leaf,
                             stop_leaf),
                     order, kernel.spreads[t], leaf, order)
-            multiply(values, leaf, stop_leaf - first_leaf, leaf, factors, kernel.terms + 1)
+            leaves = stop_leaf - first_leaf
+            if kernel.near32 != NULL and fits_single(factors[0].rows, leaves):
+                multiply(values, leaf, leaves, leaf, &factors[1], kernel.terms)
+                add_near_field32(values, factors[0].rows, leaves, kernel.near32)
+            else:
+                multiply(values, leaf, leaves, leaf, factors, kernel.terms + 1)
             write_line(target, line, first, last, values + (first - first_leaf * leaf))
             first = last
     return close_arena(&arena)

@@ -23,22 +23,30 @@
 #define TILE_ROWS 4
 #endif
 typedef double vec __attribute__((vector_size(8 * LANES)));
+typedef float vec32 __attribute__((vector_size(8 * LANES)));
 
 #else
 #define LANES 1
 #define TILE_ROWS 4
 typedef double vec;
+typedef float vec32;
 #endif
 
 static inline vec load(const double *p) { vec v; memcpy(&v, p, sizeof v); return v; }
 static inline void store(double *p, vec v) { memcpy(p, &v, sizeof v); }
 static inline vec splat(double x) { vec zero = {0}; return x - zero; }
 
+#define LANES32 (LANES > 1 ? 2 * LANES : 1)
+static inline vec32 load32(const float *p) { vec32 v; memcpy(&v, p, sizeof v); return v; }
+static inline void store32(float *p, vec32 v) { memcpy(p, &v, sizeof v); }
+static inline vec32 splat32(float x) { vec32 zero = {0}; return x - zero; }
+
 #if LANES == 8
 #include <immintrin.h>
 #define FUSED 1
 typedef __mmask8 mask;
 #define muladd(a, b, c) ((vec)_mm512_fmadd_pd(a, b, c))
+#define muladd32(a, b, c) ((vec32)_mm512_fmadd_ps(a, b, c))
 #define less(a, b) _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ)
 #define equal(a, b) _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ)
 #define unequal(a, b) _mm512_cmp_pd_mask(a, b, _CMP_NEQ_UQ)
@@ -53,6 +61,7 @@ typedef __mmask8 mask;
 #define FUSED 1
 typedef __m256d mask;
 #define muladd(a, b, c) ((vec)_mm256_fmadd_pd(a, b, c))
+#define muladd32(a, b, c) ((vec32)_mm256_fmadd_ps(a, b, c))
 #define less(a, b) _mm256_cmp_pd(a, b, _CMP_LT_OQ)
 #define equal(a, b) _mm256_cmp_pd(a, b, _CMP_EQ_OQ)
 #define unequal(a, b) _mm256_cmp_pd(a, b, _CMP_NEQ_UQ)
@@ -66,6 +75,7 @@ static inline double lane_sum(vec a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 #define FUSED 0
 typedef long long mask __attribute__((vector_size(16)));
 #define muladd(a, b, c) ((a) * (b) + (c))
+#define muladd32 muladd
 #if defined(__SSE2__)
 /* GCC 12 can crash on generic comparisons for SSE2. */
 #include <emmintrin.h>
@@ -91,6 +101,7 @@ static inline double lane_sum(vec a) { return a[0] + a[1]; }
 #define FUSED 0
 typedef int mask;
 #define muladd(a, b, c) ((a) * (b) + (c))
+#define muladd32 muladd
 #define less(a, b) ((a) < (b))
 #define equal(a, b) ((a) == (b))
 #define unequal(a, b) ((a) != (b))
