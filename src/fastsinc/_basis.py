@@ -81,6 +81,8 @@ class Moments(NamedTuple):
     leaf: int
     alternating: bool
     order: int = ORDER
+    # Whether the leaves' samples serve as their moments, and their fields come as series
+    folded: bool = False
     # c, as the sum of two doubles
     carrier: tuple[float, float] = (0.0, 0.0)
 
@@ -115,6 +117,37 @@ def series_matrices(leaf: int) -> tuple[Floats, Floats]:
         denominator = np.convolve(denominator, [1.0, -(root**2) / 9])
     to_series = np.polyval(denominator[::-1], x * x)[:, None] * chebyshev_transform(ORDER)
     return aligned(to_series), aligned(denominator / (leaf / 2) ** np.arange(0, ORDER + 1, 2))
+
+
+def folded_transfers(transfers: Floats, kind: Moments) -> Floats:
+    """Make the leaves' matrices lead from samples to series, which saves two products a leaf."""
+    gather = gather_matrix(Moments(*kind[:3])).astype(np.longdouble)
+    folded = transfers.copy()
+    folded[0] = gather @ transfers[0] @ series_matrices(kind.leaf)[0]
+    return aligned(folded)
+
+
+@functools.cache
+def _tree_matrices(kind: Moments) -> tuple[Floats | None, ...]:
+    gather, (merge, split) = gather_matrix(Moments(*kind[:3])), level_matrices(kind.order)
+    if not kind.folded:
+        return gather, merge, split, merge, split
+    both = np.eye(2, dtype=np.longdouble)
+    leaf_split = split @ np.kron(both, series_matrices(kind.leaf)[0])
+    return None, merge, split, aligned(np.kron(both, gather) @ merge), aligned(leaf_split)
+
+
+def new_pyramid(
+    kind: Moments,
+    block_level: int,
+    depth: int,
+    lines: int,
+    held: tuple[int, int],
+    clip: tuple[int, int] | None = None,
+) -> core.Pyramid:
+    """An empty pyramid for lines that fill the indices `held`."""
+    matrices, depth = _tree_matrices(Moments(*kind[:4])), max(depth, block_level + 1)
+    return core.Pyramid(matrices, kind.leaf, block_level, depth, lines, *held, kind.carrier, clip)
 
 
 def chebyshev_transform(order: int) -> Floats:

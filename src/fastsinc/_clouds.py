@@ -117,11 +117,17 @@ class Cloud:
         return joined(rows)
 
     def near_sums(
-        self, stretch: Stretch, sources: "Cloud", charges: Floats, radius: float, hits: Array | None
+        self,
+        stretch: Stretch,
+        sources: "Cloud",
+        charges: Floats,
+        radius: float,
+        hits: Array | None,
+        power: int = 1,
     ) -> Array:
         rows = self._new_rows(stretch, sources)
         core.near_sums(
-            sources.leaves(stretch, 1), charges, self.leaves(stretch), radius, hits, rows
+            sources.leaves(stretch, 1), charges, self.leaves(stretch), radius, hits, power, rows
         )
         return joined(rows)
 
@@ -157,10 +163,8 @@ class FarField:
         # At this level at most two boxes hold all the sources.
         self.top = max(span[1] - span[0] - 1, 1).bit_length()
         self.depth = self.top + 2
-        self.pyramid = core.Pyramid(
-            _basis.gather_matrix(Moments(leaf, False)), *_basis.level_matrices(ORDER), 0,
-            self.depth, parts, span[0] * leaf, span[1] * leaf,
-        )  # fmt: skip
+        held = span[0] * leaf, span[1] * leaf
+        self.pyramid = _basis.new_pyramid(Moments(leaf, False), 0, self.depth, parts, held)
         # The cells that `fields` serves
         low, high = (span[0] >> self.top) - 1, ((span[1] - 1) >> self.top) + 2
         self.reach = (low * leaf << self.top, high * leaf << self.top)

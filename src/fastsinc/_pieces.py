@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import _checks
-from ._basis import Moments, TreeShape
+from ._basis import Moments, TreeShape, new_pyramid
 from ._core import core
 from ._record import FINITE_ADVICE, NO_TREE, Record, scaling_for
 from ._typing import Array, Floats
@@ -143,17 +143,10 @@ def summarize(
     )
 
 
-def _empty_pyramid(
-    whole: Whole, kind: Moments, lines: int, clip: tuple[int, int] | None
-) -> core.Pyramid:
-    record = Record(np.broadcast_to(0.0, (lines, whole.length)), whole.name, 1, False)
-    return record.new_pyramid(kind, whole.tree.block_level, whole.tree.depth, clip)
-
-
 def join(whole: Whole, summaries: Sequence[Levels]) -> Levels:
     joined = Levels()
     for kind, ((_, boxes),) in summaries[0].items():
-        pyramid = _empty_pyramid(whole, kind, len(boxes), None)
+        pyramid = new_pyramid(kind, *whole.tree[1:], len(boxes), (0, whole.length))
         for summary in summaries:
             _copy_common(summary[kind][0], pyramid.level(whole.tree.block_level))
         pyramid.join(0, len(boxes))

@@ -1,7 +1,7 @@
 """A kernel's matrices and tables, ready for the core, in bounded caches."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -59,8 +59,8 @@ def weight_table(weights: Callable[[Floats], Floats], pieces: int) -> Floats:
 def moments_for(kernel: Split, wave: Wave) -> Moments:
     """sin(pi (t - k)) is (-1)^k sin(pi t), and likewise the cosine."""
     if isinstance(kernel, Lowpass):
-        return Moments(POINT_LEAF, False, carrier=kernel.rate)
-    return Moments(POINT_LEAF, wave != Wave.LEVEL)
+        return Moments(POINT_LEAF, False, folded=True, carrier=kernel.rate)
+    return Moments(POINT_LEAF, wave != Wave.LEVEL, folded=True)
 
 
 def point_transfers(kernel: Split, depth: int, sign: int = 1) -> tuple[Floats, ...]:
@@ -76,23 +76,28 @@ def point_transfers(kernel: Split, depth: int, sign: int = 1) -> tuple[Floats, .
     return tuple(map(aligned, transfers))
 
 
+def _plan(kernel: Split, transfers: Iterable[Floats]) -> core.PointPlan:
+    kinds = [moments_for(kernel, wave) for wave in kernel.waves]
+    folded = tuple(map(_basis.folded_transfers, transfers, kinds))
+    denominator = _basis.series_matrices(POINT_LEAF)[1]
+    return core.PointPlan(folded, kernel.waves, denominator, kernel.interpolates)
+
+
 @functools.lru_cache(maxsize=32)
 def point_plan(kernel: Split, depth: int) -> core.PointPlan:
     distances = _basis.transfer_distances(POINT_LEAF, _basis.ORDER, depth)
-    shared = (kernel.waves, *_basis.series_matrices(POINT_LEAF), kernel.interpolates)
     if kernel == SINC or isinstance(kernel, Lowpass):
-        return core.PointPlan((aligned(1 / distances),), *shared)
+        return _plan(kernel, [1 / distances])
     if poles := kernel.poles():
-        plan = core.PointPlan(tuple(aligned(1 / distances**power) for _, power in poles), *shared)
+        plan = _plan(kernel, [1 / distances**power for _, power in poles])
         plan.use_poles(poles, aligned(kernel.taylor_series()))
         return plan
     return tabulated_plan(kernel, depth)
 
 
 @functools.lru_cache(maxsize=32)
-def tabulated_plan(kernel: Split, depth: int) -> core.PointPlan:
-    shared = (kernel.waves, *_basis.series_matrices(POINT_LEAF), kernel.interpolates)
-    plan = core.PointPlan(point_transfers(kernel, depth), *shared)
+def tabulated_plan(kernel: Split, depth: int = 1) -> core.PointPlan:
+    plan = _plan(kernel, point_transfers(kernel, depth))
     reach = 2 * kernel.near_box - 1 if kernel.waves else kernel.radius
     distances = reach - np.arange(2.0 * reach + 1)
     table = weight_table(lambda u: kernel.values(u, distances), kernel.pieces)

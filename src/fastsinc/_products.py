@@ -86,14 +86,17 @@ class Product:
         other.workers = workers
         return other
 
+    def _is_periodic(self, stretch: Stretch) -> bool:
+        """Inside the record, every leaf and its neighbours hold the same zeros of the sine."""
+        inside = stretch.first > 0 and (stretch.stop + 1) * self.nodes.leaf <= len(self.nodes)
+        return inside and self.zeros.fractions is None
+
     def _excess(self, first: int, stop: int) -> Array:
         return np.asarray(self.zeros.starts(first, stop) - self.nodes.starts(first, stop))[:, None]
 
     def _moments(self, stretch: Stretch) -> Array:
         excess = self._excess(stretch.first, stretch.stop)
-        # Inside the record every leaf holds the same zeros of the sine.
-        inside = stretch.first >= 0 and stretch.stop * self.nodes.leaf <= len(self.nodes)
-        alike = inside and self.zeros.fractions is None
+        alike = self._is_periodic(stretch)
         sums = self.nodes.chebyshev_sums(stretch)
         sums -= self.zeros.chebyshev_sums(
             stretch._replace(stop=stretch.first + 1) if alike else stretch
@@ -118,9 +121,13 @@ class Product:
         series, negative = self._logarithm(stretch.first, stretch.stop)
         if self.scaled:
             series[:, 0] -= np.rint(series[:, 0].real)
-        ratio = targets.near_products(stretch, self.nodes) / targets.near_products(
-            stretch, self.zeros
-        )
+        ratio = targets.near_products(stretch, self.nodes)
+        if targets is self.zeros and self._is_periodic(stretch):
+            leaf = targets.leaf
+            one = Stretch(stretch.first, stretch.first + 1, slice(0, leaf))
+            ratio.reshape(-1, leaf)[...] /= targets.near_products(one, self.zeros)
+        else:
+            ratio = ratio / targets.near_products(stretch, self.zeros)
         if negative.any():
             ratio *= np.repeat(
                 1 - 2 * negative, np.diff(targets.starts(stretch.first, stretch.stop))

@@ -140,12 +140,7 @@ class Record:
     def new_pyramid(
         self, kind: Moments, block_level: int, depth: int, clip: tuple[int, int] | None = None
     ) -> core.Pyramid:
-        merge, split = _basis.level_matrices(kind.order)
-        gather = _basis.gather_matrix(Moments(*kind[:3]))
-        return core.Pyramid(
-            gather, merge, split, block_level, max(depth, block_level + 1), len(self.lines), 0,
-            self.length, kind.carrier, clip,
-        )  # fmt: skip
+        return _basis.new_pyramid(kind, block_level, depth, len(self.lines), (0, self.length), clip)
 
     def survey(self, workers: int, tree: TreeShape = NO_TREE) -> tuple[core.Pyramid, ...]:
         """Return joined pyramids. The first call also checks, scales and fits the baseline."""

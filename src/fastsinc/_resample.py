@@ -77,7 +77,7 @@ class _Decimation(Operation):
         record.survey(workers)
         affine = record.restoring(UNIT_GAIN, record.trend)
         target = core.Lines(out, record.axis, affine, start)
-        plan, margin = _plans.point_plan(self.kernel, 0), 2 * self.kernel.radius + 16
+        plan, margin = _plans.tabulated_plan(self.kernel), 2 * self.kernel.radius + 16
 
         def task(tile: Tile) -> None:
             lines, places = range(*tile[:2]), np.arange(tile.start, tile.stop, dtype=np.intp)

@@ -5,13 +5,14 @@ import functools
 import numpy as np
 
 from . import _basis, _clouds, _plans, _tasks
+from ._basis import Moments
 from ._clouds import Cloud, FarField, Stretch
 from ._core import core
 from ._plans import POINT_LEAF
 from ._points import CHUNK, PointSum, Summary, packed, unpacked
 from ._record import UNIT_GAIN, Record
 from ._sorting import sort
-from ._splits import SINC, SincFamily
+from ._splits import SincFamily, Wave
 from ._typing import Array, Floats
 
 # Closer than this to a sample, a point's weight is not taken from the Cauchy sum.
@@ -40,9 +41,10 @@ class Sampling:
         self.grid = Cloud(np.arange(float(length)), None, None, POINT_LEAF)
         cosine, sine = _basis.half_turns(points.remainders(), points.cells)
         self.phases = [(np.broadcast_to(1.0, sine.shape), sine, cosine)[w] for w in kernel.waves]
-        if kernel == SINC:
+        self.poles = kernel.poles()
+        if self.poles:
             fractions = self.near.remainders()
-            self.own_weights = SINC.values(fractions) * (np.abs(fractions) <= _OWN_RADIUS)
+            self.own_weights = kernel.values(fractions) * (np.abs(fractions) <= _OWN_RADIUS)
 
     def apply(self, record: Record) -> Array:
         sums = np.empty(record.shape_with(self.points.shape), record.dtype)
@@ -59,9 +61,9 @@ class Sampling:
         values = values if self.order is None else values[self.order]
         result = np.zeros(self.length)
         if len(self.near):
-            charges = [values[self.inside] * phase[self.inside] for phase in self.phases]
-            self._add_far_fields(charges, result)
-            if self.kernel == SINC:
+            for term, phase in enumerate(self.phases):
+                self._add_term(term, values[self.inside] * phase[self.inside], result)
+            if self.poles:
                 self._add_nearest(values[self.inside], result)
             else:
                 self._add_tabulated(values[self.inside], result)
@@ -69,32 +71,25 @@ class Sampling:
             self._add_remote(values, result)
         return result
 
-    def _add_far_fields(self, charges: list[Floats], result: Floats) -> None:
+    def _add_term(self, term: int, charges: Floats, result: Floats) -> None:
+        """Add a wave's far field, and its near field too if it is a pole."""
         span = min(self.near.span[0], 0), max(self.near.span[1], self.grid.span[1])
-        for term, wave in enumerate(self.kernel.waves):
-            far = FarField.of_charges(self.near, charges[term], self.workers, span)
-            transfers = _mirrored_transfers(self.kernel, _plans.shared_depth(far.depth))[term]
-            spread = _basis.aligned(_basis.gather_matrix(_plans.moments_for(self.kernel, wave)).T)
-            task = functools.partial(
-                self._add_stretch, far, transfers, spread, charges[term], result
-            )
-            _tasks.run(task, self.grid.stretches(), self.workers)
+        far = FarField.of_charges(self.near, charges, self.workers, span)
+        transfers = _mirrored_transfers(self.kernel, _plans.shared_depth(far.depth))[term]
+        alternating = self.kernel.waves[term] != Wave.LEVEL
+        spread = _basis.aligned(_basis.gather_matrix(Moments(POINT_LEAF, alternating)).T)
 
-    def _add_stretch(
-        self,
-        far: FarField,
-        transfers: Floats,
-        spread: Floats,
-        charges: Floats,
-        result: Floats,
-        stretch: Stretch,
-    ) -> None:
-        part = result[stretch.points]
-        part += core.product(far.fields(*stretch[:2], transfers), spread).reshape(-1)[: len(part)]
-        if self.kernel == SINC:
-            near = self.grid.near_sums(stretch, self.near, charges, _OWN_RADIUS, None) / np.pi
-            part[::2] -= near[::2]
-            part[1::2] += near[1::2]
+        def task(stretch: Stretch) -> None:
+            part = result[stretch.points]
+            part += core.product(far.fields(*stretch[:2], transfers), spread).ravel()[: len(part)]
+            if self.poles:
+                weight, power = self.poles[term]
+                near = self.grid.near_sums(stretch, self.near, charges, _OWN_RADIUS, None, power)
+                near *= weight * (-1) ** power
+                near[1::2] *= -1 if alternating else 1
+                part += near
+
+        _tasks.run(task, self.grid.stretches(), self.workers)
 
     def _add_nearest(self, values: Floats, result: Floats) -> None:
         def task(stretch: Stretch) -> None:
@@ -106,7 +101,7 @@ class Sampling:
         _tasks.run(task, self.grid.stretches(), self.workers)
 
     def _add_tabulated(self, values: Floats, result: Floats) -> None:
-        plan, points = _plans.tabulated_plan(self.kernel, 0), self.points[self.inside]
+        plan, points = _plans.tabulated_plan(self.kernel), self.points[self.inside]
 
         def task(stretch: Stretch) -> None:
             first, stop = self.near.starts(stretch.first - 1, stretch.stop + 1)[[0, -1]]

@@ -24,7 +24,7 @@ def sampled(key: Key) -> Sampled:
 
 
 def _pattern(kind: Moments) -> core.Pyramid:
-    return core.Pyramid(_basis.gather_matrix(kind), *_basis.level_matrices(ORDER), 0, 0, 0, 0, 1)
+    return _basis.new_pyramid(kind, 0, 0, 0, (0, 1))
 
 
 @functools.lru_cache(maxsize=32)

@@ -34,9 +34,8 @@ def half_turn_values(whole: Floats, part: Floats, cosines: Floats, sines: Floats
 class Pyramid:
     def __init__(
         self,
-        gather: Floats,
-        merge: Floats,
-        split: Floats,
+        matrices: tuple[Floats | None, ...],
+        leaf: int,
         block_level: int,
         depth: int,
         count: int,
@@ -118,7 +117,6 @@ class PointPlan:
         self,
         transfers: tuple[Floats, ...],
         waves: tuple[int, ...],
-        to_series: Floats,
         denominator: Floats,
         interpolates: bool,
     ) -> None: ...
@@ -181,6 +179,7 @@ def near_sums(
     targets: Leaves,
     radius: float,
     hits: Array | None,
+    power: int,
     out: Floats,
 ) -> None: ...
 def windowed_sums(

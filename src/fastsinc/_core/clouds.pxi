@@ -238,8 +238,8 @@ cdef inline void add_off_axis(Cloud sources, const double* charges, Index first,
 
 
 cdef inline void add_on_axis(Cloud sources, const double* charges, Index first, Index last,
-                             const Places* z, Index count, double radius, Index* hits, int vectors,
-                             Complex* totals) noexcept nogil:
+                             const Places* z, Index count, double radius, Index* hits, int power,
+                             int vectors, Complex* totals) noexcept nogil:
     """Serve one vector of targets, or two at once, which hides the latency of each."""
     cdef vec[2] numerators, products
     cdef vec d
@@ -256,6 +256,8 @@ cdef inline void add_on_axis(Cloud sources, const double* charges, Index first, 
                 apart = less(splat(radius), magnitude(d))
                 if hits != NULL and bits(apart) != ALL_LANES:
                     note_hits(hits + v * LANES, ~bits(apart), count - v * LANES, k)
+                if power == 2:
+                    d = d * d
                 numerators[v] = where(apart, muladd(numerators[v], d, products[v] * charges[k]),
                                       numerators[v])
                 products[v] = where(apart, products[v] * d, products[v])
@@ -265,7 +267,7 @@ cdef inline void add_on_axis(Cloud sources, const double* charges, Index first, 
 
 
 cdef inline void add_leaves(Cloud sources, const double* charges, Cloud targets, double radius,
-                            Index* hits, double* out, bint off_axis) noexcept nogil:
+                            Index* hits, int power, double* out, bint off_axis) noexcept nogil:
     cdef Complex[2] totals
     cdef Places[2] z
     cdef Index leaf, i, count, first, last
@@ -280,19 +282,20 @@ cdef inline void add_leaves(Cloud sources, const double* charges, Cloud targets,
             if off_axis:
                 add_off_axis(sources, charges, first, last, z[0], count, radius, own, totals)
             elif count <= LANES:
-                add_on_axis(sources, charges, first, last, z, count, radius, own, 1, totals)
+                add_on_axis(sources, charges, first, last, z, count, radius, own, power, 1, totals)
             else:
                 z[1] = places_from(&targets, i + LANES, count - LANES)
-                add_on_axis(sources, charges, first, last, z, count, radius, own, 2, totals)
+                add_on_axis(sources, charges, first, last, z, count, radius, own, power, 2, totals)
                 put(&targets, out, i + LANES, count - LANES, totals[1], False)
             put(&targets, out, i, count, totals[0], off_axis)
             i += LANES if off_axis else 2 * LANES
 
 
-def near_sums(Leaves sources, charges, Leaves targets, double radius, hits, out):
-    """Set out[part] to the sum of charge/(z - t) over a target's three leaves.
+def near_sums(Leaves sources, charges, Leaves targets, double radius, hits, int power, out):
+    """Set out[part] to the sum of charge/(z - t)^power over a target's three leaves.
 
     A source within `radius` is left out, and its index put in `hits` unless that is None.
+    The power is 1, or 2 for real points without `hits`.
     """
     cdef const double* weights = doubles_of(charges)
     cdef Index* found = indices_of(hits)
@@ -300,11 +303,13 @@ def near_sums(Leaves sources, charges, Leaves targets, double radius, hits, out)
     cdef bint off_axis = extent_of(out, 0) == 2
     with nogil:
         if off_axis:
-            add_leaves(sources.cloud, weights, targets.cloud, radius, found, values, True)
+            add_leaves(sources.cloud, weights, targets.cloud, radius, found, 1, values, True)
+        elif power == 2:
+            add_leaves(sources.cloud, weights, targets.cloud, radius, NULL, 2, values, False)
         elif found == NULL:
-            add_leaves(sources.cloud, weights, targets.cloud, radius, NULL, values, False)
+            add_leaves(sources.cloud, weights, targets.cloud, radius, NULL, 1, values, False)
         else:
-            add_leaves(sources.cloud, weights, targets.cloud, radius, found, values, False)
+            add_leaves(sources.cloud, weights, targets.cloud, radius, found, 1, values, False)
 
 
 def windowed_sums(Leaves sources, charges, Leaves targets, double radius, hits, window,

@@ -16,7 +16,6 @@ cdef struct PointKernel:
     Wave waves[MAX_TERMS]
     # Each term is its weight times what its transfers sum.
     double weights[MAX_TERMS]
-    const double* to_series  # order x order: a leaf's field to its numerator's coefficients
     const double* denominator
     bint interpolates
     # Near weights come from the table, if there is one.
@@ -34,15 +33,14 @@ cdef class PointPlan:
     cdef PointKernel kernel
     cdef list owners
 
-    def __init__(self, tuple transfers, tuple waves, to_series, denominator, bint interpolates):
+    def __init__(self, tuple transfers, tuple waves, denominator, bint interpolates):
         cdef int t
-        self.owners = [transfers, to_series, denominator]
+        self.owners = [transfers, denominator]
         self.kernel.terms = len(transfers)
         for t in range(self.kernel.terms):
             self.kernel.transfers[t] = doubles_of(transfers[t])
             self.kernel.waves[t] = waves[t]
             self.kernel.weights[t] = self.kernel.powers[t] = 1
-        self.kernel.to_series = doubles_of(to_series)
         self.kernel.denominator = doubles_of(denominator)
         self.kernel.interpolates = interpolates
 
@@ -76,7 +74,6 @@ cdef struct PointJob:
     Index halo
     Window window
     double* samples
-    double* series
     double* values
     double* spare
 
@@ -108,6 +105,7 @@ cdef void sum_stretch(PointJob* job, Index line, Points points, double* values) 
     cdef Index low = (base & -job.block) - job.halo
     cdef Index high = ((top + job.block - 1) & -job.block) + job.halo
     cdef const double* samples = job.samples + (base - low)
+    cdef const double* series
     cdef Index i, stride = points.count + PAD
     cdef int t
     read_line(job.source, line, low, high, job.samples)
@@ -123,14 +121,12 @@ cdef void sum_stretch(PointJob* job, Index line, Points points, double* values) 
     for t in range(kernel.terms):
         if t == 0 or job.trees[t] != job.trees[t - 1]:
             local_moments(&job.window, job.trees[t], job.source, job.samples, low, high)
-        transform_rows(job.series,
-                       descend(&job.window, job.trees[t], line, kernel.transfers[t], job.depth,
-                               base >> POINT_LEAF_SHIFT, top >> POINT_LEAF_SHIFT),
-                       (top - base) >> POINT_LEAF_SHIFT, POINT_ORDER, kernel.to_series, POINT_ORDER)
+        series = descend(&job.window, job.trees[t], line, kernel.transfers[t], job.depth,
+                         base >> POINT_LEAF_SHIFT, top >> POINT_LEAF_SHIFT)
         if tabulated:
-            far_field(points, base, job.series, kernel.denominator, job.spare + t * stride)
+            far_field(points, base, series, kernel.denominator, job.spare + t * stride)
         else:
-            cauchy_field(points, base, top, job.series, kernel.denominator, samples,
+            cauchy_field(points, base, top, series, kernel.denominator, samples,
                          kernel.waves[t] != LEVEL, kernel.powers[t], job.spare + t * stride)
     if modulated:
         finish_lowpass(points, job.trees[0].carrier[0], job.spare, values)
@@ -186,7 +182,6 @@ cdef Index sum_at_points(PointJob* job, Points points, Index start) noexcept nog
     open_arena(&arena)
     # Tables read, and then mask, up to a group of taps beyond the near leaves.
     job.samples = reserve(&arena, size + 2 * POINT_LEAF)
-    job.series = reserve(&arena, size)
     job.values = reserve(&arena, points.count)
     job.spare = reserve(&arena, (points.count + PAD) * max(job.kernel.terms, 1))
     cdef double* cells = reserve(&arena, points.count)

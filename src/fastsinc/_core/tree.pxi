@@ -29,6 +29,10 @@ cdef struct Tree:
     const double* gather  # leaf x order: samples to moments
     const double* merge  # 2 order x order: two children's moments to their parent's
     const double* split  # order x 2 order: a parent's field to its two children's
+    # Without `gather` the leaves are folded away: their samples serve as moments, and their
+    # fields come as Chebyshev series. These two then differ from the others.
+    const double* leaf_merge
+    const double* leaf_split
     Level levels[MAX_LEVELS]
     Index line_stride
     # If this is not zero, the moments are those of the modulated samples.
@@ -70,18 +74,20 @@ cdef class Pyramid:
     cdef object owners
     cdef cnp.ndarray storage
 
-    def __init__(self, gather, merge, split, int block_level, int depth, Index count,
+    def __init__(self, tuple matrices, int leaf, int block_level, int depth, Index count,
                  Index start, Index stop, carrier=(0.0, 0.0), clip=None):
         cdef Tree* tree = &self.tree
         tree.carrier[0], tree.carrier[1] = carrier
-        self.owners = (gather, merge, split)
-        tree.order = extent_of(gather, 1)
-        tree.leaf_shift = int(extent_of(gather, 0)).bit_length() - 1
+        self.owners = gather, merge, split, leaf_merge, leaf_split = matrices
+        tree.order = extent_of(merge, 1)
+        tree.leaf_shift = int(leaf).bit_length() - 1
         tree.block_level = block_level
         tree.depth = depth
         tree.gather = doubles_of(gather)
         tree.merge = doubles_of(merge)
         tree.split = doubles_of(split)
+        tree.leaf_merge = doubles_of(leaf_merge)
+        tree.leaf_split = doubles_of(leaf_split)
         low, high = clip or (start, stop)
         cdef cnp.npy_intp size = plan_levels(tree, start, stop, low, high) * count + PAD
         self.storage = cnp.PyArray_ZEROS(1, &size, cnp.NPY_DOUBLE, False)
@@ -129,15 +135,16 @@ cdef inline double* box_address(const Tree* tree, Level level, Index box) noexce
     return level.boxes + (box - level.first) * tree.order
 
 
-cdef void ascend(const Tree* tree, Level children, Level parents) noexcept nogil:
+cdef void ascend(const Tree* tree, int level, Level children, Level parents) noexcept nogil:
     transform_rows(box_address(tree, parents, children.first >> 1), children.boxes,
-                   (children.stop - children.first) >> 1, 2 * tree.order, tree.merge, tree.order)
+                   (children.stop - children.first) >> 1, 2 * tree.order,
+                   tree.merge if level else tree.leaf_merge, tree.order)
 
 
 cdef void join_blocks(const Tree* tree, Index line) noexcept nogil:
     cdef int level
     for level in range(tree.block_level + 1, tree.depth):
-        ascend(tree, kept_level(tree, line, level - 1), kept_level(tree, line, level))
+        ascend(tree, level - 1, kept_level(tree, line, level - 1), kept_level(tree, line, level))
 
 
 cdef struct Window:
@@ -175,11 +182,14 @@ cdef void raise_moments(Window* window, const Tree* tree, const double* samples,
     cdef int level
     if top < 0:
         return
-    transform_rows(window.levels[0].boxes, samples,
-                   window.levels[0].stop - window.levels[0].first,
-                   1 << tree.leaf_shift, tree.gather, tree.order)
+    if tree.gather == NULL:
+        window.levels[0].boxes = <double*>samples
+    else:
+        transform_rows(window.levels[0].boxes, samples,
+                       window.levels[0].stop - window.levels[0].first,
+                       1 << tree.leaf_shift, tree.gather, tree.order)
     for level in range(top):
-        ascend(tree, window.levels[level], window.levels[level + 1])
+        ascend(tree, level, window.levels[level], window.levels[level + 1])
 
 
 cdef void local_moments(Window* window, const Tree* tree, const Layout* source,
@@ -240,7 +250,8 @@ cdef const double* descend(Window* window, const Tree* tree, Index line, const d
                                     (2 - child) * p)
                 count = 2
             if inherited != NULL:
-                factors[count] = factor(inherited, p, tree.split + child * p, 2 * p, p)
+                factors[count] = factor(
+                    inherited, p, (tree.split if level else tree.leaf_split) + child * p, 2 * p, p)
                 count += 1
             multiply(fields.boxes + child * p, 2 * p, (stop - first) >> 1, p, factors, count)
     return box_address(tree, fields, first_leaf)
