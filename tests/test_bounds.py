@@ -171,6 +171,15 @@ def test_bandwidth_for_inverts_aliasing(spectrum):
     assert 0.999999e-6 < bounds.aliasing(spectrum, sigma, 1, formula="boas") <= 1e-6
 
 
+@pytest.mark.parametrize("gap", [5e-4, 1e-9])
+def test_a_spectrum_that_ends_just_beyond_sigma(gap):
+    assert bounds.distance(lambda v: abs(v) < 3, 3 - gap) == pytest.approx(2 * gap, rel=0.01, abs=0)
+    assert bounds.distance(lambda v: max(3 - abs(v), 0), 3 - gap) == pytest.approx(
+        gap**2, rel=0.01, abs=0
+    )
+    assert bounds.bandwidth_for(lambda v: abs(v) < 3, 1e-9) == pytest.approx(3, abs=1e-8)
+
+
 def test_awkward_spectra():
     assert bounds.distance(lambda v: abs(v) ** -1.05, 1) == pytest.approx(40)
     assert bounds.distance(lambda v: abs(v - 700) < 3, 1) == pytest.approx(6)

@@ -136,6 +136,27 @@ def test_ticks_keep_their_digits(dtype):
     assert abs(grid.astype("i8") - start - 100 * np.arange(n)).max() <= 2
 
 
+@pytest.mark.parametrize("origin", [np.int64(2**60), np.int64(-(2**62)), np.uint64(2**63)])
+def test_an_origin_does_not_change_the_fit(origin):
+    ticks, y = np.array([0, 11_001, 20_000], origin.dtype), [1.0, 2, 3]
+    near, far = IrregularSeries(ticks, y), IrregularSeries(ticks + origin, y)
+    assert_exact(far(ticks[1:] // 2 + origin), near(ticks[1:] // 2))
+    assert abs((far.to_uniform()[0][1:] - origin) - near.to_uniform()[0][1:]).max() <= 0.5
+
+
+def test_a_grid_of_times_matches_its_samples():
+    series = IrregularSeries(np.datetime64("2300-01-01") + np.array([0, 3, 5]), [1.0, 2, 3])
+    grid, values = series.to_uniform()
+    assert_exact(series(grid), values, 3, 1e-10)
+    with pytest.warns(FastsincWarning, match="rounded"):
+        IrregularSeries(np.array([0, 3, 4, 7], "M8[ns]"), np.ones(4)).to_uniform()
+
+
+def test_least_squares_warns_of_too_fine_a_lattice():
+    with pytest.warns(FastsincWarning, match="more unknowns"):
+        least_squares(jittered(50), np.ones(50), 0.5)
+
+
 @pytest.mark.parametrize("scale", [1e-300, np.float32(1), 1e300])
 def test_scales_and_pickles(scale):
     nodes = jittered(300)
@@ -228,6 +249,8 @@ def test_ill_conditioned_nodes():
         (lambda: IrregularSeries([0, 1 + 0.1j], [1, 1], band=0.5), "real nodes"),
         (lambda: IrregularSeries([0, 1], [1, 1], base=PAPER)(0.5, 1), "only values"),
         (lambda: IrregularSeries([0, 1], [1, 1], band=0.5).hilbert_transform(0), "Hilbert"),
+        (lambda: IrregularSeries(1000 + K[:99], K[:99], x0=0, band=0.5), "pass dx too"),
+        (lambda: IrregularSeries([0, 1], [1, 1], 1, 1e19, band=0.5), "from its lattice"),
         (lambda: SineType(0.5, 1), "beta"),
         (lambda: SineType(2, 0.5), "alpha"),
         (lambda: least_squares([0, 1], [1, 1], 1, damp=-1), "damp"),

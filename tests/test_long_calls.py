@@ -97,6 +97,13 @@ def test_the_bar(capsys):
     assert "100%" in capsys.readouterr().err
 
 
+def test_progress_of_a_boas_sum():
+    reports = []
+    with fastsinc.progress(lambda done, total: reports.append(done / total)):
+        fastsinc.boas.derivative(np.sin, X[:3000], sigma=1)
+    assert reports[0] < reports[-1] == 1
+
+
 def our_threads():
     return [thread for thread in threading.enumerate() if thread.name.startswith("fastsinc")]
 

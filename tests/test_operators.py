@@ -61,13 +61,13 @@ def test_scales_and_no_points():
 
 
 def test_bad_input():
-    with pytest.raises(ValueError, match=r"(?i)dimension mismatch"):
+    with pytest.raises(ValueError, match="length 4, not 5"):
         operators.derivative(5) @ np.ones(4)
     with pytest.raises(ValueError, match="x is nan at index 1"):
         operators.interpolation([0, np.nan], 5)
     with pytest.raises(ValueError, match="nu is"):
         operators.derivative(5, 17)
-    with pytest.raises(ValueError, match="nan at index 0"):
+    with pytest.raises(ValueError, match="nan at index 0; it must be finite"):
         operators.shift(3, 0.5).T @ [np.nan, 0, 0]
     with pytest.raises(MemoryError):
         operators.hilbert_transform(10**7).toarray()

@@ -67,7 +67,12 @@ def test_shapes_and_special_points():
 
 @pytest.mark.parametrize(
     ("sources", "options", "message"),
-    [([0, np.inf], {}, "index 1"), ([0], {}, "must match"), ([0, 1], {"power": 3}, "power")],
+    [
+        ([0, np.inf], {}, "index 1"),
+        ([0], {}, "must match"),
+        ([0, 2**53 + 1], {}, "origin"),
+        ([0, 1], {"power": 3}, "power"),
+    ],
 )
 def test_bad_input(sources, options, message):
     with pytest.raises(ValueError, match=message):

@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _checks, _tasks
 from ._core import core
+from ._progress import metered
 from ._typing import Array, Floats
 
 Function = Callable[[Array], Any]
@@ -32,6 +33,7 @@ def _values(f: Function, name: str, points: Array, trailing: tuple[int, ...] | N
     return values
 
 
+@metered()
 def weighted_sums(f: Function, t: Any, offsets: Floats, weights: Floats, name: str = "f") -> Array:
     """The sum of weights[k] f(t + offsets[k]), shaped as t and then the trailing axes of f."""
     if not callable(f):
@@ -48,7 +50,9 @@ def weighted_sums(f: Function, t: Any, offsets: Floats, weights: Floats, name: s
     width = math.prod(trailing)
     result = np.full((len(flat), width), np.nan, dtype)
     nodes = min(len(offsets), max(_BATCH // max(width, 1), 1))
-    for chunk in _tasks.slices(len(flat), max(_BATCH // max(nodes * width, 1), 1)):
+
+    def task(chunk: slice) -> None:
+        nonlocal result
         finite = np.isfinite(flat[chunk])
         centres = flat[chunk][finite, None]
         sums = np.zeros((2, len(centres) * width))
@@ -64,4 +68,6 @@ def weighted_sums(f: Function, t: Any, offsets: Floats, weights: Floats, name: s
                 result = result.astype(np.result_type(result, _checks.result_dtype(rows.dtype)))
         total = sums[0] + 1j * sums[1] if result.dtype.kind == "c" else sums[0]
         result[chunk][finite] = total.reshape(len(centres), width)
+
+    _tasks.run(task, _tasks.slices(len(flat), max(_BATCH // max(nodes * width, 1), 1)), 1)
     return result.reshape(times.shape + trailing)

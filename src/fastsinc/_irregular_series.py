@@ -117,8 +117,10 @@ class IrregularSeries:
         self._lattice = _nodes.fitted_lattice(real_parts(nodes), dx, x0, self._base, self._first)
         cloud = placed(self._lattice, nodes, self._first)
         self._max_offset = float(np.abs(_nodes.offsets(cloud, self._base, self._first)).max())
+        if not self._max_offset < 2**47:
+            raise ValueError("x lies over 1e14 steps from its lattice; check dx, x0 and first")
         # The lattice points that the nodes cover, counted from `first`
-        ends = [0, len(nodes) - 1] if band is None else cloud.cells[[0, -1]].clip(-1e18, 1e18)
+        ends = [0, len(nodes) - 1] if band is None else cloud.cells[[0, -1]]
         self._covered = range(int(ends[0]), int(ends[1]) + 1)
         self._dtype = (
             record.dtype if cloud.parts == 1 else np.result_type(record.dtype, np.complex64)
@@ -165,6 +167,11 @@ class IrregularSeries:
             raise ValueError(
                 f"band is {band}, but the nodes lie {float(spacing / step):.3g} steps apart on "
                 "average, which is too sparse for it; lower band"
+            )
+        if self._arguments["dx"] is None and not 0.75 < spacing / step < 1.5:
+            raise ValueError(
+                f"x0 and first make the fitted dx {float(step / spacing):.3g} times the nodes' "
+                "spacing, which would change the meaning of band; pass dx too, or leave x0 out"
             )
         cloud = placed(lattice(start, spacing, unit), nodes)
         product = Product(cloud, SINE, 0, workers, scaled=True)
@@ -413,4 +420,11 @@ class IrregularSeries:
         (array([0., 1., 2.]), array([0.      , 1.068959, 0.      ]))
         """
         steps = np.arange(self._covered.start, self._covered.stop) + self._first
-        return _nodes.shown(self._lattice, steps), self._summary.record.array.astype(self._dtype)
+        grid = _nodes.shown(self._lattice, steps)
+        ends = placed(self._lattice.accept(grid, "grid"), grid[:64], self._first)
+        if np.abs((ends.cells + self._first - steps[:64]) + ends.remainders()).max() > 1e-3:
+            _checks.warn(
+                f"the grid is rounded to {grid.dtype}, which moves it by over 0.001 step; pass a "
+                "whole dx and x0, or nodes in a finer unit"
+            )
+        return grid, self._summary.record.array.astype(self._dtype)

@@ -87,6 +87,8 @@ def kramers_kronig(
         raise ValueError(f"given is {given!r}; use 'imag' or 'real'")
     record = Record(values, "values", axis, check_finite)
     frequencies = _checks.numbers(omega, "omega")
+    if frequencies.size < 2:
+        raise ValueError("omega must hold at least two frequencies")
     grid = grid_through(frequencies, "omega", _REGRID)
     record.require_length(len(frequencies), "omega")
     lowest, length = float(frequencies[[0, -1]].min()), record.length

@@ -67,14 +67,14 @@ class Nodes:
             return np.asarray(np.divide(1, slopes, out=slopes))
 
 
-def placed(grid: Grid, x: Array, first: int = 0, leaf: int | None = None) -> Cloud:
+def placed(grid: Grid, x: Array, first: int = 0, leaf: int | None = None, name: str = "x") -> Cloud:
     """The positions of accepted points, counted from cell `first`, in the points' own order."""
     cells, fractions = np.empty((2, len(x)))
     heights = None
     if x.dtype.kind == "c":
         if x.imag.any():
             with np.errstate(over="ignore"):
-                _checks.require_modest_height(x.imag.astype(float) / grid.step, "x")
+                _checks.require_modest_height(x.imag.astype(float) / grid.step, name)
             heights = heights_in_steps(grid, x.imag)[0]
         x = x.real
     for chunk in _tasks.slices(len(x), CHUNK):
@@ -193,28 +193,31 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
     if unit is None:
         # What the attributes show is then the very lattice in use.
         step = step if dx is not None else exact(float(step))
-        if x0 is None:
-            origin = (
-                exact(float(origin))
-                if x.dtype.kind == "f" or abs(origin) < 2**53
-                else origin // 1 + 0 * step
-            )
+        if x0 is None and (x.dtype.kind == "f" or abs(origin) < 2**20 * step * len(x)):
+            origin = exact(float(origin))
     return lattice(origin, step, unit)
 
 
 def shown(grid: Grid, steps: Array, with_origin: bool = True) -> Array:
-    """Lattice points or distances as a caller sees them: times to whole nanoseconds if they fit."""
-    origin = grid.exact_origin() * with_origin
-    if grid.unit is None and (
-        abs(origin) < 2**53 or origin.denominator > 1 or abs(origin) >= 2**63
-    ):
-        return np.asarray(float(origin) + steps * grid.step)
+    """Lattice points or distances as a caller sees them; times in the finest unit that fits."""
+    origin, step = grid.exact_origin() * with_origin, grid.exact_step()
     unit = grid.unit if with_origin else grid.for_differences().unit
-    step = grid.exact_step()
-    if unit is not None and tick_of(unit) * 10**9 > 1:
-        factor = tick_of(unit) * 10**9
-        if (abs(origin) + exact(np.abs(steps).max()) * step) * factor < 2**62:
-            origin, step, unit = origin * factor, step * factor, np.dtype(unit.kind + "8[ns]")
-    whole = steps * math.floor(step) + math.floor(origin)
-    counts = whole + np.rint(steps * float(step % 1) + float(origin % 1)).astype(np.int64)
-    return np.asarray(counts if unit is None else counts.astype(unit))
+    extent = abs(origin) + exact(np.abs(steps).max()) * step
+    if unit is None:
+        if not 2**53 <= extent < (2**64 if origin > 0 else 2**63):
+            return np.asarray(float(origin) + steps * grid.step)
+        dtype = np.dtype(np.int64 if extent < 2**63 else np.uint64)
+    else:
+        finer = [np.dtype(f"{unit.kind}8[{name}]") for name in ("ns", "us", "ms", "s")]
+        fitting = [u for u in finer if extent * tick_of(unit) < 2**63 * tick_of(u)]
+        if not fitting:
+            raise ValueError("x0 lies beyond the range of NumPy's times; bring first closer to 0")
+        dtype = unit if tick_of(unit) < tick_of(fitting[0]) and extent < 2**63 else fitting[0]
+        origin, step = (each * tick_of(unit) / tick_of(dtype) for each in (origin, step))
+    origin += int(steps[0]) * step
+    steps = steps - steps[0]
+    counts = steps * math.floor(step) + np.rint(steps * float(step % 1) + float(origin % 1)).astype(
+        int
+    )
+    # Unsigned sums wrap, which serves both signs.
+    return np.asarray(counts.astype(np.uint64) + np.uint64(math.floor(origin) % 2**64)).view(dtype)

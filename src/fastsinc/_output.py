@@ -24,7 +24,9 @@ def allocate(shape: tuple[int, ...], dtype: Any) -> Array:
     if size < 1 << 30 or size <= _physical_memory():
         with contextlib.suppress(ValueError, OverflowError):
             return np.empty(shape, dtype)
-    raise MemoryError(f"a result of shape {shape} is too large to hold in memory")
+    raise MemoryError(
+        f"a result of about 10^{len(str(size)) - 1} bytes is too large to hold in memory"
+    )
 
 
 def result_array(shape: tuple[int, ...], dtype: np.dtype[Any], out: Any) -> Array:

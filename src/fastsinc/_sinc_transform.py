@@ -35,6 +35,10 @@ def _doubles(values: Any, name: str) -> Array:
     array = _checks.numbers(values, name)
     if array.dtype.kind == "c":
         raise TypeError(f"{name} is complex; it must be real")
+    if array.dtype.kind in "iu" and array.size and max(-int(array.min()), int(array.max())) > 2**53:
+        raise ValueError(
+            f"{name} holds integers that a double would round; subtract an origin first"
+        )
     with np.errstate(over="ignore"):
         return array.astype(float, copy=False)
 

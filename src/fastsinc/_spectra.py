@@ -1,5 +1,6 @@
 """Integrals over the tails of a caller's spectrum."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -40,9 +41,11 @@ def tail_norm(spectrum: Callable[[Any], Any], sigma: float, nu: int, q: float) -
                 octaves.append(0.0)
                 for panel in range(_PANELS):
                     low, high = 2.0 ** (len(octaves) - 1 + np.array([panel, panel + 1]) / _PANELS)
-                    last, error, *_ = quad(
-                        integrand, low, high, epsabs=total * 1e-13, epsrel=_TOLERANCE, full_output=1
-                    )
+                    options = {"epsabs": total * 1e-13, "epsrel": _TOLERANCE, "full_output": True}
+                    parts = itertools.pairwise(_cuts(integrand, low, high))
+                    last, error = np.sum(
+                        [quad(integrand, *p, **options)[:2] for p in parts], axis=0
+                    )  # type: ignore[call-overload]
                     octaves[-1] += abs(last)
                     total, doubt = total + abs(last), doubt + error
     except (_NotFiniteError, OverflowError) as error:
@@ -60,6 +63,15 @@ def tail_norm(spectrum: Callable[[Any], Any], sigma: float, nu: int, q: float) -
         )
     with np.errstate(over="ignore"):
         return float(np.float64(unit) ** nu * (sigma * (total + doubt)) ** (1 / q))
+
+
+def _cuts(integrand: Callable[[float], float], low: float, high: float) -> list[float]:
+    """The ends, and cuts that close in on any sliver there that `quad` would miss."""
+    cuts = [low, high]
+    for end, width in ((low, high - low), (high, low - high)):
+        if integrand(end) > 2 * integrand(end + width / 400):
+            cuts += [end + width / 4**k for k in range(2, 23)]
+    return sorted(cuts)
 
 
 def _has_died_out(octaves: list[float]) -> bool:

@@ -58,7 +58,7 @@ class CanonicalProduct:
     ) -> None:
         self._nodes = Nodes(_checks.numbers(nodes, "nodes"), "nodes")
         first = _checks.integer(first, "first", -(2**47), 2**47)
-        cloud = placed(_UNIT_LATTICE, self._nodes.values, first)
+        cloud = placed(_UNIT_LATTICE, self._nodes.values, first, name="nodes")
         self._product = _products.Product(
             cloud, checked_base(base), first, _tasks.thread_count(workers)
         )
@@ -110,7 +110,7 @@ class CanonicalProduct:
         order = order[np.argsort(flat[order].real, kind="stable")]
         values = np.full(len(flat), np.nan, result.dtype)
         values[order] = product.reduced(
-            placed(_UNIT_LATTICE, flat[order], product.first, product.nodes.leaf)
+            placed(_UNIT_LATTICE, flat[order], product.first, product.nodes.leaf, "z")
         )
         nodes = self._nodes.values
         values[
@@ -181,7 +181,7 @@ def least_squares(
     Warns
     -----
     FastsincWarning
-        If the solver did not converge, or the fit swings far beyond the samples.
+        If the solver did not converge, or the samples leave the fit undetermined or wild.
 
     Examples
     --------
@@ -193,8 +193,8 @@ def least_squares(
     record.require_length(len(nodes), "x")
     if nodes.dtype.kind == "c":
         raise TypeError("x is complex; it must be real (IrregularSeries takes complex nodes)")
-    if _checks.real(damp, "damp") < 0:
-        raise ValueError(f"damp is {damp!r}; it must not be negative")
+    if not 0 <= _checks.real(damp, "damp") <= 1e100:
+        raise ValueError(f"damp is {damp!r}; it must be from 0 to 1e100")
     origin, workers = nodes.min(), _tasks.thread_count(workers)
     grid = Grid.regular(dx, origin).accept(nodes, "x")
     if grid.step < 0:
@@ -205,6 +205,8 @@ def least_squares(
     result = _output.allocate(record.shape_with((length,)), record.dtype)
     target = core.Lines(result, record.axis, record.restoring(UNIT_GAIN))
     sampling, faults = Sampling(points, length, SINC, workers), set()
+    if not damp and length > len(np.unique(sampling.points)) + 1:
+        faults.add("has more unknowns than there are distinct positions")
     for line in record.lines:
         values = record.read(0, record.length, range(line, line + 1))[0]
         samples, converged = _solve(sampling, values, float(damp))
@@ -215,7 +217,8 @@ def least_squares(
             faults.add("swings to over 10 times the largest sample")
     if faults:
         _checks.warn(
-            f"the fit {' and '.join(sorted(faults))}: the gaps in x are too long for this dx. "
-            "Raise dx, or pass damp, about the ratio of noise to signal"
+            f"the fit {' and '.join(sorted(faults))}: dx does not suit the gaps in x. "
+            "Choose it a little above their usual size, or pass damp, "
+            "about the ratio of noise to signal"
         )
     return CardinalSeries(result, dx, origin, axis=axis, workers=workers, check_finite=check_finite)

@@ -29,6 +29,12 @@ else:
     _Linear = LinearOperator
 
 
+def _of_length(vector: Any, length: int) -> Any:
+    if np.ndim(vector) == 1 and len(vector) != length:
+        raise ValueError(f"dimension mismatch: the vector has length {len(vector)}, not {length}")
+    return vector
+
+
 class _Operator(_Linear, abc.ABC):
     """A real matrix, applied along the first axis of an array of one or two."""
 
@@ -41,11 +47,25 @@ class _Operator(_Linear, abc.ABC):
     @abc.abstractmethod
     def _fill(self, matrix: Array) -> None: ...
 
+    def _checked(self, y: Array, transposed: bool) -> Array:
+        try:
+            return self._apply(np.asarray(y), transposed)
+        except ValueError:
+            # The calls beneath would advise a keyword that operators lack.
+            _checks.require_finite(np.asarray(y), "the operand")
+            raise
+
     def _matmat(self, y: Array) -> Array:
-        return self._apply(np.asarray(y), False)
+        return self._checked(y, False)
 
     def _rmatmat(self, y: Array) -> Array:
-        return self._apply(np.asarray(y), True)
+        return self._checked(y, True)
+
+    def matvec(self, x: Any) -> Any:
+        return super().matvec(_of_length(x, self.shape[1]))
+
+    def rmatvec(self, x: Any) -> Any:
+        return super().rmatvec(_of_length(x, self.shape[0]))
 
     _matvec, _rmatvec = _matmat, _rmatmat
 
@@ -87,7 +107,6 @@ class _Toeplitz(_Operator):
         if not transposed:
             return self._call(y)
         # Reversing both its rows and its columns transposes a Toeplitz matrix.
-        _checks.require_finite(y, "y")
         return np.ascontiguousarray(self._call(y[::-1])[::-1])
 
     def _fill(self, matrix: Array) -> None:
