@@ -1,21 +1,21 @@
 """Higgins's series through irregular nodes."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _nodes, _output, _tasks
+from . import _checks, _lattices, _output, _tasks
 from ._bases import SINE, SineType, checked_base
 from ._cardinal_maps import HigginsMap, WindowedMap
 from ._clouds import Cloud
 from ._evaluate import evaluate
 from ._grid import coordinates
 from ._integrals import integrate
-from ._nodes import Nodes, lattice, placed, real_parts
-from ._points import CHUNK, Summary
+from ._lattices import lattice, placed, real_parts
+from ._nodes import Nodes
+from ._points import Summary
 from ._products import Product
 from ._progress import metered
 from ._record import Record
@@ -114,9 +114,9 @@ class IrregularSeries:
             "axis": record.axis,
             "check_finite": bool(check_finite),
         }
-        self._lattice = _nodes.fitted_lattice(real_parts(nodes), dx, x0, self._base, self._first)
+        self._lattice = _lattices.fitted_lattice(real_parts(nodes), dx, x0, self._base, self._first)
         cloud = placed(self._lattice, nodes, self._first)
-        self._max_offset = float(np.abs(_nodes.offsets(cloud, self._base, self._first)).max())
+        self._max_offset = float(np.abs(_lattices.offsets(cloud, self._base, self._first)).max())
         if not self._max_offset < 2**47:
             raise ValueError("x lies over 1e14 steps from its lattice; check dx, x0 and first")
         # The lattice points that the nodes cover, counted from `first`
@@ -161,8 +161,8 @@ class IrregularSeries:
             self._lattice.unit,
             self._lattice.exact_step(),
         )
-        start = _nodes.ticks(nodes[0], unit)
-        spacing = (_nodes.ticks(nodes[-1], unit) - start) / max(len(nodes) - 1, 1) or step
+        start = _lattices.ticks(nodes[0], unit)
+        spacing = (_lattices.ticks(nodes[-1], unit) - start) / max(len(nodes) - 1, 1) or step
         if band * spacing / step > _GREATEST_LOCAL_BAND:
             raise ValueError(
                 f"band is {band}, but the nodes lie {float(spacing / step):.3g} steps apart on "
@@ -203,7 +203,7 @@ class IrregularSeries:
         nodes = self._nodes
         cloud = placed(self._lattice, nodes.values, self._first)
         gaps = np.abs(np.diff(cloud.cells) + np.diff(cloud.remainders()))
-        drifts = np.abs(_nodes.offsets(cloud, self._base, self._first))
+        drifts = np.abs(_lattices.offsets(cloud, self._base, self._first))
         worst = int(np.argmax(drifts))
         faults = [f"the greatest drift is {drifts[worst]:.3g} steps at index {nodes.index(worst)}"]
         if gaps.size:
@@ -223,13 +223,13 @@ class IrregularSeries:
     def dx(self) -> Any:
         """The lattice's step. A fitted time is shown to the nanosecond, but used unrounded."""
         given = self._arguments["dx"]
-        return _nodes.shown(self._lattice, np.ones(1, int), False)[0] if given is None else given
+        return _lattices.shown(self._lattice, np.ones(1, int), False)[0] if given is None else given
 
     @property
     def x0(self) -> Any:
         """The lattice's origin."""
         given = self._arguments["x0"]
-        return _nodes.shown(self._lattice, np.zeros(1, int))[0] if given is None else given
+        return _lattices.shown(self._lattice, np.zeros(1, int))[0] if given is None else given
 
     @property
     def max_offset(self) -> float:
@@ -277,44 +277,6 @@ class IrregularSeries:
         result[...] = values.reshape(result.shape)
         return result
 
-    def _restore_samples(self, x: Array, result: Array) -> None:
-        """A point on a node gets that sample's very bits."""
-        nodes, axis, flat = self._nodes.values, self._record.axis, x.reshape(-1)
-        samples = np.moveaxis(self._record.array, axis, -1)
-        rows = np.moveaxis(result, range(axis, axis + x.ndim), range(-x.ndim, 0))
-        if not x.ndim:
-            rows = rows[..., None]
-        guess = self._ranks(flat)
-        for chunk in _tasks.slices(x.size, CHUNK):
-            points = flat[chunk]
-            ranks = guess(points)
-            hits = np.flatnonzero(nodes.take(ranks, mode="clip") == points)
-            if not hits.size:
-                continue
-            if points.dtype.kind != nodes.dtype.kind and nodes.dtype.kind not in "mM":
-                # NumPy compares a large integer with a float only after rounding it.
-                hits = hits[np.abs(points[hits]) < 2.0**53]
-            places = np.unravel_index(chunk.start + hits, x.shape or (1,))
-            rows[(..., *places)] = samples.take(ranks[hits], -1, mode="clip")
-
-    def _ranks(self, x: Array) -> Callable[[Array], Array]:
-        """A function that gives the only node that each point could equal."""
-        nodes = self._nodes.values
-        if (
-            self._max_offset >= 0.49
-            or self._band is not None
-            or "c" in (x.dtype.kind, nodes.dtype.kind)
-        ):
-            return lambda points: np.asarray(np.searchsorted(nodes, points))
-        grid = self._grid.accept(x, "x")
-
-        def nearest(points: Array) -> Array:
-            return np.fmin(np.abs(_nodes.rough_positions(grid, points)) + 0.5, len(nodes)).astype(
-                np.intp
-            )
-
-        return nearest
-
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
         kernel = sinc_within(self._band, _checks.derivative_order(nu), conjugate)
         points, workers = coordinates(x, "x"), _tasks.thread_count(workers)
@@ -325,7 +287,10 @@ class IrregularSeries:
             return _output.delivered(self._exact_values(points, workers, out), out)
         result = evaluate(self._summary, kernel, self._grid, points, workers, out)
         if kernel.interpolates and result.size:
-            self._restore_samples(points, result)
+            aligned = self._max_offset < 0.49 and self._band is None
+            self._nodes.restore_samples(
+                self._record, self._grid if aligned else None, points, result
+            )
         return _output.delivered(result, out)
 
     @metered()
@@ -420,7 +385,7 @@ class IrregularSeries:
         (array([0., 1., 2.]), array([0.      , 1.068959, 0.      ]))
         """
         steps = np.arange(self._covered.start, self._covered.stop) + self._first
-        grid = _nodes.shown(self._lattice, steps)
+        grid = _lattices.shown(self._lattice, steps)
         ends = placed(self._lattice.accept(grid, "grid"), grid[:64], self._first)
         if np.abs((ends.cells + self._first - steps[:64]) + ends.remainders()).max() > 1e-3:
             _checks.warn(

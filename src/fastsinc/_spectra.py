@@ -41,11 +41,15 @@ def tail_norm(spectrum: Callable[[Any], Any], sigma: float, nu: int, q: float) -
                 octaves.append(0.0)
                 for panel in range(_PANELS):
                     low, high = 2.0 ** (len(octaves) - 1 + np.array([panel, panel + 1]) / _PANELS)
-                    options = {"epsabs": total * 1e-13, "epsrel": _TOLERANCE, "full_output": True}
+                    options: Any = {
+                        "epsabs": total * 1e-13,
+                        "epsrel": _TOLERANCE,
+                        "full_output": True,
+                    }
                     parts = itertools.pairwise(_cuts(integrand, low, high))
                     last, error = np.sum(
                         [quad(integrand, *p, **options)[:2] for p in parts], axis=0
-                    )  # type: ignore[call-overload]
+                    )
                     octaves[-1] += abs(last)
                     total, doubt = total + abs(last), doubt + error
     except (_NotFiniteError, OverflowError) as error:

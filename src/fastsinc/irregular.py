@@ -10,7 +10,8 @@ from . import _checks, _output, _products, _tasks
 from ._bases import SineType, checked_base
 from ._core import core
 from ._grid import Grid
-from ._nodes import Nodes, checked_nodes, placed
+from ._lattices import placed
+from ._nodes import Nodes, checked_nodes
 from ._progress import metered
 from ._record import UNIT_GAIN, Record
 from ._sampling import Sampling

@@ -15,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator
 from . import _checks, _output, _tasks, _transforms, discrete
 from ._core import core
 from ._grid import Grid
-from ._nodes import placed
+from ._lattices import placed
 from ._record import UNIT_GAIN, Record
 from ._sampling import Sampling
 from ._splits import SincFamily
