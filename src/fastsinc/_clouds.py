@@ -36,7 +36,10 @@ class Stretch(NamedTuple):
 
 
 class Cloud:
-    """Positions in steps, in rising order of their cells. None stands for zeros."""
+    """Positions in steps, in rising order of their cells. None stands for zeros.
+
+    A cloud without fractions or heights fills consecutive cells.
+    """
 
     def __init__(
         self, cells: Floats, fractions: Floats | None, heights: Floats | None, leaf: int
@@ -64,6 +67,8 @@ class Cloud:
     @functools.cached_property
     def _starts(self) -> Array:
         edges = np.arange(self.span[0], self.span[1] + 1.0) * self.leaf
+        if self.fractions is None and self.heights is None:
+            return np.clip(edges - self.cells[0], 0, len(self)).astype(np.intp)
         return np.asarray(np.searchsorted(self.cells, edges))
 
     def starts(self, first: int, stop: int) -> Array:
@@ -234,9 +239,8 @@ def cauchy_sums(
     def task(stretch: Stretch) -> None:
         found = None if hits is None else hits[inside][stretch.points]
         values = near.near_sums(stretch, sources, charges, HIT_RADIUS, found)
-        sums[inside][stretch.points] = values + near.series_values(
-            stretch, far.series(*stretch[:2])
-        )
+        distant = near.series_values(stretch, far.series(*stretch[:2]))
+        np.add(values, distant, out=sums[inside][stretch.points])
 
     _tasks.run(task, near.stretches(), workers)
     if near is not targets:

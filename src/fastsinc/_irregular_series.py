@@ -116,7 +116,7 @@ class IrregularSeries:
         }
         self._lattice = _lattices.fitted_lattice(real_parts(nodes), dx, x0, self._base, self._first)
         cloud = placed(self._lattice, nodes, self._first)
-        self._max_offset = float(np.abs(_lattices.offsets(cloud, self._base, self._first)).max())
+        self._max_offset = _lattices.greatest_offset(cloud, self._base, self._first)
         if not self._max_offset < 2**47:
             raise ValueError("x lies over 1e14 steps from its lattice; check dx, x0 and first")
         # The lattice points that the nodes cover, counted from `first`
@@ -148,6 +148,7 @@ class IrregularSeries:
         product = Product(cloud, self._base, self._first, workers)
         if product.far is None and cloud.parts == 1:
             self._report(math.inf)
+        product.expects_zeros = self._base is SINE
         weights = self._nodes.weights(product)
         if self._base is SINE:
             return HigginsMap(product, weights, product.zeros)

@@ -48,18 +48,16 @@ def real_parts(x: Array) -> Array:
     return x.real if x.dtype.kind == "c" else x
 
 
-def offsets(nodes: Cloud, base: Base, first: int) -> Array:
-    """Each node less its zero."""
-    result = np.empty(len(nodes), float if nodes.parts == 1 else complex)
-    for chunk in _tasks.slices(len(nodes), CHUNK):
-        cells, fractions = base._zeros(
-            np.arange(first + chunk.start, first + chunk.stop, dtype=float)
-        )
-        rest = nodes[chunk].remainders()
-        result[chunk] = (nodes.cells[chunk] + first - cells) + (
-            rest if fractions is None else rest - fractions
-        )
-    return result
+def offsets(nodes: Cloud, base: Base, first: int, start: int = 0) -> Array:
+    """Each node less its zero, for nodes that are counted from `start`."""
+    cells, fractions = base._zeros(np.arange(len(nodes), dtype=float) + (first + start))
+    rest = nodes.remainders() if fractions is None else nodes.remainders() - fractions
+    return np.asarray((nodes.cells + first - cells) + rest)
+
+
+def greatest_offset(nodes: Cloud, base: Base, first: int) -> float:
+    chunks = _tasks.slices(len(nodes), CHUNK)
+    return float(np.max([np.abs(offsets(nodes[c], base, first, c.start)).max() for c in chunks]))
 
 
 def rough_positions(grid: Grid, x: Array) -> Floats:

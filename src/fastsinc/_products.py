@@ -72,6 +72,9 @@ class Product:
         cells, fractions = base._zeros(np.arange(first, first + count, dtype=float))
         self.zeros = Cloud(np.subtract(cells, first, out=cells), fractions, None, nodes.leaf)
         self.far: FarField | None = None
+        # If the zeros will be evaluated after the nodes, they reuse the same leaves' series.
+        self.expects_zeros = False
+        self._at_nodes: dict[tuple[int, int], tuple[Array, Array]] = {}
         if is_low(nodes) and np.abs(nodes.cells[[0, -1]]).max() <= 4 * count + 1024:
             span = min(nodes.span[0], self.zeros.span[0]), max(nodes.span[1], self.zeros.span[1])
             if np.diff(nodes.starts(*span)).max() <= _CROWD:
@@ -118,9 +121,12 @@ class Product:
         return np.asarray(np.rint(self._logarithm(first, stop)[0][:, 0].real))
 
     def _near_ratio(self, targets: Cloud, stretch: Stretch) -> Array:
-        series, negative = self._logarithm(stretch.first, stretch.stop)
+        found = self._at_nodes.pop(stretch[:2], None) if targets is self.zeros else None
+        series, negative = found or self._logarithm(stretch.first, stretch.stop)
         if self.scaled:
             series[:, 0] -= np.rint(series[:, 0].real)
+        elif targets is self.nodes and self.expects_zeros:
+            self._at_nodes[stretch[:2]] = series, negative
         ratio = targets.near_products(stretch, self.nodes)
         if targets is self.zeros and self._is_periodic(stretch):
             leaf = targets.leaf
@@ -147,8 +153,14 @@ class Product:
         if targets.heights is None and self.zeros.fractions is None:
             # The sine on the axis, which needs no factoring
             cosine, sine = _basis.half_turns(targets.remainders(), targets.cells + self.first)
-            replaced = (sine == 0) & (targets.cells >= 0) & (targets.cells < len(self.nodes))
-            return np.asarray(ratio * np.where(replaced, cosine, sine / np.pi))
+            if targets.fractions is None:
+                # Only the replaced zeros come without fractions.
+                return np.asarray(ratio * cosine)
+            sine *= 1 / np.pi
+            on = np.flatnonzero(sine == 0)
+            on = on[(targets.cells[on] >= 0) & (targets.cells[on] < len(self.nodes))]
+            sine[on] = cosine[on]
+            return np.asarray(ratio * sine)
         numbers, u, quotient = self.base._factored(targets.cells + self.first, targets.remainders())
         replaced = (numbers >= self.first) & (numbers < self.first + len(self.nodes))
         return np.asarray(ratio * np.where(replaced & (u == 0), 1, u) * quotient)

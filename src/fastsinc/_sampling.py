@@ -61,8 +61,10 @@ class Sampling:
         values = values if self.order is None else values[self.order]
         result = np.zeros(self.length)
         if len(self.near):
+            charges = np.empty(len(self.near))
             for term, phase in enumerate(self.phases):
-                self._add_term(term, values[self.inside] * phase[self.inside], result)
+                np.multiply(values[self.inside], phase[self.inside], out=charges)
+                self._add_term(term, charges, result)
             if self.poles:
                 self._add_nearest(values[self.inside], result)
             else:
@@ -86,7 +88,8 @@ class Sampling:
                 weight, power = self.poles[term]
                 near = self.grid.near_sums(stretch, self.near, charges, _OWN_RADIUS, None, power)
                 near *= weight * (-1) ** power
-                near[1::2] *= -1 if alternating else 1
+                if alternating:
+                    near[1::2] *= -1
                 part += near
 
         _tasks.run(task, self.grid.stretches(), self.workers)

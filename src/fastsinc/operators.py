@@ -14,7 +14,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from . import _checks, _output, _tasks, _transforms, discrete
 from ._core import core
-from ._grid import Grid
+from ._grid import Grid, is_plain
 from ._lattices import placed
 from ._record import UNIT_GAIN, Record
 from ._sampling import Sampling
@@ -127,6 +127,8 @@ class _Interpolation(_Operator):
         if not transposed:
             return self._sampling.apply(record)
         record.survey(self._sampling.workers)
+        if y.ndim == 1 and is_plain(y) and not record.is_adjusted:
+            return self._sampling.transposed(y)
         result = _output.allocate(record.shape_with(self.shape[1:]), record.dtype)
         target = core.Lines(result, 0, record.restoring(UNIT_GAIN))
         for line in record.lines:

@@ -75,7 +75,7 @@ cdef inline void store_totals(double* out, const vec* sums) noexcept nogil:
 cdef inline void sum_leaves(const Cloud* cloud, const double* charges, double* out,
                             bint off_axis) noexcept nogil:
     cdef vec[CHEBYSHEV_TERMS] real, imaginary
-    cdef Complex twice, previous, current, following
+    cdef Complex twice, even, odd, even_before, odd_before
     cdef Index leaf, i, stop
     cdef vec charge
     cdef int n
@@ -89,15 +89,19 @@ cdef inline void sum_leaves(const Cloud* cloud, const double* charges, double* o
             twice = within_leaf(cloud, leaf, i, stop - i)
             charge = (load_some(charges + i, stop - i) if charges != NULL else
                       where(less(load(LANE_NUMBERS), splat(stop - i)), splat(1), splat(0)))
-            current = pair(charge, splat(0))
-            previous = scaled(twice, 0.5 * charge)
-            for n in range(CHEBYSHEV_TERMS):
-                real[n] = real[n] + current.re
+            # Even and odd degrees apart: two short chains in place of a long one.
+            even = pair(charge, splat(0))
+            odd = odd_before = scaled(twice, 0.5 * charge)
+            even_before = recur(twice, odd, even, off_axis)
+            twice = recur(twice, twice, pair(splat(2), splat(0)), off_axis)
+            for n in range(CHEBYSHEV_TERMS // 2):
+                real[2 * n] = real[2 * n] + even.re
+                real[2 * n + 1] = real[2 * n + 1] + odd.re
                 if off_axis:
-                    imaginary[n] = imaginary[n] + current.im
-                following = recur(twice, current, previous, off_axis)
-                previous = current
-                current = following
+                    imaginary[2 * n] = imaginary[2 * n] + even.im
+                    imaginary[2 * n + 1] = imaginary[2 * n + 1] + odd.im
+                even, even_before = recur(twice, even, even_before, off_axis), even
+                odd, odd_before = recur(twice, odd, odd_before, off_axis), odd
             i += LANES
         store_totals(out + leaf * CHEBYSHEV_TERMS, real)
         if off_axis:
