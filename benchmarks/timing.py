@@ -4,7 +4,7 @@ import math
 import time
 
 
-def interleaved(calls, seconds=2.0, least_rounds=7):
+def interleaved(calls, seconds=5.0, least_rounds=7):
     """The best time of each call, over rounds in which all take turns."""
     repeats = {}
     for name, call in calls.items():

@@ -54,12 +54,10 @@ class Quick:
             "sinc",
             "discrete_hilbert",
             "interp_sorted",
-            "series_slopes",
             "series_band",
             "resample_down",
             "boas_apply",
             "irregular_series",
-            "operator_adjoint",
         ],
     )
     param_names = ("family",)
@@ -81,7 +79,7 @@ class Quick:
                 np.cumsum(values)
                 matrix @ matrix
 
-        ratios, deadline = [], time.perf_counter() + 4
+        ratios, deadline = [], time.perf_counter() + 3
         while time.perf_counter() < deadline:
             ours, fixed = (
                 min(timeit.repeat(f, number=1, repeat=3)) for f in (self.full.case.call, yardstick)

@@ -68,7 +68,7 @@ class Cloud:
     def _starts(self) -> Array:
         edges = np.arange(self.span[0], self.span[1] + 1.0) * self.leaf
         if self.fractions is None and self.heights is None:
-            return np.clip(edges - self.cells[0], 0, len(self)).astype(np.intp)
+            return np.asarray(np.clip(edges - self.cells[0], 0, len(self)), np.intp)
         return np.asarray(np.searchsorted(self.cells, edges))
 
     def starts(self, first: int, stop: int) -> Array:

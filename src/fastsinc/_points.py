@@ -136,8 +136,9 @@ class PointSum:
         self.locate, self.affine = locate, affine
         size = min(max(2 * self.summary.record.length, 8 * CHUNK), _BATCH)
         rows = out if axis == out.ndim - 1 else np.moveaxis(out, axis, -1)
+        picky = self.may_bin and not isinstance(points, range)
         for batch in _tasks.slices(len(points), size):
-            left = self._write_in_order(points[batch], rows[..., batch], self.may_bin)
+            left = self._write_in_order(points[batch], rows[..., batch], picky)
             if left:
                 self._write_binned(points[batch][left], rows[..., batch][..., left])
 

@@ -1,5 +1,6 @@
 """Conversion between any two sampling rates."""
 
+import functools
 import math
 import numbers
 from typing import TYPE_CHECKING, Any
@@ -26,10 +27,14 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
 
+@functools.lru_cache(maxsize=8)
+def _grid_of(spacing: "Fraction") -> Grid:
+    return Grid(0.0, 0.0, *two_doubles(1 / spacing))
+
+
 def _multiples(spacing: "Fraction", indices: range) -> Floats:
     """The positions of these multiples of `spacing`, without accumulated rounding."""
-    grid = Grid(0.0, 0.0, *two_doubles(1 / spacing))
-    return grid.locate(np.arange(indices.start, indices.stop, dtype=float))
+    return _grid_of(spacing).locate(np.arange(indices.start, indices.stop, dtype=float))
 
 
 class _Interpolation(Operation):

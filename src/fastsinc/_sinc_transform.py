@@ -113,5 +113,6 @@ def sinc_transform(
         tree = core.SourceTree(_matrices(power), power, places, charges, radius)
         _tasks.run(lambda c, tree=tree: tree.sums(targets[c], sums[0, c]), chunks, workers)  # type: ignore[misc]
         target.write(line, order, sums)
-    result[...] = rows.reshape(result.shape)
-    return _output.delivered(result, out)
+    if out is not None:
+        result[...] = rows.reshape(result.shape)
+    return _output.delivered(rows.reshape(result.shape), out)

@@ -46,6 +46,7 @@ cdef struct Adaptive:
     Node* nodes
     Index count
     Index room
+    Index expected
     bint failed
     const double* gather  # Chebyshev sums to moments
     const double* to_series
@@ -177,7 +178,7 @@ cdef Index grow(Adaptive* tree, Box box, double width) noexcept nogil:
         with gil:
             tree.failed = signal_raised() != 0
     if tree.count == tree.room and not tree.failed:
-        tree.room = 2 * tree.room + 64
+        tree.room = max(2 * tree.room, tree.expected)
         larger_block = realloc(tree.nodes, tree.room * sizeof(Node))
         tree.failed = larger_block == NULL
         tree.nodes = tree.nodes if tree.failed else <Node*>larger_block
@@ -311,7 +312,7 @@ cdef class SourceTree:
         self.owners = (matrices, sources, weights)
         self.radius = radius
         tree[0] = Adaptive(power, power + 1, doubles_of(sources), doubles_of(weights), NULL, 0, 0,
-                           False, doubles_of(matrices[0]), doubles_of(matrices[1]),
+                           count // 6 + 64, False, doubles_of(matrices[0]), doubles_of(matrices[1]),
                            doubles_of(matrices[2]), doubles_of(matrices[3]),
                            doubles_of(matrices[4]), doubles_of(matrices[5]))
         with nogil:

@@ -94,8 +94,13 @@ cdef bint keep_returning(Reach reach, const double* cells, Index count) noexcept
 
 def is_scattered(positions, extent):
     """Tell whether the points keep coming back to windows that they have left."""
-    return keep_returning(Reach(extent[0], extent[1], extent[2]), doubles_of(positions),
-                          extent_of(positions, 1) - PAD)
+    cdef Reach reach = Reach(extent[0], extent[1], extent[2])
+    cdef const double* cells = doubles_of(positions)
+    cdef Index count = extent_of(positions, 1) - PAD
+    cdef bint scattered
+    with nogil:
+        scattered = keep_returning(reach, cells, count)
+    return scattered
 
 
 def window_keys(positions, extent, keys):
