@@ -16,7 +16,7 @@ from .figures import figure
 from .signals import noise, points
 from .timing import interleaved
 
-EXPONENTS = range(4, 25, 2)
+EXPONENTS = range(4, 23, 2)
 N = 1 << 20
 
 
