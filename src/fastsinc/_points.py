@@ -26,7 +26,7 @@ _WINDOW = 1 << 13
 _USUAL_BLOCK = 256
 # In samples read
 _LONGEST_TASK = 1 << 21
-# Scattered points are binned in batches of at most this many, or twice the record's length.
+# Scattered points are binned in batches of twice the record's length, but at most this many.
 _BATCH = 1 << 23
 
 Locate = Callable[[Any], Floats]
