@@ -1,4 +1,4 @@
-"""Stored series. The files in pickles/ were written by releases, and must never be remade."""
+"""Stored objects. The files in pickles/ were written by releases, and must never be remade."""
 
 import pickle
 from pathlib import Path
@@ -9,6 +9,7 @@ import pytest
 import witnesses
 from fastsinc import CardinalSeries, IrregularSeries, kernels
 from fastsinc.irregular import SineType
+from release import public
 from witnesses import assert_exact
 
 SAMPLES = np.array([[3, -1, 4, 1, -5], [9, 2, -6, 5, 3]], float)
@@ -16,6 +17,33 @@ SAMPLES = np.array([[3, -1, 4, 1, -5], [9, 2, -6, 5, 3]], float)
 
 def stored(name):
     return pickle.loads((Path(__file__).parent / "pickles" / f"{name}.pickle").read_bytes())
+
+
+FORMATS = [1]
+EVERYTHING = {version: stored(f"everything-{version}") for version in FORMATS}
+OBJECTS = public.objects()
+
+
+@pytest.mark.parametrize(
+    ("version", "name"), [(v, name) for v in FORMATS for name in EVERYTHING[v]["objects"]]
+)
+def test_a_stored_object_opens_whole(version, name):
+    data, expected = EVERYTHING[version]["objects"][name]
+    (fresh, probe), old = OBJECTS[name], pickle.loads(data)
+    assert type(old) is type(fresh)
+    tolerance = 2e-6 if np.asarray(expected).dtype.char in "fF" else 1e-14
+    for item in (old, fresh, pickle.loads(pickle.dumps(old))):
+        values = np.asarray(probe(item))
+        assert values.dtype == np.asarray(expected).dtype
+        scale = np.abs(expected).max(initial=1)
+        np.testing.assert_allclose(values, expected, rtol=0, atol=10 * scale * tolerance)
+
+
+@pytest.mark.parametrize("version", FORMATS)
+def test_stored_functions_and_classes_open(version):
+    today = public.names()
+    for name, data in EVERYTHING[version]["names"].items():
+        assert pickle.loads(data) is today[name]
 
 
 def test_version_1_of_a_cardinal_series():
