@@ -24,7 +24,7 @@ extensions = [
         f"fastsinc._core.{name}",
         [str(CORE / f"{name}.pyx")],
         include_dirs=[str(CORE), numpy.get_include()],
-        depends=[str(CORE / "vector.h")],
+        depends=[str(CORE / "simd" / "vector.h")],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_23_API_VERSION")],
         extra_compile_args=COMMON_FLAGS + flags,
     )

@@ -31,7 +31,7 @@ HILBERT_FMAS = 96 + 2 * (16 + 16) + 64 + 16
 
 
 def peak_loop(folder):
-    header = Path(__file__).parents[1] / "src" / "fastsinc" / "_core"
+    header = Path(__file__).parents[1] / "src" / "fastsinc" / "_core" / "simd"
     flags = FLAGS[fastsinc.show_config("dicts")["simd"]]
     command = ["cc", "-O3", "-shared", "-fPIC", *flags, f"-I{header}", "-xc", "-", "-o", "peak.so"]
     subprocess.run(command, input=SOURCE, text=True, cwd=folder, check=True)

@@ -3,21 +3,22 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from ._checks import FastsincWarning
+from . import _pickles
+from ._arguments.checks import FastsincWarning
 from ._config import __version__, get_include, show_config
 
 if TYPE_CHECKING:
     from . import boas, bounds, discrete, irregular, kernels, operators
-    from ._interp import interp
-    from ._irregular_series import IrregularSeries
-    from ._kramers_kronig import kramers_kronig
-    from ._progress import progress
-    from ._resample import resample
-    from ._series import CardinalSeries
-    from ._sinc_transform import sinc_transform
-    from ._special import conjugate_sinc, sinc
-    from ._transforms import analytic_signal, derivative, hilbert_transform, shift
-    from ._valiron import valiron_series
+    from ._calls.interp import interp
+    from ._calls.irregular_series import IrregularSeries
+    from ._calls.kramers_kronig import kramers_kronig
+    from ._calls.resample import resample
+    from ._calls.series import CardinalSeries
+    from ._calls.sinc_transform import sinc_transform
+    from ._calls.special import conjugate_sinc, sinc
+    from ._calls.transforms import analytic_signal, derivative, hilbert_transform, shift
+    from ._calls.valiron import valiron_series
+    from ._schedule.progress import progress
 
 __all__ = [
     "CardinalSeries",
@@ -48,20 +49,20 @@ __all__ = [
 
 # Names are imported on first use, so that a package which may never call us pays little.
 _HOMES = {
-    "CardinalSeries": "_series",
-    "IrregularSeries": "_irregular_series",
-    "analytic_signal": "_transforms",
-    "conjugate_sinc": "_special",
-    "derivative": "_transforms",
-    "hilbert_transform": "_transforms",
-    "interp": "_interp",
-    "kramers_kronig": "_kramers_kronig",
-    "progress": "_progress",
-    "resample": "_resample",
-    "shift": "_transforms",
-    "sinc": "_special",
-    "sinc_transform": "_sinc_transform",
-    "valiron_series": "_valiron",
+    "CardinalSeries": "_calls.series",
+    "IrregularSeries": "_calls.irregular_series",
+    "analytic_signal": "_calls.transforms",
+    "conjugate_sinc": "_calls.special",
+    "derivative": "_calls.transforms",
+    "hilbert_transform": "_calls.transforms",
+    "interp": "_calls.interp",
+    "kramers_kronig": "_calls.kramers_kronig",
+    "progress": "_schedule.progress",
+    "resample": "_calls.resample",
+    "shift": "_calls.transforms",
+    "sinc": "_calls.special",
+    "sinc_transform": "_calls.sinc_transform",
+    "valiron_series": "_calls.valiron",
 }
 
 
@@ -69,13 +70,15 @@ def _load(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'fastsinc' has no attribute {name!r}")
     module = importlib.import_module(f".{_HOMES.get(name, name)}", __name__)
-    globals()[name] = getattr(module, name) if name in _HOMES else module
+    globals()[name] = _pickles.public(__name__)(getattr(module, name)) if name in _HOMES else module
     return globals()[name]
 
 
 def __dir__() -> list[str]:
     return __all__
 
+
+_pickles.answer_to_old_modules()
 
 if not TYPE_CHECKING:
     __getattr__ = _load

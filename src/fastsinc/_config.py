@@ -7,10 +7,12 @@ from typing import Literal
 import numpy as np
 
 from . import _core
+from ._pickles import public
 
 __version__ = "0.1.0"
 
 
+@public("fastsinc")
 def show_config(mode: Literal["stdout", "dicts"] = "stdout") -> dict[str, str] | None:
     """Show the versions in use and the instruction set chosen at import.
 
@@ -48,6 +50,7 @@ def show_config(mode: Literal["stdout", "dicts"] = "stdout") -> dict[str, str] |
     return None
 
 
+@public("fastsinc")
 def get_include() -> str:
     """Give the directory in which Cython finds ``fastsinc/cython_api.pxd``.
 

@@ -7,22 +7,23 @@ the nodes k = -N..N, or k - 1/2 for k = -N+1..N. Every weight is, up to its sign
 .. math:: c_r(x) = \pi^r \int_0^1 (1 - w)^r \cos(\pi x w)\, dw.
 """
 
-import dataclasses
 import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _operation, _rules
-from ._callables import Function, weighted_sums
-from ._filtering import Filtering
-from ._grid import Grid
-from ._progress import metered
-from ._rules import Rule
-from ._sampled import Sampled
-from ._splits import SincFamily, Split, Wave
-from ._toeplitz import Convolution, Sum
+from ._arguments import checks
+from ._arguments.grids import Grid
+from ._arguments.samples import samples_of
+from ._boas import rules
+from ._boas.callables import Function, weighted_sums
+from ._boas.rules import Rule
+from ._engine.on_grid import OnGrid
+from ._kernels.sampled import Member, Sampled
+from ._kernels.sinc import Cut, SincFamily
+from ._schedule import jobs
+from ._schedule.progress import metered
 from ._typing import Array, Floats, Step
 
 __all__ = ["achieser", "apply", "cubic", "derivative", "hilbert_transform", "riesz", "weights"]
@@ -41,7 +42,7 @@ def _sum(f: Function, t: Any, rule: Rule, nu: int, step: float, name: str = "f")
 
 
 def _step(sigma: Any) -> float:
-    return math.pi / _checks.positive(sigma, "sigma")
+    return math.pi / checks.positive(sigma, "sigma")
 
 
 def weights(nu: int, terms: int, *, hilbert: bool = False) -> tuple[Floats, Floats]:
@@ -69,7 +70,7 @@ def weights(nu: int, terms: int, *, hilbert: bool = False) -> tuple[Floats, Floa
     >>> nodes, weights.round(4)
     (array([-2., -1.,  0.,  1.,  2.]), array([-0.5   ,  2.    , -3.2899,  2.    , -0.5   ]))
     """
-    rule = _rules.boas_rule(_rules.checked_order(nu, hilbert), _rules.checked_terms(terms), hilbert)
+    rule = rules.boas_rule(rules.checked_order(nu, hilbert), rules.checked_terms(terms), hilbert)
     return rule.nodes, rule.weights
 
 
@@ -104,13 +105,13 @@ def derivative(
     >>> print(fastsinc.boas.derivative(np.sin, 0.0, 7, sigma=1).round(12))
     -1.0
     """
-    nu, step = _rules.checked_order(nu, False), _step(sigma)
+    nu, step = rules.checked_order(nu, False), _step(sigma)
     if terms is not None:
-        return _sum(f, t, _rules.boas_rule(nu, _rules.checked_terms(terms), False), nu, step)
+        return _sum(f, t, rules.boas_rule(nu, rules.checked_terms(terms), False), nu, step)
     # With a step of few bits, t + k step is seldom rounded.
-    mantissa, exponent = math.frexp(step * _rules.OVERSAMPLED_BAND)
+    mantissa, exponent = math.frexp(step * rules.OVERSAMPLED_BAND)
     step = math.ldexp(math.floor(mantissa * 128), exponent - 7)
-    return _sum(f, t, _rules.oversampled_rule(nu), nu, step)
+    return _sum(f, t, rules.oversampled_rule(nu), nu, step)
 
 
 def hilbert_transform(f: Function, t: ArrayLike, nu: int = 0, *, sigma: float, terms: int) -> Any:
@@ -140,8 +141,8 @@ def hilbert_transform(f: Function, t: ArrayLike, nu: int = 0, *, sigma: float, t
     >>> print(fastsinc.boas.hilbert_transform(np.sinc, 0.5, sigma=np.pi, terms=2).round(6))
     0.63662
     """
-    nu = _rules.checked_order(nu, True)
-    return _sum(f, t, _rules.boas_rule(nu, _rules.checked_terms(terms), True), nu, _step(sigma))
+    nu = rules.checked_order(nu, True)
+    return _sum(f, t, rules.boas_rule(nu, rules.checked_terms(terms), True), nu, _step(sigma))
 
 
 def achieser(f: Function, t: ArrayLike, nu: int, alpha: float, *, sigma: float, terms: int) -> Any:
@@ -171,11 +172,11 @@ def achieser(f: Function, t: ArrayLike, nu: int, alpha: float, *, sigma: float, 
     >>> print(fastsinc.boas.achieser(np.sin, 0, 1, np.pi / 2, sigma=2, terms=9999).round(6))
     1.0
     """
-    nu, terms = _rules.checked_order(nu, False), _rules.checked_terms(terms)
-    angle = _checks.real(alpha, "alpha")
+    nu, terms = rules.checked_order(nu, False), rules.checked_terms(terms)
+    angle = checks.real(alpha, "alpha")
     if abs(angle) > 2 * math.pi:
         angle = math.atan2(math.sin(angle), math.cos(angle))
-    return _sum(f, t, _rules.shifted_rule(nu, -terms, terms, angle / math.pi), nu, _step(sigma))
+    return _sum(f, t, rules.shifted_rule(nu, -terms, terms, angle / math.pi), nu, _step(sigma))
 
 
 def cubic(
@@ -217,8 +218,8 @@ def cubic(
     >>> print(fastsinc.boas.cubic(np.cos, 0.0, 2, sigma=1, terms=1000).round(6))
     -1.0
     """
-    nu, step = _checks.derivative_order(nu, low=2), _step(sigma)
-    nodes, lower = _rules.boas_rule(nu - 1, _rules.checked_terms(terms), False)
+    nu, step = checks.derivative_order(nu, low=2), _step(sigma)
+    nodes, lower = rules.boas_rule(nu - 1, rules.checked_terms(terms), False)
     rule = Rule(nodes[nodes != 0], nu * lower[nodes != 0] / nodes[nodes != 0])
     power = nu - nu % 2
     own = Rule(np.zeros(1), np.array([(-(math.pi**2)) ** (nu // 2)]))
@@ -259,31 +260,11 @@ def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
     >>> print(fastsinc.boas.riesz(lambda t: np.sin(2 * t), 0.0, 3).round(12))
     2.0
     """
-    n = _checks.integer(degree, "degree", 1)
+    n = checks.integer(degree, "degree", 1)
     # One period about 0 keeps the largest weights' nodes small, and so exact.
     k = np.arange(1 - n, n + 1)
     angles = (k - 0.5) * (math.pi / n)
     return weighted_sums(f, t, angles, (2 * (k % 2) - 1) / (4 * n * np.sin(angles / 2) ** 2))[()]
-
-
-@dataclasses.dataclass(frozen=True)
-class _Cut(Split):
-    """A kernel that is zero beyond `terms`."""
-
-    whole_kernel: Split
-    terms: int
-
-    @property
-    def waves(self) -> tuple[Wave, ...]:
-        return ()
-
-    @property
-    def radius(self) -> int:
-        return self.terms
-
-    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
-        kept = np.abs(whole + part) <= self.terms
-        return np.where(kept, self.whole_kernel.values(part, whole), 0.0)
 
 
 @metered()
@@ -326,21 +307,18 @@ def apply(
     >>> (fastsinc.boas.apply([0, 1, 0, 0]) * np.pi).round(4)
     array([ 4.    , -4.    ,  0.4444])
     """
-    kernel = SincFamily(_rules.checked_order(nu, hilbert), bool(hilbert))
-    record = _operation.open_record(y, "y", axis, check_finite)
-    staggered = _rules.is_staggered(kernel.nu, hilbert)
-    length, fraction = record.length, 0.5 * staggered
-    terms = length if terms is None else _rules.checked_terms(terms)
+    kernel = SincFamily(rules.checked_order(nu, hilbert), bool(hilbert))
+    samples = samples_of(y, "y", axis, check_finite)
+    staggered, length = rules.is_staggered(kernel.nu, hilbert), samples.length
+    terms = length if terms is None else rules.checked_terms(terms)
     gain = Grid.regular(dx).step_power(-kernel.nu, kernel.conjugate)
     # At these nodes the derivative of sinc, or of its conjugate, is the Boas weight.
-    whole = Sampled(kernel, fraction)
-    job: _operation.Operation
+    member = Member(fraction=0.5 * staggered)
+    sums = [Sampled(kernel, (member,))]
     if terms < length - 1 and terms <= _FILTER_TERMS:
-        sums = [Sum(Sampled(_Cut(kernel, terms), fraction))]
-        job = Filtering(sums, length, length - staggered, gain)
-    else:
+        sums = [Sampled(Cut(kernel, terms), (member,))]
+    elif terms < length - 1:
         # A sharp cut is not smooth, but each tail is, on the one side where it is not zero.
-        edges = [(terms - staggered, 1), (-terms, -1)] if terms < length - 1 else []
-        tails = [Sum(whole._replace(weight=-1.0, offset=e, side=side), -e) for e, side in edges]
-        job = Convolution([Sum(whole)], length, length - staggered, gain, further=tails)
-    return _operation.apply(job, record, workers, out)
+        for side, edge in ((1, terms - staggered), (-1, -terms)):
+            sums.append(Sampled(kernel, (member._replace(weight=-1.0),), side=side, edge=edge))
+    return jobs.run(OnGrid(samples, tuple(sums), length - staggered, gain), workers, out)

@@ -13,9 +13,12 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _rules, _special
-from ._spectra import tail_norm
-from ._splits import laurent_parts
+from ._arguments import checks
+from ._boas import rules
+from ._boas.spectra import tail_norm
+from ._calls.special import sinc
+from ._kernels.sinc import SincFamily
+from ._pickles import Stored
 
 __all__ = [
     "Analytic",
@@ -32,7 +35,7 @@ __all__ = [
 
 
 def _size(value: Any, name: str) -> float:
-    size = _checks.real(value, name)
+    size = checks.real(value, name)
     if size < 0:
         raise ValueError(f"{name} is {value!r}; it must not be negative")
     return size
@@ -44,7 +47,7 @@ def _power(base: float, exponent: float) -> float:
 
 
 @dataclasses.dataclass(frozen=True)
-class Sobolev:
+class Sobolev(Stored):
     r"""A function known by the 2-norm of its derivative of order r.
 
     For r > nu and 1 <= q <= 2, with a constant that is attained:
@@ -71,7 +74,7 @@ class Sobolev:
     norm: float
 
     def __post_init__(self) -> None:
-        _checks.integer(self.r, "r", 1)
+        checks.integer(self.r, "r", 1)
         _size(self.norm, "norm")
 
     def _constant(self, nu: int, q: float) -> float:
@@ -86,7 +89,7 @@ class Sobolev:
 
 
 @dataclasses.dataclass(frozen=True)
-class Analytic:
+class Analytic(Stored):
     r"""A function that is analytic in the strip :math:`|\operatorname{Im} t| < d`.
 
     .. math::
@@ -111,7 +114,7 @@ class Analytic:
     norm: float
 
     def __post_init__(self) -> None:
-        _checks.positive(self.d, "d")
+        checks.positive(self.d, "d")
         _size(self.norm, "norm")
 
     def _distance(self, sigma: float, nu: int, q: float) -> float:
@@ -151,16 +154,16 @@ def truncation(nu: int, terms: int, *, sigma: float, hilbert: bool = False) -> f
     """
     from scipy.special import zeta
 
-    nu, terms = _rules.checked_order(nu, hilbert), _rules.checked_terms(terms)
-    sigma = _checks.positive(sigma, "sigma")
+    nu, terms = rules.checked_order(nu, hilbert), rules.checked_terms(terms)
+    sigma = checks.positive(sigma, "sigma")
     if nu == 0:
         return math.inf
     # Far out the weights at every second node are a polynomial in 1/x, which zeta sums.
     far = max(terms, 16)
-    nodes, weights = _rules.boas_rule(nu, 16, hilbert)
+    nodes, weights = rules.boas_rule(nu, 16, hilbert)
     tail = float(np.abs(weights[nodes > terms]).sum())
-    level, sine, cosine = laurent_parts(nu, bool(hilbert))[:, 1:]
-    staggered, powers = _rules.is_staggered(nu, hilbert), np.arange(2, nu + 2)
+    level, sine, cosine = SincFamily(nu, bool(hilbert)).laurent_parts()[:, 1:]
+    staggered, powers = rules.is_staggered(nu, hilbert), np.arange(2, nu + 2)
     for k in (far + 1, far + 2):
         terms_at = level + (-1) ** (k % 2) * (-sine if staggered else cosine)
         tail += abs(float(terms_at @ (zeta(powers, (k - staggered / 2) / 2) / 2.0**powers)))
@@ -191,8 +194,8 @@ def series_truncation(dropped: float, nu: int = 0, *, sigma: float) -> float:
     >>> fastsinc.bounds.series_truncation(3.0, 4, sigma=2)
     16.0
     """
-    nu = _checks.derivative_order(nu)
-    growth = _power(_checks.positive(sigma, "sigma"), nu)
+    nu = checks.derivative_order(nu)
+    growth = _power(checks.positive(sigma, "sigma"), nu)
     return _size(dropped, "dropped") * growth / math.sqrt(2 * nu + 1)
 
 
@@ -220,13 +223,13 @@ def valiron_truncation(t: ArrayLike, terms: int, *, sigma: float) -> Any:
     >>> print(fastsinc.bounds.valiron_truncation(0.5, 100, sigma=np.pi).round(4))
     0.0032
     """
-    points = _checks.numbers(t, "t")
+    points = checks.numbers(t, "t")
     if points.dtype.kind == "c":
         raise TypeError("t is complex; the bound is for real points")
-    u = np.abs(points.astype(float) * (_checks.positive(sigma, "sigma") / math.pi))
-    room = _rules.checked_terms(terms) - u
+    u = np.abs(points.astype(float) * (checks.positive(sigma, "sigma") / math.pi))
+    room = rules.checked_terms(terms) - u
     with np.errstate(all="ignore"):
-        return np.where(room <= 0, np.inf, 2 * u * u * np.abs(_special.sinc(u)) / room)[()]
+        return np.where(room <= 0, np.inf, 2 * u * u * np.abs(sinc(u)) / room)[()]
 
 
 def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) -> float:
@@ -256,8 +259,8 @@ def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) ->
     >>> round(fastsinc.bounds.distance(lambda v: v**-2, 4), 9)
     0.5
     """
-    sigma, nu = _checks.positive(sigma, "sigma"), _checks.derivative_order(nu)
-    if _checks.real(q, "q") < 1:
+    sigma, nu = checks.positive(sigma, "sigma"), checks.derivative_order(nu)
+    if checks.real(q, "q") < 1:
         raise ValueError(f"q is {q!r}; it must be at least 1")
     if isinstance(spectrum, Sobolev | Analytic):
         return spectrum._distance(sigma, nu, q)
@@ -305,8 +308,8 @@ def aliasing(
         raise ValueError(f"formula is {formula!r}; use 'cardinal' or 'boas'")
     factor = 2.0
     if formula == "boas":
-        nu = _rules.checked_order(nu, hilbert)
-        factor = 1 + 3.0**-nu * _rules.is_staggered(nu, hilbert)
+        nu = rules.checked_order(nu, hilbert)
+        factor = 1 + 3.0**-nu * rules.is_staggered(nu, hilbert)
     return factor / math.sqrt(2 * math.pi) * distance(spectrum, sigma, nu)
 
 
@@ -342,7 +345,7 @@ def bandwidth_for(
     """
     from scipy.optimize import brentq
 
-    tol = _checks.positive(tol, "tol")
+    tol = checks.positive(tol, "tol")
 
     def excess(octave: float) -> float:
         bound = aliasing(spectrum, 2.0**octave, nu, formula=formula, hilbert=hilbert)
@@ -362,7 +365,7 @@ def bandwidth_for(
 
 def _extension(nu: int, p: float) -> tuple[float, float]:
     """The exponent q conjugate to p, and the factor of dist_q in Bernstein's inequality."""
-    if p != math.inf and _checks.real(p, "p") < 2:
+    if p != math.inf and checks.real(p, "p") < 2:
         raise ValueError(f"p is {p!r}; it must be from 2 to inf")
     q = 1 / (1 - 1 / p)
     return q, (1 + 3.0**-nu * (nu % 2 and p != 2)) * (2 * math.pi) ** (0.5 - 1 / q)
@@ -401,7 +404,7 @@ def bernstein(
     >>> fastsinc.bounds.bernstein(1.0, lambda v: abs(v) < 3, 3, nu=2)
     9.0
     """
-    nu = _checks.derivative_order(nu, low=1)
+    nu = checks.derivative_order(nu, low=1)
     q, factor = _extension(nu, p)
     return factor * distance(spectrum, sigma, nu, q=q) + _power(sigma, nu) * _size(norm, "norm")
 
@@ -438,7 +441,7 @@ def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = m
     """
     if not isinstance(higher, Sobolev):
         raise TypeError(f"higher is {higher!r}; give Sobolev(r, norm)")
-    nu = _checks.derivative_order(nu, low=1)
+    nu = checks.derivative_order(nu, low=1)
     q, factor = _extension(nu, p)
     factor *= higher._constant(nu, q)
     a = nu / (higher.r + 0.5 - 1 / q)

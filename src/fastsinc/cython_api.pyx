@@ -5,15 +5,19 @@ from libc.math cimport NAN, isfinite
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from . import _whole
 from ._core import core as _core
+from ._engine import plans as _plans
+from ._kernels import sampled as _sampled, sinc as _sinc
 
-include "_core/exports.pxi"
+include "_core/driver/exports.pxi"
 
 # Every matrix is made here, so that no call needs the interpreter.
-cdef int DEPTH = 40
-cdef long long LONGEST = (<long long>1) << (DEPTH + 4)
-cdef object plans = (_whole.grid_route((1, False, True), DEPTH), _whole.series_route(DEPTH))
+cdef int SIZE = 44
+cdef long long LONGEST = (<long long>1) << SIZE
+cdef object plans = (
+    _plans.grid_plan((_sampled.Sampled(_sinc.SincFamily(1), alternate=True),), SIZE + 2, False),
+    _plans.point_plan(_sinc.SINC, SIZE // 4),
+)
 cdef Exports tuned = (<Exports*>PyCapsule_GetPointer(_core.exports(*plans), "fastsinc.exports"))[0]
 
 

@@ -8,73 +8,61 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _whole
+from ._arguments import checks
+from ._arguments.samples import Samples, samples_of
 from ._core import core
-from ._operation import apply, open_record
-from ._progress import metered
-from ._record import Gain, Record
-from ._sampled import Sampled
-from ._splits import SincFamily
-from ._toeplitz import Convolution, Sum
+from ._engine.on_grid import OnGrid
+from ._kernels.sampled import Member, Sampled
+from ._kernels.sinc import SincFamily
+from ._schedule import jobs
+from ._schedule.progress import metered
 from ._typing import Array
 
 __all__ = ["hilbert", "hilbert_group", "kak", "kak_group"]
 
-_KAK = SincFamily(0, True)
+_KAK = Sampled(SincFamily(0, True))
+_POWERS = [Sampled(SincFamily(r), alternate=True) for r in range(checks.MAX_ORDER + 1)]
 
 
-def _span(span: Any, length: int) -> tuple[int, int]:
+def _span(span: Any) -> tuple[int, int]:
     """Return the first index and the count."""
-    if span is None:
-        return 0, length
     try:
         start, stop = span
     except (TypeError, ValueError):
         raise TypeError(f"span is {span!r}; it must be a pair of integers (start, stop)") from None
-    start, stop = _checks.integer(start, "span[0]"), _checks.integer(stop, "span[1]")
+    start, stop = checks.integer(start, "span[0]"), checks.integer(stop, "span[1]")
     if stop < start:
         raise ValueError(f"span is ({start}, {stop}); its stop must not come before its start")
     return start, stop - start
 
 
-def _apply(
-    a: Any, key: _whole.Key, span: Any, axis: Any, workers: Any, out: Any, check_finite: bool
-) -> Array:
-    if span is None and (short := _whole.on_grid(a, key, 1.0, axis, workers, out)) is not None:
-        return short
-    record = open_record(a, "a", axis, check_finite)
-    start, count = _span(span, record.length)
-    job = Convolution([Sum(_whole.sampled(key), start)], record.length, count)
-    return apply(job, record, workers, out)
+def _on_span(samples: Samples, sums: tuple[Sampled, ...], span: Any) -> OnGrid:
+    if span is None:
+        return OnGrid(samples, sums)
+    start, count = _span(span)
+    members = tuple(member._replace(start=member.start + start) for member in sums[0].members)
+    return OnGrid(samples, tuple(each._replace(members=members) for each in sums), count)
 
 
-def _apply_group(
-    record: Record,
+def _group(
+    samples: Samples,
+    generator: Sampled,
     t: Any,
-    member: Callable[[complex], tuple[Sum, float]],
+    member: Callable[[complex], Member],
     greatest_height: float,
     span: Any,
-    workers: Any,
-    out: Any,
-) -> Array:
-    """Apply the sum that `member` gives for each t, times the gain that it gives."""
-    times = _checks.numbers(t, "t")
+) -> OnGrid:
+    """The job of the member for each t."""
+    times = checks.numbers(t, "t")
     if times.ndim > 1:
         raise ValueError(f"t has shape {times.shape}; it must be a scalar or one-dimensional")
-    _checks.require_finite(times, "t")
-    _checks.require_modest_height(times.imag, "t", greatest_height)
-    start, count = _span(span, record.length)
-    members = [member(each) for each in times.reshape(-1).tolist()]
-    sums = [Sum(each.kernel, each.start + start) for each, _ in members]
-    gains = [gain for _, gain in members]
-    gain = Gain(gains[0] if len(gains) == 1 else np.repeat(gains, len(record.lines)))
-    if times.ndim:
-        record = record.repeated(len(times))
-    job = Convolution(sums, record.length, count, gain, times.dtype.kind == "c")
-    return apply(job, record, workers, out)
+    checks.require_finite(times, "t")
+    checks.require_modest_height(times.imag, "t", greatest_height)
+    real = generator._replace(members=tuple(map(member, times.reshape(-1).tolist())))
+    sums = (real, real._replace(imaginary=True, turned=True))[: 1 + (times.dtype.kind == "c")]
+    return _on_span(samples.repeated(len(times)) if times.ndim else samples, sums, span)
 
 
 @metered()
@@ -117,8 +105,8 @@ def hilbert(
     >>> fastsinc.discrete.hilbert([1.0], span=(-2, 3))
     array([-0.5, -1. ,  0. ,  1. ,  0.5])
     """
-    power = _checks.derivative_order(power, "power")
-    return _apply(a, (power, False, True), span, axis, workers, out, check_finite)
+    sums = (_POWERS[checks.derivative_order(power, "power")],)
+    return jobs.run(_on_span(samples_of(a, "a", axis, check_finite), sums, span), workers, out)
 
 
 @metered()
@@ -162,16 +150,15 @@ def hilbert_group(
     >>> fastsinc.discrete.hilbert_group([1, 2, 3], 1, span=(-1, 2))
     array([-1., -2., -3.])
     """
-    kernel = SincFamily(_checks.derivative_order(power, "power"))
+    generator = _POWERS[checks.derivative_order(power, "power")]
 
-    def member(time: complex) -> tuple[Sum, float]:
+    def member(time: complex) -> Member:
         whole = round(time.real)
-        fraction = complex(time.real - whole, time.imag) if time.imag else float(time.real - whole)
         gain = (-1) ** (whole % 2) * core.exp_pi(abs(time.imag))
-        return Sum(Sampled(kernel, fraction, alternate=True), whole), gain
+        return Member(whole, complex(time.real - whole, time.imag), gain)
 
-    record = open_record(a, "a", axis, check_finite)
-    return _apply_group(record, t, member, _checks.MAX_HEIGHT, span, workers, out)
+    samples = samples_of(a, "a", axis, check_finite)
+    return jobs.run(_group(samples, generator, t, member, checks.MAX_HEIGHT, span), workers, out)
 
 
 @metered()
@@ -207,7 +194,7 @@ def kak(
     >>> fastsinc.discrete.kak([np.pi], span=(0, 4)).round(6)
     array([0.      , 2.      , 0.      , 0.666667])
     """
-    return _apply(a, (0, True, False), span, axis, workers, out, check_finite)
+    return jobs.run(_on_span(samples_of(a, "a", axis, check_finite), (_KAK,), span), workers, out)
 
 
 @metered()
@@ -247,9 +234,10 @@ def kak_group(
     array([-1., -2.])
     """
 
-    def member(time: complex) -> tuple[Sum, float]:
+    def member(time: complex) -> Member:
         sine, cosine, lean = math.sin(time.real), math.cos(time.real), math.tanh(time.imag)
         weight, diagonal = complex(sine, cosine * lean), complex(cosine, -sine * lean)
-        return Sum(Sampled(_KAK, weight=weight, diagonal=diagonal)), math.cosh(time.imag)
+        return Member(0, 0.0, math.cosh(time.imag), weight, diagonal)
 
-    return _apply_group(open_record(a, "a", axis, check_finite), t, member, 709, span, workers, out)
+    samples = samples_of(a, "a", axis, check_finite)
+    return jobs.run(_group(samples, _KAK, t, member, 709, span), workers, out)

@@ -6,29 +6,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _output, _products, _tasks
-from ._bases import SineType, checked_base
-from ._core import core
-from ._grid import Grid
-from ._lattices import placed
-from ._nodes import Nodes, checked_nodes
-from ._progress import metered
-from ._record import UNIT_GAIN, Record
-from ._sampling import Sampling
-from ._series import CardinalSeries
-from ._splits import SINC
-from ._typing import Array, Step
+from ._arguments import checks, results
+from ._arguments.grids import Grid
+from ._arguments.samples import samples_of
+from ._calls.series import CardinalSeries
+from ._higgins.bases import SineType, checked_base
+from ._higgins.nodes import Nodes, checked_nodes
+from ._higgins.products import Product
+from ._kernels.sinc import SINC
+from ._pickles import Stored
+from ._scattered.clouds import placed
+from ._scattered.lines import map_lines
+from ._scattered.sampling import Sampling
+from ._schedule import sorting, tasks
+from ._schedule.progress import metered
+from ._typing import Array, Floats, Step
 
 __all__ = ["CanonicalProduct", "SineType", "least_squares"]
-
-# Pickles name a class by its module, which must outlive any move between private files.
-SineType.__module__ = __name__
 
 _UNIT_LATTICE = Grid.regular(1.0)
 _ITERATIONS = 1000
 
 
-class CanonicalProduct:
+class CanonicalProduct(Stored):
     r"""The entire function that vanishes at the nodes, and beyond them at the zeros of a base.
 
     .. math:: G(z) = B(z) \prod_{k=0}^{N-1} \frac{z - t_k}{z - \lambda_{first + k}}
@@ -57,12 +57,10 @@ class CanonicalProduct:
     def __init__(
         self, nodes: ArrayLike, *, base: SineType | None = None, first: int = 0, workers: int = 1
     ) -> None:
-        self._nodes = Nodes(_checks.numbers(nodes, "nodes"), "nodes")
-        first = _checks.integer(first, "first", -(2**47), 2**47)
+        self._nodes = Nodes(checks.numbers(nodes, "nodes"), "nodes")
+        first = checks.integer(first, "first", -(2**47), 2**47)
         cloud = placed(_UNIT_LATTICE, self._nodes.values, first, name="nodes")
-        self._product = _products.Product(
-            cloud, checked_base(base), first, _tasks.thread_count(workers)
-        )
+        self._product = Product(cloud, checked_base(base), first, tasks.thread_count(workers))
         self._weights = self._nodes.unsorted(self._nodes.weights(self._product))
         self._weights.flags.writeable = False
         self._arguments = {"base": base, "first": first}
@@ -76,11 +74,8 @@ class CanonicalProduct:
         """1/G' at the nodes, in the order given."""
         return self._weights
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"version": 1, "nodes": self._nodes.unsorted(self._nodes.values), **self._arguments}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        CanonicalProduct.__init__(self, **_checks.pickled_arguments(state, 1))
+    def _constructor_data(self) -> dict[str, Any]:
+        return {"nodes": self._nodes.unsorted(self._nodes.values), **self._arguments}
 
     @metered()
     def __call__(self, z: ArrayLike, *, workers: int = 1, out: Array | None = None) -> Any:
@@ -103,12 +98,12 @@ class CanonicalProduct:
         >>> fastsinc.irregular.CanonicalProduct([0.25])([0, 0.25]).round(12)
         array([-0.25,  0.  ])
         """
-        points, product = _checks.numbers(z, "z"), self._product.on(_tasks.thread_count(workers))
+        points, product = checks.numbers(z, "z"), self._product.on(tasks.thread_count(workers))
         is_complex = "c" in (points.dtype.kind, self._nodes.values.dtype.kind)
-        result = _output.result_array(points.shape, np.dtype(complex if is_complex else float), out)
+        result = results.result_array(points.shape, np.dtype(complex if is_complex else float), out)
         flat = points.reshape(-1)
         order = np.flatnonzero(np.isfinite(flat))
-        order = order[np.argsort(flat[order].real, kind="stable")]
+        order = sorting.ranked(order, flat[order].real, product.workers)
         values = np.full(len(flat), np.nan, result.dtype)
         values[order] = product.reduced(
             placed(_UNIT_LATTICE, flat[order], product.first, product.nodes.leaf, "z")
@@ -118,9 +113,9 @@ class CanonicalProduct:
             order[nodes.take(np.searchsorted(nodes, flat[order]), mode="clip") == flat[order]]
         ] = 0
         if not np.isfinite(values[order]).all():
-            _checks.warn("G overflows at some z, and is not finite there")
+            checks.warn("G overflows at some z, and is not finite there")
         result[...] = values.reshape(result.shape)
-        return _output.delivered(result, out)
+        return results.delivered(result, out)
 
 
 def _solve(sampling: Sampling, values: Array, damp: float) -> tuple[Array, bool]:
@@ -131,7 +126,7 @@ def _solve(sampling: Sampling, values: Array, damp: float) -> tuple[Array, bool]
         return np.full(sampling.length, np.nan), True
     operator = LinearOperator(
         shape=(len(values), sampling.length),
-        matvec=lambda samples: sampling.apply(Record(samples, "y", -1, False)),
+        matvec=lambda samples: sampling.apply(samples_of(samples, "y", -1, False)),
         rmatvec=sampling.transposed,
         dtype=np.float64,
     )
@@ -190,34 +185,36 @@ def least_squares(
     >>> fit([0, 1]).round(9)
     array([1., 3.])
     """
-    nodes, record = checked_nodes(x, "x"), Record(y, "y", axis, check_finite)
-    record.require_length(len(nodes), "x")
+    nodes = checked_nodes(x, "x")
+    samples = samples_of(y, "y", axis, check_finite, in_memory=True)
+    samples.require_length(len(nodes), "x")
     if nodes.dtype.kind == "c":
         raise TypeError("x is complex; it must be real (IrregularSeries takes complex nodes)")
-    if not 0 <= _checks.real(damp, "damp") <= 1e100:
+    if not 0 <= checks.real(damp, "damp") <= 1e100:
         raise ValueError(f"damp is {damp!r}; it must be from 0 to 1e100")
-    origin, workers = nodes.min(), _tasks.thread_count(workers)
+    origin, workers = nodes.min(), tasks.thread_count(workers)
     grid = Grid.regular(dx, origin).accept(nodes, "x")
     if grid.step < 0:
         raise ValueError(f"dx is {dx!r}; it must be positive")
-    record.survey(workers)
     points = placed(grid, nodes)
     length = math.ceil(min((points.cells + points.remainders()).max(), 1e30) - 1e-6) + 1
-    result = _output.allocate(record.shape_with((length,)), record.dtype)
-    target = core.Lines(result, record.axis, record.restoring(UNIT_GAIN))
+    # This refuses a lattice that is too large before anything is spent on it.
+    results.allocate(samples.shape_with((length,)), samples.dtype)
     sampling, faults = Sampling(points, length, SINC, workers), set()
     if not damp and length > len(np.unique(sampling.points)) + 1:
         faults.add("has more unknowns than there are distinct positions")
-    for line in record.lines:
-        values = record.read(0, record.length, range(line, line + 1))[0]
-        samples, converged = _solve(sampling, values, float(damp))
-        target.write(line, None, samples[None])
+
+    def fit(values: Floats) -> Array:
+        fitted, converged = _solve(sampling, values, float(damp))
         if not converged:
             faults.add("did not converge")
-        if np.abs(samples).max() > 10 * np.abs(values).max():
+        if np.abs(fitted).max() > 10 * np.abs(values).max():
             faults.add("swings to over 10 times the largest sample")
+        return fitted
+
+    result = map_lines(samples, fit, length, workers)
     if faults:
-        _checks.warn(
+        checks.warn(
             f"the fit {' and '.join(sorted(faults))}: dx does not suit the gaps in x. "
             "Choose it a little above their usual size, or pass damp, "
             "about the ratio of noise to signal"

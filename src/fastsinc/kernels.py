@@ -13,9 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _generalized
-from ._norms import operator_norm
-from ._splits import SINC, Split
+from . import _pickles
+from ._arguments import checks
+from ._kernels import generalized
+from ._kernels.norms import operator_norm
+from ._kernels.sinc import SINC
+from ._kernels.split import Split
 from ._typing import Floats
 
 __all__ = [
@@ -68,10 +71,20 @@ class Kernel:
         return hash(self._split)
 
     def __repr__(self) -> str:
+        if type(self) is Kernel:
+            return f"<kernel of a window of degree {len(self._arguments[0]) - 1}>"
         return f"{type(self).__name__}({', '.join(map(repr, self._arguments))})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._arguments
+    def __getstate__(self) -> dict[str, Any]:
+        return _pickles.state_of(arguments=self._arguments)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        arguments = _pickles.arguments_in(state)["arguments"]
+        if type(self) is Kernel:
+            # That of a window, whose Chebyshev series on [0, 1] is its one argument
+            self._define(generalized.WindowSplit(*arguments), *arguments)
+        else:
+            type(self).__init__(self, *arguments)
 
     def __call__(self, x: ArrayLike) -> Any:
         """Evaluate the kernel s(x).
@@ -91,16 +104,14 @@ class Kernel:
         >>> fastsinc.kernels.Fejer()([0, 2])
         array([0.5, 0. ])
         """
-        points = _checks.numbers(x, "x")
-        if points.dtype.kind == "c":
-            raise TypeError("x is complex; a kernel takes real points")
+        points = checks.real_numbers(x, "x", "a kernel takes real points")
         flat = points.reshape(-1).astype(float)
         values = np.where(np.isnan(flat), np.nan, 0.0)
         finite = np.abs(flat) < 1e300
         whole = np.rint(flat[finite])
         with np.errstate(under="ignore"):
             values[finite] = self._split.values(flat[finite] - whole, whole)
-            return values.reshape(points.shape).astype(_checks.result_dtype(points.dtype))[()]
+            return values.reshape(points.shape).astype(checks.result_dtype(points.dtype))[()]
 
     def norm(self) -> float:
         r"""Compute the operator norm: by how much a sum can exceed its largest sample.
@@ -132,7 +143,7 @@ class Fejer(Kernel):
     """
 
     def __init__(self) -> None:
-        self._define(_generalized.FejerSplit())
+        self._define(generalized.FejerSplit())
 
 
 class Zygmund(Kernel):
@@ -152,10 +163,10 @@ class Zygmund(Kernel):
     """
 
     def __init__(self, r: float) -> None:
-        order = _checks.positive(r, "r")
+        order = checks.positive(r, "r")
         if order > _GREATEST_ORDER:
             raise ValueError(f"r is {r!r}; keep it within {_GREATEST_ORDER}, or use plain sinc")
-        self._define(_generalized.ZygmundSplit(order), order)
+        self._define(generalized.ZygmundSplit(order), order)
 
 
 class Rogosinski(Kernel):
@@ -175,8 +186,8 @@ class Rogosinski(Kernel):
     """
 
     def __init__(self, j: int = 0) -> None:
-        j = _checks.integer(j, "j", 0, _GREATEST_ORDER)
-        self._define(_generalized.RogosinskiSplit(j), j)
+        j = checks.integer(j, "j", 0, _GREATEST_ORDER)
+        self._define(generalized.RogosinskiSplit(j), j)
 
 
 class IntegralRogosinski(Kernel):
@@ -191,7 +202,7 @@ class IntegralRogosinski(Kernel):
     """
 
     def __init__(self) -> None:
-        self._define(_generalized.WindowSplit(_sinc_window()))
+        self._define(generalized.WindowSplit(_sinc_window()))
 
 
 class SincCombination(Kernel):
@@ -214,8 +225,8 @@ class SincCombination(Kernel):
     """
 
     def __init__(self, m: int) -> None:
-        m = _checks.integer(m, "m", 1, 64)
-        self._define(_generalized.CombinationSplit(m), m)
+        m = checks.integer(m, "m", 1, 64)
+        self._define(generalized.CombinationSplit(m), m)
 
 
 class Truncated(Kernel):
@@ -235,8 +246,8 @@ class Truncated(Kernel):
     """
 
     def __init__(self, m: int) -> None:
-        m = _checks.integer(m, "m", 1, _GREATEST_RADIUS)
-        self._define(_generalized.CutSinc(m, False), m)
+        m = checks.integer(m, "m", 1, _GREATEST_RADIUS)
+        self._define(generalized.CutSinc(m, False), m)
 
 
 class Lanczos(Kernel):
@@ -256,17 +267,18 @@ class Lanczos(Kernel):
     """
 
     def __init__(self, a: int) -> None:
-        a = _checks.integer(a, "a", 1, _GREATEST_RADIUS)
-        self._define(_generalized.CutSinc(a, True), a)
+        a = checks.integer(a, "a", 1, _GREATEST_RADIUS)
+        self._define(generalized.CutSinc(a, True), a)
 
 
-# Stored series name this class, so it can be neither moved nor renamed.
-class _PolynomialWindow(Kernel):
-    def __init__(self, series: tuple[float, ...]) -> None:
-        self._define(_generalized.WindowSplit(series), series)
+def _polynomial_window(series: tuple[float, ...]) -> Kernel:
+    kernel = Kernel.__new__(Kernel)
+    kernel.__setstate__(_pickles.state_of(arguments=(series,)))
+    return kernel
 
-    def __repr__(self) -> str:
-        return f"<kernel of a window of degree {len(self._arguments[0]) - 1}>"
+
+# Pickles of format 1 call it by this name.
+_PolynomialWindow = _polynomial_window
 
 
 def _window_values(window: Callable[[Any], Any], u: Floats) -> Floats:
@@ -274,7 +286,7 @@ def _window_values(window: Callable[[Any], Any], u: Floats) -> Floats:
         values = window(u.copy())
     except (TypeError, ValueError):
         values = [window(point) for point in u.tolist()]
-    array = _checks.numbers(values, "window(u)")
+    array = checks.numbers(values, "window(u)")
     if array.dtype.kind == "c" or array.shape not in (u.shape, ()):
         raise ValueError("window must return one real value for each point")
     array = np.broadcast_to(array, u.shape).astype(float)
@@ -347,8 +359,8 @@ def from_window(window: Callable[[Any], Any]) -> Kernel:
         raise TypeError(f"window is {window!r}; it must be a function on [0, 1]")
     series, error = _fitted_window(window)
     if error:
-        _checks.warn(
+        checks.warn(
             f"window is not smooth enough for rounding level: the kernel is that of a polynomial "
             f"which misses it by up to {error:.1e}"
         )
-    return _PolynomialWindow(series)
+    return _polynomial_window(series)

@@ -12,13 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from . import _checks, _output, _tasks, _transforms, discrete
-from ._core import core
-from ._grid import Grid, is_plain
-from ._lattices import placed
-from ._record import UNIT_GAIN, Record
-from ._sampling import Sampling
-from ._splits import SincFamily
+from . import _pickles, discrete
+from ._arguments import checks, results
+from ._arguments.grids import Grid
+from ._arguments.samples import samples_of
+from ._calls import transforms
+from ._kernels.sinc import SincFamily
+from ._scattered.clouds import placed
+from ._scattered.lines import map_lines
+from ._scattered.sampling import Sampling
+from ._schedule import tasks
 from ._typing import Array
 
 __all__ = ["derivative", "discrete_hilbert", "hilbert_transform", "interpolation", "shift"]
@@ -38,8 +41,17 @@ def _of_length(vector: Any, length: int) -> Any:
 class _Operator(_Linear, abc.ABC):
     """A real matrix, applied along the first axis of an array of one or two."""
 
-    def __init__(self, rows: int, columns: int) -> None:
+    def __init__(self, rows: int, columns: int, recipe: Callable[[], Any]) -> None:
         super().__init__(np.dtype(float), (rows, columns))  # type: ignore[call-arg]
+        # The public call that makes this operator
+        self._recipe = recipe
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._recipe, (), _pickles.state_of()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if internals := _pickles.arguments_in(state):
+            vars(self).update(vars(_pickles.operator_of_format_1(internals)))
 
     @abc.abstractmethod
     def _apply(self, y: Array, transposed: bool) -> Array: ...
@@ -52,7 +64,7 @@ class _Operator(_Linear, abc.ABC):
             return self._apply(np.asarray(y), transposed)
         except ValueError:
             # The calls beneath would advise a keyword that operators lack.
-            _checks.require_finite(np.asarray(y), "the operand")
+            checks.require_finite(np.asarray(y), "the operand")
             raise
 
     def _matmat(self, y: Array) -> Array:
@@ -76,14 +88,14 @@ class _Operator(_Linear, abc.ABC):
 
     def toarray(self) -> Array:
         """The dense matrix; `MemoryError` if it is too large to hold."""
-        matrix = _output.allocate(self.shape, float)
+        matrix = results.allocate(self.shape, np.dtype(float))
         self._fill(matrix)
         return matrix
 
 
 class _Adjoint(_Operator):
     def __init__(self, original: _Operator) -> None:
-        super().__init__(original.shape[1], original.shape[0])
+        super().__init__(*original.shape[::-1], functools.partial(getattr, original, "H"))
         self._original = original
 
     def _apply(self, y: Array, transposed: bool) -> Array:
@@ -94,10 +106,13 @@ class _Adjoint(_Operator):
 
 
 class _Toeplitz(_Operator):
-    def __init__(self, n: Any, workers: Any, call: Callable[..., Array]) -> None:
-        n = _checks.integer(n, "n", 1)
-        super().__init__(n, n)
-        self._call = functools.partial(call, axis=0, workers=_tasks.thread_count(workers))
+    def __init__(
+        self, maker: Callable[..., Any], call: Callable[..., Array], n: Any, **options: Any
+    ) -> None:
+        n = checks.integer(n, "n", 1)
+        options["workers"] = tasks.thread_count(options["workers"])
+        super().__init__(n, n, functools.partial(maker, n, **options))
+        self._call = functools.partial(call, axis=0, **options)
         # This checks the arguments now.
         self._call(np.zeros(1))
 
@@ -116,30 +131,22 @@ class _Toeplitz(_Operator):
 
 
 class _Interpolation(_Operator):
-    def __init__(self, x: Array, n: int, kernel: SincFamily, workers: int) -> None:
-        super().__init__(len(x), n)
-        self._sampling = Sampling(placed(Grid.regular(1.0), x), n, kernel, workers)
+    def __init__(self, x: Array, n: int, nu: int, workers: int) -> None:
+        super().__init__(len(x), n, functools.partial(interpolation, x, n, nu=nu, workers=workers))
+        self._sampling = Sampling(placed(Grid.regular(1.0), x), n, SincFamily(nu), workers)
 
     def _apply(self, y: Array, transposed: bool) -> Array:
         if transposed and not len(y):
-            return np.zeros((self.shape[1], *y.shape[1:]), _checks.result_dtype(y.dtype))
-        record = Record(y, "y", 0, True)
+            return np.zeros((self.shape[1], *y.shape[1:]), checks.result_dtype(y.dtype))
+        samples, sampling = samples_of(y, "y", 0, True), self._sampling
         if not transposed:
-            return self._sampling.apply(record)
-        record.survey(self._sampling.workers)
-        if y.ndim == 1 and is_plain(y) and not record.is_adjusted:
-            return self._sampling.transposed(y)
-        result = _output.allocate(record.shape_with(self.shape[1:]), record.dtype)
-        target = core.Lines(result, 0, record.restoring(UNIT_GAIN))
-        for line in record.lines:
-            sums = self._sampling.transposed(record.read(0, len(y), range(line, line + 1))[0])
-            target.write(line, None, sums[None])
-        return result
+            return sampling.apply(samples)
+        return map_lines(samples, sampling.transposed, self.shape[1], sampling.workers)
 
     def _fill(self, matrix: Array) -> None:
         points, order = self._sampling.points, self._sampling.order
         k = np.arange(float(self.shape[1]))
-        for rows in _tasks.slices(len(points), max((1 << 16) // len(k), 1)):
+        for rows in tasks.slices(len(points), max((1 << 16) // len(k), 1)):
             block = points[rows, None]
             values = self._sampling.kernel.values(block.imag, block.real - k)
             matrix[rows if order is None else order[rows]] = values
@@ -171,14 +178,12 @@ def interpolation(x: ArrayLike, n: int, *, nu: int = 0, workers: int = 1) -> _Op
     >>> (fastsinc.operators.interpolation([0.5], 3).T @ [1.0]).round(4)
     array([ 0.6366,  0.6366, -0.2122])
     """
-    points = _checks.numbers(x, "x")
-    if points.dtype.kind == "c":
-        raise TypeError("x is complex; it must be real")
+    points = checks.real_numbers(x, "x")
     if points.ndim != 1:
         raise ValueError(f"x has shape {points.shape}; it must be one-dimensional")
-    _checks.require_finite(points, "x")
-    kernel = SincFamily(_checks.derivative_order(nu))
-    return _Interpolation(points, _checks.integer(n, "n", 1), kernel, _tasks.thread_count(workers))
+    checks.require_finite(points, "x")
+    nu, n = checks.derivative_order(nu), checks.integer(n, "n", 1)
+    return _Interpolation(points.copy(), n, nu, tasks.thread_count(workers))
 
 
 def derivative(n: int, nu: int = 1, *, dx: float = 1.0, workers: int = 1) -> _Operator:
@@ -204,7 +209,7 @@ def derivative(n: int, nu: int = 1, *, dx: float = 1.0, workers: int = 1) -> _Op
     array([[ 0.,  1.],
            [-1.,  0.]])
     """
-    return _Toeplitz(n, workers, functools.partial(_transforms.derivative, nu=nu, dx=dx))
+    return _Toeplitz(derivative, transforms.derivative, n, nu=nu, dx=dx, workers=workers)
 
 
 def hilbert_transform(n: int, *, workers: int = 1) -> _Operator:
@@ -229,7 +234,7 @@ def hilbert_transform(n: int, *, workers: int = 1) -> _Operator:
     >>> (fastsinc.operators.hilbert_transform(2) @ [np.pi, 0]).round(12)
     array([0., 2.])
     """
-    return _Toeplitz(n, workers, _transforms.hilbert_transform)
+    return _Toeplitz(hilbert_transform, transforms.hilbert_transform, n, workers=workers)
 
 
 def shift(n: int, delay: float, *, workers: int = 1) -> _Operator:
@@ -256,8 +261,7 @@ def shift(n: int, delay: float, *, workers: int = 1) -> _Operator:
     >>> fastsinc.operators.shift(3, 1).T @ [1, 2, 3]
     array([2., 3., 0.])
     """
-    call = functools.partial(_transforms.shift, delay=_checks.real(delay, "delay"))
-    return _Toeplitz(n, workers, call)
+    return _Toeplitz(shift, transforms.shift, n, delay=checks.real(delay, "delay"), workers=workers)
 
 
 def discrete_hilbert(n: int, power: int = 1, *, workers: int = 1) -> _Operator:
@@ -282,4 +286,4 @@ def discrete_hilbert(n: int, power: int = 1, *, workers: int = 1) -> _Operator:
     >>> fastsinc.operators.discrete_hilbert(3) @ [1, 0, 0]
     array([0. , 1. , 0.5])
     """
-    return _Toeplitz(n, workers, functools.partial(discrete.hilbert, power=power))
+    return _Toeplitz(discrete_hilbert, discrete.hilbert, n, power=power, workers=workers)

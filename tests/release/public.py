@@ -1,6 +1,7 @@
 """What a release promises to keep: its names, its signatures, and its objects' pickles.
 
-With a release installed, `python tests/release/public.py FORMAT` records them.
+With a release installed, `python tests/release/public.py interface` records the first two, and
+`python tests/release/public.py pickles FORMAT` the last.
 """
 
 import importlib
@@ -117,11 +118,14 @@ def picklable_names():
     }
 
 
-def record(version):
+def record_interface():
     signatures = {name: parameters(item) for name, item in names().items()}
     lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(s)}" for name, s in signatures.items())
     (FOLDER / "signatures.json").write_text(f"{{\n{lines}\n}}\n")
     shutil.copy(Path(fastsinc.get_include(), "fastsinc", "cython_api.pxd"), FOLDER)
+
+
+def record_pickles(version):
     stored = {
         "objects": {
             name: (pickle.dumps(item, 4), probe(item)) for name, (item, probe) in objects().items()
@@ -133,4 +137,4 @@ def record(version):
 
 
 if __name__ == "__main__":
-    record(int(sys.argv[1]))
+    {"interface": record_interface, "pickles": record_pickles}[sys.argv[1]](*sys.argv[2:])

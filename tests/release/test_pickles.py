@@ -1,6 +1,8 @@
 """Stored objects. The files in pickles/ were written by releases, and must never be remade."""
 
 import pickle
+import pickletools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +21,7 @@ def stored(name):
     return pickle.loads((Path(__file__).parent / "pickles" / f"{name}.pickle").read_bytes())
 
 
-FORMATS = [1]
+FORMATS = [1, 2]
 EVERYTHING = {version: stored(f"everything-{version}") for version in FORMATS}
 OBJECTS = public.objects()
 
@@ -85,6 +87,17 @@ def test_the_state_is_the_constructors_data():
     assert len(data) < 8 * 5000 + 1000
     assert b"fastsinc._" not in data
     assert pickle.loads(data)(7.77) == series(7.77)
+
+
+@pytest.mark.parametrize("protocol", [2, pickle.HIGHEST_PROTOCOL])
+def test_no_pickle_holds_a_private_name(protocol):
+    items = {name: item for name, (item, _) in OBJECTS.items()} | public.picklable_names()
+    for name, item in items.items():
+        words = [arg for _, arg, _ in pickletools.genops(pickle.dumps(item, protocol))]
+        # NumPy's own pickles name these.
+        words = [w for w in words if isinstance(w, str) and "numpy" not in w and "_codecs" not in w]
+        private = [w for w in words if re.search(r"(^|[. ])_[A-Za-z]", w)]
+        assert set(private) <= {"_reconstruct", "_frombuffer"}, name
 
 
 def test_a_later_version_is_refused():

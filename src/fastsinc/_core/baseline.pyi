@@ -1,27 +1,121 @@
 # Every instruction set's module has this interface; only this one has `runnable_sets`.
 
+from collections.abc import Callable, Sequence
+from typing import Any, Self
+
 from .._typing import Array, Floats
 
-clip_margin: int
+direct_grid_length: int
+direct_point_length: int
+extensions: dict[str, int]
 lanes: int
-padding: int
-safe_peaks: tuple[float, float]
 
 def runnable_sets() -> list[str]: ...
+def product(rows: Floats, matrix: Floats) -> Floats: ...
 
-class Lines:
+class Placing:
+    def __new__(
+        cls,
+        x: Array | None,
+        grid: tuple[Any, ...] | None,
+        factor: float = 1,
+        stamp_factor: float = 1,
+    ) -> Self: ...
+    def locate(self) -> Floats: ...
+
+def line_through(stamps: Array) -> tuple[float, float, float, float, float]: ...
+def counting_sort(keys: Array, ends: Array) -> None: ...
+def move_to_slots(plain: Array, binned: Array, slots: Array) -> None: ...
+
+class Basis:
     def __init__(
         self,
-        array: Array,
-        axis: int,
-        affine: Floats | None = None,
-        first: int = 0,
-        adding: bool = False,
-        rotated: bool = False,
+        matrices: tuple[Floats | None, ...],
+        leaf: int,
+        alternating: bool,
+        stride: int,
+        phase: int,
+        carrier: tuple[float, float],
     ) -> None: ...
-    def read(self, first_line: int, start: int, out: Floats) -> None: ...
-    def write(self, first_line: int, places: Array | None, values: Floats) -> None: ...
 
+class Pyramid:
+    def __new__(
+        cls,
+        basis: Basis,
+        block_level: int,
+        depth: int,
+        count: int,
+        start: int,
+        stop: int,
+        clip: tuple[int, int] | None = None,
+    ) -> Self: ...
+    def levels(self) -> list[tuple[int, Floats]]: ...
+    def join(self) -> None: ...
+
+class Record:
+    @property
+    def pyramids(self) -> dict[Basis, Pyramid]: ...
+    def __new__(cls, array: Array, axis: int, beyond: int, check_finite: bool) -> Self: ...
+    def stand_for(self, length: int, first: int, block: int, adjustments: Floats) -> None: ...
+    def adjustments(self) -> Floats: ...
+    def read(self, line: int) -> Floats: ...
+
+def adjustments_for(findings: Floats, length: int, beyond: int) -> Floats: ...
+def running_sums(record: Record, start: int, stops: Array, sums: Floats) -> None: ...
+
+class Host: ...
+class Plan: ...
+
+class GridPlan(Plan):
+    def __init__(
+        self, bases: tuple[Basis, ...], rounds: Sequence[tuple[Any, ...]], levels: int
+    ) -> None: ...
+
+class PointPlan(Plan):
+    def __init__(
+        self,
+        bases: tuple[Basis, ...],
+        terms: Sequence[tuple[int, int, Floats]],
+        denominator: Floats,
+        order: int,
+        interpolates: bool,
+        near_box: int,
+        radius: int,
+        poles: tuple[tuple[tuple[float, int], ...], Floats] | None,
+        table: tuple[Floats, int, int] | None,
+        smooth: Callable[[int, Floats], Floats],
+    ) -> None: ...
+
+class OffAxisPlan(Plan):
+    def __init__(
+        self, bases: tuple[Basis, ...], nu: int, conjugate: bool, order: int, parts: Floats
+    ) -> None: ...
+
+class DecimationPlan(Plan):
+    def __init__(self, table: tuple[Floats, int, int], ratio: float) -> None: ...
+
+class Steps(Host):
+    def __new__(
+        cls,
+        record: Record,
+        plan: Plan | None,
+        result: Array | None,
+        axis: int,
+        start: int,
+        total: int,
+        gain: tuple[float, int] | None,
+        placing: Placing | None,
+        fills: Sequence[Floats | None] | None,
+        fit: Callable[[], tuple[int, Floats, int]] | None,
+    ) -> Self: ...
+    @property
+    def weight(self) -> float: ...
+    def new_pyramids(self, clip: tuple[int, int] | None) -> dict[Basis, Pyramid]: ...
+    def advance(self, checkpoint: Callable[[], None]) -> int: ...
+    def work(self, task: int) -> None: ...
+    def findings(self) -> Floats: ...
+
+def exports(hilbert: GridPlan, series: PointPlan) -> object: ...
 def exp_pi(height: float) -> float: ...
 def real_kernel_values(
     nu: int, conjugate: bool, part: Floats, whole: Floats | None, out: Floats
@@ -30,128 +124,15 @@ def complex_kernel_values(
     nu: int, conjugate: bool, part: Array, whole: Floats | None, out: Array, damped: bool
 ) -> None: ...
 def half_turn_values(whole: Floats, part: Floats, cosines: Floats, sines: Floats) -> None: ...
-
-class Pyramid:
-    def __init__(
-        self,
-        matrices: tuple[Floats | None, ...],
-        leaf: int,
-        block_level: int,
-        depth: int,
-        count: int,
-        start: int,
-        stop: int,
-        carrier: tuple[float, float] = ...,
-        clip: tuple[int, int] | None = None,
-    ) -> None: ...
-    @property
-    def block(self) -> int: ...
-    def level(self, level: int) -> tuple[int, Floats]: ...
-    def join(self, first_line: int, stop_line: int) -> None: ...
-
-def summarize(
-    source: Lines,
-    pyramids: tuple[Pyramid, ...],
-    first_line: int,
-    stop_line: int,
-    start: int,
-    stop: int,
-    peaks: Floats,
-) -> bool: ...
-def running_sums(
-    source: Lines, first_line: int, stop_line: int, start: int, stops: Array, sums: Floats
-) -> None: ...
-
-class GridPlan:
-    def __init__(
-        self,
-        near: Floats,
-        transfers: tuple[Floats, ...],
-        spreads: tuple[Floats, ...],
-        near32: Array | None,
-    ) -> None: ...
-
-def finish_grid(
-    plan: GridPlan,
-    source: Lines,
-    pyramids: tuple[Pyramid, ...],
-    depth: int,
-    target: Lines,
-    first_line: int,
-    stop_line: int,
-    start: int,
-    stop: int,
-) -> None: ...
-def direct_grid(
-    taps: Floats, source: Lines, target: Lines, first_line: int, stop_line: int
-) -> None: ...
-def filter_grid(
-    taps: Floats,
-    reach: int,
-    source: Lines,
-    target: Lines,
-    first_line: int,
-    stop_line: int,
-    start: int,
-    stop: int,
-) -> None: ...
-def locate(
-    x: Floats,
-    x_low: Floats | None,
-    origin: float,
-    origin_low: float,
-    step: float,
-    step_low: float,
-    stamps: Floats | None,
-    tolerance: float,
-) -> tuple[Floats, bool]: ...
-def spanning_step(first: float, last: float, intervals: float) -> tuple[float, float]: ...
-def largest_offset(stamps: Floats, origin: float, step: float, first: int) -> float: ...
-def is_scattered(positions: Floats, extent: tuple[int, int, int]) -> bool: ...
-def window_keys(positions: Floats, extent: tuple[int, int, int], keys: Array) -> None: ...
-def keys_to_slots(keys: Array, cursors: Array) -> None: ...
-def move_by_slots(plain: Array, binned: Array, slots: Array, back: bool) -> None: ...
-
-class PointPlan:
-    def __init__(
-        self,
-        transfers: tuple[Floats, ...],
-        waves: tuple[int, ...],
-        denominator: Floats,
-        interpolates: bool,
-    ) -> None: ...
-    def use_table(self, table: Floats, reach: int, box: int) -> None: ...
-    def use_poles(self, poles: tuple[tuple[float, int], ...], central: Floats) -> None: ...
-
-def finish_points(
-    plan: PointPlan,
-    source: Lines,
-    pyramids: tuple[Pyramid, ...],
-    depth: int,
-    extent: tuple[int, int, int],
-    positions: Floats,
-    target: Lines,
-    start: int,
-    first_line: int,
-    stop_line: int,
-) -> int: ...
-def off_axis_sums(
-    nu: int,
-    conjugate: bool,
-    source: Lines,
-    pyramids: tuple[Pyramid, ...],
-    nodes: Floats,
-    parts: Floats,
-    positions: Floats,
-    heights: Floats,
-    out: Array,
-) -> None: ...
-def product(rows: Floats, matrix: Floats) -> Floats: ...
-def copy_samples(
-    source: Lines, target: Lines, first_line: int, stop_line: int, indices: Array, places: Array
-) -> None: ...
 def spread_points(
-    plan: PointPlan, positions: Floats, values: Floats, base: int, out: Floats
+    weights: Floats,
+    reach: int,
+    box: int,
+    cells: Floats,
+    fractions: Floats,
+    values: Floats,
+    base: int,
+    out: Floats,
 ) -> None: ...
 def boas_coefficients(order: int, whole: Floats, part: float, out: Floats) -> None: ...
 def add_weighted_sums(values: Floats, weights: Floats, sums: Floats) -> None: ...
@@ -204,19 +185,3 @@ class SourceTree:
         radius: float,
     ) -> None: ...
     def sums(self, targets: Floats, out: Floats) -> None: ...
-
-class WholeGrid:
-    def __init__(
-        self, plan: GridPlan, pyramids: tuple[Pyramid, ...], taps: Floats, direct_length: int
-    ) -> None: ...
-    def apply(self, samples: object, gain: float) -> Floats | None: ...
-
-class WholeSeries:
-    def __init__(
-        self, plan: PointPlan, pyramid: Pyramid, nodes: Floats, direct_length: int
-    ) -> None: ...
-    def interp(
-        self, x: object, stamps: object, samples: object, tolerance: float
-    ) -> Floats | None: ...
-
-def exports(hilbert: WholeGrid, series: WholeSeries) -> object: ...

@@ -3,7 +3,7 @@
 include "core.pxi"
 
 
-cdef extern from "vector.h":
+cdef extern from "simd/vector.h":
     bint cpu_has_avx2()
     bint cpu_has_avx512()
 

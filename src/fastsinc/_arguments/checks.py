@@ -1,0 +1,178 @@
+"""Checks of scalar and array arguments, and the package's warnings."""
+
+import functools
+import math
+import operator
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+
+MAX_ORDER = 16
+# exp(pi * 226) overflows a double.
+MAX_HEIGHT = 225
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class FastsincWarning(UserWarning):
+    """The base of every warning that fastsinc gives.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", fastsinc.FastsincWarning)
+    ...     fastsinc.discrete.hilbert([[1.0], [2.0]]).shape
+    (2, 1)
+    """
+
+    __module__ = "fastsinc"
+
+
+def warn(message: str) -> None:
+    """Warn at the first line outside this package."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FastsincWarning, stacklevel=level)
+
+
+def integer(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> int:
+    """Return `value` as an int between the bounds."""
+    try:
+        number = value if type(value) is int else operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} is {value!r}; it must be an integer") from None
+    if not low <= number <= high:
+        allowed = f"at least {low}" if high == math.inf else f"from {low} to {high}"
+        raise ValueError(f"{name} is {number}; it must be an integer {allowed}")
+    return number
+
+
+def derivative_order(value: Any, name: str = "nu", low: int = 0) -> int:
+    return integer(value, name, low, MAX_ORDER)
+
+
+def real(value: Any, name: str) -> float:
+    """Return `value` as a finite float."""
+    array = numbers(value, name)
+    if array.ndim or array.dtype.kind == "c":
+        raise TypeError(f"{name} is {value!r}; it must be one real number")
+    if not math.isfinite(array):
+        raise ValueError(f"{name} is {value!r}; it must be finite")
+    return float(array)
+
+
+def positive(value: Any, name: str) -> float:
+    number = real(value, name)
+    if number <= 0:
+        raise ValueError(f"{name} is {value!r}; it must be positive")
+    return number
+
+
+def is_masked(values: Any) -> bool:
+    # Looked up by name, since importing numpy.ma is slow.
+    return "numpy.ma" in sys.modules and bool(np.ma.is_masked(values))
+
+
+def is_lazy(values: Any, name: str) -> bool:
+    """Tell whether `values` is a Dask array, which must then have a known shape."""
+    if "dask.array" not in sys.modules or not isinstance(values, sys.modules["dask.array"].Array):
+        return False
+    if any(math.isnan(size) for size in values.shape):
+        raise ValueError(f"{name} has chunks of unknown size; call its compute_chunk_sizes() first")
+    return True
+
+
+def as_array(values: Any, name: str) -> Array:
+    """Convert to an array in which masked entries are NaN or NaT."""
+    if type(values) is np.ndarray:
+        return values
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} is no regular array ({error})") from None
+    if not is_masked(values):
+        return array
+    blank = np.array("NaT", array.dtype) if array.dtype.kind in "mM" else np.nan
+    return np.where(values.mask, blank, array)
+
+
+def numbers(values: Any, name: str) -> Array:
+    """Convert to an array of any numeric dtype, without a copy where possible."""
+    array = values if type(values) is np.ndarray else as_array(values, name)
+    if array.dtype.kind in "fciub":
+        return array
+    if array.dtype.kind == "O" and all(
+        hasattr(item, "__float__") or isinstance(item, complex) for item in array.flat
+    ):
+        is_complex = any(np.iscomplexobj(item) for item in array.flat)
+        return array.astype(complex if is_complex else float)
+    raise TypeError(f"{name} has dtype {array.dtype}; it must hold real or complex numbers")
+
+
+def real_numbers(values: Any, name: str, advice: str = "it must be real") -> Array:
+    array = numbers(values, name)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} is complex; {advice}")
+    return array
+
+
+@functools.cache
+def result_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    if dtype.kind == "c":
+        return np.dtype(np.complex64 if dtype.itemsize == 8 else np.complex128)
+    return np.dtype(np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64)
+
+
+def index_text(place: Sequence[Any]) -> str:
+    return str(place[0] if len(place) == 1 else tuple(int(i) for i in place))
+
+
+def first_not_finite(array: Array) -> tuple[int, ...] | None:
+    """The index of the first entry that is not finite in double precision."""
+    done = 0
+    with np.errstate(over="ignore"):
+        for part in np.nditer(
+            array, ["external_loop", "buffered", "zerosize_ok"], order="C", buffersize=1 << 16
+        ):
+            values = np.asarray(part)
+            if values.dtype.kind in "fc":
+                values = values.astype(result_dtype(values.dtype), copy=False)
+            finite = np.isfinite(values)
+            if not finite.all():
+                return tuple(map(int, np.unravel_index(done + np.argmin(finite), array.shape)))
+            done += values.size
+    return None
+
+
+def require_finite(array: Array, name: str) -> None:
+    if (place := first_not_finite(array)) is not None:
+        where = f" at index {index_text(place)}" if place else ""
+        raise ValueError(f"{name} is {array[place]}{where}; it must be finite")
+
+
+def require_modest_height(heights: Array, name: str, limit: float = MAX_HEIGHT) -> None:
+    """Refuse imaginary parts at which the kernels overflow; NaN passes."""
+    too_high = np.abs(heights) > limit
+    if too_high.any():
+        first = int(np.argmax(too_high))
+        raise ValueError(
+            f"{name} has the imaginary part {heights.flat[first]:g} (in steps, if there is one); "
+            f"the result would overflow, so keep it within +-{limit:g}"
+        )
+
+
+def per_channel(array: Array, name: str, channels: tuple[int, ...]) -> Array:
+    try:
+        return np.broadcast_to(array, channels)
+    except ValueError:
+        raise ValueError(
+            f"{name} has shape {array.shape}; give one value, or one for each channel: {channels}"
+        ) from None

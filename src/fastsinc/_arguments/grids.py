@@ -1,0 +1,158 @@
+"""Uniform grids, and the exact position on them of numbers, ticks and time stamps."""
+
+import functools
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .._core import core
+from .._typing import Array, Floats
+from . import checks
+from .coordinates import coordinates, exact, tick_of, time_kind, two_doubles
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+_KIND_NAMES = {"M": "datetime64", "m": "timedelta64", "": "plain numbers"}
+_CHUNK = 1 << 15
+
+
+class Gain(NamedTuple):
+    """mantissa * 2^exponent: a factor that may be out of range though its product is not."""
+
+    mantissa: float = 1.0
+    exponent: int = 0
+
+
+UNIT_GAIN = Gain()
+
+
+def _scalar(value: Any, name: str) -> Array:
+    array = coordinates(value, name)
+    if array.ndim or array.dtype.kind == "c":
+        raise TypeError(f"{name} is {value!r}; it must be one real number or time")
+    checks.require_finite(array, name)
+    return array
+
+
+@functools.cache
+def _whole_growth() -> Floats:
+    return np.array([core.exp_pi(k) for k in range(checks.MAX_HEIGHT + 1)])
+
+
+class Grid(NamedTuple):
+    """Sample k lies at origin + k step. Each is the sum of two doubles, in ticks of `unit`."""
+
+    origin: float
+    origin_low: float
+    step: float
+    step_low: float
+    # A point equal to its cell's stamp counts as on that sample.
+    stamps: Array | None = None
+    # All stamps lie within this many steps of the grid.
+    tolerance: float = 0.0
+    # The dtype of times on this grid; None for plain numbers.
+    unit: np.dtype[Any] | None = None
+
+    @classmethod
+    def exactly(
+        cls, origin: "Fraction | int", step: "Fraction", unit: np.dtype[Any] | None = None
+    ) -> "Grid":
+        return cls(*two_doubles(origin), *two_doubles(step), unit=unit)
+
+    @classmethod
+    def regular(cls, dx: Any, x0: Any = 0.0) -> "Grid":
+        """The grid of a step and an origin, both checked."""
+        if type(dx) is float and type(x0) is float and dx and math.isfinite(dx + x0):
+            return cls(x0, 0.0, dx, 0.0)
+        step, origin = _scalar(dx, "dx"), _scalar(x0, "x0")
+        if not exact(step):
+            raise ValueError("dx is zero; the step between samples must not be")
+        if not time_kind(step) and not time_kind(origin):
+            return cls.exactly(exact(origin), exact(step))
+        if time_kind(step) != "m":
+            raise TypeError(f"dx is {dx!r}; on an axis of times the step must be a timedelta64")
+        if not time_kind(origin):
+            if origin:
+                raise TypeError(f"x0 is {x0!r} but dx is a time; give a datetime64 or timedelta64")
+            origin = np.zeros((), step.dtype)
+        unit = np.result_type(step.dtype, np.dtype(origin.dtype.str.replace("M", "m", 1)))
+        unit = np.dtype(unit.str.replace("m", origin.dtype.kind, 1))
+        tick = tick_of(unit)
+        return cls.exactly(exact(origin) / tick, exact(step) / tick, unit)
+
+    def exact_origin(self) -> "Fraction":
+        return exact(self.origin) + exact(self.origin_low)
+
+    def exact_step(self) -> "Fraction":
+        return exact(self.step) + exact(self.step_low)
+
+    def for_differences(self) -> "Grid":
+        """The grid that measures delays and heights in steps."""
+        unit = None if self.unit is None else np.dtype(self.unit.str.replace("M", "m", 1))
+        return Grid(0.0, 0.0, self.step, self.step_low, unit=unit)
+
+    def step_power(self, power: int, conjugate: bool = False) -> Gain:
+        """step^power, for times in seconds; a Hilbert transform also takes the step's sign."""
+        if not power and not (conjugate and self.step < 0):
+            return UNIT_GAIN
+        step, low = self.step, self.step_low
+        if self.unit is not None:
+            step, low = two_doubles(self.exact_step() * tick_of(self.unit))
+        mantissa, exponent = math.frexp(step)
+        sign = -1 if conjugate and step < 0 else 1
+        return Gain(sign * mantissa**power * (1 + power * low / step), exponent * power)
+
+    def accept(self, x: Array, name: str) -> "Grid":
+        """Check that `x` is of this grid's kind; return the grid in a unit that holds both."""
+        if self.unit is None and x.dtype.kind not in "mM":
+            return self
+        kind = "" if self.unit is None else self.unit.kind
+        if time_kind(x) != kind and x.size:
+            raise TypeError(f"{name} has dtype {x.dtype}; this axis takes {_KIND_NAMES[kind]}")
+        if self.unit is None or not x.size or x.dtype == self.unit:
+            return self
+        unit = np.result_type(self.unit, x.dtype)
+        factor = tick_of(self.unit) / tick_of(unit)
+        finer = Grid.exactly(self.exact_origin() * factor, self.exact_step() * factor, unit)
+        return finer._replace(stamps=self.stamps, tolerance=self.tolerance)
+
+    def _ticks_in(self, times: Array | None) -> float:
+        if times is None or times.dtype == self.unit or not time_kind(times):
+            return 1.0
+        return float(tick_of(times.dtype) / tick_of(self.unit))
+
+    def placing(self, x: Array | None) -> core.Placing:
+        """Accepted 1-D points, or else 0, 1, 2, ..., as the core reads them."""
+        if self.unit is None:
+            return core.Placing(x, self)
+        return core.Placing(x, self, self._ticks_in(x), self._ticks_in(self.stamps))
+
+    def locate(self, x: Array) -> Floats:
+        """The cells and fractions of accepted 1-D points' real parts, as two rows.
+
+        A NaN or infinite point has such a cell. Past 2^52 steps the cell is even, and the
+        fraction, up to 1, carries the parity.
+        """
+        return self.placing(x).locate()
+
+    def require_modest_height(self, x: Array, name: str) -> None:
+        for start in range(0, len(x), _CHUNK):
+            with np.errstate(over="ignore"):
+                heights = x[start : start + _CHUNK].imag.astype(float) / self.step
+            checks.require_modest_height(heights, name)
+
+    def heights(self, x: Array) -> tuple[Floats, Floats]:
+        """Imaginary parts in steps, and exp(pi |height|), which their rounding would spoil."""
+        cells, fractions = self.for_differences().locate(x.imag)
+        whole = np.abs(np.nan_to_num(cells)).astype(np.intp)
+        heights = cells + fractions
+        return heights, _whole_growth()[whole] * np.exp(np.pi * fractions * np.sign(heights))
+
+
+def packed(cells: Floats, fractions: Floats) -> Array:
+    """Points that are already placed, one item each."""
+    points = np.empty(cells.shape, complex)
+    points.real, points.imag = cells, fractions
+    return points

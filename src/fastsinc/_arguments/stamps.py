@@ -1,0 +1,125 @@
+"""Deciding whether stamps are a uniform grid, up to rounding."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._core import core
+from .._typing import Array, Floats
+from . import checks
+from .coordinates import coordinates, time_kind
+from .grids import Grid
+
+# Offsets in steps: what is always accepted, and the most that rounding may explain.
+_NEGLIGIBLE = 1e-4
+_GREATEST = 0.05
+_CHUNK = 1 << 16
+
+_WAYS_OUT = (
+    "If the stamps are merely coarse, use CardinalSeries with the true dx and x0; "
+    "if the jitter is real, use IrregularSeries"
+)
+
+
+def grid_through(values: Any, name: str, advice: str = _WAYS_OUT) -> Grid:
+    """The grid from the first stamp to the last, once all are known to lie on it."""
+    stamps = coordinates(values, name)
+    kind = stamps.dtype.kind
+    if kind == "c":
+        raise TypeError(f"{name} is complex; it must be real (IrregularSeries takes complex nodes)")
+    if stamps.ndim != 1:
+        raise ValueError(f"{name} has shape {stamps.shape}; it must be one-dimensional")
+    if len(stamps) < 2:
+        raise ValueError(
+            f"{name} has {len(stamps)} entries; it needs two to fix the step "
+            "(CardinalSeries takes one sample and a step)"
+        )
+    origin, origin_low, step, step_low, worst = core.line_through(stamps)
+    unit = stamps.dtype if kind in "mM" else None
+    if worst <= _NEGLIGIBLE and 0 < abs(step) < math.inf:
+        return Grid(origin, origin_low, step, step_low, stamps, 2 * _NEGLIGIBLE, unit)
+    checks.require_finite(stamps, name)
+    if not 0 < abs(step) < math.inf:
+        raise ValueError(
+            f"{name} runs from {stamps[0]} to {stamps[-1]}; it must rise or fall strictly, "
+            "by a finite step that is not zero"
+        )
+    grid = Grid(origin, origin_low, step, step_low, unit=unit)
+    return grid._replace(stamps=stamps, tolerance=2 * _explained_offset(stamps, grid, name, advice))
+
+
+def _offsets(stamps: Array, grid: Grid) -> Iterator[tuple[Array, Array, Floats]]:
+    """Yield stretches of indices, their stamps, and those stamps' distances from the grid."""
+    for start in range(0, len(stamps), _CHUNK):
+        part = stamps[start : start + _CHUNK]
+        indices = np.arange(start, start + len(part))
+        cells, fractions = grid.locate(part)
+        yield indices, part, np.abs((cells - indices) + fractions)
+
+
+def _explained_offset(stamps: Array, grid: Grid, name: str, advice: str) -> float:
+    """The worst offset in steps, unless it is more than rounding explains."""
+    worst, worst_index = 0.0, 0
+    for indices, _, offsets in _offsets(stamps, grid):
+        if offsets.max() > worst:
+            worst, worst_index = float(offsets.max()), int(indices[np.argmax(offsets)])
+    if worst > _GREATEST or (
+        worst > _NEGLIGIBLE and not _is_rounding(stamps, grid, worst * abs(grid.step))
+    ):
+        raise ValueError(
+            f"{name} is not uniform: index {worst_index} lies {worst:.3g} steps off the grid from "
+            f"its first to its last entry. {advice}"
+        )
+    return worst
+
+
+def _is_rounding(stamps: Array, grid: Grid, worst: float) -> bool:
+    """Tell whether the dtype, whole ticks or printed decimals explain the offset `worst`."""
+    if stamps.dtype.kind != "f":
+        quantum = 10 ** max(math.floor(math.log10(worst) + 1e-9) + 1, 0)
+        ticks = stamps.view(np.int64) if time_kind(stamps) else stamps
+        return quantum == 1 or all(
+            not (ticks[start : start + _CHUNK].astype(np.int64) % quantum).any()
+            for start in range(0, len(ticks), _CHUNK)
+        )
+    ends = np.abs(stamps[[0, -1]])
+    # A stamp and the ends are each off by their own rounding and that of their making.
+    noise = 2 * float(np.spacing(ends.max()))
+    if worst <= noise:
+        return True
+    return _has_decimals(stamps, worst, noise) or _has_digits(stamps, grid, noise)
+
+
+def _are_multiples(values: Array, quantum: Floats | float, noise: Floats | float) -> bool:
+    counts = values.astype(float) / quantum
+    return bool((np.abs(counts - np.round(counts)) * quantum <= noise).all())
+
+
+def _has_decimals(stamps: Array, worst: float, noise: float) -> bool:
+    """Stamps printed with fixed decimals are off by less than the last of those."""
+    quantum = 10.0 ** (math.floor(math.log10(max(worst - noise, noise)) + 1e-6) + 1)
+    return all(
+        _are_multiples(stamps[start : start + _CHUNK], quantum, min(noise, quantum / 4))
+        for start in range(0, len(stamps), _CHUNK)
+    )
+
+
+def _has_digits(stamps: Array, grid: Grid, noise: float) -> bool:
+    """Stamps printed with fixed significant digits are finer near zero."""
+
+    def last_digit(values: Array, digits: int) -> Floats:
+        sizes = np.maximum(np.abs(values.astype(float)), 1e-290)
+        return np.power(10.0, np.floor(np.log10(sizes)) + 1 - digits)  # type: ignore[no-any-return]
+
+    def fits(digits: int, indices: Array, part: Array, offsets: Floats) -> bool:
+        quantum = last_digit(part, digits)
+        ends = np.interp(indices, [0, len(stamps) - 1], last_digit(stamps[[0, -1]], digits))
+        return _are_multiples(part, quantum, np.minimum(noise, quantum / 4)) and bool(
+            (offsets * abs(grid.step) <= 0.4999 * (quantum + ends) + noise).all()
+        )
+
+    return any(
+        all(fits(digits, *stretch) for stretch in _offsets(stamps, grid)) for digits in range(2, 16)
+    )

@@ -1,0 +1,1 @@
+"""The Boas rules, their sums over a caller's function, and the tails of a spectrum."""

@@ -1,0 +1,99 @@
+"""The cardinal series with the arguments of `numpy.interp`."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._arguments import checks
+from .._arguments.coordinates import points_of
+from .._arguments.samples import samples_of
+from .._arguments.stamps import grid_through
+from .._engine.at_points import AtPoints
+from .._schedule import jobs
+from .._schedule.progress import metered
+from .._typing import Array, Extend, Floats
+from ..kernels import Kernel
+from .series import split_for
+
+
+def _fill(value: Any, name: str, job: AtPoints) -> Floats | None:
+    """The value of each of the result's real lines, or of the first channel's if all are alike."""
+    if value is None:
+        return None
+    array = checks.numbers(value, name)
+    if array.dtype.kind == "c" and job.dtype.kind != "c":
+        raise TypeError(f"{name} is complex but the result is real; make fp complex")
+    if array.ndim:
+        array = checks.per_channel(array, name, job.samples.shape_with(()))
+    return array.astype(complex if job.dtype.kind == "c" else float).ravel().view(float)
+
+
+@metered()
+def interp(
+    x: ArrayLike,
+    xp: ArrayLike,
+    fp: ArrayLike,
+    left: ArrayLike | None = None,
+    right: ArrayLike | None = None,
+    *,
+    nu: int = 0,
+    kernel: Kernel | None = None,
+    extend: Extend = "zero",
+    band: float | None = None,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Any:
+    r"""Interpolate uniform samples by the exact sinc sum, with the arguments of `numpy.interp`.
+
+    .. math::
+
+        f(x) = \sum_{k=0}^{N-1} fp_k \operatorname{sinc}\left(\frac{x - xp_0}{dx} - k\right),
+        \qquad dx = \frac{xp_{N-1} - xp_0}{N - 1}
+
+    Parameters
+    ----------
+    x : array_like
+        Points in any order.
+    xp : array_like
+        The samples' positions, rising or falling: uniform within 1e-4 of a step, or within
+        what rounding explains (of their dtype, to whole ticks or to printed decimals), up to
+        5% of a step. A point equal to ``xp[k]`` is on sample k.
+    fp : array_like
+        The samples.
+    left, right : array_like, optional
+        The result below the least and above the greatest `xp`: one value, or one for each
+        channel. By default it is the series' own value.
+    nu : int
+        Order of the derivative, 0 to 16.
+    kernel : fastsinc.kernels.Kernel, optional
+        A kernel to use in place of sinc, for values at real points.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray or scalar
+        The values, with the axes of `x` in place of the record's axis.
+
+    See Also
+    --------
+    CardinalSeries : The same, set up once for many calls.
+
+    Examples
+    --------
+    >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
+    array([0.127324, 0.63662 ])
+    """
+    split, points = split_for(kernel, band, nu, False), points_of(x, "x")
+    samples, grid = samples_of(fp, "fp", axis, check_finite), grid_through(xp, "xp")
+    assert grid.stamps is not None
+    samples.require_length(len(grid.stamps), "xp")
+    job = AtPoints(samples, split, grid, points, extend)
+    if left is not None or right is not None:
+        fills = [_fill(left, "left", job), _fill(right, "right", job)]
+        job.fills = fills if grid.step > 0 else fills[::-1]
+    return jobs.run(job, workers, out)

@@ -1,0 +1,380 @@
+"""Higgins's series through irregular nodes."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _pickles
+from .._arguments import checks, results
+from .._arguments.coordinates import coordinates
+from .._arguments.grids import Grid
+from .._arguments.samples import samples_of
+from .._engine.at_points import AtPoints
+from .._engine.job import Job
+from .._higgins import lattices
+from .._higgins.bases import SINE, SineType, checked_base
+from .._higgins.lattices import real_parts
+from .._higgins.maps import HigginsMap, WindowedMap
+from .._higgins.nodes import Nodes
+from .._higgins.products import Product
+from .._kernels.windowed import checked_band, sinc_within
+from .._scattered.clouds import Cloud, placed
+from .._scattered.lines import map_lines
+from .._schedule import jobs, sorting, tasks
+from .._schedule.progress import metered
+from .._typing import Array, Origin, Step
+from .integrals import integrate
+
+_WARNING_GAIN, _GREATEST_GAIN = 100, 1e8
+# Within these offsets the gain is below 100, by the theorems of Kadec and of Duffin and Schaeffer.
+_SAFE_OFFSET, _SAFE_COMPLEX_OFFSET = 0.2477, 0.219
+_GREATEST_LOCAL_BAND = 0.97
+
+
+@_pickles.public("fastsinc")
+class IrregularSeries(_pickles.Stored):
+    r"""The bandlimited function through samples at irregular nodes, in linear time.
+
+    .. math::
+
+        f(x) = G(u) \sum_k \frac{y_k}{G'(t_k)(u - t_k)}, \qquad
+        u = \frac{x - x_0}{dx}, \quad t_k = \frac{x_k - x_0}{dx}
+
+    G is the `fastsinc.irregular.CanonicalProduct` of the nodes. See :doc:`/irregular` for the
+    accuracy and the cost. A series can be pickled, and shared between threads.
+
+    Parameters
+    ----------
+    x : array_like
+        Distinct nodes in any order: real, complex, times or integer ticks.
+    y : array_like
+        The samples, which are copied.
+    dx, x0 : float or time, optional
+        The lattice's positive step, and its origin. What is missing is fitted by minimax.
+    band : float, optional
+        A promise that the signal lies below this fraction of the lattice's Nyquist frequency, at
+        most 0.95. The sum becomes local, which suits signals that do not decay, drifting clocks
+        and short gaps. It needs real nodes and the default base, and gives values and derivatives.
+    base : fastsinc.irregular.SineType, optional
+        The function whose zeros the nodes stand in for; sin(pi z) by default. Any other gives
+        values only.
+    first : int
+        The number of the zero that the leftmost node stands in for.
+    axis, workers, check_finite
+        See :doc:`/conventions`.
+
+    Raises
+    ------
+    ValueError
+        If the nodes would amplify noise more than 1e8 times. From 100 on there is a warning.
+
+    Examples
+    --------
+    >>> series = fastsinc.IrregularSeries([0, 1.2, 2], [0, 1, 0], dx=1, x0=0)
+    >>> print(series(1).round(6))
+    1.068959
+    """
+
+    @metered(0.25)
+    def __init__(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        dx: Step | None = None,
+        x0: Origin | None = None,
+        *,
+        band: float | None = None,
+        base: SineType | None = None,
+        first: int = 0,
+        axis: int = -1,
+        workers: int = 1,
+        check_finite: bool = True,
+    ) -> None:
+        self._band, self._base = checked_band(band), checked_base(base)
+        self._first = checks.integer(first, "first", -(2**47), 2**47)
+        workers = tasks.thread_count(workers)
+        self._nodes = Nodes(x, "x")
+        samples = samples_of(y, "y", axis, check_finite, in_memory=True)
+        nodes, order = self._nodes.values, self._nodes.order
+        samples.require_length(len(nodes), "x")
+        if band is not None and (
+            base is not None or (nodes.dtype.kind == "c" and nodes.imag.any())
+        ):
+            raise ValueError("band needs real nodes and the default base; leave one of them out")
+        # They are checked before they are sorted, so that an error names the caller's index.
+        jobs.surveyed(Job(samples), workers)
+        own = samples.array.copy() if order is None else samples.array.take(order, samples.axis)
+        self._samples = samples._replace(array=own)
+        self._arguments = {
+            "dx": None if dx is None else coordinates(dx, "dx")[()],
+            "x0": None if x0 is None else coordinates(x0, "x0")[()],
+            "band": self._band,
+            "base": base,
+            "first": self._first,
+            "axis": samples.axis,
+            "check_finite": bool(check_finite),
+        }
+        self._lattice = lattices.fitted_lattice(real_parts(nodes), dx, x0, self._base, self._first)
+        cloud = placed(self._lattice, nodes, self._first)
+        self._max_offset = lattices.greatest_offset(cloud, self._base, self._first)
+        if not self._max_offset < 2**47:
+            raise ValueError("x lies over 1e14 steps from its lattice; check dx, x0 and first")
+        # The lattice points that the nodes cover, counted from `first`
+        ends = [0, len(nodes) - 1] if band is None else cloud.cells[[0, -1]]
+        self._covered = range(int(ends[0]), int(ends[1]) + 1)
+        self._dtype = (
+            samples.dtype if cloud.parts == 1 else np.result_type(samples.dtype, np.complex64)
+        )
+        is_safe = self._max_offset < (_SAFE_OFFSET if cloud.parts == 1 else _SAFE_COMPLEX_OFFSET)
+        to_lattice = self._map_to_lattice(cloud, workers)
+        del cloud
+        self._gain = None if is_safe and base is None else to_lattice.norm()
+        if self._gain is not None and self._gain > _WARNING_GAIN:
+            self._report(self._gain)
+        values = self._through(to_lattice, np.result_type(self._dtype, float))
+        del to_lattice
+        uniform = samples_of(values, "y", samples.axis, False)._replace(dtype=self._dtype)
+        self._uniform = jobs.surveyed(AtPoints.nowhere(uniform, sinc_within(self._band)), workers)
+        step = self._lattice.exact_step()
+        origin = self._lattice.exact_origin() + (self._first + self._covered.start) * step
+        self._grid = Grid.exactly(origin, step, self._lattice.unit)
+
+    def _map_to_lattice(self, cloud: Cloud, workers: int) -> HigginsMap:
+        count = len(cloud)
+        if self._band is not None:
+            return self._windowed_map(self._band, workers)
+        product = Product(cloud, self._base, self._first, workers)
+        if product.far is None and cloud.parts == 1:
+            self._report(math.inf)
+        if self._base is SINE:
+            slopes, factors = product.at_nodes_and_zeros()
+            return HigginsMap(product, self._nodes.weights(product, slopes), product.zeros, factors)
+        weights = self._nodes.weights(product)
+        self._exact = (product, weights)
+        return HigginsMap(product, weights, Cloud(np.arange(float(count)), None, None, cloud.leaf))
+
+    def _windowed_map(self, band: float, workers: int) -> HigginsMap:
+        # A local sum may take any G. That of the lattice through both end nodes drifts least.
+        nodes, unit, step = (
+            real_parts(self._nodes.values),
+            self._lattice.unit,
+            self._lattice.exact_step(),
+        )
+        start = lattices.ticks(nodes[0], unit)
+        spacing = (lattices.ticks(nodes[-1], unit) - start) / max(len(nodes) - 1, 1) or step
+        if band * spacing / step > _GREATEST_LOCAL_BAND:
+            raise ValueError(
+                f"band is {band}, but the nodes lie {float(spacing / step):.3g} steps apart on "
+                "average, which is too sparse for it; lower band"
+            )
+        if self._arguments["dx"] is None and not 0.75 < spacing / step < 1.5:
+            raise ValueError(
+                f"x0 and first make the fitted dx {float(step / spacing):.3g} times the nodes' "
+                "spacing, which would change the meaning of band; pass dx too, or leave x0 out"
+            )
+        cloud = placed(Grid.exactly(start, spacing, unit), nodes)
+        product = Product(cloud, SINE, 0, workers, scaled=True)
+        if product.far is None:
+            self._report(math.inf)
+        origin = self._lattice.exact_origin() + (self._first + self._covered.start) * step
+        within = Grid.exactly((start - origin) / step, spacing / step, None)
+        targets = placed(within, np.arange(float(len(self._covered))))
+        weights = self._nodes.weights(product)
+        return WindowedMap(product, weights, targets, float(band * spacing / step))
+
+    def _through(self, mapping: HigginsMap, dtype: np.dtype[Any]) -> Array:
+        """Every channel's values at the map's targets."""
+        return map_lines(self._samples, mapping.apply, len(mapping.targets), mapping.workers, dtype)
+
+    def _report(self, gain: float) -> None:
+        """Warn of the gain or refuse it, naming the worst gap and drift."""
+        nodes = self._nodes
+        cloud = placed(self._lattice, nodes.values, self._first)
+        gaps = np.abs(np.diff(cloud.cells) + np.diff(cloud.remainders()))
+        drifts = np.abs(lattices.offsets(cloud, self._base, self._first))
+        worst = int(np.argmax(drifts))
+        faults = [f"the greatest drift is {drifts[worst]:.3g} steps at index {nodes.index(worst)}"]
+        if gaps.size:
+            for word, k in (("widest", int(np.argmax(gaps))), ("narrowest", int(np.argmin(gaps)))):
+                faults.append(f"the {word} gap is {gaps[k]:.3g} steps after index {nodes.index(k)}")
+        size = f"about {gain:.1e}" if gain < 1e100 else f"far more than {_GREATEST_GAIN:.0e}"
+        cure = "Pass band= for drift and short gaps" if self._band is None else "Lower band"
+        message = (
+            f"x amplifies noise {size} times: {', '.join(faults)}. {cure}, or fit a coarser "
+            "lattice with fastsinc.irregular.least_squares"
+        )
+        if gain > _GREATEST_GAIN:
+            raise ValueError(message)
+        checks.warn(message)
+
+    @property
+    def dx(self) -> Any:
+        """The lattice's step. A fitted time is shown to the nanosecond, but used unrounded."""
+        given = self._arguments["dx"]
+        return lattices.shown(self._lattice, np.ones(1, int), False)[0] if given is None else given
+
+    @property
+    def x0(self) -> Any:
+        """The lattice's origin."""
+        given = self._arguments["x0"]
+        return lattices.shown(self._lattice, np.zeros(1, int))[0] if given is None else given
+
+    @property
+    def max_offset(self) -> float:
+        """The greatest distance, in steps, from a node to the zero that it stands in for."""
+        return self._max_offset
+
+    @property
+    def noise_gain(self) -> float:
+        """The estimated 2-norm of the map from the samples to the values on the lattice."""
+        if self._gain is None:
+            cloud = placed(self._lattice, self._nodes.values, self._first)
+            self._gain = self._map_to_lattice(cloud, 1).norm()
+        return self._gain
+
+    def __repr__(self) -> str:
+        shape = self._samples.array.shape
+        return f"<IrregularSeries of samples of shape {shape}, dx={self.dx}, x0={self.x0}>"
+
+    def _constructor_data(self) -> dict[str, Any]:
+        return {"x": self._nodes.values, "y": self._samples.array, **self._arguments}
+
+    def _require_sine(self, what: str) -> None:
+        if self._base is not SINE:
+            raise ValueError(f"with a SineType base there are only values, and no {what}")
+
+    def _exact_values(self, x: Array, workers: int, out: Any) -> Array:
+        """With another base the series is no cardinal series, so it is summed anew."""
+        samples, (product, weights) = self._samples, self._exact
+        dtype = np.result_type(self._dtype, np.complex64) if x.dtype.kind == "c" else self._dtype
+        result = results.result_array(samples.shape_with(x.shape), dtype, out)
+        cloud = placed(self._lattice.accept(x, "x"), x.reshape(-1), self._first, product.nodes.leaf)
+        known = np.isfinite(cloud.remainders())
+        order = np.flatnonzero(known & np.isfinite(cloud.cells))
+        order = sorting.ranked(order, cloud.cells[order], workers)
+        values = np.zeros(samples.shape_with((x.size,)), dtype)
+        rows = np.moveaxis(values, samples.axis, -1)
+        rows[..., ~known | np.isnan(cloud.cells)] = np.nan
+        if order.size:
+            mapping = HigginsMap(product.on(workers), weights, cloud[order])
+            rows[..., order] = np.moveaxis(self._through(mapping, dtype), samples.axis, -1)
+        result[...] = values.reshape(result.shape)
+        return result
+
+    def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
+        kernel = sinc_within(self._band, checks.derivative_order(nu), conjugate)
+        points, workers = coordinates(x, "x"), tasks.thread_count(workers)
+        points = results.clear_of(points, out, "x")
+        if not kernel.interpolates:
+            self._require_sine("derivative or Hilbert transform")
+        if self._base is not SINE:
+            return results.delivered(self._exact_values(points, workers, out), out)
+        result = jobs.result_of(AtPoints(self._uniform, kernel, self._grid, points), workers, out)
+        if kernel.interpolates and result.size:
+            aligned = self._max_offset < 0.49 and self._band is None
+            self._nodes.restore_samples(
+                self._samples, self._grid if aligned else None, points, result
+            )
+        return results.delivered(result, out)
+
+    @metered()
+    def __call__(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series or a derivative, :math:`f^{(\nu)}(x)`.
+
+        Parameters
+        ----------
+        x, nu, workers, out
+            As for `CardinalSeries`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> fastsinc.IrregularSeries([2.1, 0, 0.8], [5, 3, 4])([0, 0.8])
+        array([3., 4.])
+        """
+        return self._sums(x, nu, False, workers, out)
+
+    @metered()
+    def hilbert_transform(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series' Hilbert transform or a derivative, :math:`\tilde f^{(\nu)}(x)`.
+
+        Parameters
+        ----------
+        x, nu, workers, out
+            As for `CardinalSeries`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.IrregularSeries([0, 1], [1, 0]).hilbert_transform(1).round(6))
+        0.63662
+        """
+        return self._sums(x, nu, True, workers, out)
+
+    @metered()
+    def integrate(
+        self, a: ArrayLike, b: ArrayLike, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Integrate the series, :math:`\int_a^b f(x)\, dx`.
+
+        Parameters
+        ----------
+        a, b, workers, out
+            As for `CardinalSeries.integrate`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The integrals, with the axes of the limits in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.IrregularSeries([0, 0.5], [1, 2]).integrate(-np.inf, np.inf))
+        1.5
+        """
+        self._require_sine("integral")
+        if self._band is not None:
+            raise ValueError("a series with band has no integral; make one without")
+        return integrate(self._uniform, self._grid, a, b, tasks.thread_count(workers), out)
+
+    def to_uniform(self) -> tuple[Array, Array]:
+        r"""Give the series on the lattice points that the nodes cover.
+
+        With the default base and no `band`, the cardinal series of these is the same function:
+
+        .. math:: f(x) = \sum_j f(x_j) \operatorname{sinc}\frac{x - x_j}{dx}
+
+        Returns
+        -------
+        grid, samples : ndarray
+            The lattice points, and the values there.
+
+        Examples
+        --------
+        >>> grid, samples = fastsinc.IrregularSeries([0, 1.2, 2], [0, 1, 0], 1, 0).to_uniform()
+        >>> grid, samples.round(6)
+        (array([0., 1., 2.]), array([0.      , 1.068959, 0.      ]))
+        """
+        steps = np.arange(self._covered.start, self._covered.stop) + self._first
+        grid = lattices.shown(self._lattice, steps)
+        ends = placed(self._lattice.accept(grid, "grid"), grid[:64], self._first)
+        if np.abs((ends.cells + self._first - steps[:64]) + ends.remainders()).max() > 1e-3:
+            checks.warn(
+                f"the grid is rounded to {grid.dtype}, which moves it by over 0.001 step; pass a "
+                "whole dx and x0, or nodes in a finer unit"
+            )
+        return grid, self._uniform.array.astype(self._dtype)

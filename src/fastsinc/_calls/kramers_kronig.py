@@ -1,0 +1,89 @@
+"""The Kramers-Kronig relations by Maclaurin's rule."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import checks, results
+from .._arguments.samples import samples_of
+from .._arguments.stamps import grid_through
+from .._engine.on_grid import OnGrid
+from .._kernels.sampled import Member, Sampled
+from .._kernels.sinc import SincFamily
+from .._schedule import jobs
+from .._schedule.progress import metered
+from .._typing import Array
+
+_REGRID = (
+    "The rule needs frequencies at a constant step. For a wavelength axis, take omega as "
+    "np.linspace(1/longest, 1/shortest, n), and interpolate the values at the wavelengths 1/omega"
+)
+
+
+@metered(0.6)
+def kramers_kronig(
+    values: ArrayLike,
+    omega: ArrayLike,
+    *,
+    given: Literal["imag", "real"] = "imag",
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Array:
+    r"""Find one part of a causal response from the other, by Maclaurin's rule, in linear time.
+
+    .. math::
+
+        \mathrm{Re}_i = \frac{4h}{\pi} \sum_{i - j \text{ odd}}
+        \frac{\omega_j \mathrm{Im}_j}{\omega_j^2 - \omega_i^2}, \qquad
+        \mathrm{Im}_i = -\frac{4h}{\pi} \sum_{i - j \text{ odd}}
+        \frac{\omega_i \mathrm{Re}_j}{\omega_j^2 - \omega_i^2}
+
+    Parameters
+    ----------
+    values : array_like
+        The part that is known. A real part is taken less its limit at infinite frequency.
+    omega : array_like
+        Non-negative frequencies in any unit, rising or falling by a constant step h > 0.
+    given : {"imag", "real"}
+        Which part `values` is.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray
+        The other part, in the shape of `values`.
+
+    Examples
+    --------
+    >>> omega = np.linspace(0, 200, 20001)
+    >>> line = 1 / (4 - omega**2 - 1j * omega)
+    >>> bool(abs(fastsinc.kramers_kronig(line.imag, omega) - line.real).max() < 1e-6)
+    True
+    """
+    if given not in ("imag", "real"):
+        raise ValueError(f"given is {given!r}; use 'imag' or 'real'")
+    samples = samples_of(values, "values", axis, check_finite, in_memory=True)
+    frequencies = checks.numbers(omega, "omega")
+    if frequencies.size < 2:
+        raise ValueError("omega must hold at least two frequencies")
+    grid = grid_through(frequencies, "omega", _REGRID)
+    samples.require_length(len(frequencies), "omega")
+    lowest, length = float(frequencies[[0, -1]].min()), samples.length
+    if lowest < 0:
+        raise ValueError(f"omega reaches {lowest:g}; pass only the non-negative frequencies")
+    result = results.result_array(samples.array.shape, samples.dtype, out)
+    # By partial fractions the rule is a Toeplitz sum over i - j plus a Hankel sum over i + j.
+    rising, kernel = grid.step > 0, SincFamily(0, True)
+    toeplitz = Sampled(kernel, (Member(weight=-1.0 if (given == "imag") == rising else 1.0),))
+    direct = jobs.run(OnGrid(samples, (toeplitz,)), workers, None)
+    # The image at negative frequencies is (1 - cos(pi x))/(pi (x + shift)), for x > 0.
+    shift = 2 * (lowest / abs(grid.step))
+    hankel = Sampled(kernel, (Member(length - 1),), side=1, pole_shift=shift)
+    falling = samples._replace(array=np.flip(samples.array, axis)) if rising else samples
+    image = jobs.run(OnGrid(falling, (hankel,)), workers, None)
+    np.add(direct, image if rising else np.flip(image, axis), out=result)
+    return result if out is None else out

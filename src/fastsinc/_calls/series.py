@@ -1,0 +1,212 @@
+"""The cardinal series at arbitrary points."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _pickles
+from .._arguments import checks, results
+from .._arguments.coordinates import coordinates
+from .._arguments.grids import Grid
+from .._arguments.samples import samples_of
+from .._engine.at_points import AtPoints
+from .._kernels.split import Split
+from .._kernels.windowed import checked_band, sinc_within
+from .._schedule import jobs, tasks
+from .._schedule.progress import metered
+from .._typing import Array, Extend, Origin, Step
+from ..kernels import Kernel
+from .integrals import integrate
+
+
+def split_for(kernel: Any, band: Any, nu: Any, conjugate: bool) -> Split:
+    band, nu = checked_band(band), checks.derivative_order(nu)
+    if kernel is None:
+        return sinc_within(band, nu, conjugate)
+    if not isinstance(kernel, Kernel):
+        raise TypeError(f"kernel is {kernel!r}; make one with fastsinc.kernels, such as Lanczos(3)")
+    if band is not None:
+        raise ValueError("band and kernel exclude each other; pass only one")
+    if nu or conjugate:
+        raise ValueError("kernel gives values only, no derivative (nu) or Hilbert transform")
+    return kernel._split
+
+
+@_pickles.public("fastsinc")
+class CardinalSeries(_pickles.Stored):
+    r"""The bandlimited function through uniform samples, set up once.
+
+    .. math:: f(x) = \sum_{k=0}^{N-1} y_k \operatorname{sinc}\left(\frac{x - x_0}{dx} - k\right)
+
+    Set-up costs O(N), and a call at M points O(M + log N) plus the blocks of samples that they
+    touch. A series can be pickled, and shared between threads.
+
+    Parameters
+    ----------
+    y : array_like
+        The samples. They are copied, unless they are a `numpy.memmap`, which must then stay
+        unchanged.
+    dx : float or timedelta64
+        The step; it may be negative.
+    x0 : float, datetime64 or timedelta64
+        The position of the first sample.
+    kernel : fastsinc.kernels.Kernel, optional
+        A kernel to use in place of sinc, for values at real points.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
+    axis, workers, check_finite
+        See :doc:`/conventions`.
+
+    Examples
+    --------
+    >>> series = fastsinc.CardinalSeries([0, 1, 0, 0], dx=0.5, x0=10)
+    >>> series([10.5, 10.75]).round(6)
+    array([1.     , 0.63662])
+    """
+
+    @metered(0.99)
+    def __init__(
+        self,
+        y: ArrayLike,
+        dx: Step = 1.0,
+        x0: Origin = 0.0,
+        *,
+        kernel: Kernel | None = None,
+        extend: Extend = "zero",
+        band: float | None = None,
+        axis: int = -1,
+        workers: int = 1,
+        check_finite: bool = True,
+    ) -> None:
+        self._grid, workers = Grid.regular(dx, x0), tasks.thread_count(workers)
+        self._kernel, self._band, self._extend = kernel, checked_band(band), extend
+        split = split_for(kernel, self._band, 0, False)
+        samples = samples_of(y, "y", axis, check_finite, in_memory=True)
+        if results.mapping_of(samples.array) is None:
+            samples = jobs.copied(samples, workers)
+        self._dx, self._x0 = coordinates(dx, "dx")[()], coordinates(x0, "x0")[()]
+        self._samples = jobs.surveyed(AtPoints.nowhere(samples, split, extend), workers)
+
+    @property
+    def dx(self) -> Any:
+        """The step between samples."""
+        return self._dx
+
+    @property
+    def x0(self) -> Any:
+        """The position of the first sample."""
+        return self._x0
+
+    def __repr__(self) -> str:
+        shape = self._samples.array.shape
+        return f"<CardinalSeries of samples of shape {shape}, dx={self.dx}, x0={self.x0}>"
+
+    def _constructor_data(self) -> dict[str, Any]:
+        return {
+            "y": self._samples.array,
+            "dx": self._dx,
+            "x0": self._x0,
+            "kernel": self._kernel,
+            "extend": self._extend,
+            "band": self._band,
+            "axis": self._samples.axis,
+            "check_finite": bool(self._samples.check_finite),
+        }
+
+    def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
+        split = split_for(self._kernel, self._band, nu, conjugate)
+        job = AtPoints(self._samples, split, self._grid, coordinates(x, "x"), self._extend)
+        return jobs.run(job, workers, out)
+
+    @metered()
+    def __call__(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series or a derivative.
+
+        .. math:: f^{(\nu)}(x) = dx^{-\nu} \sum_k y_k S_\nu\left(\frac{x - x_0}{dx} - k\right)
+
+        Parameters
+        ----------
+        x : array_like
+            Points in any order, inside or outside the record, real or complex.
+        nu : int
+            Order of the derivative, 0 to 16.
+        workers, out
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.CardinalSeries([1.0])(0.0, nu=2).round(6))
+        -3.289868
+        """
+        return self._sums(x, nu, False, workers, out)
+
+    @metered()
+    def hilbert_transform(
+        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Evaluate the series' Hilbert transform, which takes cos to sin, or a derivative.
+
+        .. math::
+
+            \tilde f^{(\nu)}(x) = \operatorname{sign}(dx)\, dx^{-\nu}
+            \sum_k y_k C_\nu\left(\frac{x - x_0}{dx} - k\right)
+
+        Parameters
+        ----------
+        x : array_like
+            Points in any order, inside or outside the record, real or complex.
+        nu : int
+            Order of the derivative, 0 to 16.
+        workers, out
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, with the axes of `x` in place of the record's axis.
+
+        Examples
+        --------
+        >>> fastsinc.CardinalSeries([1.0]).hilbert_transform([-1, 0.5]).round(6)
+        array([-0.63662,  0.63662])
+        """
+        return self._sums(x, nu, True, workers, out)
+
+    @metered(0.4)
+    def integrate(
+        self, a: ArrayLike, b: ArrayLike, *, workers: int = 1, out: Array | None = None
+    ) -> Any:
+        r"""Integrate the series from `a` to `b`.
+
+        .. math::
+
+            \int_a^b f = \frac{dx}{\pi} \sum_k y_k
+            \left[\operatorname{Si}\left(\pi \frac{x - x_0}{dx} - \pi k\right)\right]_{x=a}^{x=b}
+
+        Parameters
+        ----------
+        a, b : array_like
+            Real limits, which broadcast together and may be infinite. Times count in seconds.
+        workers, out
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray or scalar
+            The integrals, with the axes of the limits in place of the record's axis.
+
+        Examples
+        --------
+        >>> print(fastsinc.CardinalSeries([1, 2, 3], dx=0.5).integrate(-np.inf, np.inf))
+        3.0
+        """
+        if self._kernel is not None or self._band is not None:
+            raise ValueError("a series with band or kernel has no integral; make one without")
+        return integrate(self._samples, self._grid, a, b, tasks.thread_count(workers), out)

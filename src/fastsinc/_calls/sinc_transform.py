@@ -1,0 +1,80 @@
+"""Sums of sinc over arbitrary sources."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import checks, results
+from .._arguments.samples import samples_of
+from .._scattered.adaptive import FARTHEST, sums_at
+from .._schedule import tasks
+from .._schedule.progress import metered
+from .._typing import Array
+
+
+def _doubles(values: Any, name: str) -> Array:
+    array = checks.real_numbers(values, name)
+    if array.dtype.kind in "iu" and array.size and max(-int(array.min()), int(array.max())) > 2**53:
+        raise ValueError(
+            f"{name} holds integers that a double would round; subtract an origin first"
+        )
+    with np.errstate(over="ignore"):
+        return array.astype(float, copy=False)
+
+
+@metered()
+def sinc_transform(
+    x: ArrayLike,
+    sources: ArrayLike,
+    weights: ArrayLike,
+    *,
+    power: int = 1,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Any:
+    r"""Sum sinc, or its square, over any sources, however they cluster or spread.
+
+    .. math:: f(x) = \sum_j w_j \operatorname{sinc}^p(x - s_j)
+
+    The cost is near-linear, and the error at most 1e-14 times the sum of the weights' magnitudes.
+
+    Parameters
+    ----------
+    x : array_like
+        Real points, in any order.
+    sources : array_like
+        Real positions in any order, within +-1e300. Like `x`, they are taken as doubles.
+    weights : array_like
+        One for each source, along `axis`.
+    power : {1, 2}
+        The power p.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray or scalar
+        The sums, with the axes of `x` in place of the weights' axis.
+
+    Examples
+    --------
+    >>> fastsinc.sinc_transform([0.25, 0.75], [0.25, 1e7], [2, 1]).round(5)
+    array([2.     , 1.27324])
+    """
+    power, workers = checks.integer(power, "power", 1, 2), tasks.thread_count(workers)
+    points, places = _doubles(x, "x"), _doubles(sources, "sources")
+    if places.ndim != 1:
+        raise ValueError(f"sources has shape {places.shape}; it must be one-dimensional")
+    checks.require_finite(places, "sources")
+    samples = samples_of(weights, "weights", axis, check_finite, in_memory=True)
+    samples.require_length(len(places), "sources")
+    result = results.result_array(samples.shape_with(points.shape), samples.dtype, out)
+    if max(-places.min(), places.max()) > FARTHEST:
+        raise ValueError(f"sources reaches beyond +-{FARTHEST:g}; keep it within")
+    sums = sums_at(points.reshape(-1), places, samples, power, workers).reshape(result.shape)
+    if out is not None:
+        result[...] = sums
+    return results.delivered(sums, out)

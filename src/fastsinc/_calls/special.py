@@ -1,0 +1,93 @@
+"""The kernels themselves, elementwise."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import checks, results
+from .._kernels.sinc import SincFamily
+from .._schedule import tasks
+from .._schedule.progress import metered
+from .._typing import Array
+
+
+def _elementwise(x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
+    kernel = SincFamily(checks.derivative_order(nu), conjugate)
+    workers = tasks.thread_count(workers)
+    points = checks.numbers(x, "x")
+    result = results.result_array(points.shape, checks.result_dtype(points.dtype), out)
+    working = np.dtype(complex if points.dtype.kind == "c" else float)
+    if working.kind == "c":
+        checks.require_modest_height(points.imag, "x")
+    points = results.clear_of(points, out, "x")
+    source, target = (a.reshape(-1) if a.flags.c_contiguous else a.flat for a in (points, result))
+    in_place = result.dtype == working and result.flags.c_contiguous and result.flags.aligned
+
+    def task(chunk: slice) -> None:
+        part = np.require(source[chunk], working, ["C", "A"])
+        values = kernel.undamped(part, target[chunk] if in_place else None)
+        if not in_place:
+            with np.errstate(over="ignore", under="ignore"):
+                target[chunk] = values
+
+    tasks.run(task, tasks.slices(points.size, 1 << 16), workers)
+    return results.delivered(result, out)
+
+
+@metered()
+def sinc(x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None) -> Any:
+    r"""Evaluate the normalised sinc function or a derivative.
+
+    .. math:: S_\nu(x) = \frac{d^\nu}{dx^\nu} \frac{\sin \pi x}{\pi x}
+
+    Unlike `numpy.sinc`, it is exactly 0 at non-zero integers and keeps its digits at large `x`.
+
+    Parameters
+    ----------
+    x : array_like
+        Real or complex points, with imaginary parts within +-225.
+    nu : int
+        Order of the derivative, 0 to 16.
+    workers, out
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray or scalar
+        The values, within ``2e-15 * pi**nu`` (times ``exp(pi * abs(x.imag))``).
+
+    Examples
+    --------
+    >>> fastsinc.sinc([0, 0.5, 1]).round(6)
+    array([1.     , 0.63662, 0.     ])
+    """
+    return _elementwise(x, nu, False, workers, out)
+
+
+@metered()
+def conjugate_sinc(x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None) -> Any:
+    r"""Evaluate the Hilbert transform of sinc or a derivative.
+
+    .. math:: C_\nu(x) = \frac{d^\nu}{dx^\nu} \frac{1 - \cos \pi x}{\pi x}
+
+    Parameters
+    ----------
+    x : array_like
+        Real or complex points, with imaginary parts within +-225.
+    nu : int
+        Order of the derivative, 0 to 16.
+    workers, out
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray or scalar
+        The values, within ``2e-15 * pi**nu`` (times ``exp(pi * abs(x.imag))``).
+
+    Examples
+    --------
+    >>> fastsinc.conjugate_sinc([0, 1, 2]).round(6)
+    array([0.     , 0.63662, 0.     ])
+    """
+    return _elementwise(x, nu, True, workers, out)

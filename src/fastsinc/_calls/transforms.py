@@ -1,0 +1,219 @@
+"""Derivatives, Hilbert transforms and shifts on the record's own grid."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import checks
+from .._arguments.coordinates import coordinates
+from .._arguments.grids import Grid
+from .._arguments.samples import Samples, samples_of
+from .._engine.on_grid import OnGrid
+from .._kernels.sampled import Member, Sampled
+from .._kernels.sinc import SINC
+from .._kernels.windowed import checked_band, sinc_within
+from .._schedule import jobs
+from .._schedule.progress import metered
+from .._typing import Array, Extend, Step
+
+
+def _differentiation(
+    samples: Samples, nu: Any, conjugate: bool, dx: Any, extend: Any, band: Any
+) -> OnGrid:
+    kernel = sinc_within(checked_band(band), checks.derivative_order(nu), conjugate)
+    gain = Grid.regular(dx).step_power(-kernel.nu, conjugate)
+    return OnGrid(samples, (Sampled(kernel),), None, gain, extend)
+
+
+@metered()
+def derivative(
+    y: ArrayLike,
+    nu: int = 1,
+    *,
+    dx: Step = 1.0,
+    extend: Extend = "zero",
+    band: float | None = None,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Array:
+    r"""Differentiate the cardinal series on the record's own grid.
+
+    .. math:: f^{(\nu)}(x_m) = dx^{-\nu} \sum_k y_k S_\nu(m - k)
+
+    Parameters
+    ----------
+    y : array_like
+        The samples.
+    nu : int
+        Order of the derivative, 0 to 16.
+    dx : float or timedelta64
+        The step.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray
+        The derivative, in the shape of `y`.
+
+    Examples
+    --------
+    >>> fastsinc.derivative([0, 0, 1, 0, 0])
+    array([-0.5,  1. ,  0. , -1. ,  0.5])
+    """
+    samples = samples_of(y, "y", axis, check_finite)
+    return jobs.run(_differentiation(samples, nu, False, dx, extend, band), workers, out)
+
+
+@metered()
+def hilbert_transform(
+    y: ArrayLike,
+    nu: int = 0,
+    *,
+    dx: Step = 1.0,
+    extend: Extend = "zero",
+    band: float | None = None,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Array:
+    r"""Take the Hilbert transform, cos to sin, of the cardinal series on the record's own grid.
+
+    .. math:: \tilde f^{(\nu)}(x_m) = \operatorname{sign}(dx)\, dx^{-\nu} \sum_k y_k C_\nu(m - k)
+
+    Parameters
+    ----------
+    y : array_like
+        The samples.
+    nu : int
+        Order of the derivative of the transform, 0 to 16.
+    dx : float or timedelta64
+        The step.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray
+        The transform, in the shape of `y`; real if `y` is.
+
+    Examples
+    --------
+    >>> fastsinc.hilbert_transform([1, 0, 0, 0]).round(6)
+    array([0.      , 0.63662 , 0.      , 0.212207])
+    """
+    samples = samples_of(y, "y", axis, check_finite)
+    return jobs.run(_differentiation(samples, nu, True, dx, extend, band), workers, out)
+
+
+@metered()
+def analytic_signal(
+    y: ArrayLike,
+    *,
+    extend: Extend = "zero",
+    band: float | None = None,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Array:
+    r"""Form the analytic signal: `scipy.signal.hilbert` without wrap-around.
+
+    .. math:: z_m = y_m + i \sum_{m - k \text{ odd}} \frac{2 y_k}{\pi (m - k)}
+
+    Parameters
+    ----------
+    y : array_like
+        Real samples.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray
+        Complex, in the shape of `y`. Its magnitude is the envelope.
+
+    Examples
+    --------
+    >>> fastsinc.analytic_signal([1, 0]).round(5)
+    array([1.+0.j     , 0.+0.63662j])
+    """
+    samples = samples_of(y, "y", axis, check_finite)
+    if samples.dtype.kind == "c":
+        raise TypeError("y is complex; it must be real (hilbert_transform takes complex samples)")
+    transform = Sampled(sinc_within(checked_band(band), 0, True), turned=True)
+    return jobs.run(OnGrid(samples, (Sampled(SINC), transform), extend=extend), workers, out)
+
+
+def _advances(delay: Any, dx: Any, samples: Samples) -> tuple[Member, ...]:
+    """Minus the delays, in whole steps and fractions: one member, or one for each channel."""
+    delays = coordinates(delay, "delay")
+    if delays.dtype.kind == "c":
+        raise TypeError("delay is complex; it must be real (CardinalSeries takes complex points)")
+    checks.require_finite(delays, "delay")
+    if delays.ndim:
+        shape = samples.shape_with(())
+        if delays.ndim == samples.array.ndim and delays.shape[samples.axis] == 1:
+            delays = delays.squeeze(samples.axis)
+        delays = checks.per_channel(delays, "delay", shape)
+    grid = Grid.regular(dx).for_differences().accept(delays, "delay")
+    cells, fractions = -grid.locate(delays.reshape(-1))
+    carries = np.round(fractions)
+    cells = np.clip(cells, -1e308, 1e308)
+    rows = zip(cells.tolist(), carries.tolist(), (fractions - carries).tolist(), strict=True)
+    return tuple(Member(int(cell) + int(carry), fraction) for cell, carry, fraction in rows)
+
+
+@metered()
+def shift(
+    y: ArrayLike,
+    delay: ArrayLike,
+    *,
+    dx: Step = 1.0,
+    extend: Extend = "zero",
+    band: float | None = None,
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Array:
+    r"""Delay a record by any amount, without wrap-around.
+
+    .. math:: f(x_m - \tau) = \sum_k y_k \operatorname{sinc}(m - k - \tau/dx)
+
+    Parameters
+    ----------
+    y : array_like
+        The samples.
+    delay : array_like
+        The delay, in the units of `dx`: one value, or one for each channel.
+    dx : float or timedelta64
+        The step.
+    extend, band
+        How to treat the ends; see :doc:`/real-records`.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray
+        The delayed samples, in the shape of `y`.
+
+    Examples
+    --------
+    >>> fastsinc.shift([0, 0, 1, 0, 0], 0.5).round(4)
+    array([ 0.1273, -0.2122,  0.6366,  0.6366, -0.2122])
+    """
+    samples = samples_of(y, "y", axis, check_finite)
+    delayed = Sampled(sinc_within(checked_band(band)), _advances(delay, dx, samples))
+    return jobs.run(OnGrid(samples, (delayed,), extend=extend), workers, out)

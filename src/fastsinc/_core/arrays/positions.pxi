@@ -1,0 +1,218 @@
+# A position in steps is kept as a cell, the nearest integer, and a fraction of at most 1/2.
+# A NaN or infinite point has such a cell. Past 2^52 steps the cell is even, and the fraction,
+# up to 1, carries the parity.
+
+from libc.math cimport INFINITY, NAN, copysign, fabs, fmod, frexp, ldexp, remainder
+
+# Up to this many steps from the origin the vector loop needs no care.
+cdef double ORDINARY_CELL = 2.0 ** 48
+
+
+cdef struct Axis:
+    # Origin and step as sums of two doubles. The step is times `scale`, which brings it near 1.
+    double scale
+    double origin
+    double origin_low
+    double step
+    double step_low
+
+
+cdef enum Listing:
+    # Entry i lies at x[i], at i itself, or in the cell and at the fraction that x[i] packs.
+    LISTED
+    COUNTED
+    PACKED
+
+
+cdef struct Positions:
+    Listing listing
+    Axis axis
+    # From this many steps on a point counts as infinite.
+    double horizon
+    # All stamps lie within this many steps of the grid; zero if there are none.
+    double tolerance
+    Coordinates x
+    Coordinates stamps
+
+
+cdef struct Points:
+    # Placed points. Where loops need it, both arrays end in PAD NaNs.
+    const double* cells
+    const double* fractions
+    Index count
+
+
+cdef inline Points some_of(Points points, Index start, Index count) noexcept nogil:
+    return Points(points.cells + start, points.fractions + start, count)
+
+
+cdef inline Points padded_points(double* cells, double* fractions, Index count) noexcept nogil:
+    cdef Index i
+    for i in range(count, count + PAD):
+        cells[i] = fractions[i] = NAN
+    return Points(cells, fractions, count)
+
+
+cdef inline double scale_towards_one(double value) noexcept nogil:
+    cdef int exponent
+    frexp(value, &exponent)
+    return ldexp(1, min(max(-exponent, -1000), 1000))
+
+
+cdef Axis make_axis(double origin, double origin_low, double step, double step_low) noexcept nogil:
+    cdef double scale = scale_towards_one(step)
+    return Axis(scale, origin, origin_low, step * scale, step_low * scale)
+
+
+cdef inline Wide measure(const Axis* axis, vec inverse, vec x, vec x_low) noexcept nogil:
+    """A cell near x + x_low, and the steps from there."""
+    cdef Wide distance = exact_sum(x * axis.scale, splat(-axis.origin * axis.scale))
+    distance = exact_sum(distance.high, distance.low + (x_low - axis.origin_low) * axis.scale)
+    cdef vec cell = nearest(distance.high * inverse)
+    cdef Wide covered = exact_product(cell, splat(axis.step))
+    cdef vec small = distance.low - muladd(cell, splat(axis.step_low), covered.low)
+    return Wide(cell, ((distance.high - covered.high) + small) * inverse)
+
+
+cdef inline Wide carried(Wide position) noexcept nogil:
+    cdef vec carry = nearest(position.low)
+    cdef vec cell = position.high + carry, fraction = position.low - carry
+    # What is below the precision of two doubles is a point on a sample.
+    return Wide(cell, where(less(magnitude(fraction), magnitude(cell) * 2.0 ** -102),
+                            splat(0), fraction))
+
+
+cdef void place_carefully(const Positions* positions, double x, double x_low, double* cell,
+                          double* fraction) noexcept nogil:
+    """Place a point that is far off or not finite, or whose scaled value overflows."""
+    cdef Axis axis = positions.axis
+    cdef Wide position = Wide(splat(x), splat(x_low))
+    if axis.scale > 1:
+        position = exact_sum(position.high, splat(-axis.origin))
+        position.low = position.low + (x_low - axis.origin_low)
+        axis.origin = axis.origin_low = 0
+    cell[0] = (first_lane(position.high) * axis.scale - axis.origin * axis.scale) / axis.step
+    fraction[0] = 0
+    if fabs(cell[0]) >= positions.horizon:
+        cell[0] = copysign(INFINITY, cell[0])
+    # Further out two doubles hold no fraction, and every term is below 1e-30 of its sample.
+    if not fabs(cell[0]) < 2.0 ** 100:
+        return
+    position = measure(&axis, splat(1 / axis.step), position.high, position.low)
+    if fabs(cell[0]) < 2.0 ** 52:
+        position = carried(position)
+        cell[0], fraction[0] = first_lane(position.high), first_lane(position.low)
+        return
+    cdef double odd = fmod(first_lane(position.high), 2), rest = first_lane(position.low) + odd
+    fraction[0] = remainder(rest, 2)
+    cell[0] = (first_lane(position.high) - odd) + (rest - fraction[0])
+
+
+cdef void heed_stamp(const Positions* positions, double x, double x_low, Index cell,
+                     double* fraction) noexcept nogil:
+    """A point equal to its cell's stamp is on that sample; one beyond an end stays beyond."""
+    cdef double[2] stamp
+    cdef bint is_end = cell == 0 or cell == positions.stamps.layout.stop - 1
+    if fraction[0] == 0 and not is_end:
+        return
+    read_one(&positions.stamps, cell, stamp)
+    cdef double ahead = x_low - stamp[1] if x == stamp[0] else x - stamp[0]
+    cdef double side = copysign(1, ahead) * copysign(1, positions.axis.step)
+    if ahead == 0:
+        fraction[0] = 0
+    elif is_end and fraction[0] * side <= 0:
+        fraction[0] = side * 1e-300
+
+
+cdef inline void place_batch(const Positions* positions, Exact x, Index count, double* cells,
+                             double* fractions) noexcept nogil:
+    cdef Axis axis = positions.axis
+    cdef vec inverse = splat(1 / axis.step), low = splat(0)
+    cdef vec tolerance = splat(positions.tolerance)
+    cdef Index i = 0, k
+    cdef Wide position
+    cdef double rest
+    # On a grid from 0 by a power of two nothing rounds.
+    cdef bint dyadic = (x.low == NULL and axis.step == 0.5 and axis.step_low == 0
+                        and axis.origin == 0 and axis.origin_low == 0)
+    while i < count:
+        if x.low != NULL:
+            low = load_some(x.low + i, count - i)
+        if dyadic:
+            position.low = load_some(x.high + i, count - i) * (2 * axis.scale)
+            position.high = nearest(position.low)
+            position.low = position.low - position.high
+        else:
+            position = carried(measure(&axis, inverse, load_some(x.high + i, count - i), low))
+        store(cells + i, position.high)
+        store(fractions + i, position.low)
+        if (bits(less(magnitude(position.high), splat(ORDINARY_CELL)))
+                & ~bits(less(magnitude(position.low), tolerance))) != ALL_LANES:
+            for k in range(i, min(i + LANES, count)):
+                rest = 0 if x.low == NULL else x.low[k]
+                if not fabs(cells[k]) < ORDINARY_CELL:
+                    place_carefully(positions, x.high[k], rest, cells + k, fractions + k)
+                if (fabs(fractions[k]) < positions.tolerance
+                        and 0 <= cells[k] < positions.stamps.layout.stop):
+                    heed_stamp(positions, x.high[k], rest, <Index>cells[k], fractions + k)
+        i += LANES
+
+
+cdef Points locate(const Positions* positions, Index start, Index count, double* cells,
+                   double* fractions) noexcept nogil:
+    """Place the entries from `start` on, in arrays that have PAD more."""
+    cdef double[BATCH] high, low
+    cdef Index done = 0, batch, i
+    cdef Exact x = Exact(&high[0], NULL)
+    if positions.listing == PACKED:
+        read_raw(&positions.x.layout, 0, start, count, cells)
+        read_raw(&positions.x.layout, 1, start, count, fractions)
+        done = count
+    while done < count:
+        batch = min(<Index>BATCH, count - done)
+        if positions.listing == LISTED:
+            x = read_exactly(&positions.x, start + done, batch, high, low)
+        else:
+            for i in range(round_up(batch, LANES) // LANES):
+                store(high + i * LANES, counting_from(start + done + i * LANES))
+        place_batch(positions, x, batch, cells + done, fractions + done)
+        done += batch
+    return padded_points(cells, fractions, count)
+
+
+cdef class Placing:
+    """The 1-D points `x` on a `grid`: origin, origin_low, step, step_low, stamps, tolerance.
+
+    Without `x` they are 0, 1, 2, ...; without `grid`, `x` packs cells and fractions as complex
+    numbers. The factors bring times to the grid's unit.
+    """
+
+    cdef Positions positions
+    cdef object x, stamps
+
+    def __cinit__(self, x, grid, double factor=1, double stamp_factor=1):
+        cdef Positions* positions = &self.positions
+        self.x = x
+        positions.listing = COUNTED if x is None else PACKED if grid is None else LISTED
+        positions.horizon = INFINITY
+        if x is not None:
+            describe_array(&positions.x.layout, x, 0, 0)
+            positions.x.factor = factor
+        if grid is None:
+            return
+        cdef tuple fields = <tuple>grid
+        positions.axis = make_axis(fields[0], fields[1], fields[2], fields[3])
+        self.stamps = fields[4]
+        if self.stamps is not None:
+            describe_array(&positions.stamps.layout, self.stamps, 0, 0)
+            positions.stamps.factor = stamp_factor
+            positions.tolerance = fields[5]
+
+    def locate(self):
+        """Return the cells and the fractions of `x`, as two rows."""
+        cdef Index count = self.positions.x.layout.stop
+        rows = new_rows(2, count + PAD)
+        cdef double* cells = doubles_of(rows)
+        with nogil:
+            locate(&self.positions, 0, count, cells, cells + count + PAD)
+        return rows[:, :count]

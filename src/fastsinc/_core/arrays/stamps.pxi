@@ -1,0 +1,64 @@
+# The grid through the first and the last of some stamps, and how well it fits the others.
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, fabs
+
+
+cdef Axis axis_through(const Coordinates* stamps) noexcept nogil:
+    cdef double[2] first, last
+    cdef double intervals = stamps.layout.stop - 1
+    read_one(stamps, 0, first)
+    read_one(stamps, stamps.layout.stop - 1, last)
+    cdef double scale = scale_towards_one(max(fabs(first[0]), fabs(last[0])))
+    cdef Wide span = exact_sum(splat(last[0] * scale), splat(-first[0] * scale))
+    span = exact_sum(span.high, span.low + (last[1] - first[1]) * scale)
+    cdef vec step = span.high / splat(intervals)
+    cdef Wide covered = exact_product(step, splat(intervals))
+    cdef vec low = (((span.high - covered.high) - covered.low) + span.low) / splat(intervals)
+    return Axis(scale, first[0], first[1], first_lane(step), first_lane(low))
+
+
+cdef double worst_offset(const Coordinates* stamps, const Axis* axis, Index start,
+                         Index stop) noexcept nogil:
+    cdef double[BATCH] high, low
+    cdef vec worst = splat(0), poison = splat(0), inverse = splat(1 / axis.step), offset
+    cdef vec origin = splat(axis.origin * axis.scale)
+    cdef Index i, count
+    cdef Exact x
+    while start < stop:
+        count = min(<Index>BATCH, stop - start)
+        x = read_exactly(stamps, start, count, high, low)
+        i = 0
+        while i < count:
+            offset = load_some(x.high + i, count - i) * axis.scale - origin
+            if x.low != NULL or axis.origin_low != 0:
+                offset = offset + axis.scale * (
+                    (splat(0) if x.low == NULL else load_some(x.low + i, count - i))
+                    - axis.origin_low)
+            offset = offset * inverse - counting_from(start + i)
+            if count - i < LANES:
+                offset = where(less(counting_from(i), splat(count)), offset, splat(0))
+            worst = larger(worst, magnitude(offset))
+            poison = poison + offset
+            i += LANES
+        start += count
+    return lane_maximum(worst) if lane_sum(poison) * 0 == 0 else INFINITY
+
+
+def line_through(stamps):
+    """Return the origin and step, each as two doubles, from the first stamp to the last.
+
+    A fifth number is the stamps' worst distance from that grid in steps; infinity for a NaN.
+    """
+    cdef Coordinates marks
+    cdef Index start = 0, stop, count = extent_of(stamps, 0)
+    cdef double worst = 0
+    describe_array(&marks.layout, stamps, 0, 0)
+    marks.factor = 1
+    cdef Axis axis = axis_through(&marks)
+    while start < count:
+        stop = min(start + (1 << 20), count)
+        worst = max(worst, worst_offset(&marks, &axis, start, stop))
+        PyErr_CheckSignals()
+        start = stop
+    return axis.origin, axis.origin_low, axis.step / axis.scale, axis.step_low / axis.scale, worst

@@ -1,0 +1,81 @@
+# Points that jump about are binned by window, a batch at a time, and their sums moved back.
+
+from libc.stdint cimport uint32_t
+
+cdef enum:
+    LARGEST_BATCH = 1 << 23
+
+
+cdef struct Binning:
+    # The job's own points and results, and in their place the batch's binned ones
+    const Positions* positions
+    const Layout* target
+    Positions binned
+    Layout sums
+    uint32_t* slots
+    Index* ends
+    Index windows
+    Arena arena
+
+
+cdef inline Index batch_size(const Job* job) noexcept nogil:
+    """Twice the record, so that making each window's field anew costs little."""
+    return min(max(round_up(2 * job.record.length, POINT_CHUNK), 8 * <Index>POINT_CHUNK),
+               <Index>LARGEST_BATCH)
+
+
+cdef int open_binning(Binning* binning, const Job* job, Index start, Index stop) noexcept nogil:
+    cdef Index count = stop - start
+    cdef Layout* x = &binning.binned.x.layout
+    cdef Layout* sums = &binning.sums
+    binning.positions = job.positions
+    binning.target = job.target
+    binning.windows = ((job.reach.high - job.reach.low) >> job.reach.shift) + 3
+    binning.slots = <uint32_t*>reserve(&binning.arena, count // 2)
+    binning.ends = <Index*>reserve(&binning.arena, binning.windows)
+    binning.binned = job.positions[0]
+    x.step = x.item_size * x.parts
+    x.data = <char*>reserve(&binning.arena, count * x.step // 8)
+    sums[0] = job.target[0]
+    sums.step = sums.item_size
+    sums.axes = 1
+    sums.strides[0] = count * sums.step
+    sums.data = <char*>reserve(&binning.arena, sums.lines * count * sums.step // 8)
+    x.first = sums.first = start
+    return OUT_OF_MEMORY if binning.arena.failed else OK
+
+
+cdef void find_windows(Binning* binning, const Reach* reach, Tile tile) noexcept nogil:
+    """Set the slots to each point's window, counted from 1; 0 is out of reach."""
+    cdef double[BATCH + PAD] cells, fractions
+    cdef double first = (reach.low >> reach.shift) - 1, inverse = 1.0 / (<Index>1 << reach.shift)
+    cdef Index i, count, start = tile.start
+    cdef uint32_t* keys
+    cdef vec cell, key
+    while start < tile.stop:
+        count = min(<Index>BATCH, tile.stop - start)
+        keys = binning.slots + (start - binning.sums.first)
+        locate(binning.positions, start, count, cells, fractions)
+        for i in range(round_up(count, LANES) // LANES):
+            cell = load(cells + i * LANES)
+            key = where(less(cell, splat(reach.high)), cell * inverse - first, splat(0))
+            store(cells + i * LANES, where(less(cell, splat(reach.low)), splat(0), key))
+        for i in range(count):
+            keys[i] = <int>cells[i]
+        start += count
+
+
+cdef void deal_points(Binning* binning, Tile tile) noexcept nogil:
+    cdef const Layout* x = &binning.positions.x.layout
+    move_items(entry_address(x, 0, tile.start), x.step, binning.binned.x.layout.data,
+               binning.slots + (tile.start - binning.sums.first), tile.stop - tile.start,
+               binning.binned.x.layout.step, False)
+
+
+cdef void collect_sums(Binning* binning, Tile tile) noexcept nogil:
+    cdef const Layout* sums = &binning.sums
+    cdef Index line
+    for line in range(tile.first_line, tile.stop_line):
+        move_items(entry_address(binning.target, line, tile.start), binning.target.step,
+                   entry_address(sums, line, sums.first), binning.slots + (tile.start - sums.first),
+                   tile.stop - tile.start, sums.step, True)

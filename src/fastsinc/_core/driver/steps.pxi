@@ -1,0 +1,298 @@
+# The one driver. A job is a series of passes, and a pass is tasks that may run in any order, on
+# any thread. What happens between passes is short, and runs in `next_pass`.
+
+from libc.math cimport ldexp
+from libc.string cimport memcpy, memset
+
+cdef enum Step:
+    START
+    # Finds peaks and totals; with no baseline, it summarizes too, in the hope that no line
+    # needs scaling.
+    INSPECT
+    SUMMARIZE
+    JOIN
+    FINISH
+    # A batch of scattered points is finished in these four.
+    FIND_WINDOWS
+    DEAL
+    FINISH_BINNED
+    COLLECT
+
+
+cdef struct Tiling:
+    # Tiles of `height` lines and `width` entries; `across` of them cover start..stop-1.
+    Index lines
+    Index start
+    Index stop
+    Index height
+    Index width
+    Index across
+
+
+cdef struct Run:
+    Job job
+    Step step
+    Tiling tiling
+    # The job's trees that are yet to be filled
+    Tree* empty[MAX_TERMS]
+    int empty_count
+    # As [stretch, line]
+    Findings* findings
+    Arena arena
+    Binning binning
+
+
+cdef void open_run(Run* run, const Method* method, Samples* record, const Layout* target,
+                   Index total, const Positions* positions) noexcept nogil:
+    """Without a target the job only surveys the record; without a method it makes no tree."""
+    memset(&run.job, 0, sizeof(Job))
+    run.job.method = method
+    run.job.record = record
+    run.job.target = target
+    run.job.total = total
+    run.job.positions = positions
+    run.job.gain = Gain(1, 0)
+    run.step = START
+    run.empty_count = 0
+    open_arena(&run.arena)
+    open_arena(&run.binning.arena)
+
+
+cdef int close_run(Run* run, int status) noexcept nogil:
+    return close_arena(&run.arena, close_arena(&run.binning.arena, status))
+
+
+cdef Index begin(Run* run, Step step, Index lines, Index start, Index stop, Index width,
+                 Index line_cost) noexcept nogil:
+    """Cut a pass into tasks, and count them. A tile holds both parts of a complex channel."""
+    cdef Index across = (stop - start + width - 1) // width
+    cdef Index height = max(TASK_SIZE // max(min(width, stop - start), line_cost, 64), 1)
+    height = round_up(height, run.job.record.source.parts)
+    run.step = step
+    run.tiling = Tiling(lines, start, stop, height, width, across)
+    return across * ((lines + height - 1) // height)
+
+
+cdef inline Tile tile_of(const Tiling* tiling, Index task) noexcept nogil:
+    cdef Index line = task // tiling.across * tiling.height
+    cdef Index start = tiling.start + task % tiling.across * tiling.width
+    return Tile(line, min(line + tiling.height, tiling.lines), start,
+                min(start + tiling.width, tiling.stop))
+
+
+cdef Index begin_survey(Run* run, Step step) noexcept nogil:
+    cdef const Layout* source = &run.job.record.source
+    cdef Index width = max(<Index>TASK_SIZE, block_size(run.empty[0]) if run.empty_count else 0)
+    cdef Index tasks = begin(run, step, source.lines, source.first, source.stop, width, 0)
+    if step == INSPECT:
+        run.findings = <Findings*>reserve(
+            &run.arena, run.tiling.across * source.lines * sizeof(Findings) // 8)
+    return OUT_OF_MEMORY if run.arena.failed else tasks
+
+
+cdef inline bint is_hopeful(const Run* run) noexcept nogil:
+    return run.job.record.beyond == ZERO
+
+
+cdef Index begin_finishing(Run* run, Index start) noexcept nogil:
+    cdef Job* job = &run.job
+    cdef Index stop = job.target.stop
+    if job.may_bin:
+        stop = min(stop, start + batch_size(job))
+    return begin(run, FINISH, job.record.source.lines, start, stop, job.width, job.line_cost)
+
+
+cdef Index next_binning_pass(Run* run) noexcept nogil:
+    cdef Job* job = &run.job
+    cdef Binning* binning = &run.binning
+    cdef Index start = run.tiling.start, stop = run.tiling.stop, lines = job.record.source.lines
+    if run.step == FINISH:
+        job.may_bin = job.scattered = False
+        return (open_binning(binning, job, start, stop)
+                or begin(run, FIND_WINDOWS, 1, start, stop, POINT_CHUNK, 0))
+    if run.step == FIND_WINDOWS:
+        keys_to_slots(binning.slots, stop - start, binning.ends, binning.windows)
+        return begin(run, DEAL, 1, start, stop, TASK_SIZE, 0)
+    if run.step == DEAL:
+        job.positions, job.target = &binning.binned, &binning.sums
+        return begin(run, FINISH_BINNED, lines, start, stop, job.width, job.line_cost)
+    job.positions, job.target, job.may_bin = binning.positions, binning.target, True
+    return begin(run, COLLECT, lines, start, stop, TASK_SIZE, 0)
+
+
+cdef Index next_pass(Run* run) noexcept nogil:
+    """Once a pass is complete, count the tasks of the next: 0 at the end, or a failure."""
+    cdef Job* job = &run.job
+    cdef Samples* record = job.record
+    cdef Step done = run.step
+    cdef int status
+    if record.source.lines == 0:
+        return 0
+    if done == START and not record.settled:
+        return begin_survey(run, INSPECT)
+    if done == INSPECT:
+        join_findings(run.findings, run.tiling.across, record.source.lines)
+        status = settle(record, run.findings)
+        if status:
+            return status
+        if is_hopeful(run) and record.adjustments == NULL:
+            done = SUMMARIZE
+    if done < SUMMARIZE and run.empty_count:
+        return begin_survey(run, SUMMARIZE)
+    if done < JOIN and run.empty_count:
+        return begin(run, JOIN, record.source.lines, 0, 1, 1, run.empty[0].line_stride)
+    if done <= JOIN:
+        return 0 if job.target == NULL else begin_finishing(run, job.target.first)
+    if job.scattered or FINISH < done < COLLECT:
+        return next_binning_pass(run)
+    close_arena(&run.binning.arena, OK)
+    return begin_finishing(run, run.tiling.stop)
+
+
+cdef int run_task(Run* run, Index task) noexcept nogil:
+    cdef Tile tile = tile_of(&run.tiling, task)
+    cdef Index line
+    cdef Tree* tree
+    if run.step == INSPECT:
+        return summarize(run.job.record, run.empty, run.empty_count if is_hopeful(run) else 0, tile,
+                         run.findings + task % run.tiling.across * run.tiling.lines)
+    if run.step == SUMMARIZE:
+        return summarize(run.job.record, run.empty, run.empty_count, tile, NULL)
+    if run.step == JOIN:
+        for tree in run.empty[:run.empty_count]:
+            for line in range(tile.first_line, tile.stop_line):
+                join_blocks(tree, line)
+    elif run.step == FIND_WINDOWS:
+        find_windows(&run.binning, &run.job.reach, tile)
+    elif run.step == DEAL:
+        deal_points(&run.binning, tile)
+    elif run.step == COLLECT:
+        collect_sums(&run.binning, tile)
+    else:
+        return run.job.method.finish(&run.job, tile)
+    return OK
+
+
+cdef Index advance(Run* run, Index most) noexcept nogil:
+    """Run passes of at most `most` tasks. Count the tasks of the first longer one, as above."""
+    cdef Index tasks, task
+    cdef int status
+    while True:
+        tasks = next_pass(run)
+        if not 0 < tasks <= most:
+            return tasks
+        for task in range(tasks):
+            status = run_task(run, task)
+            if status:
+                return status
+
+
+cdef inline Fill fill_of(values):
+    return Fill(NULL, 0) if values is None else Fill(doubles_of(values), extent_of(values, 0))
+
+
+cdef class Steps(Host):
+    """A job on its way. `result`, if any, takes the entries from `start` on, of `total`.
+
+    `gain` is (mantissa, exponent), or None for sums in the record's own scale; `fills` are the
+    results before and after the record, and `fit` gives the weights of fitted ends.
+    """
+
+    cdef Run run
+    cdef Layout target
+    cdef Record record
+    cdef Plan plan
+    cdef object owners
+    cdef dict pyramids
+
+    def __cinit__(self, Record record, Plan plan, result, int axis, Index start, Index total, gain,
+                  Placing placing, fills, fit):
+        cdef Job* job = &self.run.job
+        self.record, self.plan, self.fit = record, plan, fit
+        self.owners = (result, placing, fills)
+        self.errors = []
+        if result is not None:
+            describe_array(&self.target, result, axis, start)
+        open_run(&self.run, NULL if plan is None else plan.method, &record.samples,
+                 NULL if result is None else &self.target, total,
+                 NULL if placing is None else &placing.positions)
+        if plan is None:
+            return
+        self.smooth = plan.smooth
+        job.host = <void*>self
+        job.has_fitted_ends = fit is not None
+        job.raw = gain is None
+        if not job.raw:
+            job.gain = Gain((<tuple>gain)[0], (<tuple>gain)[1])
+        if job.gain.exponent and -900 < job.gain.exponent < 900:
+            job.gain = Gain(ldexp(job.gain.mantissa, job.gain.exponent), 0)
+        if fills is not None:
+            job.before, job.after = fill_of(fills[0]), fill_of(fills[1])
+        job.method.prepare(job)
+
+    def __dealloc__(self):
+        close_run(&self.run, OK)
+
+    def new_pyramids(self, clip):
+        """Return empty pyramids of the whole record by their basis, maybe clipped."""
+        return {basis: self.new_pyramid(basis, 0, self.record.samples.length, clip)
+                for basis in self.plan.bases[:self.run.job.tree_count]}
+
+    cdef Pyramid new_pyramid(self, basis, Index start, Index stop, clip):
+        return Pyramid.__new__(Pyramid, basis, self.run.job.block_level, self.run.job.kept_depth,
+                               self.record.samples.source.lines, start, stop, clip)
+
+    cdef int plant_trees(self) except -1:
+        cdef const Layout* source = &self.record.samples.source
+        cdef Pyramid pyramid
+        cdef int t
+        self.pyramids = {}
+        for t in range(self.run.job.tree_count):
+            basis = self.plan.bases[t]
+            pyramid = self.record.pyramids.get(basis)
+            if pyramid is None:
+                pyramid = self.new_pyramid(basis, source.first, source.stop, None)
+                self.run.empty[self.run.empty_count] = &pyramid.tree
+                self.run.empty_count += 1
+            self.pyramids[basis] = pyramid
+            self.run.job.trees[t] = &pyramid.tree
+        return 0
+
+    def advance(self, checkpoint):
+        """Run on to the next pass that has several tasks, and count those; 0 at the end.
+
+        Long tasks call `checkpoint`, whose exception stops them.
+        """
+        cdef Index tasks
+        self.checkpoint = checkpoint
+        if self.run.step == START and self.run.job.tree_count:
+            self.plant_trees()
+        with nogil:
+            tasks = advance(&self.run, 1)
+        self.check(tasks)
+        if tasks == 0 and self.run.empty_count:
+            self.record.pyramids.update(self.pyramids)
+        return tasks
+
+    def work(self, Index task):
+        """Run one task of the current pass."""
+        cdef int status
+        with nogil:
+            status = run_task(&self.run, task)
+        self.check(status)
+
+    @property
+    def weight(self):
+        """About the share of the work still to come that the current pass takes."""
+        cdef Step step = self.run.step
+        if step in (FINISH, FINISH_BINNED):
+            return (self.run.tiling.stop - self.run.tiling.start) / <double>(
+                self.target.stop - self.run.tiling.start)
+        return 0.25 if step < JOIN else 0.05
+
+    def findings(self):
+        """Return what a finished survey found, as a row of `Findings` for each line."""
+        cdef Index lines = self.record.samples.source.lines
+        rows = new_rows(lines, sizeof(Findings) // 8)
+        memcpy(doubles_of(rows), self.run.findings, lines * sizeof(Findings))
+        return rows

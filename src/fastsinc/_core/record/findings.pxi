@@ -1,0 +1,98 @@
+# What a first look at a stretch of samples finds: its peak, its total and its ends.
+
+from libc.math cimport INFINITY
+
+# Between these peaks no product or sum of the engine leaves the range of a double.
+cdef double LEAST_PEAK = 2.0 ** -400
+cdef double GREATEST_PEAK = 2.0 ** 400
+cdef double RESCALING = 2.0 ** 600
+
+
+cdef struct Findings:
+    # The peak is infinite if any sample is not finite.
+    double peak
+    # A sum of two doubles, in the scale that `summing_scale` gives
+    double total
+    double total_low
+    double first
+    double last
+
+
+cdef double peak_of(const double* values, Index count) noexcept nogil:
+    """The largest magnitude, or infinity if any is not finite; `count` is a multiple of 16."""
+    cdef vec even = splat(0), odd = splat(0), poison = splat(0), a, b
+    cdef Index i = 0
+    while i < count:
+        a = load(values + i)
+        b = load(values + i + LANES)
+        even = larger(even, magnitude(a))
+        odd = larger(odd, magnitude(b))
+        poison = muladd(a * 0.0, b, poison)
+        i += 2 * LANES
+    return lane_maximum(larger(even, odd)) if lane_sum(poison) == 0 else INFINITY
+
+
+cdef inline double scale_for(double peak) noexcept nogil:
+    """The power of two that brings a line into the safe range."""
+    if GREATEST_PEAK < peak < INFINITY:
+        return 1 / RESCALING
+    return RESCALING if 0 < peak < LEAST_PEAK else 1
+
+
+cdef inline double summing_scale(double peak) noexcept nogil:
+    # Sums of small numbers lose nothing.
+    return min(scale_for(peak), 1.0)
+
+
+cdef inline void accumulate(Wide* total, vec values) noexcept nogil:
+    cdef Wide step = exact_sum(total.high, values)
+    total.high = step.high
+    total.low = total.low + step.low
+
+
+cdef void add_stretch(const double* values, Index count, double* high,
+                      double* low) noexcept nogil:
+    """Add values to the unevaluated sum high + low."""
+    cdef Wide partial = Wide(splat(0), splat(0))
+    cdef double[LANES] highs
+    cdef double value, total, from_value
+    cdef Index i = 0
+    if count >= 4 * LANES:
+        while i < count:
+            accumulate(&partial, load_some(values + i, count - i))
+            i += LANES
+        low[0] += lane_sum(partial.low)
+        store(highs, partial.high)
+        values = highs
+        count = LANES
+    for i in range(count):
+        value = values[i]
+        total = high[0] + value
+        from_value = total - high[0]
+        low[0] += (high[0] - (total - from_value)) + (value - from_value)
+        high[0] = total
+
+
+cdef void append_findings(Findings* found, const Findings* later) noexcept nogil:
+    cdef double peak = max(found.peak, later.peak)
+    cdef double own = summing_scale(peak) / summing_scale(found.peak)
+    cdef double other = summing_scale(peak) / summing_scale(later.peak)
+    cdef double total = later.total * other
+    found.peak = peak
+    found.total *= own
+    found.total_low = found.total_low * own + later.total_low * other
+    add_stretch(&total, 1, &found.total, &found.total_low)
+    found.last = later.last
+
+
+cdef Findings inspect(double* samples, Index count, bint with_total) noexcept nogil:
+    """Zeros follow the samples up to a multiple of 16. The total may use the samples up."""
+    cdef Findings found = Findings(peak_of(samples, round_up(count, STRIP)), 0, 0, samples[0],
+                                   samples[count - 1])
+    cdef double scale = summing_scale(found.peak)
+    cdef Index i
+    if with_total:
+        for i in range(count if scale != 1 else 0):
+            samples[i] *= scale
+        add_stretch(samples, count, &found.total, &found.total_low)
+    return found

@@ -1,0 +1,98 @@
+# sin(pi x) and cos(pi x) from the exact remainder of x, and complex vectors.
+
+from libc.math cimport M_PI
+
+cdef enum:
+    # Taylor terms that reach rounding level on |u| <= 1/2 and on |u| <= 1/4
+    HALF_TERMS = 11
+    QUARTER_TERMS = 9
+
+cdef double[HALF_TERMS] SINC_SERIES
+cdef double[HALF_TERMS] COSINE_SERIES
+cdef double PI_LOW = 1.2246467991473532e-16
+
+
+cdef void fill_series() noexcept:
+    cdef long double pi = <long double>M_PI + PI_LOW, term = 1
+    cdef int k
+    for k in range(HALF_TERMS):
+        COSINE_SERIES[k] = <double>term
+        SINC_SERIES[k] = <double>(term / (2 * k + 1))
+        term *= -pi * pi / ((2 * k + 1) * (2 * k + 2))
+
+
+fill_series()
+
+
+cdef struct Complex:
+    vec re
+    vec im
+
+
+cdef inline Complex pair(vec re, vec im) noexcept nogil:
+    cdef Complex z
+    z.re = re
+    z.im = im
+    return z
+
+
+cdef inline Complex times(Complex a, Complex b) noexcept nogil:
+    return pair(muladd(a.re, b.re, -(a.im * b.im)), muladd(a.re, b.im, a.im * b.re))
+
+
+cdef inline Complex scaled(Complex a, vec b) noexcept nogil:
+    return pair(a.re * b, a.im * b)
+
+
+cdef inline Complex reciprocal(Complex z) noexcept nogil:
+    """1/z, for |Im z| far below overflow. Past |Re z| = 1e150 the imaginary part is nil."""
+    cdef mask modest = less(magnitude(z.re), splat(1e150))
+    cdef vec inverse = splat(1) / where(modest, muladd(z.re, z.re, z.im * z.im), z.re)
+    return pair(where(modest, z.re * inverse, inverse), where(modest, -z.im * inverse, splat(0)))
+
+
+cdef inline vec horner(const double* coefficients, int count, vec x) noexcept nogil:
+    cdef vec total = splat(coefficients[count - 1])
+    cdef int k
+    for k in range(count - 2, -1, -1):
+        total = muladd(total, x, splat(coefficients[k]))
+    return total
+
+
+cdef inline vec central_sinc(vec u) noexcept nogil:
+    """sinc(u) for |u| <= 1/2."""
+    return horner(SINC_SERIES, HALF_TERMS, u * u)
+
+
+cdef inline vec alternation(vec whole) noexcept nogil:
+    """(-1)^whole."""
+    cdef vec half = whole * 0.5
+    return muladd(magnitude(half - nearest(half)), splat(-4), splat(1))
+
+
+cdef inline Complex half_turns(vec whole, vec part) noexcept nogil:
+    """exp(i pi (whole + part)), exact at multiples of 1/2."""
+    cdef vec carry = nearest(part)
+    cdef vec u = part - carry
+    cdef vec sign = alternation(whole) * alternation(carry)
+    cdef mask steep = less(splat(0.25), magnitude(u))
+    cdef vec folded = where(steep, 0.5 - magnitude(u), magnitude(u))
+    cdef vec sine = M_PI * folded * horner(SINC_SERIES, QUARTER_TERMS, folded * folded)
+    cdef vec cosine = horner(COSINE_SERIES, QUARTER_TERMS, folded * folded)
+    return pair(sign * where(steep, sine, cosine),
+                where(less(u, splat(0)), -sign, sign) * where(steep, cosine, sine))
+
+
+cdef void modulate(const double* samples, Index start, Index count, const double* rate,
+                   double* out) noexcept nogil:
+    """Multiply sample k by sin(pi c k)/pi, where c is the sum of the two doubles `rate`."""
+    cdef Index i = 0
+    cdef Wide turns
+    cdef vec k, whole, u
+    while i < count:
+        k = counting_from(start + i)
+        turns = exact_product(k, splat(rate[0]))
+        whole = nearest(turns.high)
+        u = (turns.high - whole) + muladd(k, splat(rate[1]), turns.low)
+        store(out + i, load(samples + i) * (alternation(whole) * u * central_sinc(u)))
+        i += LANES

@@ -1,0 +1,1 @@
+"""Jobs: a kernel's plan, lines to read and lines to write."""

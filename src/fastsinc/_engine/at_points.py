@@ -1,0 +1,87 @@
+"""Sums at arbitrary points."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._arguments import results
+from .._arguments.grids import Grid
+from .._arguments.samples import Samples
+from .._core import core
+from .._kernels.split import Split
+from .._typing import Array
+from . import plans
+from .job import Job
+
+
+class AtPoints(Job):
+    """A kernel's sums at points on a grid; without a grid the points are packed positions."""
+
+    off_axis = False
+
+    def __init__(
+        self,
+        samples: Samples,
+        kernel: Split,
+        grid: Grid | None,
+        points: Any,
+        extend: str = "zero",
+    ) -> None:
+        Job.__init__(self, samples, extend)
+        self.kernel, self.shape, self.count = kernel, points.shape, points.size
+        self.points, self.grid = points, grid and grid.accept(points, "x")
+        if self.grid:
+            self.gain = self.grid.step_power(-kernel.nu, kernel.conjugate)
+            if points.dtype.kind == "c":
+                self._leave_axis()
+
+    @classmethod
+    def nowhere(cls, samples: Samples, kernel: Split, extend: str = "zero") -> Self:
+        """The job at no points, whose survey prepares the samples for any."""
+        return cls(samples, kernel, None, np.empty(0, complex), extend)
+
+    def _leave_axis(self) -> None:
+        if not self.kernel.laurent_parts().size:
+            raise ValueError("x is complex; with band or kernel the points must be real")
+        if self.samples.is_lazy:
+            raise TypeError("x is complex; over a Dask array the points must be real")
+        self.off_axis, self.dtype = True, np.promote_types(self.dtype, np.complex64)
+
+    def plan(self) -> core.Plan:
+        if self.off_axis:
+            return plans.off_axis_plan(self.kernel)
+        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2)
+
+    def placing(self) -> core.Placing:
+        points = self.points if len(self.shape) == 1 else self.points.reshape(-1)
+        if not self.grid:
+            return core.Placing(points, None)
+        if self.off_axis:
+            self.grid.require_modest_height(points, "x")
+        return self.grid.placing(points)
+
+    def reads(self, start: int, stop: int) -> tuple[int, int]:
+        length = self.samples.length
+        if length <= core.direct_point_length:
+            start, stop = min(start, 0), max(stop, length)
+        # The outer cells stand for all beyond, which the tree serves up to two roots away.
+        far = 4 * max(length, 2 * self.kernel.near_box) if self.kernel.waves else 0
+        return super().reads(start - far * (start <= 0), stop + far * (stop >= length))
+
+    def at(self, points: Array, are_packed: bool) -> Self:
+        grid = None if are_packed or not self.grid else self.grid.accept(points, "x")
+        return self.changed(points=points, shape=points.shape, count=points.size, grid=grid)
+
+    def for_channels(self, chosen: Array, total: int) -> Self:
+        parts = 1 + (self.dtype.kind == "c")
+        fills = self.fills and [
+            fill if fill is None or len(fill) == parts else fill.reshape(total, -1)[chosen].ravel()
+            for fill in self.fills
+        ]
+        return self.changed(fills=fills)
+
+    def clear_of(self, out: Array) -> Self:
+        grid = self.grid
+        if grid and grid.stamps is not None and results.overlaps(grid.stamps, out, "xp"):
+            grid = grid._replace(stamps=grid.stamps.copy())
+        return self.changed(points=results.clear_of(self.points, out, "x"), grid=grid)

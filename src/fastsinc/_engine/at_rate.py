@@ -1,0 +1,52 @@
+"""Sums at a new sampling rate."""
+
+import math
+from typing import TYPE_CHECKING
+
+from .._arguments.grids import Grid
+from .._arguments.samples import Samples
+from .._core import core
+from .._kernels.split import Split
+from . import plans
+from .job import Job
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+
+class AtRate(Job):
+    """A kernel's sums at the first `count` multiples of 1/ratio, each placed exactly."""
+
+    def __init__(
+        self, samples: Samples, kernel: Split, ratio: "Fraction", count: int, extend: str
+    ) -> None:
+        self.kernel, self.ratio, self.count = kernel, ratio, count
+        super().__init__(samples, extend)
+        self.density = float(ratio) if ratio < 1 << 40 else math.inf
+        samples.warn_if_column()
+
+    def plan(self) -> core.Plan:
+        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2)
+
+    def placing(self) -> core.Placing:
+        return Grid.exactly(0, self.ratio).placing(None)
+
+    def reads(self, start: int, stop: int) -> tuple[int, int]:
+        if self.samples.length <= core.direct_point_length:
+            return super().reads(0, self.samples.length)
+        return super().reads(math.floor(start / self.ratio), math.ceil((stop - 1) / self.ratio) + 1)
+
+
+class Decimation(AtRate):
+    """The transpose, for a local kernel in steps of the new rate: samples are spread over it."""
+
+    def plan(self) -> core.Plan:
+        return core.DecimationPlan(plans.weight_table(self.kernel), float(self.ratio))
+
+    def placing(self) -> core.Placing:
+        return Grid.exactly(0, 1 / self.ratio).placing(None)
+
+    def reads(self, start: int, stop: int) -> tuple[int, int]:
+        low = math.floor((start - self.kernel.radius) / self.ratio)
+        high = math.ceil((stop + self.kernel.radius) / self.ratio)
+        return max(low, 0), min(high, self.samples.length)

@@ -1,0 +1,126 @@
+"""What lies beyond the ends of a record.
+
+`extend` names a baseline, which the sums leave out and the results get back. With a kernel that
+has a band, the window is also cut off at the record, and a ridge correction restores all tones
+of the band. Each cell takes the least damping that keeps its weights' norm within bounds.
+The core's half of both is in `record/ends.pxi`.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._core import core
+from .._kernels.basis import CHEBYSHEV_TERMS, POINT_LEAF, half_turns
+from .._kernels.split import Split
+from .._kernels.windowed import half_width
+from .._typing import Array, Floats
+
+# Just under 10, since the norm is tested at a few points of each cell.
+GREATEST_GAIN = 9.9
+DAMPINGS = np.geomspace(1e-16, 1e3, 240)
+
+
+def beyond(extend: Any) -> int:
+    """The core's number for `extend`."""
+    try:
+        return core.extensions[extend]
+    except (KeyError, TypeError):
+        *others, last = map(repr, core.extensions)
+        raise ValueError(f"extend is {extend!r}; use {', '.join(others)} or {last}") from None
+
+
+def baseline_order(kernel: Split) -> int:
+    """The derivative that a kernel takes of a baseline, whose Hilbert transform counts as zero."""
+    return 2 if kernel.conjugate else kernel.nu
+
+
+def baseline_integrals(record: core.Record, lower: Floats, upper: Floats) -> Floats:
+    """Between positions, in steps and the record's scale, as [line, interval]."""
+    level, slope, _ = record.adjustments().T[..., None]
+    width = np.where(upper[0] == lower[0], 0.0, upper[0] - lower[0]) + (upper[1] - lower[1])
+    middle = (upper[0] / 2 + lower[0] / 2) + (upper[1] + lower[1]) / 2
+    height = level + np.where(slope == 0, 0.0, slope * middle)
+    return np.where((height == 0) | (width == 0), 0.0, height * width)
+
+
+def samples_read(kernel: Split, length: int, start: int, stop: int) -> tuple[int, int]:
+    """The samples that the cells start..stop-1 read, besides those of the neighbouring leaves."""
+    margin = 0 if kernel.waves and kernel.near_box == POINT_LEAF else kernel.reach + 1
+    low, high = start - margin, stop + margin
+    fitted = 0 if kernel.band is None else fitted_length(kernel.radius)
+    if low < 0 < high:
+        high = max(high, fitted)
+    if low < length < high:
+        low = min(low, length - fitted)
+    return low, high
+
+
+def fitter(kernel: Split, length: int) -> Callable[[], tuple[int, Floats, int]] | None:
+    """What gives the core a kernel's weights near the ends, if it has a band."""
+    if kernel.band is None:
+        return None
+    return functools.partial(_fit, kernel, kernel.band, min(length, fitted_length(kernel.radius)))
+
+
+def fitted_length(radius: int) -> int:
+    """How many samples at an end the fit reads."""
+    return max(160, 3 * radius)
+
+
+def tones(positions: Array, band: float) -> Floats:
+    """Cosines and sines that span the band, as rows of norm 1 at each position."""
+    count = math.ceil(band * float(np.ptp(positions))) + 24
+    rates = band * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count)
+    # Few bits make the phases exact at whole positions.
+    phases = np.outer(np.ceil(rates * 2**36) / 2**36, positions - np.round(positions.mean()))
+    return np.vstack(half_turns(phases)) / math.sqrt(count)
+
+
+def ridge_filters(singular_values: Floats) -> Floats:
+    """What each damping makes of 1/sigma, as [damping, singular value]."""
+    return singular_values / (singular_values**2 + DAMPINGS[:, None] ** 2)
+
+
+def least_damping(squared_norms: Floats, limit: float) -> Array:
+    """The first index along the last axis from which on all norms keep to the limit."""
+    excessive = np.logical_or.accumulate(squared_norms[..., ::-1] > limit**2, axis=-1)
+    return np.asarray(np.minimum(excessive.sum(axis=-1), len(DAMPINGS) - 1))
+
+
+@functools.lru_cache(maxsize=4)
+def _fit(kernel: Split, band: float, length: int) -> tuple[int, Floats, int]:
+    """The left end's first cell, its weights as [cell, sample, degree], and the kernel's parity.
+
+    Cell c runs from sample c to c + 1.
+    """
+    radius = kernel.radius
+    cells = np.arange(-math.floor(half_width(1 - band)), min(radius, (length + 1) // 2))
+    offsets = np.arange(-radius, radius + 2)
+    indices = np.arange(cells[0] - radius, max(length, cells[-1] + radius + 2))
+    waves = tones(indices, band)
+    present = (indices >= 0) & (indices < length)
+    left, singular_values, right = np.linalg.svd(waves[:, present], full_matrices=False)
+    synthesis = left.T @ waves
+    # The nodes include both samples, where the correction vanishes, and have few bits.
+    x = np.round(np.cos(np.linspace(0, np.pi, CHEBYSHEV_TERMS)) * 2**30) / 2**30
+    to_series = np.linalg.inv(np.polynomial.chebyshev.chebvander(x, CHEBYSHEV_TERMS - 1))
+    window = kernel.values((x[:, None] + 1) / 2, -offsets.astype(float))
+    filters = ridge_filters(singular_values)
+    # Below this, rounding in the fit would add to the norm.
+    gentlest = np.searchsorted(DAMPINGS, 3e-16 * 1.5**kernel.nu)
+    series = np.empty((len(cells), length, CHEBYSHEV_TERMS))
+    for i, taps in enumerate(cells[:, None] + offsets - indices[0]):
+        kept = present[taps]
+        weights = np.zeros((len(x), length))
+        weights[:, indices[taps[kept]]] = window[:, kept]
+        lacking = window[:, ~kept] @ synthesis[:, taps[~kept]].T
+        norms = 2 * (weights @ right.T * lacking) @ filters.T + lacking**2 @ filters.T**2
+        norms += (weights**2).sum(axis=1, keepdims=True)
+        chosen = least_damping(norms.max(axis=0), GREATEST_GAIN * np.pi**kernel.nu)
+        weights += lacking * filters[np.maximum(chosen, gentlest)] @ right
+        series[i] = (to_series @ weights).T
+    return int(cells[0]), series, (-1) ** kernel.nu

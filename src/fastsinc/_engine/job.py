@@ -1,0 +1,89 @@
+"""What a scheduler knows of a job."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._arguments.grids import UNIT_GAIN, Gain
+from .._arguments.samples import Samples
+from .._core import core
+from .._kernels.sinc import SINC
+from .._kernels.split import Split
+from .._typing import Array, Floats
+from . import ends
+
+
+class Job:
+    """Turns each line of samples into `count` entries, any stretch of which can be written alone.
+
+    This base has no entries: running it only surveys the samples.
+    """
+
+    kernel: Split = SINC
+    count = 0
+    # None leaves the sums in the record's own scale, and without its baseline.
+    gain: Gain | None = UNIT_GAIN
+    # The caller's points, if the entries lie at such and not in the order of the samples
+    points: Any = None
+    # The results before and after the record, for each line of the result
+    fills: list[Floats | None] | None = None
+    # Entries for each sample
+    density = 1.0
+    # Whether channels differ in what is done to them
+    by_channel = False
+
+    def __init__(self, samples: Samples, extend: str = "zero") -> None:
+        self.samples, self.beyond = samples, ends.beyond(extend)
+        self.dtype: np.dtype[Any] = samples.dtype
+        # The axes that a result has in place of that of the samples
+        self.shape: tuple[int, ...] = (self.count,)
+
+    def plan(self) -> core.Plan | None:
+        return None
+
+    def placing(self) -> core.Placing | None:
+        return None
+
+    def reads(self, start: int, stop: int) -> tuple[int, int]:
+        """The samples that these entries read, besides the tree and its halo of one block.
+
+        For a job with `points`, `start` and `stop` are the cells in which those lie.
+        """
+        return ends.samples_read(self.kernel, self.samples.length, start, stop)
+
+    def changed(self, **attributes: Any) -> Self:
+        other = object.__new__(type(self))
+        other.__dict__ = vars(self) | attributes
+        return other
+
+    def bare(self) -> "Job":
+        """The survey of the same samples, without a tree."""
+        return Job(self.samples).changed(beyond=self.beyond)
+
+    def at(self, points: Array, are_packed: bool) -> Self:
+        """A job that has `points`, at others."""
+        raise NotImplementedError
+
+    def for_channels(self, chosen: Array, total: int) -> Self:
+        """The job on some of the channels, given by their flat indices."""
+        return self
+
+    def clear_of(self, out: Array) -> Self:
+        """The job with copies of what it reads besides its samples, where `out` overlaps that."""
+        return self
+
+    def record(self) -> core.Record:
+        samples = self.samples
+        return samples.record or core.Record(
+            samples.array, samples.axis, self.beyond, samples.check_finite
+        )
+
+    def steps(
+        self, record: core.Record, result: Array | None = None, axis: int = 0, start: int = 0
+    ) -> core.Steps:
+        """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
+        fit = ends.fitter(self.kernel, self.samples.length)
+        return core.Steps(
+            record, self.plan(), result, axis, start, self.count, self.gain, self.placing(),
+            self.fills, fit,
+        )  # fmt: skip

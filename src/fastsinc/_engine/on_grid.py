@@ -1,0 +1,50 @@
+"""Sums on the record's own grid."""
+
+from typing import Self
+
+import numpy as np
+
+from .._arguments.grids import UNIT_GAIN, Gain
+from .._arguments.samples import Samples
+from .._core import core
+from .._kernels.sampled import Sampled
+from .._typing import Array
+from . import plans
+from .job import Job
+
+
+class OnGrid(Job):
+    """The total of some `sums`: `count` entries, by default one for each sample."""
+
+    def __init__(
+        self,
+        samples: Samples,
+        sums: tuple[Sampled, ...],
+        count: int | None = None,
+        gain: Gain = UNIT_GAIN,
+        extend: str = "zero",
+    ) -> None:
+        self.count = samples.length if count is None else count
+        Job.__init__(self, samples, extend)
+        self.sums, self.gain, self.kernel = sums, gain, sums[0].kernel
+        self.by_channel = len(sums[0].members) > 1
+        self.size = (samples.length + self.count).bit_length()
+        if sums[-1].turned:
+            self.dtype = np.promote_types(self.dtype, np.complex64)
+        samples.warn_if_column()
+
+    def plan(self) -> core.Plan:
+        make = plans.grid_plan if self.by_channel else plans.shared_grid_plan
+        return make(self.sums, self.size, self.dtype.char in "fF")
+
+    def reads(self, start: int, stop: int) -> tuple[int, int]:
+        if self.kernel.waves and self.samples.length <= core.direct_grid_length:
+            return 0, self.samples.length
+        starts = [s for each in self.sums for s in each.starts(plans.start_limit(self.size))]
+        return super().reads(start + min(starts), stop + max(starts))
+
+    def for_channels(self, chosen: Array, total: int) -> Self:
+        numbers = chosen // (total // len(self.sums[0].members))
+        numbers = numbers[:1] if numbers[0] == numbers[-1] else numbers
+        sums = [s._replace(members=tuple(s.members[i] for i in numbers)) for s in self.sums]
+        return self.changed(sums=tuple(sums), by_channel=len(numbers) > 1)

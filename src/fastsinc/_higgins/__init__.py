@@ -1,0 +1,1 @@
+"""Irregular sampling: nodes, their lattice, bases and canonical products."""

@@ -1,0 +1,144 @@
+"""The entire functions whose zeros the nodes of an irregular series stand in for."""
+
+import dataclasses
+
+import numpy as np
+
+from .._arguments import checks
+from .._arguments.coordinates import exact
+from .._arguments.grids import Grid
+from .._kernels.basis import half_turns
+from .._kernels.sinc import SINC
+from .._pickles import Stored, public
+from .._typing import Array, Floats
+
+
+def _waves(whole: Floats, part: Array) -> tuple[Array, Array]:
+    """The cosine and sine of pi (whole + part), where `part` may be complex."""
+    cosine, sine = half_turns(part.real, whole)
+    if part.dtype.kind != "c":
+        return cosine, sine
+    even, odd = np.cosh(np.pi * part.imag), np.sinh(np.pi * part.imag)
+    return cosine * even - 1j * sine * odd, sine * even + 1j * cosine * odd
+
+
+class Sine:
+    """The default base, sin(pi z)/pi."""
+
+    def _zeros(self, numbers: Floats) -> tuple[Floats, Floats | None]:
+        """Their cells and fractions."""
+        return numbers, None
+
+    def _factored(self, cells: Floats, remainders: Array) -> tuple[Floats, Array, Array]:
+        """The nearest zero's number, the distance u from it, and the base divided by u."""
+        carry = np.rint(remainders.real)
+        u = remainders - carry
+        return cells + carry, u, half_turns(carry, cells)[0] * SINC.undamped(u)
+
+
+@public("fastsinc.irregular")
+@dataclasses.dataclass(frozen=True)
+class SineType(Stored):
+    r"""A base whose zeros are themselves irregular (Al-Hammali and Faridani).
+
+    .. math:: B(z) = \cos \pi z - \beta \sin \alpha \pi z
+
+    Parameters
+    ----------
+    alpha : float
+        From 0 to 1.
+    beta : float
+        Less than 1 in magnitude. The zeros are then real, one in each interval (k, k + 1).
+
+    Examples
+    --------
+    >>> fastsinc.irregular.SineType(1.0, 3**-0.5).zeros(0, 2).round(6)
+    array([0.333333, 1.333333])
+    """
+
+    alpha: float
+    beta: float
+
+    def __post_init__(self) -> None:
+        for name in ("alpha", "beta"):
+            object.__setattr__(self, name, checks.real(getattr(self, name), name))
+        if not 0 <= self.alpha <= 1:
+            raise ValueError(f"alpha is {self.alpha}; it must be from 0 to 1")
+        if abs(self.beta) >= 1:
+            raise ValueError(
+                f"beta is {self.beta}; from |beta| = 1 on zeros merge, so keep it less"
+            )
+
+    def zeros(self, start: int, stop: int) -> Floats:
+        r"""Give the zeros numbered start..stop-1.
+
+        .. math:: B(\lambda_k) = 0, \qquad k < \lambda_k < k + 1
+
+        Parameters
+        ----------
+        start, stop : int
+            The range of numbers k.
+
+        Returns
+        -------
+        ndarray
+            The zeros, to rounding at any index.
+
+        Examples
+        --------
+        >>> fastsinc.irregular.SineType(3**-0.5, 0.5).zeros(-1, 2).round(4)
+        array([-0.6533,  0.3938,  1.5514])
+        """
+        start = checks.integer(start, "start", -(2**48), 2**48)
+        stop = checks.integer(stop, "stop", start, 2**48)
+        cells, fractions = self._zeros(np.arange(start, stop, dtype=float))
+        return cells + fractions
+
+    def _stretched(self, whole: Floats) -> tuple[Floats, Floats]:
+        """alpha times these integers, without rounding, as cells and fractions."""
+        if self.alpha < 1e-100:
+            return np.zeros(len(whole)), self.alpha * whole
+        cells, fractions = Grid.exactly(0, 1 / exact(self.alpha)).locate(whole)
+        return cells, fractions
+
+    def _zeros(self, numbers: Floats) -> tuple[Floats, Floats]:
+        # Newton's method on e + (-1)^k asin(beta sin(alpha pi (k + 1/2 + e)))/pi, within a bracket
+        whole, part = self._stretched(numbers)
+        signed = self.beta * half_turns(np.zeros(len(numbers)), numbers)[0]
+        e = np.zeros(len(numbers))
+        low, high, active = e - 0.5, e + 0.5, np.arange(len(e))
+        for _ in range(100):
+            old, beta = e[active], signed[active]
+            cosine, sine = half_turns(part[active] + self.alpha * (0.5 + old), whole[active])
+            value = old + np.arcsin(beta * sine) / np.pi
+            low[active[value < 0]], high[active[value > 0]] = old[value < 0], old[value > 0]
+            new = old - value / (1 + self.alpha * beta * cosine / np.sqrt(1 - (beta * sine) ** 2))
+            inside = (low[active] <= new) & (new <= high[active])
+            e[active] = np.where(inside, new, (low[active] + high[active]) / 2)
+            active = active[np.abs(e[active] - old) > 1e-15]
+            if not active.size:
+                break
+        return numbers + (e > 0), np.where(e > 0, e - 0.5, e + 0.5)
+
+    def _factored(self, cells: Floats, remainders: Array) -> tuple[Floats, Array, Array]:
+        (cell, fraction), (next_cell, next_fraction) = self._zeros(cells - 1), self._zeros(cells)
+        u = (cells - cell) + (remainders - fraction)
+        v = (cells - next_cell) + (remainders - next_fraction)
+        later = np.abs(v.real) < np.abs(u.real)
+        u = np.where(later, v, u)
+        # The difference of the base at z and at the zero, as products at their midpoint
+        middle = remainders - u / 2
+        whole, part = self._stretched(cells)
+        slow = _waves(whole, part + self.alpha * middle)[0] * SINC.undamped(self.alpha * u / 2)
+        fast = _waves(cells, middle)[1] * SINC.undamped(u / 2)
+        return cells - 1 + later, u, -np.pi * (fast + self.alpha * self.beta * slow)
+
+
+Base = Sine | SineType
+SINE = Sine()
+
+
+def checked_base(base: object) -> Base:
+    if base is not None and not isinstance(base, SineType):
+        raise TypeError(f"base is {base!r}; use None for sin(pi z), or a SineType")
+    return base or SINE

@@ -1,0 +1,152 @@
+"""The lattice behind irregular nodes: fitting it and showing it."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._arguments.coordinates import exact, tick_of, time_kind
+from .._arguments.grids import Grid
+from .._scattered.clouds import Cloud
+from .._schedule import tasks
+from .._typing import Array, Floats
+from .bases import Base
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+_BLOCK = 1024
+
+
+def ticks(value: Any, unit: np.dtype[Any] | None) -> "Fraction":
+    return exact(value) / tick_of(unit)
+
+
+def real_parts(x: Array) -> Array:
+    return x.real if x.dtype.kind == "c" else x
+
+
+def offsets(nodes: Cloud, base: Base, first: int, start: int = 0) -> Array:
+    """Each node less its zero, for nodes that are counted from `start`."""
+    cells, fractions = base._zeros(np.arange(len(nodes), dtype=float) + (first + start))
+    rest = nodes.remainders() if fractions is None else nodes.remainders() - fractions
+    return np.asarray((nodes.cells + first - cells) + rest)
+
+
+def greatest_offset(nodes: Cloud, base: Base, first: int) -> float:
+    chunks = tasks.slices(len(nodes), tasks.CHUNK)
+    return float(np.max([np.abs(offsets(nodes[c], base, first, c.start)).max() for c in chunks]))
+
+
+def rough_positions(grid: Grid, x: Array) -> Floats:
+    """Positions rounded to one double."""
+    if x.dtype == np.float64 and abs(grid.origin_low) < 1e-6 * grid.step:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.asarray((x - grid.origin) / grid.step)
+    return np.asarray(grid.locate(x).sum(axis=0))
+
+
+def _rough_offsets(grid: Grid, x: Array, base: Base, first: int) -> tuple[Floats, Floats]:
+    """The nodes' positions counted from `first`, and their offsets, well enough for a fit."""
+    step = grid.exact_step()
+    grid = Grid.exactly(grid.exact_origin() + first * step, step, grid.unit)
+    u, e = np.empty((2, len(x)))
+    for chunk in tasks.slices(len(x), tasks.CHUNK):
+        cells, fractions = base._zeros(
+            np.arange(first + chunk.start, first + chunk.stop, dtype=float)
+        )
+        u[chunk] = rough_positions(grid, x[chunk])
+        e[chunk] = u[chunk] - (cells - first if fractions is None else (cells - first) + fractions)
+    return u, e
+
+
+def _flattest(u: Floats, e: Floats, limit: float) -> tuple[float, float]:
+    """The slope s, within +-limit, that minimises the range of e + s u, and that range's middle."""
+    # Only points close to their block's extremes can become the extremes of all.
+    blocks = len(u) // _BLOCK
+    heads = e[: blocks * _BLOCK].reshape(blocks, _BLOCK)
+    slack = limit * (u[_BLOCK - 1 :: _BLOCK] - u[::_BLOCK][:blocks])[:, None]
+    kept = heads >= heads.max(axis=1, keepdims=True) - slack
+    kept |= heads <= heads.min(axis=1, keepdims=True) + slack
+    chosen = np.append(np.flatnonzero(kept), np.arange(blocks * _BLOCK, len(u)))
+    u, e = u[chosen], e[chosen]
+    low, high = -limit, limit
+    for _ in range(48 if limit else 1):
+        slope = (low + high) / 2
+        tilted = e + slope * u
+        highest, lowest = np.argmax(tilted), np.argmin(tilted)
+        low, high = (low, slope) if u[highest] > u[lowest] else (slope, high)
+    return slope, float(tilted[highest] + tilted[lowest]) / 2
+
+
+def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
+    """The lattice with the least greatest offset of the sorted real nodes `x` from their zeros."""
+    unit = x.dtype if time_kind(x) else None
+    given = Grid.regular(
+        (1.0 if unit is None else np.ones((), unit.str.replace("M", "m", 1))) if dx is None else dx,
+        x[0] if x0 is None else x0,
+    ).accept(x, "x")
+    if given.step < 0:
+        raise ValueError(f"dx is {dx!r}; it must be positive, since the nodes are sorted")
+    if dx is not None and x0 is not None:
+        return given
+    unit, origin, step = given.unit, given.exact_origin(), given.exact_step()
+    cells, fractions = base._zeros(np.array([first, first + len(x) - 1], float))
+    low, high = (
+        exact(c) + exact(f)
+        for c, f in zip(cells, 0 * cells if fractions is None else fractions, strict=True)
+    )
+    start, end = ticks(x[0], unit), ticks(x[-1], unit)
+    if dx is None and x0 is None:
+        step = (end - start) / (high - low or 1)
+    elif dx is None:
+        step = (end - origin) / (high or 1) if high >= -low else (start - origin) / low
+    if not step > 0:
+        raise ValueError("dx cannot be fitted to these nodes, x0 and first; pass it")
+    if x0 is None:
+        origin = start - low * step
+    u, e = _rough_offsets(Grid.exactly(origin, step, unit), x, base, first)
+    if dx is not None:
+        origin += step * exact((e.max() + e.min()) / 2)
+    elif x0 is None:
+        slope, middle = _flattest(u, e, float(np.ptp(e) / (u[-1] - u[0])))
+        origin += step * first
+        step /= 1 + exact(slope)
+        origin += step * (exact(middle) - first)
+    else:
+        # The range of the points and their mirror images is twice the greatest offset.
+        u += first
+        limit = min(float(np.abs(e).max() / np.abs(u).max()), 0.5)
+        mirrored, order = np.append(e, -e), np.argsort(np.append(u, -u), kind="stable")
+        step /= 1 + exact(_flattest(np.append(u, -u)[order], mirrored[order], limit)[0])
+    if unit is None:
+        # What the attributes show is then the very lattice in use.
+        step = step if dx is not None else exact(float(step))
+        if x0 is None and (x.dtype.kind == "f" or abs(origin) < 2**20 * step * len(x)):
+            origin = exact(float(origin))
+    return Grid.exactly(origin, step, unit)
+
+
+def shown(grid: Grid, steps: Array, with_origin: bool = True) -> Array:
+    """Lattice points or distances as a caller sees them; times in the finest unit that fits."""
+    origin, step = grid.exact_origin() * with_origin, grid.exact_step()
+    unit = grid.unit if with_origin else grid.for_differences().unit
+    extent = abs(origin) + exact(np.abs(steps).max()) * step
+    if unit is None:
+        if not 2**53 <= extent < (2**64 if origin > 0 else 2**63):
+            return np.asarray(float(origin) + steps * grid.step)
+        dtype = np.dtype(np.int64 if extent < 2**63 else np.uint64)
+    else:
+        finer = [np.dtype(f"{unit.kind}8[{name}]") for name in ("ns", "us", "ms", "s")]
+        fitting = [u for u in finer if extent * tick_of(unit) < 2**63 * tick_of(u)]
+        if not fitting:
+            raise ValueError("x0 lies beyond the range of NumPy's times; bring first closer to 0")
+        dtype = unit if tick_of(unit) < tick_of(fitting[0]) and extent < 2**63 else fitting[0]
+        origin, step = (each * tick_of(unit) / tick_of(dtype) for each in (origin, step))
+    origin += int(steps[0]) * step
+    steps = steps - steps[0]
+    counts = steps * math.floor(step) + np.rint(steps * float(step % 1) + float(origin % 1)).astype(
+        int
+    )
+    # Unsigned sums wrap, which serves both signs.
+    return np.asarray(counts.astype(np.uint64) + np.uint64(math.floor(origin) % 2**64)).view(dtype)

@@ -1,0 +1,135 @@
+"""The maps from samples at irregular nodes to the values of their series at other points."""
+
+import math
+
+import numpy as np
+
+from .._core import core
+from .._engine import ends
+from .._kernels.windowed import kaiser_series
+from .._scattered import clouds
+from .._scattered.clouds import HIT_RADIUS, Cloud, Stretch
+from .._schedule import tasks
+from .._typing import Array, Floats
+from .products import Product, cauchy_sums
+
+# A little above that of uniform samples, to allow for the gain of jitter
+_SHAPE = 36.0
+_LANCZOS_STEPS = 8
+
+
+class HigginsMap:
+    """S(z) = G(z) times the sum of w y/(z - node), at fixed sorted targets."""
+
+    def __init__(
+        self, product: Product, weights: Array, targets: Cloud, factors: Array | None = None
+    ) -> None:
+        self.nodes, self.weights, self.targets = product.nodes, weights, targets
+        self.fast, self.workers = product.far is not None, product.workers
+        self.factors = product.reduced(targets) if factors is None else factors
+
+    def _sums(self, sources: Cloud, charges: Array, targets: Cloud, hits: Array | None) -> Array:
+        return cauchy_sums(sources, charges, targets, hits, self.fast, self.workers)
+
+    def apply(self, y: Array) -> Array:
+        hits = np.full(len(self.targets), -1, np.intp)
+        with np.errstate(all="ignore"):
+            values = self._sums(self.nodes, self.weights * y, self.targets, hits)
+            values *= self.factors
+        self.on_nodes = np.flatnonzero(hits >= 0)
+        self.hit_nodes = hits[self.on_nodes]
+        values[self.on_nodes] = y[self.hit_nodes]
+        return values
+
+    def transposed(self, values: Array) -> Array:
+        """The transpose, which needs what an earlier `apply` found of targets on nodes."""
+        charges = self.factors * values
+        charges[self.on_nodes] = 0
+        y = -self.weights * self._sums(self.targets, charges, self.nodes, None)
+        y[self.hit_nodes] += values[self.on_nodes]
+        return np.asarray(y)
+
+    def norm(self) -> float:
+        """Estimate the 2-norm by Golub-Kahan bidiagonalization; infinity if anything overflows."""
+        right = np.random.default_rng(0).standard_normal(len(self.nodes))
+        right /= np.linalg.norm(right)
+        left, sizes = np.zeros(len(self.targets)), [0.0]
+        with np.errstate(all="ignore"):
+            for _ in range(_LANCZOS_STEPS):
+                left = self.apply(right) - sizes[-1] * left
+                sizes.append(float(np.linalg.norm(left)))
+                if not 1e-9 * max(sizes) < sizes[-1] < math.inf:
+                    break
+                left /= sizes[-1]
+                right = self.transposed(left.conj()).conj() - sizes[-1] * right
+                sizes.append(float(np.linalg.norm(right)))
+                if not 1e-9 * max(sizes) < sizes[-1] < math.inf:
+                    break
+                right /= sizes[-1]
+        if not np.isfinite(sizes).all():
+            return math.inf
+        return float(np.linalg.norm(np.diag(sizes[1:], 1) + np.diag(sizes[1:], -1), 2))
+
+
+class WindowedMap(HigginsMap):
+    """The same sum under a Kaiser window, with fitted weights where that meets an end."""
+
+    def __init__(self, product: Product, weights: Array, targets: Cloud, band: float) -> None:
+        super().__init__(product, weights, targets)
+        self.width = math.ceil(_SHAPE / (math.pi * (1 - band)))
+        self.window = kaiser_series(_SHAPE)[:52].astype(float)
+        self.margin = -(-(self.width + 1) // self.nodes.leaf)
+        self.first_leaf = min(self.nodes.span[0], targets.span[0]) - self.margin
+        stop = max(self.nodes.span[1], targets.span[1]) + self.margin
+        low, high = (max(self.first_leaf, -1), min(stop, self.nodes.span[1] + 1))
+        scales = [product.scales(s.first, s.stop) for s in self.nodes.stretches((low, high))]
+        self.scales = np.pad(np.concatenate(scales), (low - self.first_leaf, stop - high), "edge")
+        self.ends = [self._end(band, side) for side in (0, 1)]
+
+    def _end(self, band: float, side: int) -> tuple[slice, slice, Floats]:
+        """The targets near an end, the nodes that they read, and the weights."""
+        count, last = len(self.nodes), float(self.nodes.cells[-1])
+        length, reach = min(count, ends.fitted_length(self.width)), min(self.width + 1, last / 2)
+        edge = int(np.searchsorted(self.targets.cells, last - reach if side else reach))
+        rows = slice(edge, None) if side else slice(edge)
+        columns = slice(count - length, None) if side else slice(length)
+        both = (self.nodes[columns], self.targets[rows])
+        places = np.concatenate([(c.cells - side * last) + c.remainders() for c in both])
+        waves = ends.tones(places, band)
+        left, singular_values, right = np.linalg.svd(waves[:, :length], full_matrices=False)
+        wanted, filters = waves[:, length:].T @ left, ends.ridge_filters(singular_values)
+        chosen = ends.least_damping(wanted**2 @ filters.T**2, ends.GREATEST_GAIN)
+        return rows, columns, (wanted * filters[np.maximum(chosen, 12)]) @ right
+
+    def _sums(self, sources: Cloud, charges: Array, targets: Cloud, hits: Array | None) -> Array:
+        scales = self.scales if sources is self.nodes else -self.scales
+
+        def real_sums(part: Floats) -> Array:
+            sums = np.empty(len(targets))
+
+            def task(stretch: Stretch) -> None:
+                core.windowed_sums(
+                    sources.leaves(stretch, self.margin), part, targets.leaves(stretch), HIT_RADIUS,
+                    None if hits is None else hits[stretch.points], self.window, self.width,
+                    scales[stretch.first - self.margin - self.first_leaf :], sums[stretch.points],
+                )  # fmt: skip
+
+            tasks.run(task, targets.stretches(), self.workers)
+            return sums
+
+        return clouds.by_parts(real_sums, charges)
+
+    def apply(self, y: Array) -> Array:
+        values = super().apply(y)
+        for rows, columns, weights in self.ends:
+            values[rows] = weights @ y[columns]
+        return values
+
+    def transposed(self, values: Array) -> Array:
+        inner = values.copy()
+        for rows, _, _ in self.ends:
+            inner[rows] = 0
+        y = super().transposed(inner)
+        for rows, columns, weights in self.ends:
+            y[columns] += values[rows] @ weights
+        return y

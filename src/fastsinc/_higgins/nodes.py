@@ -1,0 +1,87 @@
+"""Irregular nodes: checking them, sorting them, and finding points that lie on them."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arguments import checks
+from .._arguments.coordinates import coordinates
+from .._arguments.grids import Grid
+from .._arguments.samples import Samples
+from .._schedule import sorting, tasks
+from .._typing import Array
+from .lattices import rough_positions
+from .products import Product
+
+
+def checked_nodes(values: Any, name: str) -> Array:
+    nodes = coordinates(values, name)
+    if nodes.ndim != 1 or not nodes.size:
+        raise ValueError(
+            f"{name} has shape {nodes.shape}; it must be one-dimensional and not empty"
+        )
+    checks.require_finite(nodes, name)
+    return nodes
+
+
+class Nodes:
+    """Distinct nodes, copied and sorted by real part."""
+
+    def __init__(self, values: Any, name: str) -> None:
+        nodes = checked_nodes(values, name)
+        self.name = name
+        ordered, self.order = sorting.sort(nodes)
+        self.values = nodes.copy() if self.order is None else ordered
+        if (same := ordered[1:] == ordered[:-1]).any():
+            twins = np.flatnonzero(nodes == ordered[np.argmax(same)])
+            raise ValueError(
+                f"{name} is {nodes[twins[0]]} at index {twins[0]} and {twins[1]}; "
+                "nodes must differ. fastsinc.irregular.least_squares takes repeated ones"
+            )
+
+    def index(self, rank: int) -> int:
+        """Where the caller put a node."""
+        return rank if self.order is None else int(self.order[rank])
+
+    def unsorted(self, values: Array) -> Array:
+        return sorting.unsorted(values, self.order)
+
+    def weights(self, product: Product, slopes: Array | None = None) -> Array:
+        """1/G' at the nodes, in place of the `slopes` if those are known."""
+        slopes = product.reduced(product.nodes) if slopes is None else slopes
+        for k in np.flatnonzero(slopes == 0)[:1].tolist():
+            node = product.nodes[k : k + 1]
+            if not product.base._factored(node.cells + product.first, node.remainders())[1][0]:
+                raise ValueError(
+                    f"{self.name} is {self.values[k]} at index {self.index(k)}, a zero of the base "
+                    "that no node stands in for. Check first, dx and x0; for a gap, pass band= or "
+                    "use fastsinc.irregular.least_squares"
+                )
+        with np.errstate(all="ignore"):
+            return np.asarray(np.divide(1, slopes, out=slopes))
+
+    def _ranks(self, grid: Grid | None, x: Array) -> Array:
+        """The only node that each point could equal."""
+        if grid is None or "c" in (x.dtype.kind, self.values.dtype.kind):
+            return np.asarray(np.searchsorted(self.values, x))
+        positions = rough_positions(grid.accept(x, "x"), x)
+        return np.fmin(np.abs(positions) + 0.5, len(self.values)).astype(np.intp)
+
+    def restore_samples(self, y: Samples, grid: Grid | None, x: Array, result: Array) -> None:
+        """Give a point on a node that sample's bits. With a `grid`, node k lies in its cell k."""
+        nodes, axis, flat = self.values, y.axis, x.reshape(-1)
+        samples = np.moveaxis(y.array, axis, -1)
+        rows = np.moveaxis(result, range(axis, axis + x.ndim), range(-x.ndim, 0))
+        if not x.ndim:
+            rows = rows[..., None]
+        for chunk in tasks.slices(x.size, tasks.CHUNK):
+            points = flat[chunk]
+            ranks = self._ranks(grid, points)
+            hits = np.flatnonzero(nodes.take(ranks, mode="clip") == points)
+            if not hits.size:
+                continue
+            if points.dtype.kind != nodes.dtype.kind and nodes.dtype.kind not in "mM":
+                # NumPy compares a large integer with a float only after rounding it.
+                hits = hits[np.abs(points[hits]) < 2.0**53]
+            places = np.unravel_index(chunk.start + hits, x.shape or (1,))
+            rows[(..., *places)] = samples.take(ranks[hits], -1, mode="clip")

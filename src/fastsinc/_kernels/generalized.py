@@ -1,0 +1,262 @@
+"""The splits of the generalized sampling kernels of Kivinukk and Tamberg."""
+
+import abc
+import dataclasses
+import functools
+import math
+
+import numpy as np
+
+from .._typing import Array, Floats
+from . import basis
+from .sinc import SINC
+from .split import Split, Wave
+
+_WIDEST_BOX = 1 << 16
+
+
+class Generalized(Split):
+    """A kernel whose split may hold, or be smooth enough for the tree, only further out."""
+
+    @property
+    def extent(self) -> float:
+        """The split holds, and has no singularity, beyond this distance."""
+        return 0.0
+
+    def _is_resolved(self, box: int) -> bool:
+        """Tell whether the basis interpolates the split one box away, to rounding."""
+        merge = basis.level_matrices(basis.ORDER)[0]
+        x = basis.nodes(basis.ORDER)
+        between = np.concatenate([x - 1, x + 1]) / 2
+        for wave in self.waves:
+            for half in (box / 2, -box / 2):
+                interpolated = merge @ self.smooth(wave, half * (3 + x))
+                if (
+                    not np.abs(interpolated - self.smooth(wave, half * (3 + between))).max() * box
+                    < 2e-15
+                ):
+                    return False
+        return True
+
+    @property
+    @functools.lru_cache(maxsize=32)  # noqa: B019
+    def near_box(self) -> int:
+        box = 16
+        with np.errstate(all="ignore"):
+            while box < _WIDEST_BOX and (box <= self.extent or not self._is_resolved(box)):
+                box *= 2
+        return box
+
+
+class _Piecewise(Generalized):
+    """Its values come from the split wherever that holds."""
+
+    @abc.abstractmethod
+    def central_values(self, x: Floats) -> Floats:
+        """The values on 0 <= x < extent; the kernel is even."""
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        parts, wholes = np.broadcast_arrays(part, whole)
+        x = parts + wholes
+        central = np.abs(x) < self.extent
+        result = np.zeros(x.shape)
+        sizes, inverse = np.unique(np.abs(x[central]), return_inverse=True)
+        result[central] = self.central_values(sizes)[inverse]
+        cosine, sine = basis.half_turns(parts[~central], wholes[~central])
+        for wave in self.waves:
+            result[~central] += self.smooth(wave, x[~central]) * (1.0, sine, cosine)[wave]
+        return result
+
+
+@dataclasses.dataclass(frozen=True)
+class FejerSplit(Split):
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.LEVEL, Wave.COSINE)
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        return np.asarray(SINC.values((whole % 2 + part) / 2, whole // 2) ** 2 / 2)
+
+    def smooth(self, wave: Wave, x: Array) -> Array:
+        return np.asarray(self.poles()[wave == Wave.COSINE][0] / x / x)
+
+    def poles(self) -> tuple[tuple[float, int], ...]:
+        return ((np.pi**-2, 2), (-(np.pi**-2), 2))
+
+    def taylor_series(self) -> Floats:
+        signs = [(1, 0, -1, 0)[n % 4] for n in range(22)]
+        return np.array([s * np.pi**n / math.factorial(n + 2) for n, s in enumerate(signs)])
+
+
+@dataclasses.dataclass(frozen=True)
+class ZygmundSplit(_Piecewise):
+    order: float
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return tuple(Wave)[self.order % 2 == 0 :]
+
+    @property
+    def extent(self) -> float:
+        return max(self.order, 6) / np.pi
+
+    def central_values(self, x: Floats) -> Floats:
+        # The integral of u^r exp(i y u), by its recurrence downward from zero
+        step = -1j * np.pi * x
+        total = np.ones_like(step)
+        for k in range(60 + int(9 * math.sqrt(self.order)), 0, -1):
+            total = 1 + step * total / (self.order + 1 + k)
+        cosine, sine = basis.half_turns(x)
+        return np.asarray(
+            SINC.values(x) - (cosine * total.real - sine * total.imag) / (self.order + 1)
+        )
+
+    def smooth(self, wave: Wave, x: Array) -> Array:
+        from scipy.special import roots_laguerre
+
+        r, y = self.order, np.pi * x
+        if wave == Wave.LEVEL:
+            sine = basis.half_turns(np.array([r / 2]))[1][0]
+            return np.asarray(sine * np.exp(math.lgamma(r + 1) - r * np.log(np.abs(y))) / np.abs(y))
+        # The mean of (1 + i w/y)^r - 1 under exp(-w)
+        total = np.zeros_like(y)
+        for w, weight in zip(*roots_laguerre(32), strict=True):
+            growth, angle = np.expm1(r / 2 * np.log1p((w / y) ** 2)), r * np.arctan(w / y)
+            if wave == Wave.SINE:
+                total += weight * (growth * np.cos(angle) - 2 * np.sin(angle / 2) ** 2)
+            else:
+                total += weight * (1 + growth) * np.sin(angle)
+        return -total / y
+
+
+@dataclasses.dataclass(frozen=True)
+class RogosinskiSplit(Generalized):
+    j: int
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.COSINE,)
+
+    @property
+    def extent(self) -> float:
+        return self.j + 0.5
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        above, below = (
+            SINC.values(part + 0.5, whole + self.j),
+            SINC.values(part - 0.5, whole - self.j),
+        )
+        return np.asarray((above + below) / 2)
+
+    def smooth(self, wave: Wave, x: Array) -> Array:
+        p = self.extent
+        return np.asarray((-1) ** self.j * p / np.pi / (p - x) / (p + x))
+
+
+@dataclasses.dataclass(frozen=True)
+class CombinationSplit(Generalized):
+    m: int
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.SINE,)
+
+    @property
+    def extent(self) -> float:
+        return self.m
+
+    def _shares(self) -> list[tuple[int, float]]:
+        return [(k, math.comb(self.m, k) / 2**self.m) for k in range(self.m + 1)]
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        removed = sum(
+            (-1) ** k * share * SINC.values(part, whole + k) for k, share in self._shares()
+        )
+        return np.asarray(SINC.values(part, whole) - removed)
+
+    def smooth(self, wave: Wave, x: Array) -> Array:
+        return np.asarray(sum(share * k / (x + k) for k, share in self._shares()) / np.pi / x)
+
+
+@dataclasses.dataclass(frozen=True)
+class WindowSplit(_Piecewise):
+    """The kernel of a polynomial window, given as a Chebyshev series on [0, 1]."""
+
+    series: tuple[float, ...]
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return tuple(Wave)
+
+    @property
+    def extent(self) -> float:
+        """From here on the split's terms are too small to cancel."""
+        sizes, radius = np.abs(self._end_derivatives).sum(axis=0), 8.0
+        with np.errstate(over="ignore"):
+            while np.polynomial.polynomial.polyval(16 / radius, sizes) > radius:
+                radius *= 1.25
+        return radius
+
+    def central_values(self, x: Floats) -> Floats:
+        # Gauss panels in the angle, where the window and the cosine are both bandlimited
+        panels = int(len(self.series) / 6 + self.extent / 4) + 2
+        nodes, weights = np.polynomial.legendre.leggauss(24)
+        total = np.zeros(len(x))
+        for panel in range(panels):
+            angles = (panel + (nodes.astype(np.longdouble) + 1) / 2) * (np.pi / panels)
+            u = (1 + np.cos(angles)) / 2
+            window = np.polynomial.chebyshev.chebval(np.cos(angles), self.series)
+            phases = x[:, None] * u
+            whole = np.rint(phases)
+            cosines = basis.half_turns((phases - whole).astype(float), whole.astype(float))[0]
+            total += cosines @ (window * np.sin(angles) * weights).astype(float)
+        return total * (np.pi / (4 * panels))
+
+    @functools.cached_property
+    def _end_derivatives(self) -> Floats:
+        """The window's derivatives at 0 and at 1, each over (16 pi)^order to stay in range."""
+        n = np.arange(len(self.series))
+        terms, derivatives = np.array(self.series), np.zeros((2, len(n) + 1))
+        for k in range(len(n)):
+            derivatives[:, k] = terms @ (-1.0) ** (n + k), terms.sum()
+            terms = terms * (n**2 - k**2) / ((2 * k + 1) * 8 * np.pi)
+        # What rounding leaves of this would make the kernel's norm infinite.
+        derivatives[1, 0] = 0
+        return derivatives
+
+    def smooth(self, wave: Wave, x: Array) -> Array:
+        # Repeated integration by parts, which ends
+        at_start, at_end = self._end_derivatives
+        terms = (-at_start[1::2], at_end[::2], at_end[1::2])[wave]
+        total = np.polynomial.polynomial.polyval(-((16 / x) ** 2), terms) / np.pi / x
+        return np.asarray(total if wave == Wave.SINE else total * (16 / x))
+
+
+@dataclasses.dataclass(frozen=True)
+class CutSinc(Split):
+    """Sinc on |x| < width, times sinc(x/width) if `tapered`."""
+
+    width: int
+    tapered: bool
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return ()
+
+    @property
+    def radius(self) -> int:
+        return self.width
+
+    @property
+    def interpolates(self) -> bool:
+        return True
+
+    @property
+    def pieces(self) -> int:
+        # A short taper widens the spectrum.
+        return 8 if self.tapered and self.width < 8 else 4
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        x = whole + part
+        taper = SINC.values(x / self.width) if self.tapered else 1.0
+        return np.where(np.abs(x) < self.width, SINC.values(part, whole) * taper, 0.0)

@@ -1,0 +1,157 @@
+"""Sinc and its close kin: derivatives, the conjugate, the low-pass filter and the integral."""
+
+import dataclasses
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from .._core import core
+from .._typing import Array, Floats
+from .split import Split, Wave, laurent
+
+# The asymptotic series of the sine integral reaches rounding level at |x| = 16 with these terms.
+_TERMS = 26
+
+
+@functools.cache
+def _laurent_parts(nu: int, conjugate: bool) -> Floats:
+    taylor = np.zeros((2, nu + 1))
+    for j in range(nu + 1):
+        taylor[j % 2, nu - j] = (-1) ** (nu + j // 2) * math.perm(nu, nu - j) * math.pi ** (j - 1)
+    even, odd = taylor
+    level = np.zeros(nu + 1)
+    if not conjugate:
+        return np.array([level, even, -odd])
+    level[nu] = even[nu]
+    return np.array([level, -odd, -even])
+
+
+@dataclasses.dataclass(frozen=True)
+class SincFamily(Split):
+    """The derivative of order `nu` of sinc or its conjugate.
+
+    At a complex point the values are damped: they lack the factor exp(pi |Im|).
+    """
+
+    nu: int = 0
+    conjugate: bool = False
+
+    def __hash__(self) -> int:
+        # Every call looks up its plan by this, and the dataclass's own is slow.
+        return 2 * self.nu + self.conjugate
+
+    @functools.cached_property
+    def waves(self) -> tuple[Wave, ...]:
+        parts = self.laurent_parts()
+        return tuple(wave for wave in Wave if parts[wave].any())
+
+    @property
+    def interpolates(self) -> bool:
+        return self.nu == 0 and not self.conjugate
+
+    def values(self, part: Any, whole: Floats | float = 0.0) -> Array:
+        shape = np.broadcast(part, whole).shape
+        parts = np.full(shape, part, complex if np.iscomplexobj(part) else float)
+        arguments = (self.nu, self.conjugate, parts, np.full(shape, whole, float), parts)
+        if parts.dtype.kind == "c":
+            core.complex_kernel_values(*arguments, True)
+        else:
+            core.real_kernel_values(*arguments)
+        return parts
+
+    def undamped(self, x: Array, out: Array | None = None) -> Array:
+        """The true values at contiguous, aligned points of double precision."""
+        out = np.empty_like(x) if out is None else out
+        if x.dtype.kind == "c":
+            core.complex_kernel_values(self.nu, self.conjugate, x, None, out, False)
+        else:
+            core.real_kernel_values(self.nu, self.conjugate, x, None, out)
+        return out
+
+    def smooth(self, wave: Wave, x: Array) -> Array:
+        return laurent(self.laurent_parts()[wave], x)
+
+    def laurent_parts(self) -> Floats:
+        return _laurent_parts(self.nu, self.conjugate)
+
+    def poles(self) -> tuple[tuple[float, int], ...]:
+        if self.nu > 1:
+            return ()
+        rows = self.laurent_parts()[list(self.waves)]
+        return tuple((float(row.sum()), int(np.flatnonzero(row)[0]) + 1) for row in rows)
+
+    def taylor_series(self) -> Floats:
+        orders = range(self.nu, self.nu + 22)
+        turns = [(1, 0, -1, 0)[(n - self.conjugate) % 4] * math.pi**n / (n + 1) for n in orders]
+        return np.array([turn / math.factorial(k) for k, turn in enumerate(turns)])
+
+
+SINC = SincFamily()
+
+
+@dataclasses.dataclass(frozen=True)
+class Lowpass(Split):
+    """c sinc(c x), summed only at points where c x is whole; `rate` is c as two doubles."""
+
+    rate: tuple[float, float]
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.LEVEL,)
+
+    @property
+    def carrier(self) -> tuple[float, float]:
+        return self.rate
+
+    def poles(self) -> tuple[tuple[float, int], ...]:
+        return ((1.0, 1),)
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        return self.rate[0] * SINC.values(self.rate[0] * (whole + part))
+
+
+@dataclasses.dataclass(frozen=True)
+class SineIntegral(Split):
+    """Si(pi x)/pi less the step sign(cell)/2.
+
+    The steps would make an antiderivative as large as the record is long, and a short integral
+    the difference of two large numbers. They are summed apart, over the interval alone.
+    """
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.SINE, Wave.COSINE)
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        from scipy.special import sici
+
+        return np.asarray(sici(np.pi * (whole + part))[0] / np.pi - np.sign(whole) / 2)
+
+    def smooth(self, wave: Wave, x: Array) -> Array:
+        series = np.array(
+            [(-1) ** (m // 2) * math.factorial(m) / -(math.pi ** (m + 2)) for m in range(_TERMS)]
+        )
+        series[int(wave == Wave.COSINE) :: 2] = 0
+        return laurent(series, x)
+
+
+@dataclasses.dataclass(frozen=True)
+class Cut(Split):
+    """A kernel that is zero beyond `terms`."""
+
+    whole_kernel: Split
+    terms: int
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return ()
+
+    @property
+    def radius(self) -> int:
+        return self.terms
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        kept = np.abs(whole + part) <= self.terms
+        return np.where(kept, self.whole_kernel.values(part, whole), 0.0)

@@ -1,0 +1,263 @@
+"""Points that lie anywhere, as sources and targets of the tree."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._arguments.grids import Grid
+from .._core import core
+from .._kernels import basis
+from .._kernels.basis import CHEBYSHEV_TERMS, ORDER
+from .._schedule import tasks
+from .._typing import Array, Floats
+
+# A source this close to a target counts as on it.
+HIT_RADIUS = 1e-150
+_STRETCH = 1 << 15
+
+
+def joined(parts: Floats) -> Array:
+    """One row as it is, or two as real and imaginary part."""
+    return np.asarray(parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1])
+
+
+def by_parts(linear: Callable[[Floats], Array], data: Array) -> Array:
+    """Apply a linear map that takes only contiguous real data."""
+    result = linear(np.ascontiguousarray(data.real))
+    return result + 1j * linear(data.imag.copy()) if data.dtype.kind == "c" else result
+
+
+class Stretch(NamedTuple):
+    """The leaves first..stop-1 of a cloud, and its points among them."""
+
+    first: int
+    stop: int
+    points: slice
+
+
+class Cloud:
+    """Positions in steps, in rising order of their cells. None stands for zeros.
+
+    A cloud without fractions or heights fills consecutive cells.
+    """
+
+    def __init__(
+        self, cells: Floats, fractions: Floats | None, heights: Floats | None, leaf: int
+    ) -> None:
+        self.cells, self.fractions, self.heights, self.leaf = cells, fractions, heights, leaf
+        self.parts = 1 if heights is None else 2
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __getitem__(self, chosen: Any) -> "Cloud":
+        fractions, heights = (a if a is None else a[chosen] for a in (self.fractions, self.heights))
+        return Cloud(self.cells[chosen], fractions, heights, self.leaf)
+
+    def remainders(self) -> Array:
+        """Each position less its cell."""
+        fractions = np.zeros(len(self)) if self.fractions is None else self.fractions
+        return fractions if self.heights is None else fractions + 1j * self.heights
+
+    @functools.cached_property
+    def span(self) -> tuple[int, int]:
+        """The leaves first..stop-1 that hold the points."""
+        return int(self.cells[0]) // self.leaf, int(self.cells[-1]) // self.leaf + 1
+
+    @functools.cached_property
+    def _starts(self) -> Array:
+        edges = np.arange(self.span[0], self.span[1] + 1.0) * self.leaf
+        if self.fractions is None and self.heights is None:
+            return np.asarray(np.clip(edges - self.cells[0], 0, len(self)), np.intp)
+        return np.asarray(np.searchsorted(self.cells, edges))
+
+    def starts(self, first: int, stop: int) -> Array:
+        """How many points lie before each of the leaves first..stop."""
+        return self._starts.take(np.arange(first, stop + 1) - self.span[0], mode="clip")
+
+    def leaves(self, stretch: Stretch, margin: int = 0) -> core.Leaves:
+        first = stretch.first - margin
+        starts = self.starts(first, stretch.stop + margin)
+        return core.Leaves(self.cells, self.fractions, self.heights, starts, first, self.leaf)
+
+    def stretches(self, span: tuple[int, int] | None = None) -> list[Stretch]:
+        """Cut these leaves, or by default those with points, into short tasks."""
+        if not len(self):
+            return []
+        first, stop = span or self.span
+        size = max(_STRETCH // self.leaf, 1)
+        cuts = np.append(np.arange(first, stop, size), stop)
+        if span is None:
+            cuts = np.union1d(cuts, self.cells[::_STRETCH].astype(np.intp) // self.leaf)
+        starts = self._starts.take(cuts - self.span[0], mode="clip").tolist()
+        return [
+            Stretch(int(cuts[i]), int(cuts[i + 1]), slice(starts[i], starts[i + 1]))
+            for i in range(len(cuts) - 1)
+            if span or starts[i] < starts[i + 1]
+        ]
+
+    def _new_rows(self, stretch: Stretch, other: "Cloud | None" = None) -> Floats:
+        parts = max(self.parts, 1 if other is None else other.parts)
+        return np.empty((parts, stretch.points.stop - stretch.points.start))
+
+    def chebyshev_sums(self, stretch: Stretch, charges: Floats | None = None) -> Array:
+        """Each leaf's sums of charge T_n(x), as [leaf, n]."""
+        sums = np.empty((self.parts, stretch.stop - stretch.first, CHEBYSHEV_TERMS))
+        core.chebyshev_sums(self.leaves(stretch), charges, sums)
+        return joined(sums)
+
+    def series_values(self, stretch: Stretch, series: Array) -> Array:
+        """Each leaf's Chebyshev series at its points."""
+
+        def values(real_series: Floats) -> Array:
+            rows = self._new_rows(stretch)
+            core.chebyshev_values(self.leaves(stretch), real_series, rows)
+            return joined(rows)
+
+        return by_parts(values, series)
+
+    def near_products(self, stretch: Stretch, sources: "Cloud") -> Array:
+        rows = self._new_rows(stretch, sources)
+        core.near_products(sources.leaves(stretch, 1), self.leaves(stretch), rows)
+        return joined(rows)
+
+    def near_sums(
+        self,
+        stretch: Stretch,
+        sources: "Cloud",
+        charges: Floats,
+        radius: float,
+        hits: Array | None,
+        power: int = 1,
+    ) -> Array:
+        rows = self._new_rows(stretch, sources)
+        core.near_sums(
+            sources.leaves(stretch, 1), charges, self.leaves(stretch), radius, hits, power, rows
+        )
+        return joined(rows)
+
+
+def placed(grid: Grid, x: Array, first: int = 0, leaf: int | None = None, name: str = "x") -> Cloud:
+    """The positions of accepted points, counted from cell `first`, in the points' own order."""
+    cells, fractions = np.empty((2, len(x)))
+    heights = None
+    if x.dtype.kind == "c" and x.imag.any():
+        grid.require_modest_height(x, name)
+        heights = grid.heights(x)[0]
+    for chunk in tasks.slices(len(x), tasks.CHUNK):
+        positions = grid.locate(x[chunk])
+        cells[chunk], fractions[chunk] = positions[0] - first, positions[1]
+    return Cloud(cells, fractions, heights, leaf or (16 if heights is None else 32))
+
+
+def shared_depth(depth: int) -> int:
+    """Round up, so that clouds of like size share their matrices."""
+    return -(-depth // 4) * 4
+
+
+def times(rows: Array, matrix: Floats) -> Array:
+    return by_parts(lambda part: core.product(part, matrix), rows)
+
+
+@functools.lru_cache(maxsize=8)
+def _cauchy_transfers(leaf: int, depth: int) -> Floats:
+    return basis.aligned(1 / basis.transfer_distances(leaf, ORDER, depth))
+
+
+class FarField:
+    """The tree over a span of leaves, whose `moments`, real or complex, come stretch by stretch."""
+
+    def __init__(
+        self,
+        leaf: int,
+        span: tuple[int, int],
+        parts: int,
+        stretches: list[Stretch],
+        moments: Callable[[Stretch], Array],
+        workers: int,
+    ) -> None:
+        self.leaf, self.parts = leaf, parts
+        # At this level at most two boxes hold all the sources.
+        self.top = max(span[1] - span[0] - 1, 1).bit_length()
+        self.depth = self.top + 2
+        held = span[0] * leaf, span[1] * leaf
+        self.pyramid = core.Pyramid(basis.tree_basis(leaf, False), 0, self.depth, parts, *held)
+        # The cells that `fields` serves
+        low, high = (span[0] >> self.top) - 1, ((span[1] - 1) >> self.top) + 2
+        self.reach = (low * leaf << self.top, high * leaf << self.top)
+        first, boxes = self.pyramid.levels()[0]
+
+        def fill(stretch: Stretch) -> None:
+            made = moments(stretch)
+            for rows, part in zip(
+                boxes, (made.real, made.imag) if parts == 2 else (made,), strict=True
+            ):
+                rows[stretch.first - first : stretch.stop - first] = part
+
+        tasks.run(fill, stretches, workers)
+        self.pyramid.join()
+
+    @classmethod
+    def of_charges(
+        cls, sources: Cloud, charges: Floats, workers: int, span: tuple[int, int] | None = None
+    ) -> "FarField":
+        def moments(stretch: Stretch) -> Array:
+            return times(sources.chebyshev_sums(stretch, charges), basis.chebyshev_matrix())
+
+        span = span or sources.span
+        return cls(sources.leaf, span, sources.parts, sources.stretches(), moments, workers)
+
+    def fields(self, first: int, stop: int, transfers: Floats | None = None) -> Array:
+        """The field of 1/x, or of other `transfers`, from beyond each leaf's neighbours."""
+        if transfers is None:
+            transfers = _cauchy_transfers(self.leaf, shared_depth(self.depth))
+        fields = np.empty((self.parts, stop - first, ORDER))
+        for line, rows in enumerate(fields):
+            core.leaf_fields(self.pyramid, line, transfers, self.depth, first, rows)
+        return joined(fields)
+
+    def series(self, first: int, stop: int) -> Array:
+        return times(self.fields(first, stop), basis.to_series())
+
+    def remote(self, targets: Cloud) -> Array:
+        """The field of 1/x at points out of reach."""
+        first, boxes = self.pyramid.levels()[self.top]
+        width, z = self.leaf << self.top, targets.cells + targets.remainders()
+        total = np.zeros(len(z), complex if max(self.parts, targets.parts) == 2 else float)
+        for box, moments in enumerate(joined(boxes), first):
+            places = (box + (basis.nodes(ORDER) + 1) / 2) * width - 0.5
+            for moment, place in zip(moments, places, strict=True):
+                if moment:
+                    total += moment / (z - place)
+        return total
+
+    def within_reach(self, targets: Cloud) -> slice:
+        return slice(*np.searchsorted(targets.cells, self.reach).tolist())
+
+
+def outside(inside: slice, count: int) -> Array:
+    return np.concatenate([np.arange(inside.start), np.arange(inside.stop, count)])
+
+
+def cauchy_sums(
+    sources: Cloud, charges: Floats, targets: Cloud, hits: Array | None, workers: int
+) -> Array:
+    """The sums of charge/(z - t). A source on a target is left out, and noted in `hits`."""
+    far = FarField.of_charges(sources, charges, workers)
+    sums = np.empty(len(targets), complex if max(sources.parts, targets.parts) == 2 else float)
+    inside = far.within_reach(targets)
+    near = targets if inside == slice(0, len(targets)) else targets[inside]
+
+    def task(stretch: Stretch) -> None:
+        found = None if hits is None else hits[inside][stretch.points]
+        values = near.near_sums(stretch, sources, charges, HIT_RADIUS, found)
+        distant = near.series_values(stretch, far.series(*stretch[:2]))
+        np.add(values, distant, out=sums[inside][stretch.points])
+
+    tasks.run(task, near.stretches(), workers)
+    if near is not targets:
+        remote = outside(inside, len(targets))
+        sums[remote] = far.remote(targets[remote])
+    return sums

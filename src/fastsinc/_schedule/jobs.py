@@ -1,0 +1,75 @@
+"""Running a job: from its result's array to the last of its compiled steps."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arguments import checks, results
+from .._arguments.samples import Samples
+from .._core import core
+from .._engine.job import Job
+from .._typing import Array
+from . import tasks
+
+
+def drive(steps: core.Steps, samples: Samples, workers: int) -> None:
+    """Take the steps to their end. The core runs passes of one task by itself."""
+    try:
+        while count := steps.advance(tasks.checkpoint):
+            tasks.run(steps.work, range(count), workers, steps.weight)
+    except FloatingPointError:
+        place = checks.first_not_finite(samples.array)
+        if place is None:
+            raise
+        raise samples.refusal(place, samples.array[place]) from None
+
+
+def surveyed(job: Job, workers: int) -> Samples:
+    """The job's samples with their record, so that later jobs on them start where this stopped."""
+    record = job.record()
+    drive(job.steps(record), job.samples, workers)
+    return job.samples._replace(record=record)
+
+
+def copied(samples: Samples, workers: int) -> Samples:
+    """A copy, in which each line is contiguous."""
+    rows = samples.array.swapaxes(samples.axis, -1)
+    copy = np.empty(rows.shape, rows.dtype)
+    size = max(4 * tasks.TASK_SIZE * samples.length // (rows.size or 1), 64)
+
+    def task(start: int) -> None:
+        copy[..., start : start + size] = rows[..., start : start + size]
+
+    tasks.run(task, range(0, samples.length, size), workers, 0.25)
+    return samples._replace(array=copy.swapaxes(samples.axis, -1), record=None)
+
+
+def result_of(job: Job, workers: int, out: Any = None) -> Array:
+    """Run a job in memory, and return a plain array, even of no dimensions."""
+    samples = job.samples
+    result = results.result_array(samples.shape_with(job.shape), job.dtype, out)
+    if not result.size:
+        surveyed(job.bare(), workers)
+        return result
+    if out is not None:
+        job = job.clear_of(result)
+        if results.overlaps(samples.array, result, samples.name):
+            job = job.changed(samples=copied(samples, workers))
+    rows = result if len(job.shape) == 1 else result.reshape(samples.shape_with((job.count,)))
+    drive(job.steps(job.record(), rows, samples.axis), job.samples, workers)
+    if rows is not result and not np.may_share_memory(rows, result):
+        # The axes of the points could not be merged within `out`.
+        result[...] = rows.reshape(result.shape)
+    return result
+
+
+def run(job: Job, workers: Any, out: Any) -> Array:
+    """What a public call returns: its `out`, an array, a scalar, or for lazy input a Dask array."""
+    workers = tasks.thread_count(workers)
+    if job.samples.is_lazy or not (job.points is None or type(job.points) is np.ndarray):
+        from .lazy import lazy_result
+
+        result: Array = lazy_result(job, workers, out)
+    else:
+        result = results.delivered(result_of(job, workers, out), out)
+    return result

@@ -1,0 +1,122 @@
+"""The lazy result of a job whose samples or points are a Dask array."""
+
+import itertools
+import math
+import operator
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.delayed import delayed
+
+from .._arguments.coordinates import coordinates
+from .._arguments.grids import packed
+from .._engine.job import Job
+from .._typing import Array
+from . import sorting, tasks
+from .graph import Graph, Key, Survey, edges_of
+from .jobs import result_of, surveyed
+
+
+def lazy_result(job: Job, workers: int, out: Any) -> Any:
+    if out is not None:
+        raise ValueError("out cannot take a lazy result; leave it out, and use dask.array.store")
+    samples = job.samples
+    if not samples.is_lazy:
+        return _at_lazy_points(job, workers)
+    if job.points is None:
+        return _in_order(job, workers)
+    return _at_points(job, workers).reshape(samples.shape_with(job.shape))
+
+
+def _in_order(job: Job, workers: int) -> Any:
+    samples, axis = job.samples, job.samples.axis
+    chunks = samples.array.chunks[axis]
+    low, high = job.reads(0, 0) if job.by_channel else (0, 0)
+    # Channels that read far apart would together need too much of the record.
+    apart = range(samples.array.ndim) if high - low > max(chunks) else range(samples.is_repeated)
+    array = samples.array.rechunk({i: 1 for i in apart if i != axis}) if apart else samples.array
+    graph = Graph(job.changed(samples=samples._replace(array=array)), workers)
+    edges = graph.edges
+    if job.count != samples.length:
+        size = math.ceil(max(np.diff(edges)) * min(job.density, 4))
+        if job.density >= 1:
+            # A result far longer than the record should not come in tiny chunks.
+            size = max(size, min(job.count // (8 * len(edges)), 1 << 22))
+        edges = [*range(0, max(job.count, 1), size), job.count]
+        chunks = np.diff(edges).tolist()
+
+    def pieces(survey: Survey) -> list[Key]:
+        return [graph.finish(survey, *ends) for ends in itertools.pairwise(edges)]
+
+    return graph.array(pieces, edges, chunks)
+
+
+def _route(
+    job: Job, edges: Sequence[int], parts: Sequence[Array]
+) -> tuple[list[Array], Array | None]:
+    """Each piece's packed points, and where they were unless that is their order."""
+    x = coordinates(np.concatenate(parts), "x")
+    points = np.empty(len(x), complex)
+    for chunk in tasks.slices(len(x), tasks.CHUNK):
+        placing = job.at(x[chunk], False).placing()
+        assert placing
+        points[chunk] = packed(*placing.locate())
+    homes, order = sorting.sort(np.searchsorted(edges[1:-1], points.real, "right"))
+    ends = np.searchsorted(homes, range(1, len(edges) - 1))
+    return np.split(points if order is None else points[order], ends), order
+
+
+def _routed_to(index: int, routed: tuple[list[Array], Array | None]) -> Array:
+    return routed[0][index]
+
+
+def _merged(axis: int, order: Array | None, parts: Sequence[Array]) -> Array:
+    return sorting.unsorted(np.concatenate(parts, axis), order, axis)
+
+
+def _at_points(job: Job, workers: int) -> Any:
+    """Each piece of the record serves the points that lie in it."""
+    x, nowhere = job.points.reshape(-1), np.zeros(0, complex)
+    graph = Graph(job.at(nowhere, True), workers)
+    router = job.changed(samples=graph.job.samples, points=nowhere)
+    cells = list(itertools.pairwise(graph.edges))
+    order: Key | None = None
+    if isinstance(x, da.Array):
+        graph.inputs.append(x)
+        routed = graph.add("route", partial(_route, router, graph.edges), x.__dask_keys__())
+        points = [graph.add("points", partial(_routed_to, i), routed) for i in range(len(cells))]
+        order, sizes = graph.add("order", operator.itemgetter(1), routed), x.chunks[0]
+    else:
+        groups, ranks = _route(router, graph.edges, [x])
+        cells = [ends for ends, group in zip(cells, groups, strict=True) if len(group)]
+        points = [graph.add("points", partial(np.asarray, group)) for group in groups if len(group)]
+        sizes = [len(group) for group in groups if len(group)] or [0]
+        if ranks is not None:
+            order = graph.add("order", partial(np.asarray, ranks))
+
+    def pieces(survey: Survey) -> list[Key]:
+        keys = [graph.finish(survey, *ends, key) for ends, key in zip(cells, points, strict=True)]
+        return [graph.add("merge", partial(_merged, graph.axis), order, keys)] if order else keys
+
+    return graph.array(pieces, [0, len(x)] if order else edges_of(sizes), sizes)
+
+
+def _at_chunk(workers: int, x: Array, job: Job) -> Array:
+    return result_of(job.at(coordinates(x, "x"), False), workers)
+
+
+def _at_lazy_points(job: Job, workers: int) -> Any:
+    """Each chunk of the points reads the whole record, which is in memory."""
+    x, shape, axis = job.points, job.samples.array.shape, job.samples.axis
+    surveyed(job.bare(), workers)
+    shared = delayed(job.changed(points=None), traverse=False)
+    others = [i for i in range(len(shape)) if i != axis]
+    own = list(range(len(shape), len(shape) + x.ndim))
+    return da.blockwise(
+        partial(_at_chunk, workers), [*others[:axis], *own, *others[axis:]], x, own, shared, None,
+        new_axes={i: shape[i] for i in others},
+        meta=np.empty((0,) * (len(others) + x.ndim), job.dtype),
+    )  # fmt: skip

@@ -1,0 +1,98 @@
+"""Sharing out short tasks among threads."""
+
+import contextlib
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .._arguments.checks import integer
+from . import progress
+
+# Samples in a task: enough to hide Python's overhead, few enough to heed Ctrl-C at once.
+TASK_SIZE = 1 << 18
+# The same for work in NumPy, whose temporaries should stay in the cache
+CHUNK = 1 << 15
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def thread_count(workers: Any) -> int:
+    """Interpret `workers` as `scipy.fft` does: -1 is every allowed core, -2 all but one."""
+    count = workers if type(workers) is int else integer(workers, "workers")
+    if count > 0:
+        return count
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cores = cores or 1
+    if count == 0 or count < -cores:
+        raise ValueError(f"workers is {count}; use a positive count, or -1 for all {cores} cores")
+    return cores + 1 + count
+
+
+class _StoppedError(Exception):
+    """Ends a task whose call has already failed."""
+
+
+_worker = threading.local()
+
+
+def checkpoint() -> None:
+    """Let a long task end early. The calling thread needs no help, since it gets the signals."""
+    if getattr(_worker, "stopped", None):
+        raise _StoppedError
+
+
+def run(
+    task: Callable[[_Item], _Result], items: Sequence[_Item], workers: int, weight: float = 1.0
+) -> list[_Result]:
+    """Return each item's result, in order. No thread outlives the call, so forking is safe.
+
+    `weight` is below 1 for a pass that is a small part of its call.
+    """
+    if len(items) < 2:
+        return [task(item) for item in items]
+    meter = progress.meter.get()
+    report = meter.next_pass(len(items), weight) if meter else None
+    # Passes within a task are part of this one.
+    token = progress.meter.set(None)
+    results: list[_Result] = []
+    try:
+        with _results_of(task, items, workers) as pending:
+            for result in pending:
+                results.append(result)
+                if report:
+                    report(len(results))
+    finally:
+        progress.meter.reset(token)
+    return results
+
+
+@contextlib.contextmanager
+def _results_of(
+    task: Callable[[_Item], _Result], items: Sequence[_Item], workers: int
+) -> Iterator[Iterator[_Result]]:
+    if workers == 1:
+        yield map(task, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    stopped: list[bool] = []
+    settings = np.geterr()
+
+    def enlist() -> None:
+        _worker.stopped = stopped
+        np.seterr(**settings)
+
+    pool = ThreadPoolExecutor(min(workers, len(items)), "fastsinc", enlist)
+    try:
+        yield pool.map(task, items)
+    finally:
+        stopped.append(True)
+        pool.shutdown(cancel_futures=True)
+
+
+def slices(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]

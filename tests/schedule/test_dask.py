@@ -1,0 +1,174 @@
+import os
+import signal
+import time
+import tracemalloc
+
+import dask
+import dask.array as da
+import h5py
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fastsinc
+import witnesses
+from fastsinc import discrete, kernels
+from witnesses import assert_exact, samples
+
+
+def at_points(order, **options):
+    def call(y, axis=-1):
+        n = y.shape[axis]
+        x = np.r_[-1e9, np.linspace(-1.2 * n, 3 * n, 301), 7.0, n - 0.7, np.inf]
+        return fastsinc.interp(order(x), np.arange(n), y, axis=axis, **options)
+
+    return call
+
+
+CALLS = {
+    "derivative": lambda y, **k: fastsinc.derivative(y, 2, dx=-2.0, extend="line", **k),
+    "banded": lambda y, **k: fastsinc.derivative(y, band=0.5, extend="mean", **k),
+    "analytic": lambda y, **k: fastsinc.analytic_signal(y.real, **k),
+    "shift": lambda y, **k: fastsinc.shift(y, 777.25, extend="line", **k),
+    "whole shift": lambda y, **k: fastsinc.shift(y, -3, extend="mean", **k),
+    "hilbert": discrete.hilbert,
+    "span": lambda y, **k: discrete.kak(y, span=(-9000, 12_000), **k),
+    "far span": lambda y, **k: discrete.hilbert(y, span=(10**15, 10**15 + 900), **k),
+    "group": lambda y, **k: discrete.hilbert_group(y, [0.3, -500, 2 + 0.1j], **k),
+    "kak group": lambda y, **k: discrete.kak_group(y, 0.3 + 0.1j, **k),
+    "boas": lambda y, **k: fastsinc.boas.apply(y, terms=500, **k),
+    "up": lambda y, **k: fastsinc.resample(y, 147, 160, extend="line", **k),
+    "up in band": lambda y, **k: fastsinc.resample(y, 2, 3, band=0.8, **k),
+    "down": lambda y, **k: fastsinc.resample(y, np.pi, 1, **k),
+    "decimate": lambda y, **k: fastsinc.resample(y, 7, 1, band=0.5, extend="mean", **k),
+    "sorted": at_points(np.sort, left=1, right=-1),
+    "slopes": at_points(lambda x: x.reshape(5, -1), nu=2, extend="line"),
+    "points in band": at_points(np.sort, band=0.6),
+    "wide kernel": at_points(np.asarray, kernel=kernels.Rogosinski(20)),
+    "short kernel": at_points(np.sort, kernel=kernels.Lanczos(200)),
+}
+every_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
+
+
+def check(call, y, chunks, scale=20, **options):
+    lazy, expected = call(da.from_array(y, chunks), **options), call(y, **options)
+    assert isinstance(lazy, da.Array)
+    assert (lazy.shape, lazy.dtype) == (expected.shape, expected.dtype)
+    values = lazy.compute(scheduler="sync")
+    assert values.dtype == expected.dtype
+    assert_exact(values, expected, scale, 1e-14 if expected.real.itemsize == 8 else 2e-6)
+
+
+@every_call
+def test_ragged_chunks(call):
+    check(call, samples("noise", 5000) + 1, ((0, 1, 1, 700, 0, 1500, 3, 2048, 747, 0),))
+    check(call, samples("noise", 50).astype("f4"), 7)
+
+
+@every_call
+def test_chunks_of_channels(call, rng):
+    y = rng.uniform(-1, 1, (3, 1500, 2)) + 1j
+    check(call, y, ((2, 0, 1), (400, 1000, 100), (1, 1)), axis=1)
+
+
+@given(
+    st.lists(st.integers(0, 900), min_size=1, max_size=8).filter(lambda sizes: sum(sizes) > 1),
+    st.sampled_from(list(CALLS)),
+)
+def test_any_chunking(sizes, name):
+    check(CALLS[name], samples("noise", sum(sizes)), (tuple(sizes),))
+
+
+@pytest.mark.parametrize("band", [None, 0.5])
+def test_one_delay_for_each_channel(band, rng):
+    delays = [[0.5, 2], [-4000.25, 3.5]]
+    check(
+        lambda y: fastsinc.shift(y, delays, band=band), rng.normal(size=(2, 2, 6000)), (2, 1, 1000)
+    )
+
+
+@pytest.mark.parametrize("scale", [1e300, 1e-300])
+def test_any_scale(scale):
+    y = samples("noise", 3000) * scale * (np.arange(3000) > 1200)
+    check(CALLS["banded"], y, 500, 20 * scale)
+    check(CALLS["derivative"], y, 500, 20 * scale)
+
+
+@pytest.mark.parametrize("lazy_record", [False, True])
+def test_lazy_points(lazy_record, rng):
+    y, xp, x = rng.normal(size=(2000, 2)), 0.1 * np.arange(2000), rng.uniform(-9, 210, (20, 30))
+    x[0, :2] = xp[[3, 1999]]
+    fp = da.from_array(y, 300) if lazy_record else y
+    values = fastsinc.interp(da.from_array(x, (7, 30)), xp, fp, right=[5, 6], axis=0).compute()
+    assert_exact(values, fastsinc.interp(x, xp, y, right=[5, 6], axis=0), 4)
+    np.testing.assert_array_equal(values[0, :2], y[[3, 1999]])
+
+
+def test_only_halos_and_summaries_join_the_chunks():
+    def graph_of(count):
+        result = fastsinc.hilbert_transform(da.ones(count << 18, chunks=1 << 18))
+        return dict(result.__dask_graph__())
+
+    small, large = graph_of(8), graph_of(80)
+    assert len(large) < 11 * len(small)
+    for key, value in zip(small, dask.get(small, list(small)), strict=True):
+        label = key[0].split("-")[1]
+        size = dask.sizeof.sizeof(value)
+        assert size < (8 << 18) * (0.03 if label in ("halo", "clip", "summarize") else 1.01)
+
+
+def test_hdf5_chunks_are_not_held_between_the_passes(tmp_path):
+    y = samples("noise", 1 << 21)
+    with h5py.File(tmp_path / "record.h5", "w") as file:
+        file["y"], out = y, file.create_dataset("out", y.shape, y.dtype)
+        lazy = fastsinc.hilbert_transform(da.from_array(file["y"], 50_000), extend="mean")
+        tracemalloc.start()
+        da.store(lazy, out, scheduler="sync")
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert_exact(out[:], fastsinc.hilbert_transform(y, extend="mean"))
+    assert peak < y.nbytes / 3
+
+
+def test_errors():
+    y = da.ones(5000, chunks=700)
+    with pytest.raises(ValueError, match="compute_chunk_sizes"):
+        fastsinc.derivative(y[y > 0])
+    with pytest.raises(ValueError, match="store"):
+        fastsinc.derivative(y, out=np.empty(5000))
+    with pytest.raises(ValueError, match="workers"):
+        fastsinc.derivative(y, workers=0)
+    y[4321] = y[4900] = np.nan
+    result = fastsinc.derivative(y)
+    with pytest.raises(ValueError, match="nan at index 4321"):
+        result.compute()
+
+
+def die_once(block, flag, block_id=None):
+    if block_id == (5,) and not os.path.exists(flag):
+        open(flag, "w").close()
+        time.sleep(0.2)
+        os.kill(os.getpid(), signal.SIGKILL)
+    return block
+
+
+@pytest.mark.subprocess
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_that_loses_a_worker(tmp_path):
+    from distributed import Client, LocalCluster
+
+    y, flag = samples("noise", 100_000), str(tmp_path / "died")
+    lazy = fastsinc.hilbert_transform(da.from_array(y, 9000))
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        client.upload_file(witnesses.__file__)
+        client.upload_file(__file__)
+        calm = lazy.compute()
+        shaken = lazy.map_blocks(die_once, flag, meta=y[:0]).compute()
+    assert os.path.exists(flag)
+    assert_exact(calm, fastsinc.hilbert_transform(y))
+    np.testing.assert_array_equal(shaken, calm)
