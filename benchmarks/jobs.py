@@ -54,11 +54,15 @@ def on_grid(call, kernel):
     return Race(lambda: call(y), peers.toeplitz_routes(y, kernel))
 
 
-@job("`analytic_signal`", 2)
-def analytic_signal():
-    y = noise(N)
+@job("`analytic_signal`, N = 48", 1.5, 48)
+@job("`analytic_signal`, N = 384", 1.5, 384)
+@job("`analytic_signal`, N = 1000", 1.5, 1000)
+@job("`analytic_signal`, N = 4096", 1.5, 4096)
+@job("`analytic_signal`", 2, N)
+def analytic_signal(n):
+    y = noise(n)
     peer = {"`scipy.signal.hilbert`": lambda: scipy.signal.hilbert(y)}
-    return Race(lambda: fastsinc.analytic_signal(y), peer)
+    return Race(lambda: fastsinc.analytic_signal(y), peer, n)
 
 
 @job("`hilbert_transform`, 4096 records of 256", 0.5, fastsinc.hilbert_transform)
@@ -88,6 +92,28 @@ def tiny_interp():
     fp, x, xp = noise(16), points(16), np.arange(16.0)
     peer = {"`np.sinc(...) @ y`": lambda: np.sinc((x[:, None] - xp) / (xp[1] - xp[0])) @ fp}
     return Race(lambda: fastsinc.interp(x, xp, fp), peer, 16)
+
+
+@job("`interp`, N = M = 1000, as `CardinalSeries(y)(x)`", 0.6, "series")
+@job("`interp`, N = M = 1000, `left`", 0.6, "left")
+@job("`interp`, N = M = 1000, `out`", 0.6, "out")
+@job("`interp`, N = M = 1000, a stride", 0.6, "stride")
+@job("`interp`, N = M = 1000, int16", 0.6, "int16")
+@job("`interp`, N = M = 1000, float32", 0.6, "float32")
+@job('`interp`, N = M = 1000, `extend="line"`', 0.6, "extend")
+def short_interp(option, n=1000):
+    fp, x, xp, out = noise(n), points(n), np.arange(float(n)), np.empty(n)
+    single, whole, strided = fp.astype("f4"), (1000 * fp).astype("i2"), np.repeat(fp, 2)[::2]
+    calls = {
+        "extend": lambda: fastsinc.interp(x, xp, fp, extend="line"),
+        "float32": lambda: fastsinc.interp(x, xp, single),
+        "int16": lambda: fastsinc.interp(x, xp, whole),
+        "stride": lambda: fastsinc.interp(x, xp, strided),
+        "out": lambda: fastsinc.interp(x, xp, fp, out=out),
+        "left": lambda: fastsinc.interp(x, xp, fp, left=0.0),
+        "series": lambda: fastsinc.CardinalSeries(fp)(x),
+    }
+    return Race(calls[option], {"our own, plain": lambda: fastsinc.interp(x, xp, fp)}, n)
 
 
 @job("`sinc`", 8)
