@@ -49,13 +49,24 @@ class Stored:
     def _constructor_data(self) -> dict[str, Any]:
         return vars(self)
 
+    def _frames(self) -> dict[str, Any]:
+        """The units of the constructor's data, and whether its times had a zone, by argument."""
+        return {}
+
+    def _adopt_frames(self, frames: dict[str, Any]) -> None:
+        pass
+
     def __getstate__(self) -> dict[str, Any]:
-        return state_of(**self._constructor_data())
+        frames = {name: frame for name, frame in self._frames().items() if frame is not None}
+        return state_of(**self._constructor_data(), **({"units": frames} if frames else {}))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A subclass of the user's may take other arguments.
         ours: Any = next(c for c in type(self).__mro__ if c.__module__.split(".")[0] == "fastsinc")
-        ours.__init__(self, **arguments_in(state))
+        arguments = arguments_in(state)
+        frames = arguments.pop("units", {})
+        ours.__init__(self, **arguments)
+        self._adopt_frames(frames)
 
 
 class _Remains(types.SimpleNamespace):
@@ -63,6 +74,8 @@ class _Remains(types.SimpleNamespace):
 
 
 def operator_of_format_1(state: dict[str, Any]) -> Any:
+    from fractions import Fraction
+
     operators = importlib.import_module("fastsinc.operators")
     if "_original" in state:
         return state["_original"].H
@@ -72,9 +85,9 @@ def operator_of_format_1(state: dict[str, Any]) -> Any:
         return make(state["shape"][0], **{k: v for k, v in options.items() if k != "axis"})
     old = state["_sampling"]
     # Cells and fractions, which add up to doubles unless the points had more digits
-    x = old.points.real.astype(np.longdouble) + old.points.imag
+    pairs = zip(old.points.real.tolist(), old.points.imag.tolist(), strict=True)
+    x = np.array([Fraction(cell) + Fraction(fraction) for cell, fraction in pairs])
     x = x if old.order is None else x[np.argsort(old.order)]
-    x = x.astype(float) if (x.astype(float) == x).all() else x
     return operators.interpolation(x, old.length, nu=old.kernel.nu, workers=old.workers)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import checks
+from ._arguments import checks, results
 from ._arguments.grids import Grid
 from ._arguments.samples import samples_of
 from ._boas import rules
@@ -33,16 +33,23 @@ _FILTER_TERMS = 384
 
 
 def _sum(f: Function, t: Any, rule: Rule, nu: int, step: float, name: str = "f") -> Any:
-    """The rule at this step. Its weights are scaled to at most 1, so that no term overflows."""
-    sums = weighted_sums(f, t, rule.nodes * step, rule.weights * 4.0**-nu, name)
-    mantissa, exponent = math.frexp(step / 4)
+    """The rule at this step. Its weights' sizes are scaled to a sum of 1, so nothing overflows."""
+    if not math.isfinite(float(np.abs(rule.nodes).max()) * step):
+        raise ValueError("sigma is so small that the rule's nodes lie beyond the range of doubles")
+    size = math.frexp(np.abs(rule.weights).sum())[1]
+    sums = weighted_sums(f, t, rule.nodes * step, np.ldexp(rule.weights, -size), name)
+    mantissa, exponent = math.frexp(step)
+    mantissa, exponent = 2 * mantissa, exponent - 1
     for part in (sums.real, sums.imag) if sums.dtype.kind == "c" else (sums,):
-        np.ldexp(part * mantissa**-nu, -exponent * nu, out=part)
+        np.ldexp(part * mantissa**-nu, size - exponent * nu, out=part)
     return sums[()]
 
 
 def _step(sigma: Any) -> float:
-    return math.pi / checks.positive(sigma, "sigma")
+    step = math.pi / checks.positive(sigma, "sigma")
+    if math.isinf(step):
+        raise ValueError(f"sigma is {sigma!r}; the step pi/sigma lies beyond the range of doubles")
+    return step
 
 
 def weights(nu: int, terms: int, *, hilbert: bool = False) -> tuple[Floats, Floats]:
@@ -261,10 +268,11 @@ def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
     2.0
     """
     n = checks.integer(degree, "degree", 1)
+    results.require_room(12 * n, "degree")
     # One period about 0 keeps the largest weights' nodes small, and so exact.
     k = np.arange(1 - n, n + 1)
     angles = (k - 0.5) * (math.pi / n)
-    return weighted_sums(f, t, angles, (2 * (k % 2) - 1) / (4 * n * np.sin(angles / 2) ** 2))[()]
+    return _sum(f, t, Rule(angles, (2 * (k % 2) - 1) / (4 * n * np.sin(angles / 2) ** 2)), 1, 1.0)
 
 
 @metered()

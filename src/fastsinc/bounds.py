@@ -6,6 +6,7 @@ or `Analytic`.
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from ._arguments import checks
 from ._boas import rules
-from ._boas.spectra import tail_norm
+from ._boas.spectra import tail_logarithm
 from ._calls.special import sinc
 from ._kernels.sinc import SincFamily
 from ._pickles import Stored
@@ -41,9 +42,15 @@ def _size(value: Any, name: str) -> float:
     return size
 
 
-def _power(base: float, exponent: float) -> float:
-    with np.errstate(over="ignore", under="ignore"):
-        return float(np.float64(base) ** exponent)
+def _product(*powers: tuple[float, float], fold: float = 0.0) -> float:
+    """exp(fold) times each base to its exponent, none of which need be within range by itself."""
+    from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+
+    if any(base == 0 < exponent for base, exponent in powers):
+        return 0.0
+    with localcontext(Context(30, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])):
+        logarithms = (Decimal(float(b)).ln() * Decimal(float(e)) for b, e in powers if e)
+        return float(sum(logarithms, Decimal(fold)).exp())
 
 
 @dataclasses.dataclass(frozen=True)
@@ -74,18 +81,19 @@ class Sobolev(Stored):
     norm: float
 
     def __post_init__(self) -> None:
-        checks.integer(self.r, "r", 1)
-        _size(self.norm, "norm")
+        object.__setattr__(self, "r", checks.integer(self.r, "r", 1))
+        object.__setattr__(self, "norm", _size(self.norm, "norm"))
 
     def _constant(self, nu: int, q: float) -> float:
         if nu >= self.r:
             raise ValueError(f"nu is {nu}; a Sobolev bound needs it below r, which is {self.r}")
         if q > 2:
             raise ValueError(f"q is {q}; a Sobolev bound holds only up to 2")
-        return _power((4 - 2 * q) / ((2 * (self.r - nu) + 1) * q - 2), 1 / q - 0.5)
+        return _product(((4 - 2 * q) / ((2 * (self.r - nu) + 1) * q - 2), 1 / q - 0.5))
 
-    def _distance(self, sigma: float, nu: int, q: float) -> float:
-        return self._constant(nu, q) * _power(sigma, nu - self.r - 0.5 + 1 / q) * self.norm
+    def _distance(self, sigma: float, nu: int, q: float, factor: float) -> float:
+        power = (sigma, nu - self.r - 0.5 + 1 / q)
+        return _product((factor * self._constant(nu, q), 1), power, (self.norm, 1))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -114,17 +122,21 @@ class Analytic(Stored):
     norm: float
 
     def __post_init__(self) -> None:
-        checks.positive(self.d, "d")
-        _size(self.norm, "norm")
+        object.__setattr__(self, "d", checks.positive(self.d, "d"))
+        object.__setattr__(self, "norm", _size(self.norm, "norm"))
 
-    def _distance(self, sigma: float, nu: int, q: float) -> float:
+    def _distance(self, sigma: float, nu: int, q: float, factor: float) -> float:
         if q != 1:
             raise ValueError(f"q is {q}; the bound for an analytic function is for q = 1 (p = inf)")
-        x = 2 * self.d * sigma
-        # At a whole order the incomplete gamma function is exp(-x) times this polynomial.
-        polynomial = sum(math.perm(2 * nu, k) * _power(x, 2 * nu - k) for k in range(2 * nu + 1))
-        decay = math.exp(-x / 2)
-        return decay and 2 * self.norm * decay * polynomial**0.5 * _power(2 * self.d, -nu - 0.5)
+        x = min(2 * (self.d * sigma), 1e300)
+        # At a whole order the incomplete gamma function is exp(-x) times a polynomial.
+        large = max(x, 1.0)
+        terms = (
+            math.perm(2 * nu, k) * (x / large) ** (2 * nu - k) * large**-k
+            for k in range(2 * nu + 1)
+        )
+        powers = (sum(terms), 0.5), (large, nu), (2, 0.5 - nu), (self.d, -nu - 0.5)
+        return _product((factor, 1), (self.norm, 1), *powers, fold=-x / 2)
 
 
 _Spectrum: TypeAlias = Callable[[Any], Any] | Sobolev | Analytic
@@ -167,7 +179,7 @@ def truncation(nu: int, terms: int, *, sigma: float, hilbert: bool = False) -> f
     for k in (far + 1, far + 2):
         terms_at = level + (-1) ** (k % 2) * (-sine if staggered else cosine)
         tail += abs(float(terms_at @ (zeta(powers, (k - staggered / 2) / 2) / 2.0**powers)))
-    return 2 * tail * _power(sigma / math.pi, nu)
+    return _product((2 * tail, 1), (sigma, nu), (math.pi, -nu))
 
 
 def series_truncation(dropped: float, nu: int = 0, *, sigma: float) -> float:
@@ -195,8 +207,8 @@ def series_truncation(dropped: float, nu: int = 0, *, sigma: float) -> float:
     16.0
     """
     nu = checks.derivative_order(nu)
-    growth = _power(checks.positive(sigma, "sigma"), nu)
-    return _size(dropped, "dropped") * growth / math.sqrt(2 * nu + 1)
+    growth = checks.positive(sigma, "sigma"), nu
+    return _product((_size(dropped, "dropped"), 1), growth, (2 * nu + 1, -0.5))
 
 
 def valiron_truncation(t: ArrayLike, terms: int, *, sigma: float) -> Any:
@@ -226,10 +238,10 @@ def valiron_truncation(t: ArrayLike, terms: int, *, sigma: float) -> Any:
     points = checks.numbers(t, "t")
     if points.dtype.kind == "c":
         raise TypeError("t is complex; the bound is for real points")
-    u = np.abs(points.astype(float) * (checks.positive(sigma, "sigma") / math.pi))
-    room = rules.checked_terms(terms) - u
     with np.errstate(all="ignore"):
-        return np.where(room <= 0, np.inf, 2 * u * u * np.abs(sinc(u)) / room)[()]
+        u = np.abs(points.astype(float) * (checks.positive(sigma, "sigma") / math.pi))
+        room = rules.checked_terms(terms) - u
+        return np.where(room <= 0, np.inf, 2 * (u * np.abs(sinc(u))) * (u / room))[()]
 
 
 def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) -> float:
@@ -242,6 +254,7 @@ def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) ->
     spectrum : callable, Sobolev or Analytic
         F, called with one frequency at a time. The quadrature may miss a lone peak that is
         narrower than a thousandth of its frequency, or lies a thousand times beyond all else.
+        Where F oscillates too fast to follow, its peaks count, so the result is a bound.
     sigma : float
         The bandwidth.
     nu : int
@@ -259,14 +272,20 @@ def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) ->
     >>> round(fastsinc.bounds.distance(lambda v: v**-2, 4), 9)
     0.5
     """
+    return _distance(spectrum, sigma, nu, q, 1.0)[0]
+
+
+def _distance(spectrum: Any, sigma: Any, nu: Any, q: Any, factor: float) -> tuple[float, float]:
+    """The distance times `factor`, and the share of it that is the quadrature's doubt."""
     sigma, nu = checks.positive(sigma, "sigma"), checks.derivative_order(nu)
-    if checks.real(q, "q") < 1:
+    if (exponent := checks.real(q, "q")) < 1:
         raise ValueError(f"q is {q!r}; it must be at least 1")
     if isinstance(spectrum, Sobolev | Analytic):
-        return spectrum._distance(sigma, nu, q)
+        return spectrum._distance(sigma, nu, exponent, factor), 0.0
     if not callable(spectrum):
         raise TypeError(f"spectrum is {spectrum!r}; it must be a function, Sobolev or Analytic")
-    return tail_norm(spectrum, sigma, nu, q)
+    logarithm, doubt = tail_logarithm(spectrum, sigma, nu, exponent)
+    return _product((factor, 1), fold=logarithm), doubt
 
 
 def aliasing(
@@ -304,13 +323,17 @@ def aliasing(
     >>> print(f"{fastsinc.bounds.aliasing(lorentzian, 20):.3e}")
     4.122e-09
     """
+    return _distance(spectrum, sigma, nu, 1, _aliasing_factor(nu, formula, hilbert))[0]
+
+
+def _aliasing_factor(nu: Any, formula: Any, hilbert: bool) -> float:
     if formula not in ("cardinal", "boas"):
         raise ValueError(f"formula is {formula!r}; use 'cardinal' or 'boas'")
     factor = 2.0
     if formula == "boas":
         nu = rules.checked_order(nu, hilbert)
         factor = 1 + 3.0**-nu * rules.is_staggered(nu, hilbert)
-    return factor / math.sqrt(2 * math.pi) * distance(spectrum, sigma, nu)
+    return factor / math.sqrt(2 * math.pi)
 
 
 def bandwidth_for(
@@ -345,10 +368,14 @@ def bandwidth_for(
     """
     from scipy.optimize import brentq
 
-    tol = checks.positive(tol, "tol")
+    tol, factor = checks.positive(tol, "tol"), _aliasing_factor(nu, formula, hilbert)
 
+    @functools.cache
     def excess(octave: float) -> float:
-        bound = aliasing(spectrum, 2.0**octave, nu, formula=formula, hilbert=hilbert)
+        bound, doubt = _distance(spectrum, 2.0**octave, nu, 1, factor)
+        # Searching on within the quadrature's doubt would only follow its noise.
+        if doubt > 1e-9 and 1 - min(doubt, 0.05) <= bound / tol <= 1:
+            return 0.0
         return math.log(min(max(bound / tol, 1e-30), 1e30))
 
     inner, stride = 0.0, 4.0 if excess(0.0) > 0 else -4.0
@@ -360,12 +387,12 @@ def bandwidth_for(
             raise ValueError(f"tol is {tol!r}; no bandwidth up to 1e90 reaches it")
     octave = brentq(excess, inner, inner + stride, xtol=1e-11)
     # Rounded up, to lie on the safe side of the root
-    return float(2.0 ** (octave + 1e-10))
+    return float(2.0 ** (octave + (1e-10 if excess(octave) else 0)))
 
 
 def _extension(nu: int, p: float) -> tuple[float, float]:
     """The exponent q conjugate to p, and the factor of dist_q in Bernstein's inequality."""
-    if p != math.inf and checks.real(p, "p") < 2:
+    if (p := math.inf if np.all(checks.numbers(p, "p") == math.inf) else checks.real(p, "p")) < 2:
         raise ValueError(f"p is {p!r}; it must be from 2 to inf")
     q = 1 / (1 - 1 / p)
     return q, (1 + 3.0**-nu * (nu % 2 and p != 2)) * (2 * math.pi) ** (0.5 - 1 / q)
@@ -406,7 +433,8 @@ def bernstein(
     """
     nu = checks.derivative_order(nu, low=1)
     q, factor = _extension(nu, p)
-    return factor * distance(spectrum, sigma, nu, q=q) + _power(sigma, nu) * _size(norm, "norm")
+    beyond = _distance(spectrum, sigma, nu, q, factor)[0]
+    return beyond + _product((checks.positive(sigma, "sigma"), nu), (_size(norm, "norm"), 1))
 
 
 def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = math.inf) -> float:
@@ -445,5 +473,5 @@ def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = m
     q, factor = _extension(nu, p)
     factor *= higher._constant(nu, q)
     a = nu / (higher.r + 0.5 - 1 / q)
-    constant = 1 if p == 2 else _power(factor / a, a) / _power(1 - a, 1 - a)
-    return constant * _power(_size(norm, "norm"), 1 - a) * _power(higher.norm, a)
+    constant = () if q == 2 else ((factor / a, a), (1 - a, a - 1))
+    return _product(*constant, (_size(norm, "norm"), 1 - a), (higher.norm, a))

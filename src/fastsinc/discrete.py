@@ -43,7 +43,8 @@ def _on_span(samples: Samples, sums: tuple[Sampled, ...], span: Any) -> OnGrid:
         return OnGrid(samples, sums)
     start, count = _span(span)
     members = tuple(member._replace(start=member.start + start) for member in sums[0].members)
-    return OnGrid(samples, tuple(each._replace(members=members) for each in sums), count)
+    job = OnGrid(samples, tuple(each._replace(members=members) for each in sums), count)
+    return job.changed(sized_by="span")
 
 
 def _group(
@@ -59,7 +60,7 @@ def _group(
     if times.ndim > 1:
         raise ValueError(f"t has shape {times.shape}; it must be a scalar or one-dimensional")
     checks.require_finite(times, "t")
-    checks.require_modest_height(times.imag, "t", greatest_height)
+    checks.require_modest_height(times, "t", limit=greatest_height)
     real = generator._replace(members=tuple(map(member, times.reshape(-1).tolist())))
     sums = (real, real._replace(imaginary=True, turned=True))[: 1 + (times.dtype.kind == "c")]
     return _on_span(samples.repeated(len(times)) if times.ndim else samples, sums, span)

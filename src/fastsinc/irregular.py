@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import checks, results
-from ._arguments.grids import Grid
+from ._arguments.coordinates import plain_coordinates, shown, sortable, stored
+from ._arguments.grids import Grid, scalar
 from ._arguments.samples import samples_of
 from ._calls.series import CardinalSeries
 from ._higgins.bases import SineType, checked_base
+from ._higgins.lattices import real_parts
 from ._higgins.nodes import Nodes, checked_nodes
 from ._higgins.products import Product
 from ._kernels.sinc import SINC
@@ -26,6 +28,7 @@ __all__ = ["CanonicalProduct", "SineType", "least_squares"]
 
 _UNIT_LATTICE = Grid.regular(1.0)
 _ITERATIONS = 1000
+_SOLVER_VECTORS = 10
 
 
 class CanonicalProduct(Stored):
@@ -57,7 +60,7 @@ class CanonicalProduct(Stored):
     def __init__(
         self, nodes: ArrayLike, *, base: SineType | None = None, first: int = 0, workers: int = 1
     ) -> None:
-        self._nodes = Nodes(checks.numbers(nodes, "nodes"), "nodes")
+        self._nodes = Nodes(plain_coordinates(nodes, "nodes"), "nodes")
         first = checks.integer(first, "first", -(2**47), 2**47)
         cloud = placed(_UNIT_LATTICE, self._nodes.values, first, name="nodes")
         self._product = Product(cloud, checked_base(base), first, tasks.thread_count(workers))
@@ -75,7 +78,7 @@ class CanonicalProduct(Stored):
         return self._weights
 
     def _constructor_data(self) -> dict[str, Any]:
-        return {"nodes": self._nodes.unsorted(self._nodes.values), **self._arguments}
+        return {"nodes": stored(self._nodes.unsorted(self._nodes.values)), **self._arguments}
 
     @metered()
     def __call__(self, z: ArrayLike, *, workers: int = 1, out: Array | None = None) -> Any:
@@ -98,20 +101,19 @@ class CanonicalProduct(Stored):
         >>> fastsinc.irregular.CanonicalProduct([0.25])([0, 0.25]).round(12)
         array([-0.25,  0.  ])
         """
-        points, product = checks.numbers(z, "z"), self._product.on(tasks.thread_count(workers))
+        points, product = plain_coordinates(z, "z"), self._product.on(tasks.thread_count(workers))
         is_complex = "c" in (points.dtype.kind, self._nodes.values.dtype.kind)
-        result = results.result_array(points.shape, np.dtype(complex if is_complex else float), out)
+        result = results.result_array(
+            points.shape, np.dtype(complex if is_complex else float), out, "z"
+        )
         flat = points.reshape(-1)
-        order = np.flatnonzero(np.isfinite(flat))
-        order = sorting.ranked(order, flat[order].real, product.workers)
+        order = np.flatnonzero(np.isfinite(shown(flat)))
+        order = sorting.ranked(order, real_parts(flat[order]), product.workers)
         values = np.full(len(flat), np.nan, result.dtype)
         values[order] = product.reduced(
             placed(_UNIT_LATTICE, flat[order], product.first, product.nodes.leaf, "z")
         )
-        nodes = self._nodes.values
-        values[
-            order[nodes.take(np.searchsorted(nodes, flat[order]), mode="clip") == flat[order]]
-        ] = 0
+        values[order[self._nodes.are_at(flat[order])]] = 0
         if not np.isfinite(values[order]).all():
             checks.warn("G overflows at some z, and is not finite there")
         result[...] = values.reshape(result.shape)
@@ -185,27 +187,25 @@ def least_squares(
     >>> fit([0, 1]).round(9)
     array([1., 3.])
     """
-    nodes = checked_nodes(x, "x")
-    samples = samples_of(y, "y", axis, check_finite, in_memory=True)
-    samples.require_length(len(nodes), "x")
+    nodes, frame = checked_nodes(x, "x", scalar(dx, "dx")[1])
+    samples = samples_of(y, "y", axis, check_finite, True, ("x", len(nodes)))
     if nodes.dtype.kind == "c":
         raise TypeError("x is complex; it must be real (IrregularSeries takes complex nodes)")
-    if not 0 <= checks.real(damp, "damp") <= 1e100:
+    if not 0 <= (damp := checks.real(damp, "damp")) <= 1e100:
         raise ValueError(f"damp is {damp!r}; it must be from 0 to 1e100")
-    origin, workers = nodes.min(), tasks.thread_count(workers)
+    origin, workers = nodes[np.argmin(sortable(nodes))], tasks.thread_count(workers)
     grid = Grid.regular(dx, origin).accept(nodes, "x")
     if grid.step < 0:
         raise ValueError(f"dx is {dx!r}; it must be positive")
     points = placed(grid, nodes)
     length = math.ceil(min((points.cells + points.remainders()).max(), 1e30) - 1e-6) + 1
-    # This refuses a lattice that is too large before anything is spent on it.
-    results.allocate(samples.shape_with((length,)), samples.dtype)
+    results.require_room((samples.array.size // len(nodes) + _SOLVER_VECTORS) * length, "dx")
     sampling, faults = Sampling(points, length, SINC, workers), set()
     if not damp and length > len(np.unique(sampling.points)) + 1:
         faults.add("has more unknowns than there are distinct positions")
 
     def fit(values: Floats) -> Array:
-        fitted, converged = _solve(sampling, values, float(damp))
+        fitted, converged = _solve(sampling, values, damp)
         if not converged:
             faults.add("did not converge")
         if np.abs(fitted).max() > 10 * np.abs(values).max():
@@ -213,10 +213,16 @@ def least_squares(
         return fitted
 
     result = map_lines(samples, fit, length, workers)
+    if check_finite and checks.first_not_finite(result) is not None:
+        raise ValueError("y is so large that the fit's samples overflow; scale it down")
     if faults:
         checks.warn(
             f"the fit {' and '.join(sorted(faults))}: dx does not suit the gaps in x. "
             "Choose it a little above their usual size, or pass damp, "
             "about the ratio of noise to signal"
         )
-    return CardinalSeries(result, dx, origin, axis=axis, workers=workers, check_finite=check_finite)
+    series = CardinalSeries(
+        result, dx, origin, axis=samples.axis, workers=workers, check_finite=check_finite
+    )
+    series._adopt_frames({"x0": frame, "y": samples.unit})
+    return series

@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from . import _pickles, discrete
 from ._arguments import checks, results
+from ._arguments.containers import contents_of
+from ._arguments.coordinates import plain_coordinates, stored
 from ._arguments.grids import Grid
 from ._arguments.samples import samples_of
 from ._calls import transforms
@@ -32,6 +35,17 @@ else:
     _Linear = LinearOperator
 
 
+def _bare(operand: Any) -> Any:
+    """The numbers of an operand, which SciPy would strip of its mask, or leave in mixed units."""
+    if isinstance(operand, LinearOperator) or issparse(operand) or np.isscalar(operand):
+        return operand
+    found = checks.numeric(contents_of(operand, "the operand"), "the operand")
+    if found.mask is not None:
+        place = checks.index_text(np.unravel_index(np.argmax(found.mask), found.mask.shape))
+        raise ValueError(f"the operand is masked at index {place}; fill the masked entries first")
+    return operand if type(operand) is np.matrix else found.array
+
+
 def _of_length(vector: Any, length: int) -> Any:
     if np.ndim(vector) == 1 and len(vector) != length:
         raise ValueError(f"dimension mismatch: the vector has length {len(vector)}, not {length}")
@@ -39,7 +53,7 @@ def _of_length(vector: Any, length: int) -> Any:
 
 
 class _Operator(_Linear, abc.ABC):
-    """A real matrix, applied along the first axis of an array of one or two."""
+    """A real matrix, which `_apply` applies along the first axis of any array."""
 
     def __init__(self, rows: int, columns: int, recipe: Callable[[], Any]) -> None:
         super().__init__(np.dtype(float), (rows, columns))  # type: ignore[call-arg]
@@ -59,27 +73,52 @@ class _Operator(_Linear, abc.ABC):
     @abc.abstractmethod
     def _fill(self, matrix: Array) -> None: ...
 
-    def _checked(self, y: Array, transposed: bool) -> Array:
+    def _along(self, y: Any, axis: int, transposed: bool) -> Array:
+        operand = np.asarray(y)
         try:
-            return self._apply(np.asarray(y), transposed)
+            return np.moveaxis(self._apply(np.moveaxis(operand, axis, 0), transposed), 0, axis)
         except ValueError:
             # The calls beneath would advise a keyword that operators lack.
-            checks.require_finite(np.asarray(y), "the operand")
+            checks.require_finite(operand, "the operand")
             raise
 
-    def _matmat(self, y: Array) -> Array:
-        return self._checked(y, False)
+    def _of_vectors(self, y: Any, transposed: bool) -> Array:
+        # SciPy passes (..., N) from 1.18 on, and (N,) or (N, 1) before.
+        is_column = np.shape(y) == (self.shape[not transposed], 1) and len(y) > 1
+        return self._along(y, 0 if is_column else -1, transposed)
 
-    def _rmatmat(self, y: Array) -> Array:
-        return self._checked(y, True)
+    def _matvec(self, y: Any) -> Array:
+        return self._of_vectors(y, False)
+
+    def _rmatvec(self, y: Any) -> Array:
+        return self._of_vectors(y, True)
+
+    def _matmat(self, y: Any) -> Array:
+        return self._along(y, -2, False)
+
+    def _rmatmat(self, y: Any) -> Array:
+        return self._along(y, -2, True)
 
     def matvec(self, x: Any) -> Any:
-        return super().matvec(_of_length(x, self.shape[1]))
+        return super().matvec(_of_length(_bare(x), self.shape[1]))
 
     def rmatvec(self, x: Any) -> Any:
-        return super().rmatvec(_of_length(x, self.shape[0]))
+        return super().rmatvec(_of_length(_bare(x), self.shape[0]))
 
-    _matvec, _rmatvec = _matmat, _rmatmat
+    def matmat(self, X: Any) -> Any:
+        return super().matmat(_bare(X))
+
+    def rmatmat(self, X: Any) -> Any:
+        return super().rmatmat(_bare(X))
+
+    def dot(self, x: Any) -> Any:
+        return super().dot(_bare(x))
+
+    def rdot(self, x: Any) -> Any:
+        return super().rdot(_bare(x))  # type: ignore[misc]
+
+    def __rmul__(self, x: Any) -> Any:
+        return super().__rmul__(_bare(x))
 
     def _adjoint(self) -> "_Operator":
         return _Adjoint(self)
@@ -88,7 +127,7 @@ class _Operator(_Linear, abc.ABC):
 
     def toarray(self) -> Array:
         """The dense matrix; `MemoryError` if it is too large to hold."""
-        matrix = results.allocate(self.shape, np.dtype(float))
+        matrix = results.allocate(self.shape, np.dtype(float), "toarray")
         self._fill(matrix)
         return matrix
 
@@ -132,7 +171,9 @@ class _Toeplitz(_Operator):
 
 class _Interpolation(_Operator):
     def __init__(self, x: Array, n: int, nu: int, workers: int) -> None:
-        super().__init__(len(x), n, functools.partial(interpolation, x, n, nu=nu, workers=workers))
+        super().__init__(
+            len(x), n, functools.partial(interpolation, stored(x), n, nu=nu, workers=workers)
+        )
         self._sampling = Sampling(placed(Grid.regular(1.0), x), n, SincFamily(nu), workers)
 
     def _apply(self, y: Array, transposed: bool) -> Array:
@@ -178,11 +219,14 @@ def interpolation(x: ArrayLike, n: int, *, nu: int = 0, workers: int = 1) -> _Op
     >>> (fastsinc.operators.interpolation([0.5], 3).T @ [1.0]).round(4)
     array([ 0.6366,  0.6366, -0.2122])
     """
-    points = checks.real_numbers(x, "x")
+    points = plain_coordinates(x, "x")
+    if points.dtype.kind == "c":
+        raise TypeError("x is complex; it must be real")
     if points.ndim != 1:
         raise ValueError(f"x has shape {points.shape}; it must be one-dimensional")
     checks.require_finite(points, "x")
     nu, n = checks.derivative_order(nu), checks.integer(n, "n", 1)
+    results.require_room(2 * n, "n")
     return _Interpolation(points.copy(), n, nu, tasks.thread_count(workers))
 
 

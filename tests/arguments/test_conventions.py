@@ -46,8 +46,8 @@ def test_every_axis_is_a_loop_over_slices(call, shape, rng):
 def test_dtypes(call, n):
     y = np.round(50 * samples("noise", n)) + 50
     expected = call(y)
-    kept = {"f2": "f4", "f4": "f4", "c8": "c8", "c16": "c16", "G": "c16"}
-    for code in [*kept, "g", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", ">i2", "O"]:
+    kept = {"f2": "f4", "f4": "f4", "c8": "c8", "c16": "c16", np.clongdouble: "c16"}
+    for code in [*kept, np.longdouble, "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", ">i2", "O"]:
         result = call(y.astype(code))
         assert result.dtype == kept.get(code, "f8")
         assert_exact(result, expected, 100 * np.pi, 2e-6 if result.real.itemsize == 4 else 1e-14)

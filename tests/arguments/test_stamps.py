@@ -15,6 +15,7 @@ ROUNDED = {
     "few decimals": np.round(K / 36, 3),
     "digits": np.array([float(f"{v:.6g}") for v in K / 360]),
     "single": (1000 + K / 360).astype("f4"),
+    "once single": (1000 + K / 360).astype("f4").astype(float),
     "ticks": np.round(K * 1000 / 36).astype(np.int64) + 2**60,
     "times": np.datetime64("2024-01-01", "us") + np.round(K * 1e6 / 44100).astype("m8[us]"),
     "falling": np.linspace(5, -3, 1000),
@@ -64,3 +65,19 @@ def test_pandas_times_in_mixed_units():
     index = pd.date_range("2024-01-01", periods=3, freq="s", tz="Europe/Paris", unit="s")
     value = interp(index[1] + pd.Timedelta(milliseconds=500), index, [0, 1, 0])
     assert_exact(value, 2 / np.pi)
+
+
+def test_single_precision_explains_a_long_axis():
+    xp, y = np.float32(np.arange(10**4) / 1000).astype(float), samples("noise", 10**4)
+    np.testing.assert_array_equal(interp(xp, xp, y), y)
+
+
+def test_months():
+    def at_first(count, unit="M"):
+        stamps = np.datetime64("2020-01", unit) + np.arange(count)
+        return interp(stamps[0], stamps, np.ones(count))
+
+    assert at_first(6) == at_first(5, "Y") == 1
+    for count in (3, 24):
+        with pytest.raises(ValueError, match="Months and years differ in length"):
+            at_first(count)

@@ -4,12 +4,14 @@ With a release installed, `python tests/release/public.py interface` records the
 `python tests/release/public.py pickles FORMAT` the last.
 """
 
+import datetime
 import importlib
 import inspect
 import json
 import pickle
 import shutil
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +25,7 @@ MODULES = ["", ".boas", ".bounds", ".discrete", ".irregular", ".kernels", ".oper
 Y = np.array([[3, -1, 4, 1, -5], [9, 2, -6, 5, 3]], float)
 NODES, X = np.array([1.1, 0, 2.2, 2.9, 4]), np.array([3.9, 0.3, -70.5])
 START, TICK = np.datetime64("2024-01-01", "ns"), np.timedelta64(100, "ns")
+ZONED, FINE = datetime.datetime(2024, 1, 1, tzinfo=datetime.UTC), 2**60 + Fraction(1, 3)
 BASE = irregular.SineType(0.5, 0.25)
 
 
@@ -102,6 +105,8 @@ def objects():
         **{f"operator {name}": (item, as_matrix) for name, item in matrices.items()},
         "timed series": (CardinalSeries(Y, TICK, START), lambda f: f(START + TICK * 1.5)),
         "timed nodes": (IrregularSeries(START + TICK * NODES, Y), lambda f: f(START + TICK)),
+        "zoned series": (CardinalSeries(Y, TICK, ZONED), lambda f: f(ZONED)),
+        "fine nodes": (IrregularSeries([FINE + k for k in range(5)], Y), lambda f: f(FINE - 9)),
         "base": (BASE, lambda base: base.zeros(-1, 3)),
         "Sobolev": (bounds.Sobolev(2, 8.0), distance),
         "Analytic": (bounds.Analytic(0.5, 1.0), distance),

@@ -71,3 +71,38 @@ def test_bad_input():
         operators.shift(3, 0.5).T @ [np.nan, 0, 0]
     with pytest.raises(MemoryError):
         operators.hilbert_transform(10**7).toarray()
+
+
+OPERATORS = [
+    operators.derivative(5),
+    operators.interpolation([0.5, 1, 7], 5).T,
+    operators.shift(1, 0.5),
+]
+
+
+@pytest.mark.parametrize("operator", OPERATORS)
+def test_stacks_of_vectors_and_matrices(operator, rng):
+    """SciPy passes these on from 1.18; the methods beneath can be asked in any version."""
+    dense = operator.toarray()
+    for matrix, matvec, matmat in [
+        (dense, operator._matvec, operator._matmat),
+        (dense.T, operator._rmatvec, operator._rmatmat),
+    ]:
+        n = matrix.shape[1]
+        for shape in [(n,), (3, n), (n, n), (2, n, n)]:
+            x = rng.normal(size=shape)
+            assert_exact(matvec(x), x @ matrix.T, 10)
+            if x.ndim > 1:
+                assert_exact(matmat(x.swapaxes(-1, -2)), matrix @ x.swapaxes(-1, -2), 10)
+    if hasattr(LinearOperator, "rdot"):
+        x = rng.normal(size=(3, dense.shape[1]))
+        assert_exact(operator.matvec(x), x @ dense.T, 10)
+
+
+def test_masked_operands():
+    operator, x = operators.derivative(3), np.ma.array([1.0, -999, 0], mask=[0, 1, 0])
+    for call in (operator.matvec, operator.rmatvec, operator.dot, operator.__rmatmul__, operator.T):
+        with pytest.raises(ValueError, match="masked at index 1"):
+            call(x)
+    with pytest.raises(ValueError, match=r"masked at index \(1, 0\)"):
+        operator.matmat(x[:, None])

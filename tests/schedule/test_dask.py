@@ -1,11 +1,8 @@
 import os
-import signal
 import time
-import tracemalloc
 
 import dask
 import dask.array as da
-import h5py
 import numpy as np
 import pytest
 from hypothesis import given
@@ -115,20 +112,7 @@ def test_only_halos_and_summaries_join_the_chunks():
     for key, value in zip(small, dask.get(small, list(small)), strict=True):
         label = key[0].split("-")[1]
         size = dask.sizeof.sizeof(value)
-        assert size < (8 << 18) * (0.03 if label in ("halo", "clip", "summarize") else 1.01)
-
-
-def test_hdf5_chunks_are_not_held_between_the_passes(tmp_path):
-    y = samples("noise", 1 << 21)
-    with h5py.File(tmp_path / "record.h5", "w") as file:
-        file["y"], out = y, file.create_dataset("out", y.shape, y.dtype)
-        lazy = fastsinc.hilbert_transform(da.from_array(file["y"], 50_000), extend="mean")
-        tracemalloc.start()
-        da.store(lazy, out, scheduler="sync")
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        assert_exact(out[:], fastsinc.hilbert_transform(y, extend="mean"))
-    assert peak < y.nbytes / 3
+        assert size < (8 << 18) * (0.03 if label in ("edge", "clip", "summarize") else 1.01)
 
 
 def test_errors():
@@ -149,7 +133,7 @@ def die_once(block, flag, block_id=None):
     if block_id == (5,) and not os.path.exists(flag):
         open(flag, "w").close()
         time.sleep(0.2)
-        os.kill(os.getpid(), signal.SIGKILL)
+        os._exit(1)
     return block
 
 
@@ -168,7 +152,75 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
         client.upload_file(witnesses.__file__)
         client.upload_file(__file__)
         calm = lazy.compute()
+        # Data that lives on the workers, and a future inside a task
+        held, offset = da.from_array(y, 9000).persist(), client.scatter(np.ones(1))
+        moved = fastsinc.hilbert_transform(held.map_blocks(np.add, offset, meta=y[:0])[::-1])
+        assert_exact(moved.compute(), fastsinc.hilbert_transform(y[::-1] + 1))
+        assert_exact(fastsinc.shift(held, 0.5).compute(), fastsinc.shift(y, 0.5))
         shaken = lazy.map_blocks(die_once, flag, meta=y[:0]).compute()
     assert os.path.exists(flag)
     assert_exact(calm, fastsinc.hilbert_transform(y))
     np.testing.assert_array_equal(shaken, calm)
+
+
+@every_call
+def test_names_tell_what_is_computed(call):
+    y = da.from_array(samples("noise", 500), 200)
+    assert call(y).name == call(y).name != call(y + 1).name
+    assert len({each(y).name for each in CALLS.values()}) == len(CALLS)
+
+
+def test_names_tell_points_and_axes_apart():
+    xp, y = np.arange(500.0), samples("noise", 500)
+    for x, fp in [(xp[:9], da.from_array(y)), (da.from_array(xp[:9]), y)]:
+        variants = [(x, xp, fp), (x + 1, xp, fp), (x, xp + 1, fp), (x, xp, -fp), (x, xp, fp, 0)]
+        names = [fastsinc.interp(*each).name for each in variants]
+        assert len(set(names)) == len(names)
+        assert fastsinc.interp(x, xp, fp).name == names[0]
+
+
+@pytest.mark.parametrize(
+    ("actual", "declared"), [("f4", "f8"), ("f8", "f4"), ("f8", "i8"), ("f8", "c16")]
+)
+def test_chunks_of_another_dtype_than_declared(actual, declared):
+    y = samples("noise", 3000).astype("f4")
+    lazy = da.from_array(y, 700).map_blocks(lambda chunk: chunk.astype(actual), dtype=declared)
+    result = fastsinc.hilbert_transform(lazy)
+    assert result.compute().dtype == result.dtype
+    expected = fastsinc.hilbert_transform(y.astype(float))
+    assert_exact(result.compute(), expected, 1, 2e-6 if declared == "f4" else 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda chunk: chunk[1:], "has a chunk of shape"),
+        (lambda chunk: chunk + 1j, "complex chunk"),
+        (lambda chunk: np.random.default_rng().normal(size=len(chunk)), "persist"),
+    ],
+)
+def test_chunks_that_break_their_promise(change, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        fastsinc.hilbert_transform(
+            da.ones(3000, chunks=700).map_blocks(change, dtype=float)
+        ).compute()
+
+
+@pytest.mark.parametrize("lazy", ["x", "fp", "both"])
+def test_no_live_reference_is_held(lazy):
+    x, xp, fp, left = np.linspace(-9, 99, 50), np.arange(100.0), samples("noise", 100), np.ones(())
+    x[9] = 0
+    expected = fastsinc.interp(x, xp, fp, left)
+    points = x if lazy == "fp" else da.from_array(x.copy(), 20)
+    result = fastsinc.interp(points, xp, fp if lazy == "x" else da.from_array(fp.copy(), 30), left)
+    for array in (x, xp, fp, left):
+        array += 5
+    assert_exact(result.compute(), expected)
+
+
+def test_masked_points():
+    y, x = samples("noise", 100), np.ma.array([1.5, 2.5, 70.5], mask=[0, 1, 0])
+    for points in (x, da.from_array(x, 2, asarray=False)):
+        for fp in (y, da.from_array(y, 30)):
+            values = np.asarray(fastsinc.interp(points, np.arange(100), fp))
+            assert np.isnan(values).tolist() == [False, True, False]

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
+from . import clocks, units
+from .containers import Contents, contents_of, is_dask
 
 MAX_ORDER = 16
 # exp(pi * 226) overflows a double.
@@ -46,13 +48,20 @@ def warn(message: str) -> None:
 def integer(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> int:
     """Return `value` as an int between the bounds."""
     try:
-        number = value if type(value) is int else operator.index(value)
+        number = value if type(value) is int else _index(value)
     except TypeError:
         raise TypeError(f"{name} is {value!r}; it must be an integer") from None
     if not low <= number <= high:
         allowed = f"at least {low}" if high == math.inf else f"from {low} to {high}"
         raise ValueError(f"{name} is {number}; it must be an integer {allowed}")
     return number
+
+
+def _index(value: Any) -> int:
+    """`operator.index` would read through a mask."""
+    if isinstance(value, np.ndarray) and contents_of(value, "").mask is not None:
+        raise TypeError
+    return operator.index(value)
 
 
 def derivative_order(value: Any, name: str = "nu", low: int = 0) -> int:
@@ -76,45 +85,59 @@ def positive(value: Any, name: str) -> float:
     return number
 
 
-def is_masked(values: Any) -> bool:
-    # Looked up by name, since importing numpy.ma is slow.
-    return "numpy.ma" in sys.modules and bool(np.ma.is_masked(values))
-
-
 def is_lazy(values: Any, name: str) -> bool:
     """Tell whether `values` is a Dask array, which must then have a known shape."""
-    if "dask.array" not in sys.modules or not isinstance(values, sys.modules["dask.array"].Array):
+    if not is_dask(values):
         return False
     if any(math.isnan(size) for size in values.shape):
         raise ValueError(f"{name} has chunks of unknown size; call its compute_chunk_sizes() first")
     return True
 
 
-def as_array(values: Any, name: str) -> Array:
-    """Convert to an array in which masked entries are NaN or NaT."""
-    if type(values) is np.ndarray:
-        return values
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise ValueError(f"{name} is no regular array ({error})") from None
-    if not is_masked(values):
-        return array
-    blank = np.array("NaT", array.dtype) if array.dtype.kind in "mM" else np.nan
-    return np.where(values.mask, blank, array)
+def numeric(found: Contents, name: str, wanted: str = "real or complex numbers") -> Contents:
+    """Contents of a numeric dtype, without a copy where possible."""
+    array = found.array
+    if array.dtype.kind in "fciub":
+        return found
+    kinds = set(map(type, array.flat)) if array.dtype.kind == "O" else {array.dtype.type}
+    odd = [kind for kind in kinds if array.dtype.kind != "O" or not _is_number(kind)]
+    if not odd:
+        is_complex = any(np.iscomplexobj(item) for item in array.flat)
+        try:
+            return found._replace(array=array.astype(complex if is_complex else float))
+        except OverflowError:
+            raise ValueError(f"{name} holds a number beyond the range of doubles") from None
+    message = f"{name} has dtype {array.dtype}; it must hold {wanted}"
+    if array.dtype.kind == "O":
+        message += f", not {odd[0].__name__}"
+    conversion = clocks.conversion_for(odd[0])
+    raise TypeError(f"{message}. Convert it: {conversion}" if conversion else message)
+
+
+def _is_number(kind: type) -> bool:
+    is_known = hasattr(kind, "__float__") or issubclass(kind, complex)
+    return is_known and not clocks.is_time(kind) and not clocks.conversion_for(kind)
+
+
+def measured(values: Any, name: str, unit: Any = None) -> tuple[Array, Any]:
+    """Numbers in `unit`, or else in their own, and that unit. Masked entries are NaN."""
+    found = numeric(contents_of(values, name), name).in_frame(unit, name)
+    return found.blanked(), found.frame
 
 
 def numbers(values: Any, name: str) -> Array:
-    """Convert to an array of any numeric dtype, without a copy where possible."""
-    array = values if type(values) is np.ndarray else as_array(values, name)
-    if array.dtype.kind in "fciub":
+    """The same, where a unit has no place."""
+    if type(values) is np.ndarray and values.dtype.kind in "fciub":
+        return values
+    array, unit = measured(values, name)
+    if unit is None:
         return array
-    if array.dtype.kind == "O" and all(
-        hasattr(item, "__float__") or isinstance(item, complex) for item in array.flat
-    ):
-        is_complex = any(np.iscomplexobj(item) for item in array.flat)
-        return array.astype(complex if is_complex else float)
-    raise TypeError(f"{name} has dtype {array.dtype}; it must hold real or complex numbers")
+    if units.size_in(unit, unit**0) is None:
+        raise TypeError(
+            f"{name} is a quantity in {units.shown(unit)}, but this takes plain numbers; choose "
+            "the unit yourself, with .to_value(unit) in astropy or .m_as(unit) in pint"
+        )
+    return units.converted(array, unit, unit**0, name)
 
 
 def real_numbers(values: Any, name: str, advice: str = "it must be real") -> Array:
@@ -153,14 +176,19 @@ def first_not_finite(array: Array) -> tuple[int, ...] | None:
 
 
 def require_finite(array: Array, name: str) -> None:
+    array = array["high"] if array.dtype.names else array
     if (place := first_not_finite(array)) is not None:
         where = f" at index {index_text(place)}" if place else ""
         raise ValueError(f"{name} is {array[place]}{where}; it must be finite")
 
 
-def require_modest_height(heights: Array, name: str, limit: float = MAX_HEIGHT) -> None:
-    """Refuse imaginary parts at which the kernels overflow; NaN passes."""
-    too_high = np.abs(heights) > limit
+def require_modest_height(
+    points: Array, name: str, step: float = 1.0, limit: float = MAX_HEIGHT
+) -> None:
+    """Refuse imaginary parts at which the kernels overflow. One that is not finite gives NaN."""
+    with np.errstate(over="ignore"):
+        heights = points.imag.astype(float) / step
+    too_high = (np.abs(heights) > limit) & np.isfinite(points.imag)
     if too_high.any():
         first = int(np.argmax(too_high))
         raise ValueError(

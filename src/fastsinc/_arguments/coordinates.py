@@ -1,51 +1,132 @@
 """Positions and steps as numbers, ticks or times, and their exact values."""
 
-import datetime
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._typing import Array
-from . import checks
+from . import checks, clocks, units
+from .containers import Contents, contents_of
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
-_SECONDS = {"W": 604800, "D": 86400, "h": 3600, "m": 60, "s": 1}
-_DIGITS = {"ms": 3, "us": 6, "ns": 9, "ps": 12, "fs": 15, "as": 18}
+# Numbers that one double would round, as the sums of two
+PAIR = np.dtype([("high", float), ("low", float)])
 
 
-def _as_time(item: Any) -> Any:
-    for method in ("to_datetime64", "to_timedelta64"):
-        if hasattr(item, method):
-            return getattr(item, method)()
-    if isinstance(item, datetime.datetime) and item.tzinfo is not None:
-        item = item.astimezone(datetime.UTC).replace(tzinfo=None)
-    return np.timedelta64(item) if isinstance(item, datetime.timedelta) else np.datetime64(item)
+def coordinates(values: Any, name: str, frame: Any = None) -> tuple[Array, Any]:
+    """Positions or steps as numbers, pairs, datetime64 or timedelta64, and their frame.
+
+    That is `frame`, to which they are converted, or else their own.
+    """
+    if type(values) is np.ndarray and values.dtype.kind in "fciub":
+        return values, frame
+    found = contents_of(values, name)
+    if found.array.dtype.kind in "mM":
+        return clocks.regular(found.blanked(), name), found.in_frame(frame, name).frame
+    if frame is None and found.frame is not None and units.is_ratio(found.frame):
+        frame = found.frame**0
+    if found.frame is None and found.array.dtype == float and isinstance(values, list | tuple):
+        found = _with_whole_ticks(found, values)
+    if found.array.dtype != PAIR:
+        checks.numeric(found, name, "numbers or times")
+    found = found.in_frame(frame, name)
+    return _unrounded(found, name), found.frame
 
 
-def coordinates(values: Any, name: str) -> Array:
-    """Convert positions or steps to an array of numbers, datetime64 or timedelta64."""
-    array = values if type(values) is np.ndarray else checks.as_array(values, name)
-    if array.dtype.kind in "fciub":
-        return array
-    if array.dtype.kind == "O" and array.size:
-        times = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
-        if all(isinstance(item, times) for item in array.flat):
-            array = np.array([_as_time(item) for item in array.flat]).reshape(array.shape)
-    if array.dtype.kind not in "mM":
-        return checks.numbers(array, name)
-    if np.datetime_data(array.dtype)[0] in ("Y", "M"):
-        if array.dtype.kind == "m":
-            raise ValueError(f"{name} is in months or years, which vary in length; use days")
-        return array.astype("M8[D]")
-    return array if array.dtype.isnative else array.astype(array.dtype.newbyteorder("="))
+def plain_coordinates(values: Any, name: str) -> Array:
+    """Positions in steps, where neither units nor times have a place."""
+    numbers = checks.numbers(values, name)
+    positions, frame = coordinates(values, name)
+    return positions if frame is None else numbers
 
 
-def points_of(values: Any, name: str) -> Any:
-    """The same, except that lazy points stay so."""
-    lazy = type(values) is not np.ndarray and checks.is_lazy(values, name)
-    return values if lazy else coordinates(values, name)
+def _with_whole_ticks(found: Contents, items: Any) -> Contents:
+    """NumPy rounds the long integers of a list that also holds floats."""
+    if found.mask is None and (np.abs(found.array) >= 2.0**53).any():
+        return found._replace(array=np.array(items, object))
+    return found
+
+
+def _unrounded(found: Contents, name: str) -> Array:
+    array, kind = found.array, found.array.dtype.kind
+    if kind == "O":
+        rounded = checks.numeric(found, name).array
+        if rounded.dtype.kind == "c":
+            return found._replace(array=rounded).blanked()
+        pairs = paired(rounded)
+        pairs["low"].flat[:] = list(map(_remainder, array.flat, rounded.ravel().tolist()))
+    elif kind == "V" or (kind in "iu" and found.mask is not None):
+        pairs = paired(array)
+    else:
+        return found.blanked()
+    if found.mask is not None:
+        pairs[found.mask] = (np.nan, 0.0)
+    return pairs if pairs["low"].any() else pairs["high"].copy()
+
+
+def _remainder(item: Any, high: float) -> float:
+    """What rounding to the double `high` took from a number, or from a clock's reading."""
+    from fractions import Fraction
+
+    if isinstance(item, float) or not math.isfinite(high):
+        return 0.0
+    if hasattr(item, "ns"):
+        # ObsPy's times, which count in seconds when they are taken as numbers
+        value = Fraction(int(item.ns), 10**9)
+    elif isinstance(item, np.integer):
+        value = Fraction(int(item))
+    elif hasattr(item, "as_integer_ratio"):
+        value = Fraction(*item.as_integer_ratio())
+    else:
+        return float(item - high) if hasattr(item, "__rsub__") else 0.0
+    rest = float(value - Fraction(high))
+    return rest if abs(rest) <= 4 * math.ulp(high) else 0.0
+
+
+def paired(array: Array) -> Array:
+    """A copy of real numbers, as pairs."""
+    if array.dtype == PAIR:
+        return array.copy()
+    pairs = np.zeros(array.shape, PAIR)
+    pairs["high"] = array
+    if array.dtype.kind in "iu" and array.dtype.itemsize == 8:
+        small = array % array.dtype.type(2048)
+        pairs["low"] = small - (pairs["high"] - (array - small))
+    return pairs
+
+
+def shown(array: Array) -> Array:
+    """Coordinates as a caller sees them: pairs are rounded."""
+    return array["high"] if array.dtype == PAIR else array
+
+
+def stored(array: Array) -> Any:
+    """Coordinates as a pickle holds them: pairs are fractions."""
+    if array.dtype != PAIR:
+        return array[()]
+    return np.fromiter(map(exact, array.flat), object).reshape(array.shape)[()]
+
+
+def sortable(array: Array) -> Array:
+    """A view that NumPy can order."""
+    return array.view(complex) if array.dtype == PAIR else array
+
+
+def comparable(points: Array, dtype: np.dtype[Any]) -> Array:
+    """Points that NumPy compares rightly with coordinates of `dtype`; NaN or NaT where none is."""
+    if points.dtype == dtype:
+        return points
+    if time_kind(points):
+        return clocks.recast(points, dtype)
+    if points.dtype == PAIR:
+        return np.where(points["low"] == 0, points["high"], np.nan)
+    if dtype == PAIR:
+        is_complex = points.dtype.kind == "c"
+        return paired(np.where(points.imag == 0, points.real, np.nan) if is_complex else points)
+    return points
 
 
 def time_kind(array: Array) -> str:
@@ -58,18 +139,12 @@ def exact(value: Any) -> "Fraction":
 
     array = np.asarray(value)
     if time_kind(array):
-        return int(array.astype(np.int64)) * tick_of(array.dtype)
+        return int(array.astype(np.int64)) * clocks.tick_of(array.dtype)
     if array.dtype.kind == "f":
         return Fraction(*array.flat[0].as_integer_ratio())
+    if array.dtype == PAIR:
+        return exact(array["high"]) + exact(array["low"])
     return Fraction(int(array))
-
-
-def tick_of(dtype: np.dtype[Any] | None) -> "Fraction":
-    """The seconds in one tick of a time dtype; 1 for plain numbers."""
-    from fractions import Fraction
-
-    unit, count = ("s", 1) if dtype is None else np.datetime_data(dtype)
-    return Fraction(count * _SECONDS.get(unit, 1), 10 ** _DIGITS.get(unit, 0))
 
 
 def two_doubles(value: "Fraction | int") -> tuple[float, float]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from .._core import core
 from .._typing import Array, Floats
-from . import checks
-from .coordinates import coordinates, exact, tick_of, time_kind, two_doubles
+from . import checks, clocks
+from .clocks import tick_of
+from .coordinates import coordinates, exact, time_kind, two_doubles
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -23,17 +24,21 @@ class Gain(NamedTuple):
 
     mantissa: float = 1.0
     exponent: int = 0
+    # It is this power of a step in this unit, which is None if the step is bare.
+    power: int = 0
+    unit: Any = None
 
 
 UNIT_GAIN = Gain()
 
 
-def _scalar(value: Any, name: str) -> Array:
-    array = coordinates(value, name)
+def scalar(value: Any, name: str, frame: Any = None) -> tuple[Array, Any]:
+    """One finite coordinate, and its frame."""
+    array, frame = coordinates(value, name, frame)
     if array.ndim or array.dtype.kind == "c":
         raise TypeError(f"{name} is {value!r}; it must be one real number or time")
     checks.require_finite(array, name)
-    return array
+    return array, frame
 
 
 @functools.cache
@@ -54,33 +59,42 @@ class Grid(NamedTuple):
     tolerance: float = 0.0
     # The dtype of times on this grid; None for plain numbers.
     unit: np.dtype[Any] | None = None
+    # The unit of quantities on this grid, or whether its times have a zone
+    frame: Any = None
 
     @classmethod
     def exactly(
-        cls, origin: "Fraction | int", step: "Fraction", unit: np.dtype[Any] | None = None
+        cls,
+        origin: "Fraction | int",
+        step: "Fraction",
+        unit: np.dtype[Any] | None = None,
+        frame: Any = None,
     ) -> "Grid":
-        return cls(*two_doubles(origin), *two_doubles(step), unit=unit)
+        return cls(*two_doubles(origin), *two_doubles(step), unit=unit, frame=frame)
 
     @classmethod
     def regular(cls, dx: Any, x0: Any = 0.0) -> "Grid":
         """The grid of a step and an origin, both checked."""
         if type(dx) is float and type(x0) is float and dx and math.isfinite(dx + x0):
             return cls(x0, 0.0, dx, 0.0)
-        step, origin = _scalar(dx, "dx"), _scalar(x0, "x0")
+        step, frame = scalar(dx, "dx")
+        origin, frame = scalar(x0, "x0", frame)
         if not exact(step):
             raise ValueError("dx is zero; the step between samples must not be")
         if not time_kind(step) and not time_kind(origin):
-            return cls.exactly(exact(origin), exact(step))
+            return cls.exactly(exact(origin), exact(step), None, frame)
         if time_kind(step) != "m":
             raise TypeError(f"dx is {dx!r}; on an axis of times the step must be a timedelta64")
         if not time_kind(origin):
-            if origin:
+            if exact(origin):
                 raise TypeError(f"x0 is {x0!r} but dx is a time; give a datetime64 or timedelta64")
-            origin = np.zeros((), step.dtype)
-        unit = np.result_type(step.dtype, np.dtype(origin.dtype.str.replace("M", "m", 1)))
-        unit = np.dtype(unit.str.replace("m", origin.dtype.kind, 1))
+            origin, frame = np.zeros((), step.dtype), None
+        unit = clocks.common_unit(origin.dtype, step.dtype, "dx and x0")
         tick = tick_of(unit)
-        return cls.exactly(exact(origin) / tick, exact(step) / tick, unit)
+        return cls.exactly(exact(origin) / tick, exact(step) / tick, unit, frame)
+
+    def moved(self, origin: "Fraction") -> "Grid":
+        return Grid.exactly(origin, self.exact_step(), self.unit, self.frame)
 
     def exact_origin(self) -> "Fraction":
         return exact(self.origin) + exact(self.origin_low)
@@ -90,19 +104,26 @@ class Grid(NamedTuple):
 
     def for_differences(self) -> "Grid":
         """The grid that measures delays and heights in steps."""
-        unit = None if self.unit is None else np.dtype(self.unit.str.replace("M", "m", 1))
-        return Grid(0.0, 0.0, self.step, self.step_low, unit=unit)
+        if self.unit is None:
+            return Grid(0.0, 0.0, self.step, self.step_low, frame=self.frame)
+        return Grid(0.0, 0.0, self.step, self.step_low, unit=clocks.of_kind(self.unit, "m"))
 
     def step_power(self, power: int, conjugate: bool = False) -> Gain:
         """step^power, for times in seconds; a Hilbert transform also takes the step's sign."""
         if not power and not (conjugate and self.step < 0):
             return UNIT_GAIN
-        step, low = self.step, self.step_low
+        step, low, unit = self.step, self.step_low, self.frame
         if self.unit is not None:
-            step, low = two_doubles(self.exact_step() * tick_of(self.unit))
+            (step, low), unit = two_doubles(self.exact_step() * tick_of(self.unit)), "s"
         mantissa, exponent = math.frexp(step)
         sign = -1 if conjugate and step < 0 else 1
-        return Gain(sign * mantissa**power * (1 + power * low / step), exponent * power)
+        return Gain(
+            sign * mantissa**power * (1 + power * low / step), exponent * power, power, unit
+        )
+
+    def points(self, values: Any, name: str) -> Array:
+        """A caller's points, converted to this grid's frame."""
+        return coordinates(values, name, self.frame)[0]
 
     def accept(self, x: Array, name: str) -> "Grid":
         """Check that `x` is of this grid's kind; return the grid in a unit that holds both."""
@@ -113,10 +134,10 @@ class Grid(NamedTuple):
             raise TypeError(f"{name} has dtype {x.dtype}; this axis takes {_KIND_NAMES[kind]}")
         if self.unit is None or not x.size or x.dtype == self.unit:
             return self
-        unit = np.result_type(self.unit, x.dtype)
+        unit = clocks.common_unit(self.unit, x.dtype, f"{name} and its axis")
         factor = tick_of(self.unit) / tick_of(unit)
         finer = Grid.exactly(self.exact_origin() * factor, self.exact_step() * factor, unit)
-        return finer._replace(stamps=self.stamps, tolerance=self.tolerance)
+        return finer._replace(stamps=self.stamps, tolerance=self.tolerance, frame=self.frame)
 
     def _ticks_in(self, times: Array | None) -> float:
         if times is None or times.dtype == self.unit or not time_kind(times):
@@ -139,13 +160,12 @@ class Grid(NamedTuple):
 
     def require_modest_height(self, x: Array, name: str) -> None:
         for start in range(0, len(x), _CHUNK):
-            with np.errstate(over="ignore"):
-                heights = x[start : start + _CHUNK].imag.astype(float) / self.step
-            checks.require_modest_height(heights, name)
+            checks.require_modest_height(x[start : start + _CHUNK], name, self.step)
 
     def heights(self, x: Array) -> tuple[Floats, Floats]:
         """Imaginary parts in steps, and exp(pi |height|), which their rounding would spoil."""
         cells, fractions = self.for_differences().locate(x.imag)
+        cells[np.isinf(cells)] = np.nan
         whole = np.abs(np.nan_to_num(cells)).astype(np.intp)
         heights = cells + fractions
         return heights, _whole_growth()[whole] * np.exp(np.pi * fractions * np.sign(heights))

@@ -1,13 +1,19 @@
-"""Result arrays: making them, checking `out`, and keeping inputs clear of them."""
+"""Result arrays: making them, and checking `out`."""
 
 import math
-import mmap
 import os
 from typing import Any
 
 import numpy as np
 
 from .._typing import Array
+from . import units
+from .grids import UNIT_GAIN, Gain
+from .samples import Samples
+
+
+class TooLargeError(MemoryError, ValueError):
+    """An argument asks for more than memory holds."""
 
 
 def _physical_memory() -> float:
@@ -17,23 +23,47 @@ def _physical_memory() -> float:
         return math.inf
 
 
-def allocate(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+def allocate(shape: tuple[int, ...], dtype: np.dtype[Any], cause: str) -> Array:
+    """An empty array, whose size the argument named `cause` has set."""
     size = math.prod(shape) * dtype.itemsize
     # Some systems promise any amount of memory, and kill the process that uses it.
     if size < 1 << 30 or size <= _physical_memory():
         try:
             return np.empty(shape, dtype)
-        except (ValueError, OverflowError):
+        except (MemoryError, OverflowError, ValueError):
             pass
-    raise MemoryError(
-        f"a result of about 10^{len(str(size)) - 1} bytes is too large to hold in memory"
+    raise TooLargeError(
+        f"{cause} asks for about 10^{int(math.log10(size or 1))} bytes, which is too large to "
+        "hold in memory"
     )
 
 
-def result_array(shape: tuple[int, ...], dtype: np.dtype[Any], out: Any) -> Array:
+def require_room(doubles: int, cause: str) -> None:
+    """Refuse work that would hold this many numbers, before anything is spent on it."""
+    if doubles > 1 << 20:
+        allocate((doubles,), np.dtype(float), cause)
+
+
+def result_for(
+    samples: Samples,
+    middle: tuple[int, ...],
+    dtype: np.dtype[Any],
+    out: Any,
+    cause: str,
+    gain: Gain | None = UNIT_GAIN,
+) -> Array:
+    """The result that has `middle` in place of the samples' axis, and their unit times `gain`'s."""
+    if out is not None and gain and (own := units.unit_of(out)) is not None:
+        unit = units.times_power(samples.unit, gain.unit, gain.power)
+        if unit is not None and not units.are_same(own, unit):
+            raise ValueError(f"out is in {units.shown(own)}; the result is in {units.shown(unit)}")
+    return result_array(samples.shape_with(middle), dtype, out, cause)
+
+
+def result_array(shape: tuple[int, ...], dtype: np.dtype[Any], out: Any, cause: str) -> Array:
     """Return a new array, or `out` as a plain array once it is known to fit."""
     if out is None:
-        return allocate(shape, dtype)
+        return allocate(shape, dtype, cause)
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out is a {type(out).__name__}; it must be a NumPy array")
     if out.shape != shape:
@@ -49,61 +79,9 @@ def result_array(shape: tuple[int, ...], dtype: np.dtype[Any], out: Any) -> Arra
 
 def delivered(result: Array, out: Any) -> Any:
     """What a call returns: the caller's own `out`, or the result, 0-d as a scalar."""
-    if out is not None:
-        return out
-    return result if result.ndim else result[()]
-
-
-def mapping_of(array: Any) -> Any:
-    """The memmap that opened the file behind `array`, or None."""
-    while isinstance(array, np.ndarray):
-        if isinstance(array, np.memmap) and isinstance(array.base, mmap.mmap):
-            return array
-        array = array.base
-    return None
-
-
-def _file_range(array: Array, mapping: Any) -> tuple[int, int]:
-    start = mapping.offset + array.ctypes.data - mapping.ctypes.data
-    reaches = [(n - 1) * step for n, step in zip(array.shape, array.strides, strict=True)]
-    return (
-        start + sum(min(reach, 0) for reach in reaches),
-        start + sum(max(reach, 0) for reach in reaches) + array.itemsize,
-    )
-
-
-def _same_bytes_on_disk(array: Array, out: Array) -> bool:
-    second = mapping_of(out)
-    first = None if second is None else mapping_of(array)
-    if first is None or first is second or second.mode == "c":
-        return False
-    try:
-        if not os.path.samefile(first.filename, second.filename):
-            return False
-    except (OSError, TypeError):
-        return False
-    (low, high), (out_low, out_high) = _file_range(array, first), _file_range(out, second)
-    return low < out_high and out_low < high
-
-
-def overlaps(array: Array, out: Array, name: str) -> bool:
-    """Tell whether `array` must be copied before `out` is written; refuse that for a big file."""
-    if array.base is None and out.base is None:
-        return array is out
-    try:
-        shared = np.shares_memory(array, out, 10_000)  # type: ignore[arg-type]
-    except np.exceptions.TooHardError:
-        shared = True
-    if not (shared or _same_bytes_on_disk(array, out)):
-        return False
-    if array.nbytes > 1 << 26 and mapping_of(array) is not None:
-        raise ValueError(
-            f"out overlaps {name} on disk, and at {math.ceil(array.nbytes / 2**20)} MiB {name} is "
-            "too large to copy unasked; write to another file"
-        )
-    return True
-
-
-def clear_of(array: Array, out: Any, name: str) -> Array:
-    shared = isinstance(out, np.ndarray) and overlaps(array, np.asarray(out), name)
-    return array.copy() if shared else array
+    if out is None:
+        return result if result.ndim else result[()]
+    # A mask would hide the new values.
+    if isinstance(mask := getattr(out, "mask", None), np.ndarray) and mask.any():
+        mask[...] = False
+    return out

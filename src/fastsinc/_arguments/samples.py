@@ -1,12 +1,16 @@
 """A caller's samples: lines along one axis of an array, in memory or lazy."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core import core
-from .._typing import Array
 from . import checks
+from .containers import contents_of
+
+# An axis this short, beside one this many times as long, probably holds channels.
+_FEW, _FAR_LONGER = 8, 32
 
 
 class Samples(NamedTuple):
@@ -21,6 +25,8 @@ class Samples(NamedTuple):
     dtype: np.dtype[Any]
     check_finite: bool
     is_lazy: bool = False
+    # That of a quantity
+    unit: Any = None
     # Whether the first axis only repeats the caller's array
     is_repeated: bool = False
     # What a survey found, if there was one
@@ -33,23 +39,8 @@ class Samples(NamedTuple):
 
     def repeated(self, count: int) -> "Samples":
         """The samples `count` times over, along a new first axis."""
-        self.warn_if_column()
         copies = np.broadcast_to(self.array, (count, *self.array.shape))
         return self._replace(array=copies, axis=self.axis + 1, is_repeated=True)
-
-    def require_length(self, count: int, name: str) -> None:
-        if count != self.length:
-            raise ValueError(
-                f"{name} has {count} entries but {self.name} has {self.length} along axis "
-                f"{self.axis}; they must match"
-            )
-
-    def warn_if_column(self) -> None:
-        if self.length == 1 and self.array.size > 1 and not self.is_repeated:
-            checks.warn(
-                f"{self.name} has shape {self.array.shape}, and the transformed axis has length 1; "
-                "pass axis= if the samples run along another"
-            )
 
     def refusal(self, place: tuple[int, ...], value: Any) -> ValueError:
         """The error for a sample that is not finite."""
@@ -60,21 +51,55 @@ class Samples(NamedTuple):
 
 
 def samples_of(
-    values: Any, name: str, axis: Any, check_finite: bool, in_memory: bool = False
+    values: Any,
+    name: str,
+    axis: Any,
+    check_finite: bool,
+    in_memory: bool = False,
+    positions: tuple[str, int] | None = None,
 ) -> Samples:
-    """Check samples. Lazy ones stay so, unless the call needs them `in_memory`."""
-    is_foreign = type(values) is not np.ndarray
-    is_lazy = is_foreign and not in_memory and checks.is_lazy(values, name)
-    array: Array = values if is_lazy else checks.numbers(values, name)
-    dtype = checks.numbers(np.zeros(0, array.dtype), name).dtype if is_lazy else array.dtype
+    """Check samples. Lazy ones stay so, unless the call needs them `in_memory`.
+
+    `positions` are the name and the length of an argument that has one entry for each.
+    """
+    is_lazy, unit, mask = False, None, None
+    if type(values) is np.ndarray and values.dtype.kind in "fciub":
+        array, dtype = values, values.dtype
+    elif is_lazy := not in_memory and checks.is_lazy(values, name):
+        array, dtype = values, checks.numbers(np.zeros(0, values.dtype), name).dtype
+    else:
+        found = checks.numeric(contents_of(values, name), name)
+        array, unit, mask = found.blanked(), found.frame, found.mask
+        dtype = array.dtype
     shape, ndim = array.shape, array.ndim
     if not ndim:
         raise ValueError(f"{name} is a scalar; it must be an array of samples")
     along = checks.integer(axis, "axis", -ndim, ndim - 1) % ndim
-    if shape[along] == 0:
+    length = shape[along]
+    if length == 0:
         raise ValueError(f"{name} has no samples along axis {axis}; it needs at least one")
-    if is_foreign and check_finite and checks.is_masked(values):
-        place = checks.index_text(np.unravel_index(np.argmax(values.mask), shape))
+    if check_finite and mask is not None:
+        place = checks.index_text(np.unravel_index(np.argmax(mask), shape))
         raise ValueError(f"{name} is masked at index {place}; fill the masked samples first")
-    dtype = checks.result_dtype(dtype)
-    return Samples(array, name, along, shape[along], dtype, check_finite, is_lazy)
+    if positions and positions[1] != length:
+        raise ValueError(
+            f"{positions[0]} has {positions[1]} entries but {name} has {length} along axis "
+            f"{along}; they must match"
+        )
+    if length <= _FEW and ndim > 1 and axis < 0:
+        _doubt_axis(shape, name, axis, positions is None)
+    return Samples(
+        array, name, along, length, checks.result_dtype(dtype), check_finite, is_lazy, unit
+    )
+
+
+def _doubt_axis(shape: tuple[int, ...], name: str, axis: int, is_unconfirmed: bool) -> None:
+    """Warn of a column vector, and of channels that are taken for samples, as in stereo sound."""
+    length, longest = shape[axis], max(shape)
+    is_column = is_unconfirmed and length == 1 < math.prod(shape)
+    if is_column or (axis == -1 and longest >= _FAR_LONGER * length):
+        checks.warn(
+            f"{name} has shape {shape}, and the axis taken for its samples has length {length}; "
+            f"pass axis={shape.index(longest)} if they run along that, or "
+            f"axis={axis % len(shape)} if this is meant"
+        )

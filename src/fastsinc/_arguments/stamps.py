@@ -9,7 +9,7 @@ import numpy as np
 from .._core import core
 from .._typing import Array, Floats
 from . import checks
-from .coordinates import coordinates, time_kind
+from .coordinates import shown, time_kind
 from .grids import Grid
 
 # Offsets in steps: what is always accepted, and the most that rounding may explain.
@@ -21,11 +21,14 @@ _WAYS_OUT = (
     "If the stamps are merely coarse, use CardinalSeries with the true dx and x0; "
     "if the jitter is real, use IrregularSeries"
 )
+_CALENDAR = (
+    "Months and years differ in length; number the samples instead, as "
+    "stamps.astype('M8[M]').astype(int) does, or use IrregularSeries"
+)
 
 
-def grid_through(values: Any, name: str, advice: str = _WAYS_OUT) -> Grid:
+def grid_through(stamps: Array, frame: Any, name: str, advice: str = _WAYS_OUT) -> Grid:
     """The grid from the first stamp to the last, once all are known to lie on it."""
-    stamps = coordinates(values, name)
     kind = stamps.dtype.kind
     if kind == "c":
         raise TypeError(f"{name} is complex; it must be real (IrregularSeries takes complex nodes)")
@@ -39,14 +42,14 @@ def grid_through(values: Any, name: str, advice: str = _WAYS_OUT) -> Grid:
     origin, origin_low, step, step_low, worst = core.line_through(stamps)
     unit = stamps.dtype if kind in "mM" else None
     if worst <= _NEGLIGIBLE and 0 < abs(step) < math.inf:
-        return Grid(origin, origin_low, step, step_low, stamps, 2 * _NEGLIGIBLE, unit)
+        return Grid(origin, origin_low, step, step_low, stamps, 2 * _NEGLIGIBLE, unit, frame)
     checks.require_finite(stamps, name)
     if not 0 < abs(step) < math.inf:
         raise ValueError(
-            f"{name} runs from {stamps[0]} to {stamps[-1]}; it must rise or fall strictly, "
-            "by a finite step that is not zero"
+            f"{name} runs from {shown(stamps)[0]} to {shown(stamps)[-1]}; it must rise or fall "
+            "strictly, by a finite step that is not zero"
         )
-    grid = Grid(origin, origin_low, step, step_low, unit=unit)
+    grid = Grid(origin, origin_low, step, step_low, unit=unit, frame=frame)
     return grid._replace(stamps=stamps, tolerance=2 * _explained_offset(stamps, grid, name, advice))
 
 
@@ -66,13 +69,21 @@ def _explained_offset(stamps: Array, grid: Grid, name: str, advice: str) -> floa
         if offsets.max() > worst:
             worst, worst_index = float(offsets.max()), int(indices[np.argmax(offsets)])
     if worst > _GREATEST or (
-        worst > _NEGLIGIBLE and not _is_rounding(stamps, grid, worst * abs(grid.step))
+        worst > _NEGLIGIBLE and not _is_rounding(shown(stamps), grid, worst * abs(grid.step))
     ):
+        advice = _CALENDAR if _is_monthly(stamps) else advice
         raise ValueError(
             f"{name} is not uniform: index {worst_index} lies {worst:.3g} steps off the grid from "
             f"its first to its last entry. {advice}"
         )
     return worst
+
+
+def _is_monthly(stamps: Array) -> bool:
+    if time_kind(stamps) != "M":
+        return False
+    steps = np.diff(stamps[:_CHUNK].astype("M8[M]").view(np.int64))
+    return bool(steps[0] and (steps == steps[0]).all())
 
 
 def _is_rounding(stamps: Array, grid: Grid, worst: float) -> bool:
@@ -87,9 +98,17 @@ def _is_rounding(stamps: Array, grid: Grid, worst: float) -> bool:
     ends = np.abs(stamps[[0, -1]])
     # A stamp and the ends are each off by their own rounding and that of their making.
     noise = 2 * float(np.spacing(ends.max()))
-    if worst <= noise:
+    if worst <= noise or _were_single(stamps, worst):
         return True
     return _has_decimals(stamps, worst, noise) or _has_digits(stamps, grid, noise)
+
+
+def _were_single(stamps: Array, worst: float) -> bool:
+    """Stamps that were widened from single precision keep its rounding."""
+    parts = (stamps[start : start + _CHUNK] for start in range(0, len(stamps), _CHUNK))
+    with np.errstate(all="ignore"):
+        noise = 2 * np.spacing(np.abs(stamps[[0, -1]]).max().astype(np.float32))
+        return bool(worst <= noise) and all((p.astype(np.float32) == p).all() for p in parts)
 
 
 def _are_multiples(values: Array, quantum: Floats | float, noise: Floats | float) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import checks
+from .._arguments import checks, results
 from .._core import core
 from .._schedule import tasks
 from .._schedule.progress import metered
@@ -17,8 +17,11 @@ Function = Callable[[Array], Any]
 _BATCH = 1 << 16
 
 
-def _values(f: Function, name: str, points: Array, trailing: tuple[int, ...] | None) -> Array:
-    values = checks.numbers(f(points.copy()), f"the result of {name}")
+def _values(
+    f: Function, name: str, points: Array, trailing: tuple[int, ...] | None, unit: Any
+) -> tuple[Array, Any]:
+    """The values in `unit`, or else in their own, and that unit."""
+    values, unit = checks.measured(f(points.copy()), f"the result of {name}", unit)
     if values.shape[:1] != points.shape or trailing not in (None, values.shape[1:]):
         raise ValueError(
             f"{name} returned shape {values.shape} for {len(points)} points; it must return one "
@@ -31,7 +34,7 @@ def _values(f: Function, name: str, points: Array, trailing: tuple[int, ...] | N
             f"{name} is {values[place]} at the point {points[place[0]]}; it must be finite at "
             "every node"
         )
-    return values
+    return values, unit
 
 
 @metered()
@@ -46,10 +49,11 @@ def weighted_sums(f: Function, t: Any, offsets: Floats, weights: Floats, name: s
     for chunk in tasks.slices(len(flat), _BATCH):
         if len(probe := flat[chunk][np.isfinite(flat[chunk])][:1]):
             break
-    sample = _values(f, name, probe + offsets[:1][: len(probe)], None)
+    sample, unit = _values(f, name, probe + offsets[:1][: len(probe)], None, None)
     trailing, dtype = sample.shape[1:], checks.result_dtype(sample.dtype)
     width = math.prod(trailing)
-    result = np.full((len(flat), width), np.nan, dtype)
+    result = results.allocate((len(flat), width), dtype, "t")
+    result[...] = np.nan
     nodes = min(len(offsets), max(_BATCH // max(width, 1), 1))
 
     def task(chunk: slice) -> None:
@@ -58,7 +62,7 @@ def weighted_sums(f: Function, t: Any, offsets: Floats, weights: Floats, name: s
         centres = flat[chunk][finite, None]
         sums = np.zeros((2, len(centres) * width))
         for part in tasks.slices(len(offsets) if sums.size else 0, nodes):
-            values = _values(f, name, (centres + offsets[part]).reshape(-1), trailing)
+            values, _ = _values(f, name, (centres + offsets[part]).reshape(-1), trailing, unit)
             rows = values.reshape(len(centres), -1, width).swapaxes(1, 2).reshape(len(sums[0]), -1)
             core.add_weighted_sums(np.require(rows.real, float, ["C", "A"]), weights[part], sums[0])
             if rows.dtype.kind == "c":

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arguments import checks
+from .._arguments import checks, results
 from .._core import core
 from .._kernels.windowed import KaiserSinc
 from .._typing import Floats
@@ -36,8 +36,7 @@ def is_staggered(nu: int, hilbert: bool) -> bool:
 
 def shifted_rule(nu: int, first: int, last: int, shift: float) -> Rule:
     """Achieser's rule on the nodes k - shift, for k from first to last."""
-    if last - first > 1 << 40:
-        raise MemoryError(f"a rule of {last - first + 1} terms is too large to hold")
+    results.require_room(5 * (last - first), "terms")
     k = np.arange(first, last + 1.0)
     weights = np.empty_like(k)
     core.boas_coefficients(nu, k - round(shift), round(shift) - shift, weights)

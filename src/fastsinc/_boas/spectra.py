@@ -7,66 +7,124 @@ from typing import Any
 
 import numpy as np
 
+from .._arguments import checks
+
 # Panels in an octave: enough to notice a peak of a thousandth of its frequency in width.
 _PANELS = 8
 _OCTAVES = 60
+_RATIO = 2.0 ** (1 / _PANELS)
 _TOLERANCE = 1e-11
+# The integrand is rescaled once it exceeds the exponential of this.
+_HEADROOM = 200.0
+# After this many values of a spectrum no panel is subdivided, which bounds the time.
+_BUDGET = 16_000
 
 
 class _NotFiniteError(ArithmeticError):
     pass
 
 
-def tail_norm(spectrum: Callable[[Any], Any], sigma: float, nu: int, q: float) -> float:
-    """The q-norm of v^nu spectrum(v) over |v| >= sigma, with the quadrature's error added."""
-    from scipy.integrate import quad
+class _Tail:
+    """The integral of |v^nu F(v)|^q, panel by panel.
 
-    unit = max(sigma, 1.0)
+    It is kept over exp(q * level), since neither it nor its terms need be within range.
+    """
 
-    def integrand(stretch: float) -> float:
-        v = np.float64(sigma * stretch)
-        sizes = np.abs([spectrum(v), spectrum(-v)])
-        if sizes.size != 2:
-            raise ValueError("spectrum must return one number for one frequency")
-        value = ((sizes * (v / unit) ** nu) ** q).sum() if sizes.any() else 0.0
+    def __init__(self, spectrum: Callable[[Any], Any], nu: int, q: float) -> None:
+        self.spectrum, self.nu, self.q = spectrum, nu, q
+        self.level, self.calls = -math.inf, 0
+        self.octaves: list[float] = []
+        # The last panel's integral, the errors of all, and the sum of those taken at their peaks
+        self.last = self.doubt = self.unresolved = 0.0
+        # The greatest logarithm of |v^nu F| low^(1/q) in the panel that starts at `low`
+        self.low, self.peak = 1.0, -math.inf
+
+    def _size(self, v: float) -> float:
+        value = self.spectrum(np.float64(v))
+        if not isinstance(value, float):
+            array = checks.numbers(value, "the result of spectrum")
+            if array.size != 1:
+                raise ValueError("spectrum must return one number for one frequency")
+            value = abs(array.item())
         if not math.isfinite(value):
             raise _NotFiniteError(v)
-        return float(value)
+        return abs(float(value))
 
-    octaves: list[float] = []
-    total = doubt = last = 0.0
+    def _integrand(self, stretch: float) -> float:
+        v, total = self.low * stretch, 0.0
+        self.calls += 1
+        for size in filter(None, (self._size(v), self._size(-v))):
+            logarithm = math.log(size) + self.nu * math.log(v) + math.log(self.low) / self.q
+            self.peak = max(self.peak, logarithm)
+            total += math.exp(min(self.q * (logarithm - self.level), _HEADROOM))
+        return total
+
+    def _integrate(self) -> tuple[float, float]:
+        from scipy.integrate import quad
+
+        is_rich = self.calls < _BUDGET
+        options: Any = {
+            "epsabs": sum(self.octaves) * 1e-13,
+            "epsrel": _TOLERANCE,
+            "limit": 50 if is_rich else 1,
+            "full_output": True,
+        }
+        cuts = _cuts(self._integrand, 1.0, _RATIO) if is_rich else [1.0, _RATIO]
+        parts = [quad(self._integrand, *ends, **options)[:2] for ends in itertools.pairwise(cuts)]
+        value, error = np.sum(parts, axis=0).tolist()
+        return abs(value), error
+
+    def add_panel(self, low: float) -> None:
+        self.low, self.peak = low, -math.inf
+        value, error = self._integrate()
+        while self.q * (self.peak - self.level) > _HEADROOM:
+            shrink, self.level = math.exp(self.q * (self.level - self.peak)), self.peak
+            self.octaves = [each * shrink for each in self.octaves]
+            self.doubt, self.unresolved = self.doubt * shrink, self.unresolved * shrink
+            value, error = self._integrate()
+        if error > value / 20:
+            # An oscillation that is too fast to follow stays below its peaks. A pole does not.
+            envelope = 2 * (_RATIO - 1) * math.exp(self.q * (self.peak - self.level))
+            if envelope < 30 * value:
+                self.unresolved += envelope
+                value, error = envelope, 0.0
+        self.octaves[-1] += value
+        self.last, self.doubt = value, self.doubt + error
+
+
+def tail_logarithm(
+    spectrum: Callable[[Any], Any], sigma: float, nu: int, q: float
+) -> tuple[float, float]:
+    """The logarithm of the q-norm of v^nu spectrum(v) over |v| >= sigma, and its relative doubt.
+
+    The quadrature's error is added.
+    """
+    tail, rest, count = _Tail(spectrum, nu, q), 0.0, _OCTAVES + max(-math.log2(sigma), 0)
     try:
         with np.errstate(all="ignore"):
-            while len(octaves) < _OCTAVES + math.log2(unit / sigma) and not _has_died_out(octaves):
-                octaves.append(0.0)
+            while len(tail.octaves) < count and not _has_died_out(tail.octaves):
+                start = math.ldexp(sigma, len(tail.octaves))
+                tail.octaves.append(0.0)
                 for panel in range(_PANELS):
-                    low, high = 2.0 ** (len(octaves) - 1 + np.array([panel, panel + 1]) / _PANELS)
-                    options: Any = {
-                        "epsabs": total * 1e-13,
-                        "epsrel": _TOLERANCE,
-                        "full_output": True,
-                    }
-                    parts = itertools.pairwise(_cuts(integrand, low, high))
-                    last, error = np.sum(
-                        [quad(integrand, *p, **options)[:2] for p in parts], axis=0
-                    )
-                    octaves[-1] += abs(last)
-                    total, doubt = total + abs(last), doubt + error
+                    tail.add_panel(start * 2.0 ** (panel / _PANELS))
     except (_NotFiniteError, OverflowError) as error:
         # A formula such as sinh/cosh may overflow long after its value has vanished.
-        if not len(octaves) > 1 or last > 1e-16 * total:
+        if not len(tail.octaves) > 1 or tail.last > 1e-16 * sum(tail.octaves):
             raise ValueError(
                 f"spectrum times v^{nu} is not finite beyond sigma, or its integral diverges"
             ) from error
     else:
-        total += 0.0 if _has_died_out(octaves) or not total else _power_law_rest(octaves)
-    if not math.isfinite(total) or doubt > total / 4:
+        if any(tail.octaves) and not _has_died_out(tail.octaves):
+            rest = _power_law_rest(tail.octaves)
+    total = sum(tail.octaves) + rest
+    if not math.isfinite(total) or tail.doubt > total / 4:
         raise ValueError(
             f"the integral of spectrum times v^{nu} over |v| >= sigma diverges, or converges too "
             "slowly to trust; there is no bound at this order"
         )
-    with np.errstate(over="ignore"):
-        return float(np.float64(unit) ** nu * (sigma * (total + doubt)) ** (1 / q))
+    if not total:
+        return -math.inf, 0.0
+    return tail.level + math.log(total + tail.doubt) / q, (tail.doubt + tail.unresolved) / total
 
 
 def _cuts(integrand: Callable[[float], float], low: float, high: float) -> list[float]:

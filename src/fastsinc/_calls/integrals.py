@@ -58,17 +58,26 @@ def _in_steps(
     return np.asarray((ripples[1] - ripples[0]) + steps + baseline)
 
 
-def integrate(samples: Samples, grid: Grid, a: Any, b: Any, workers: int, out: Any) -> Any:
-    """The integrals of surveyed samples' series."""
+def integrate(
+    samples: Samples,
+    grid: Grid,
+    a: Any,
+    b: Any,
+    workers: int,
+    out: Any,
+    shifts: Array | None = None,
+) -> Any:
+    """The integrals of surveyed samples' series, each channel's times 2^shift."""
     record = samples.record
     assert record is not None
-    limits = {"a": coordinates(a, "a"), "b": coordinates(b, "b")}
+    lower, frame = coordinates(a, "a", grid.frame)
+    limits, gain = {"a": lower, "b": coordinates(b, "b", frame)[0]}, grid.step_power(1)
     try:
         shape = np.broadcast(*limits.values()).shape
     except ValueError:
         shapes = " and ".join(str(limit.shape) for limit in limits.values())
         raise ValueError(f"a and b have shapes {shapes}; they must broadcast together") from None
-    result = results.result_array(samples.shape_with(shape), samples.dtype, out)
+    result = results.result_for(samples, shape, samples.dtype, out, "a with b", gain)
     positions = []
     for name, limit in limits.items():
         if limit.dtype.kind == "c":
@@ -80,11 +89,12 @@ def integrate(samples: Samples, grid: Grid, a: Any, b: Any, workers: int, out: A
         located = located.reshape(2, *limit.shape)
         positions.append(np.array([np.broadcast_to(row, shape).reshape(-1) for row in located]))
     if result.size:
-        mantissa, exponent = grid.step_power(1)
-        exponents = exponent + 1 - np.frexp(record.adjustments()[:, 2:])[1]
+        exponents = gain.exponent + 1 - np.frexp(record.adjustments()[:, 2:])[1]
+        if shifts is not None:
+            exponents += np.repeat(shifts, len(exponents) // shifts.size)[:, None]
         with np.errstate(all="ignore"):
             lines = _in_steps(samples, record, positions[0], positions[1], workers)
-            lines = np.ldexp(lines * mantissa, exponents)
+            lines = np.ldexp(lines * gain.mantissa, exponents)
             values = packed(lines[::2], lines[1::2]) if samples.dtype.kind == "c" else lines
             values = np.moveaxis(values.reshape(*samples.shape_with(()), -1), -1, samples.axis)
             result[...] = values.reshape(result.shape)

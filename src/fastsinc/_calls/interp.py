@@ -2,10 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import checks
-from .._arguments.coordinates import points_of
+from .._arguments.coordinates import coordinates
 from .._arguments.samples import samples_of
 from .._arguments.stamps import grid_through
 from .._engine.at_points import AtPoints
@@ -20,7 +21,7 @@ def _fill(value: Any, name: str, job: AtPoints) -> Floats | None:
     """The value of each of the result's real lines, or of the first channel's if all are alike."""
     if value is None:
         return None
-    array = checks.numbers(value, name)
+    array = checks.measured(value, name, job.samples.unit)[0]
     if array.dtype.kind == "c" and job.dtype.kind != "c":
         raise TypeError(f"{name} is complex but the result is real; make fp complex")
     if array.ndim:
@@ -88,10 +89,11 @@ def interp(
     >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
     array([0.127324, 0.63662 ])
     """
-    split, points = split_for(kernel, band, nu, False), points_of(x, "x")
-    samples, grid = samples_of(fp, "fp", axis, check_finite), grid_through(xp, "xp")
-    assert grid.stamps is not None
-    samples.require_length(len(grid.stamps), "xp")
+    split, (stamps, frame) = split_for(kernel, band, nu, False), coordinates(xp, "xp")
+    samples = samples_of(fp, "fp", axis, check_finite, False, ("xp", stamps.size))
+    grid = grid_through(stamps, frame, "xp")
+    is_lazy = type(x) is not np.ndarray and checks.is_lazy(x, "x")
+    points = x if is_lazy else grid.points(x, "x")
     job = AtPoints(samples, split, grid, points, extend)
     if left is not None or right is not None:
         fills = [_fill(left, "left", job), _fill(right, "right", job)]

@@ -1,22 +1,21 @@
 """Higgins's series through irregular nodes."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _pickles
-from .._arguments import checks, results
-from .._arguments.coordinates import coordinates
-from .._arguments.grids import Grid
+from .._arguments import checks, coordinates, overlaps, ranges, results
+from .._arguments.grids import Grid, scalar
 from .._arguments.samples import samples_of
 from .._engine.at_points import AtPoints
 from .._engine.job import Job
 from .._higgins import lattices
 from .._higgins.bases import SINE, SineType, checked_base
 from .._higgins.lattices import real_parts
-from .._higgins.maps import HigginsMap, WindowedMap
+from .._higgins.maps import HigginsMap, WindowedMap, windowed_room
 from .._higgins.nodes import Nodes
 from .._higgins.products import Product
 from .._kernels.windowed import checked_band, sinc_within
@@ -26,6 +25,9 @@ from .._schedule import jobs, sorting, tasks
 from .._schedule.progress import metered
 from .._typing import Array, Origin, Step
 from .integrals import integrate
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 _WARNING_GAIN, _GREATEST_GAIN = 100, 1e8
 # Within these offsets the gain is below 100, by the theorems of Kadec and of Duffin and Schaeffer.
@@ -95,10 +97,11 @@ class IrregularSeries(_pickles.Stored):
         self._band, self._base = checked_band(band), checked_base(base)
         self._first = checks.integer(first, "first", -(2**47), 2**47)
         workers = tasks.thread_count(workers)
-        self._nodes = Nodes(x, "x")
-        samples = samples_of(y, "y", axis, check_finite, in_memory=True)
-        nodes, order = self._nodes.values, self._nodes.order
-        samples.require_length(len(nodes), "x")
+        step, frame = (None, None) if dx is None else scalar(dx, "dx")
+        self._nodes = Nodes(x, "x", frame)
+        nodes, order, frame = self._nodes.values, self._nodes.order, self._nodes.frame
+        origin, frame = (None, frame) if x0 is None else scalar(x0, "x0", frame)
+        samples = samples_of(y, "y", axis, check_finite, True, ("x", len(nodes)))
         if band is not None and (
             base is not None or (nodes.dtype.kind == "c" and nodes.imag.any())
         ):
@@ -107,16 +110,18 @@ class IrregularSeries(_pickles.Stored):
         jobs.surveyed(Job(samples), workers)
         own = samples.array.copy() if order is None else samples.array.take(order, samples.axis)
         self._samples = samples._replace(array=own)
+        self._moderate, self._shifts = ranges.moderated(self._samples)
+        self._dx, self._x0 = (None if each is None else each.copy()[()] for each in (step, origin))
         self._arguments = {
-            "dx": None if dx is None else coordinates(dx, "dx")[()],
-            "x0": None if x0 is None else coordinates(x0, "x0")[()],
             "band": self._band,
             "base": base,
             "first": self._first,
             "axis": samples.axis,
             "check_finite": bool(check_finite),
         }
-        self._lattice = lattices.fitted_lattice(real_parts(nodes), dx, x0, self._base, self._first)
+        self._lattice = lattices.fitted_lattice(
+            real_parts(nodes), self._dx, self._x0, self._base, self._first
+        )
         cloud = placed(self._lattice, nodes, self._first)
         self._max_offset = lattices.greatest_offset(cloud, self._base, self._first)
         if not self._max_offset < 2**47:
@@ -124,6 +129,7 @@ class IrregularSeries(_pickles.Stored):
         # The lattice points that the nodes cover, counted from `first`
         ends = [0, len(nodes) - 1] if band is None else cloud.cells[[0, -1]]
         self._covered = range(int(ends[0]), int(ends[1]) + 1)
+        results.require_room(len(self._covered) * (own.size // len(nodes)), "dx")
         self._dtype = (
             samples.dtype if cloud.parts == 1 else np.result_type(samples.dtype, np.complex64)
         )
@@ -135,11 +141,14 @@ class IrregularSeries(_pickles.Stored):
             self._report(self._gain)
         values = self._through(to_lattice, np.result_type(self._dtype, float))
         del to_lattice
-        uniform = samples_of(values, "y", samples.axis, False)._replace(dtype=self._dtype)
+        uniform = samples_of(values, "y", samples.axis, False)
+        uniform = uniform._replace(dtype=self._dtype, unit=samples.unit)
         self._uniform = jobs.surveyed(AtPoints.nowhere(uniform, sinc_within(self._band)), workers)
-        step = self._lattice.exact_step()
-        origin = self._lattice.exact_origin() + (self._first + self._covered.start) * step
-        self._grid = Grid.exactly(origin, step, self._lattice.unit)
+        self._grid = self._lattice.moved(self._first_covered())._replace(frame=frame)
+
+    def _first_covered(self) -> "Fraction":
+        steps = self._first + self._covered.start
+        return self._lattice.exact_origin() + steps * self._lattice.exact_step()
 
     def _map_to_lattice(self, cloud: Cloud, workers: int) -> HigginsMap:
         count = len(cloud)
@@ -164,29 +173,32 @@ class IrregularSeries(_pickles.Stored):
         )
         start = lattices.ticks(nodes[0], unit)
         spacing = (lattices.ticks(nodes[-1], unit) - start) / max(len(nodes) - 1, 1) or step
-        if band * spacing / step > _GREATEST_LOCAL_BAND:
+        local_band = band * float(spacing / step)
+        if local_band > _GREATEST_LOCAL_BAND:
             raise ValueError(
                 f"band is {band}, but the nodes lie {float(spacing / step):.3g} steps apart on "
                 "average, which is too sparse for it; lower band"
             )
-        if self._arguments["dx"] is None and not 0.75 < spacing / step < 1.5:
+        if self._dx is None and not 0.75 < spacing / step < 1.5:
             raise ValueError(
                 f"x0 and first make the fitted dx {float(step / spacing):.3g} times the nodes' "
                 "spacing, which would change the meaning of band; pass dx too, or leave x0 out"
             )
+        results.require_room(windowed_room(len(nodes), len(self._covered), local_band), "dx")
         cloud = placed(Grid.exactly(start, spacing, unit), nodes)
         product = Product(cloud, SINE, 0, workers, scaled=True)
         if product.far is None:
             self._report(math.inf)
-        origin = self._lattice.exact_origin() + (self._first + self._covered.start) * step
-        within = Grid.exactly((start - origin) / step, spacing / step, None)
+        within = Grid.exactly((start - self._first_covered()) / step, spacing / step, None)
         targets = placed(within, np.arange(float(len(self._covered))))
         weights = self._nodes.weights(product)
-        return WindowedMap(product, weights, targets, float(band * spacing / step))
+        return WindowedMap(product, weights, targets, local_band)
 
     def _through(self, mapping: HigginsMap, dtype: np.dtype[Any]) -> Array:
-        """Every channel's values at the map's targets."""
-        return map_lines(self._samples, mapping.apply, len(mapping.targets), mapping.workers, dtype)
+        """Every channel's values at the map's targets, over 2^shift."""
+        return map_lines(
+            self._moderate, mapping.apply, len(mapping.targets), mapping.workers, dtype
+        )
 
     def _report(self, gain: float) -> None:
         """Warn of the gain or refuse it, naming the worst gap and drift."""
@@ -212,14 +224,16 @@ class IrregularSeries(_pickles.Stored):
     @property
     def dx(self) -> Any:
         """The lattice's step. A fitted time is shown to the nanosecond, but used unrounded."""
-        given = self._arguments["dx"]
-        return lattices.shown(self._lattice, np.ones(1, int), False)[0] if given is None else given
+        if self._dx is None:
+            return lattices.shown(self._lattice, np.ones(1, int), False)[0]
+        return coordinates.shown(self._dx)
 
     @property
     def x0(self) -> Any:
         """The lattice's origin."""
-        given = self._arguments["x0"]
-        return lattices.shown(self._lattice, np.zeros(1, int))[0] if given is None else given
+        if self._x0 is None:
+            return lattices.shown(self._lattice, np.zeros(1, int))[0]
+        return coordinates.shown(self._x0)
 
     @property
     def max_offset(self) -> float:
@@ -239,7 +253,16 @@ class IrregularSeries(_pickles.Stored):
         return f"<IrregularSeries of samples of shape {shape}, dx={self.dx}, x0={self.x0}>"
 
     def _constructor_data(self) -> dict[str, Any]:
-        return {"x": self._nodes.values, "y": self._samples.array, **self._arguments}
+        given = {"x": self._nodes.values, "dx": self._dx, "x0": self._x0}
+        positions = {k: v if v is None else coordinates.stored(v) for k, v in given.items()}
+        return {**positions, "y": self._samples.array, **self._arguments}
+
+    def _frames(self) -> dict[str, Any]:
+        return {"x": self._grid.frame, "y": self._uniform.unit}
+
+    def _adopt_frames(self, frames: dict[str, Any]) -> None:
+        self._grid = self._grid._replace(frame=frames.get("x"))
+        self._uniform = self._uniform._replace(unit=frames.get("y"))
 
     def _require_sine(self, what: str) -> None:
         if self._base is not SINE:
@@ -247,9 +270,9 @@ class IrregularSeries(_pickles.Stored):
 
     def _exact_values(self, x: Array, workers: int, out: Any) -> Array:
         """With another base the series is no cardinal series, so it is summed anew."""
-        samples, (product, weights) = self._samples, self._exact
+        samples, (product, weights) = self._uniform, self._exact
         dtype = np.result_type(self._dtype, np.complex64) if x.dtype.kind == "c" else self._dtype
-        result = results.result_array(samples.shape_with(x.shape), dtype, out)
+        result = results.result_for(samples, x.shape, dtype, out, "x")
         cloud = placed(self._lattice.accept(x, "x"), x.reshape(-1), self._first, product.nodes.leaf)
         known = np.isfinite(cloud.remainders())
         order = np.flatnonzero(known & np.isfinite(cloud.cells))
@@ -260,18 +283,26 @@ class IrregularSeries(_pickles.Stored):
         if order.size:
             mapping = HigginsMap(product.on(workers), weights, cloud[order])
             rows[..., order] = np.moveaxis(self._through(mapping, dtype), samples.axis, -1)
+        if self._shifts is not None:
+            ranges.rescale(values, self._shifts, samples.axis)
         result[...] = values.reshape(result.shape)
         return result
 
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
         kernel = sinc_within(self._band, checks.derivative_order(nu), conjugate)
-        points, workers = coordinates(x, "x"), tasks.thread_count(workers)
-        points = results.clear_of(points, out, "x")
+        points, workers = self._grid.points(x, "x"), tasks.thread_count(workers)
+        points = overlaps.clear_of(points, out, "x")
         if not kernel.interpolates:
             self._require_sine("derivative or Hilbert transform")
         if self._base is not SINE:
             return results.delivered(self._exact_values(points, workers, out), out)
-        result = jobs.result_of(AtPoints(self._uniform, kernel, self._grid, points), workers, out)
+        job = AtPoints(self._uniform, kernel, self._grid, points)
+        if self._shifts is None:
+            result = jobs.result_of(job, workers, out)
+        else:
+            gain = self._grid.step_power(-kernel.nu, conjugate)
+            result = jobs.result_of(job.changed(gain=gain._replace(exponent=0)), workers, out)
+            ranges.rescale(result, self._shifts + gain.exponent, self._samples.axis)
         if kernel.interpolates and result.size:
             aligned = self._max_offset < 0.49 and self._band is None
             self._nodes.restore_samples(
@@ -349,7 +380,8 @@ class IrregularSeries(_pickles.Stored):
         self._require_sine("integral")
         if self._band is not None:
             raise ValueError("a series with band has no integral; make one without")
-        return integrate(self._uniform, self._grid, a, b, tasks.thread_count(workers), out)
+        workers = tasks.thread_count(workers)
+        return integrate(self._uniform, self._grid, a, b, workers, out, self._shifts)
 
     def to_uniform(self) -> tuple[Array, Array]:
         r"""Give the series on the lattice points that the nodes cover.
@@ -377,4 +409,7 @@ class IrregularSeries(_pickles.Stored):
                 f"the grid is rounded to {grid.dtype}, which moves it by over 0.001 step; pass a "
                 "whole dx and x0, or nodes in a finer unit"
             )
-        return grid, self._uniform.array.astype(self._dtype)
+        values = self._uniform.array.astype(self._dtype)
+        if self._shifts is not None:
+            ranges.rescale(values, self._shifts, self._samples.axis)
+        return grid, values

@@ -1,11 +1,11 @@
 """The Kramers-Kronig relations by Maclaurin's rule."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import checks, results
+from .._arguments import checks, ranges, results, units
 from .._arguments.samples import samples_of
 from .._arguments.stamps import grid_through
 from .._engine.on_grid import OnGrid
@@ -19,6 +19,11 @@ _REGRID = (
     "The rule needs frequencies at a constant step. For a wavelength axis, take omega as "
     "np.linspace(1/longest, 1/shortest, n), and interpolate the values at the wavelengths 1/omega"
 )
+
+
+def _is_length_or_time(unit: Any) -> bool:
+    # Squared, so that no spectral equivalence that the caller has enabled comes in
+    return any(units.size_in(unit**2, name) is not None for name in ("m**2", "s**2"))
 
 
 @metered(0.6)
@@ -66,16 +71,18 @@ def kramers_kronig(
     """
     if given not in ("imag", "real"):
         raise ValueError(f"given is {given!r}; use 'imag' or 'real'")
-    samples = samples_of(values, "values", axis, check_finite, in_memory=True)
-    frequencies = checks.numbers(omega, "omega")
+    frequencies, unit = checks.measured(omega, "omega")
+    if unit is not None and _is_length_or_time(unit):
+        raise ValueError(f"omega is in {units.shown(unit)}, which is no frequency. {_REGRID}")
     if frequencies.size < 2:
         raise ValueError("omega must hold at least two frequencies")
-    grid = grid_through(frequencies, "omega", _REGRID)
-    samples.require_length(len(frequencies), "omega")
+    grid = grid_through(frequencies, None, "omega", _REGRID)
+    samples = samples_of(values, "values", axis, check_finite, True, ("omega", len(frequencies)))
     lowest, length = float(frequencies[[0, -1]].min()), samples.length
     if lowest < 0:
         raise ValueError(f"omega reaches {lowest:g}; pass only the non-negative frequencies")
-    result = results.result_array(samples.array.shape, samples.dtype, out)
+    result = results.result_for(samples, (length,), samples.dtype, out, "values")
+    samples, shifts = ranges.moderated(samples)
     # By partial fractions the rule is a Toeplitz sum over i - j plus a Hankel sum over i + j.
     rising, kernel = grid.step > 0, SincFamily(0, True)
     toeplitz = Sampled(kernel, (Member(weight=-1.0 if (given == "imag") == rising else 1.0),))
@@ -86,4 +93,7 @@ def kramers_kronig(
     falling = samples._replace(array=np.flip(samples.array, axis)) if rising else samples
     image = jobs.run(OnGrid(falling, (hankel,)), workers, None)
     np.add(direct, image if rising else np.flip(image, axis), out=result)
-    return result if out is None else out
+    if shifts is not None:
+        ranges.rescale(result, shifts, samples.axis)
+    returned: Array = results.delivered(result, out)
+    return returned

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import checks
+from .._arguments import checks, units
 from .._arguments.coordinates import exact, two_doubles
 from .._arguments.samples import samples_of
 from .._engine.at_rate import AtRate, Decimation
@@ -21,14 +21,24 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
 
-def _rate(value: Any, name: str) -> tuple["Fraction", float]:
+def _finer_unit(rate_in: Any, rate_out: Any) -> Any:
+    """The unit in which both rates are likeliest to be whole: 44.1 kHz are 44100 Hz exactly."""
+    first, second = (
+        checks.measured(*each)[1] for each in ((rate_in, "rate_in"), (rate_out, "rate_out"))
+    )
+    if first is None or second is None:
+        return None
+    return second if (units.size_in(first, second) or 0) > 1 else first
+
+
+def _rate(value: Any, name: str, unit: Any) -> tuple["Fraction", float]:
     """A rate's exact value, and the relative rounding that it may hold."""
     from fractions import Fraction
 
-    checks.positive(value, name)
+    number = checks.measured(value, name, unit)[0]
+    checks.positive(number.tolist(), name)
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator)), 0.0
-    number = checks.numbers(value, name)
     rate = exact(number)
     if rate.denominator == 1 and rate < 2**53:
         return rate, 0.0
@@ -91,10 +101,9 @@ def resample(
     """
     samples = samples_of(y, "y", axis, check_finite)
     band = checked_band(band)
-    (old, old_rounding), (new, new_rounding) = (
-        _rate(rate_in, "rate_in"),
-        _rate(rate_out, "rate_out"),
-    )
+    unit = _finer_unit(rate_in, rate_out)
+    old, old_rounding = _rate(rate_in, "rate_in", unit)
+    new, new_rounding = _rate(rate_out, "rate_out", unit)
     ratio = new / old
     count = _output_length(samples.length, ratio, old_rounding + new_rounding)
     if ratio < 1e-290:

@@ -5,8 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import _pickles
-from .._arguments import checks, results
-from .._arguments.coordinates import coordinates
+from .._arguments import checks, coordinates, overlaps
 from .._arguments.grids import Grid
 from .._arguments.samples import samples_of
 from .._engine.at_points import AtPoints
@@ -82,20 +81,20 @@ class CardinalSeries(_pickles.Stored):
         self._kernel, self._band, self._extend = kernel, checked_band(band), extend
         split = split_for(kernel, self._band, 0, False)
         samples = samples_of(y, "y", axis, check_finite, in_memory=True)
-        if results.mapping_of(samples.array) is None:
+        if overlaps.mapping_of(samples.array) is None:
             samples = jobs.copied(samples, workers)
-        self._dx, self._x0 = coordinates(dx, "dx")[()], coordinates(x0, "x0")[()]
+        self._dx, self._x0 = (self._grid.points(*each).copy() for each in ((dx, "dx"), (x0, "x0")))
         self._samples = jobs.surveyed(AtPoints.nowhere(samples, split, extend), workers)
 
     @property
     def dx(self) -> Any:
         """The step between samples."""
-        return self._dx
+        return coordinates.shown(self._dx)[()]
 
     @property
     def x0(self) -> Any:
         """The position of the first sample."""
-        return self._x0
+        return coordinates.shown(self._x0)[()]
 
     def __repr__(self) -> str:
         shape = self._samples.array.shape
@@ -104,8 +103,8 @@ class CardinalSeries(_pickles.Stored):
     def _constructor_data(self) -> dict[str, Any]:
         return {
             "y": self._samples.array,
-            "dx": self._dx,
-            "x0": self._x0,
+            "dx": coordinates.stored(self._dx),
+            "x0": coordinates.stored(self._x0),
             "kernel": self._kernel,
             "extend": self._extend,
             "band": self._band,
@@ -113,9 +112,16 @@ class CardinalSeries(_pickles.Stored):
             "check_finite": bool(self._samples.check_finite),
         }
 
+    def _frames(self) -> dict[str, Any]:
+        return {"x0": self._grid.frame, "y": self._samples.unit}
+
+    def _adopt_frames(self, frames: dict[str, Any]) -> None:
+        self._grid = self._grid._replace(frame=frames.get("x0"))
+        self._samples = self._samples._replace(unit=frames.get("y"))
+
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
         split = split_for(self._kernel, self._band, nu, conjugate)
-        job = AtPoints(self._samples, split, self._grid, coordinates(x, "x"), self._extend)
+        job = AtPoints(self._samples, split, self._grid, self._grid.points(x, "x"), self._extend)
         return jobs.run(job, workers, out)
 
     @metered()

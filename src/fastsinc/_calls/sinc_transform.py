@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import checks, results
+from .._arguments.coordinates import paired, plain_coordinates
 from .._arguments.samples import samples_of
 from .._scattered.adaptive import FARTHEST, sums_at
 from .._schedule import tasks
@@ -14,11 +15,17 @@ from .._typing import Array
 
 
 def _doubles(values: Any, name: str) -> Array:
-    array = checks.real_numbers(values, name)
-    if array.dtype.kind in "iu" and array.size and max(-int(array.min()), int(array.max())) > 2**53:
-        raise ValueError(
-            f"{name} holds integers that a double would round; subtract an origin first"
-        )
+    array = plain_coordinates(values, name)
+    if array.dtype.kind == "c":
+        raise TypeError(f"{name} is complex; it must be real")
+    if array.dtype.kind in "iuV":
+        pairs = paired(array)
+        array = pairs["high"]
+        # A small decimal or fraction rounds no more than its float literal would.
+        if pairs["low"][np.abs(array) > 2**20].any():
+            raise ValueError(
+                f"{name} holds numbers that a double would round; subtract an origin first"
+            )
     with np.errstate(over="ignore"):
         return array.astype(float, copy=False)
 
@@ -69,9 +76,8 @@ def sinc_transform(
     if places.ndim != 1:
         raise ValueError(f"sources has shape {places.shape}; it must be one-dimensional")
     checks.require_finite(places, "sources")
-    samples = samples_of(weights, "weights", axis, check_finite, in_memory=True)
-    samples.require_length(len(places), "sources")
-    result = results.result_array(samples.shape_with(points.shape), samples.dtype, out)
+    samples = samples_of(weights, "weights", axis, check_finite, True, ("sources", len(places)))
+    result = results.result_for(samples, points.shape, samples.dtype, out, "x")
     if max(-places.min(), places.max()) > FARTHEST:
         raise ValueError(f"sources reaches beyond +-{FARTHEST:g}; keep it within")
     sums = sums_at(points.reshape(-1), places, samples, power, workers).reshape(result.shape)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import checks, results
+from .._arguments import checks, overlaps, results
 from .._kernels.sinc import SincFamily
 from .._schedule import tasks
 from .._schedule.progress import metered
@@ -16,11 +16,11 @@ def _elementwise(x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> An
     kernel = SincFamily(checks.derivative_order(nu), conjugate)
     workers = tasks.thread_count(workers)
     points = checks.numbers(x, "x")
-    result = results.result_array(points.shape, checks.result_dtype(points.dtype), out)
+    result = results.result_array(points.shape, checks.result_dtype(points.dtype), out, "x")
     working = np.dtype(complex if points.dtype.kind == "c" else float)
     if working.kind == "c":
-        checks.require_modest_height(points.imag, "x")
-    points = results.clear_of(points, out, "x")
+        checks.require_modest_height(points, "x")
+    points = overlaps.clear_of(points, out, "x")
     source, target = (a.reshape(-1) if a.flags.c_contiguous else a.flat for a in (points, result))
     in_place = result.dtype == working and result.flags.c_contiguous and result.flags.aligned
 

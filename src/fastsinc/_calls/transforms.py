@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import checks
-from .._arguments.coordinates import coordinates
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples, samples_of
 from .._engine.on_grid import OnGrid
@@ -157,7 +156,8 @@ def analytic_signal(
 
 def _advances(delay: Any, dx: Any, samples: Samples) -> tuple[Member, ...]:
     """Minus the delays, in whole steps and fractions: one member, or one for each channel."""
-    delays = coordinates(delay, "delay")
+    grid = Grid.regular(dx).for_differences()
+    delays = grid.points(delay, "delay")
     if delays.dtype.kind == "c":
         raise TypeError("delay is complex; it must be real (CardinalSeries takes complex points)")
     checks.require_finite(delays, "delay")
@@ -166,8 +166,7 @@ def _advances(delay: Any, dx: Any, samples: Samples) -> tuple[Member, ...]:
         if delays.ndim == samples.array.ndim and delays.shape[samples.axis] == 1:
             delays = delays.squeeze(samples.axis)
         delays = checks.per_channel(delays, "delay", shape)
-    grid = Grid.regular(dx).for_differences().accept(delays, "delay")
-    cells, fractions = -grid.locate(delays.reshape(-1))
+    cells, fractions = -grid.accept(delays, "delay").locate(delays.reshape(-1))
     carries = np.round(fractions)
     cells = np.clip(cells, -1e308, 1e308)
     rows = zip(cells.tolist(), carries.tolist(), (fractions - carries).tolist(), strict=True)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import checks, results
+from .._arguments import checks, ranges, results, units
 from .._arguments.coordinates import coordinates
-from .._arguments.grids import Grid
-from .._arguments.samples import samples_of
+from .._arguments.grids import UNIT_GAIN, Grid
+from .._arguments.samples import Samples, samples_of
 from .._engine.at_points import AtPoints
 from .._kernels.basis import half_turns
 from .._kernels.sinc import SincFamily
@@ -29,6 +29,29 @@ def _sine_derivative(grid: Grid, points: Array, nu: int, centre: int) -> Array:
         fading = np.expm1(-2 * np.pi * np.abs(heights))
         wave = growth * (sine * (1 + fading / 2) + 1j * cosine * np.copysign(fading / 2, heights))
     return np.asarray(wave * np.pi ** (nu - 1))
+
+
+def _restore_samples(samples: Samples, grid: Grid, x: Array, rows: Array) -> None:
+    """Give points on samples their bits, which scaling takes from tiny samples beside huge ones."""
+    cells, fractions = grid.locate(x)
+    on = (fractions == 0) & (cells >= 0) & (cells < samples.length)
+    on &= x.imag == 0 if x.dtype.kind == "c" else True
+    rows[..., on] = np.moveaxis(samples.array, samples.axis, -1)[..., cells[on].astype(np.intp)]
+
+
+def _slopes(slope: Any, samples: Samples, grid: Grid) -> Array:
+    """One for each channel, in the samples' unit per that of the step."""
+    slopes, own = checks.measured(slope, "slope")
+    step = grid.step_power(-1)
+    if own is not None and (samples.unit is not None or step.unit is not None):
+        unit = units.times_power(own**0 if samples.unit is None else samples.unit, step.unit, -1)
+        if unit is None:
+            raise TypeError("slope and y are quantities; give dx as one too, of the same library")
+        slopes = units.converted(slopes, own, unit, "slope")
+    if samples.check_finite:
+        checks.require_finite(slopes, "slope")
+    wide = slopes.astype(complex if slopes.dtype.kind == "c" else float)
+    return checks.per_channel(wide, "slope", samples.shape_with(()))
 
 
 @metered()
@@ -83,37 +106,35 @@ def valiron_series(
     samples = samples_of(y, "y", axis, check_finite, in_memory=True)
     if samples.length % 2 == 0:
         raise ValueError(f"y has {samples.length} samples; it needs an odd number, centred on 0")
-    slopes = checks.per_channel(checks.numbers(slope, "slope"), "slope", samples.shape_with(()))
-    if check_finite:
-        checks.require_finite(slopes, "slope")
-    points = coordinates(x, "x")
-    centre = samples.length // 2
-    grid = Grid.regular(dx)
-    grid = Grid.exactly(-centre * grid.exact_step(), grid.exact_step(), grid.unit)
-    dtype = samples.dtype
+    grid, centre = Grid.regular(dx), samples.length // 2
+    points, frame = coordinates(x, "x", grid.frame)
+    grid = grid.moved(-centre * grid.exact_step())._replace(frame=frame)
+    slopes, step, gain = _slopes(slope, samples, grid), grid.step_power(1), grid.step_power(-nu)
+    dtype, flat = samples.dtype, points.reshape(-1)
     if "c" in (points.dtype.kind, slopes.dtype.kind):
         dtype = np.result_type(dtype, np.complex64)
-    result = results.result_array(samples.shape_with(points.shape), dtype, out)
+    result = results.result_for(samples, points.shape, dtype, out, "x", gain)
 
     # (u/k) sinc(u - k) = sinc(u - k) + (-1)^k sin(pi u)/(pi k), so this is the cardinal series
     # plus the multiple of sin(pi u) that corrects its slope at 0.
-    samples = samples._replace(dtype=np.result_type(samples.dtype, np.float64))
+    given = samples._replace(dtype=np.result_type(samples.dtype, np.float64))
+    excess = np.array(slopes[..., None])
+    samples, shifts = ranges.moderated(given, ranges.exponents_of(excess, -1) + step.exponent)
     samples = jobs.surveyed(AtPoints.nowhere(samples, SincFamily(1)), workers)
+    ranges.rescale(excess, step.exponent - (0 if shifts is None else shifts), excess.ndim - 1)
     at_middle = AtPoints(samples, SincFamily(1), Grid.regular(1.0), np.array(float(centre)))
-    own_slopes = jobs.result_of(at_middle, workers)
-    step = grid.step_power(1)
-    excess = slopes * np.ldexp(step.mantissa, step.exponent) - own_slopes
-    flat = points.reshape(-1)
-    sums = jobs.result_of(AtPoints(samples, SincFamily(nu), grid, flat), workers)
+    excess = excess * step.mantissa - jobs.result_of(at_middle, workers)[..., None]
+    cardinal = AtPoints(samples, SincFamily(nu), grid, flat).changed(gain=UNIT_GAIN)
+    sums = jobs.result_of(cardinal, workers)
     sums = sums.astype(np.result_type(sums, excess), copy=False)
-    rows = np.moveaxis(sums, samples.axis, -1)
-    gain = grid.step_power(-nu)
-    grid = grid.accept(flat, "x")
+    rows, grid = np.moveaxis(sums, samples.axis, -1), grid.accept(flat, "x")
     with np.errstate(invalid="ignore", over="ignore", under="ignore"):
         for chunk in tasks.slices(len(flat), tasks.CHUNK):
-            wave = _sine_derivative(grid, flat[chunk], nu, centre) * gain.mantissa
-            correction = np.ascontiguousarray(excess[..., None] * wave)
-            np.ldexp(correction.view(float), gain.exponent, out=correction.view(float))
-            rows[..., chunk] += correction
+            rows[..., chunk] += excess * _sine_derivative(grid, flat[chunk], nu, centre)
+        if nu:
+            sums *= gain.mantissa
+        ranges.rescale(sums, gain.exponent + (0 if shifts is None else shifts), samples.axis)
+        if shifts is not None and not nu:
+            _restore_samples(given, grid, flat, rows)
         result[...] = sums.reshape(result.shape)
     return results.delivered(result, out)

@@ -103,7 +103,7 @@ class Steps(Host):
         axis: int,
         start: int,
         total: int,
-        gain: tuple[float, int] | None,
+        gain: tuple[float, int, int, Any] | None,
         placing: Placing | None,
         fills: Sequence[Floats | None] | None,
         fit: Callable[[], tuple[int, Floats, int]] | None,

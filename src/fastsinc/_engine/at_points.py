@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._arguments import results
+from .._arguments import overlaps
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples
 from .._core import core
@@ -18,6 +18,7 @@ class AtPoints(Job):
     """A kernel's sums at points on a grid; without a grid the points are packed positions."""
 
     off_axis = False
+    sized_by = "x"
 
     def __init__(
         self,
@@ -68,9 +69,39 @@ class AtPoints(Job):
         far = 4 * max(length, 2 * self.kernel.near_box) if self.kernel.waves else 0
         return super().reads(start - far * (start <= 0), stop + far * (stop >= length))
 
-    def at(self, points: Array, are_packed: bool) -> Self:
-        grid = None if are_packed or not self.grid else self.grid.accept(points, "x")
+    def at(self, points: Any, are_packed: bool) -> Self:
+        grid = None
+        if not are_packed and self.grid:
+            points = self.grid.points(points, "x")
+            if points.dtype.kind == "c" and not self.off_axis:
+                raise TypeError("x has a complex chunk, but a real dtype; declare it complex")
+            points = (
+                points.astype(complex) if self.off_axis and points.dtype.kind != "c" else points
+            )
+            grid = self.grid.accept(points, "x")
         return self.changed(points=points, shape=points.shape, count=points.size, grid=grid)
+
+    def apart(self) -> "tuple[Job, Array, Job] | None":
+        if not self.off_axis:
+            return None
+        x, fills = self.points.reshape(-1), self.fills
+        dear = np.flatnonzero((x.imag != 0) | np.isnan(x.real))
+        if len(dear) == len(x):
+            return None
+        if fills and self.samples.dtype.kind != "c":
+            if any(fill is not None and fill[1::2].any() for fill in fills):
+                return None
+            fills = [fill if fill is None else fill[::2].copy() for fill in fills]
+        on_axis = self.changed(
+            points=x.real, shape=x.shape, off_axis=False, dtype=self.samples.dtype, fills=fills
+        )
+        return on_axis, dear, self.at(x[dear], False)
+
+    def detached(self) -> Self:
+        grid = self.grid
+        if grid and grid.stamps is not None and overlaps.mapping_of(grid.stamps) is None:
+            grid = grid._replace(stamps=grid.stamps.copy())
+        return self.changed(grid=grid)
 
     def for_channels(self, chosen: Array, total: int) -> Self:
         parts = 1 + (self.dtype.kind == "c")
@@ -82,6 +113,6 @@ class AtPoints(Job):
 
     def clear_of(self, out: Array) -> Self:
         grid = self.grid
-        if grid and grid.stamps is not None and results.overlaps(grid.stamps, out, "xp"):
+        if grid and grid.stamps is not None and overlaps.overlaps(grid.stamps, out, "xp"):
             grid = grid._replace(stamps=grid.stamps.copy())
-        return self.changed(points=results.clear_of(self.points, out, "x"), grid=grid)
+        return self.changed(points=overlaps.clear_of(self.points, out, "x"), grid=grid)

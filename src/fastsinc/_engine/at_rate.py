@@ -17,13 +17,14 @@ if TYPE_CHECKING:
 class AtRate(Job):
     """A kernel's sums at the first `count` multiples of 1/ratio, each placed exactly."""
 
+    sized_by = "rate_out"
+
     def __init__(
         self, samples: Samples, kernel: Split, ratio: "Fraction", count: int, extend: str
     ) -> None:
         self.kernel, self.ratio, self.count = kernel, ratio, count
         super().__init__(samples, extend)
         self.density = float(ratio) if ratio < 1 << 40 else math.inf
-        samples.warn_if_column()
 
     def plan(self) -> core.Plan:
         return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2)

@@ -31,6 +31,8 @@ class Job:
     density = 1.0
     # Whether channels differ in what is done to them
     by_channel = False
+    # The argument that sets the size of the result, if the samples do not
+    sized_by: str | None = None
 
     def __init__(self, samples: Samples, extend: str = "zero") -> None:
         self.samples, self.beyond = samples, ends.beyond(extend)
@@ -60,9 +62,17 @@ class Job:
         """The survey of the same samples, without a tree."""
         return Job(self.samples).changed(beyond=self.beyond)
 
-    def at(self, points: Array, are_packed: bool) -> Self:
-        """A job that has `points`, at others."""
+    def at(self, points: Any, are_packed: bool) -> Self:
+        """A job that has `points`, at others: packed positions, or a chunk of the caller's."""
         raise NotImplementedError
+
+    def apart(self) -> "tuple[Job, Array, Job] | None":
+        """If some entries are dear: a cheaper job for all, those entries, and the job for them."""
+        return None
+
+    def detached(self) -> Self:
+        """The job with copies of what it reads besides its samples, which the caller may change."""
+        return self
 
     def for_channels(self, chosen: Array, total: int) -> Self:
         """The job on some of the channels, given by their flat indices."""

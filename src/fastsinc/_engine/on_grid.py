@@ -31,7 +31,6 @@ class OnGrid(Job):
         self.size = (samples.length + self.count).bit_length()
         if sums[-1].turned:
             self.dtype = np.promote_types(self.dtype, np.complex64)
-        samples.warn_if_column()
 
     def plan(self) -> core.Plan:
         make = plans.grid_plan if self.by_channel else plans.shared_grid_plan

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from .._arguments import checks
+from .._arguments import checks, results
 from .._arguments.coordinates import exact
 from .._arguments.grids import Grid
 from .._kernels.basis import half_turns
@@ -91,6 +91,7 @@ class SineType(Stored):
         """
         start = checks.integer(start, "start", -(2**48), 2**48)
         stop = checks.integer(stop, "stop", start, 2**48)
+        results.require_room(16 * (stop - start), "stop")
         cells, fractions = self._zeros(np.arange(start, stop, dtype=float))
         return cells + fractions
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arguments.coordinates import exact, tick_of, time_kind
+from .._arguments.clocks import of_kind, tick_of
+from .._arguments.coordinates import exact, time_kind
 from .._arguments.grids import Grid
 from .._scattered.clouds import Cloud
 from .._schedule import tasks
@@ -83,7 +84,7 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
     """The lattice with the least greatest offset of the sorted real nodes `x` from their zeros."""
     unit = x.dtype if time_kind(x) else None
     given = Grid.regular(
-        (1.0 if unit is None else np.ones((), unit.str.replace("M", "m", 1))) if dx is None else dx,
+        (1.0 if unit is None else np.ones((), of_kind(unit, "m"))) if dx is None else dx,
         x[0] if x0 is None else x0,
     ).accept(x, "x")
     if given.step < 0:

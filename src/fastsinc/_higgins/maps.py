@@ -71,12 +71,23 @@ class HigginsMap:
         return float(np.linalg.norm(np.diag(sizes[1:], 1) + np.diag(sizes[1:], -1), 2))
 
 
+def _width(band: float) -> int:
+    return math.ceil(_SHAPE / (math.pi * (1 - band)))
+
+
+def windowed_room(nodes: int, targets: int, band: float) -> int:
+    """About how many doubles a `WindowedMap` takes: its targets, and the fit at one end."""
+    width = _width(band)
+    near_end = targets * min(2 * width + 2, nodes) // (2 * nodes)
+    return 8 * targets + near_end * (2 * len(ends.DAMPINGS) + 4 * ends.fitted_length(width))
+
+
 class WindowedMap(HigginsMap):
     """The same sum under a Kaiser window, with fitted weights where that meets an end."""
 
     def __init__(self, product: Product, weights: Array, targets: Cloud, band: float) -> None:
         super().__init__(product, weights, targets)
-        self.width = math.ceil(_SHAPE / (math.pi * (1 - band)))
+        self.width = _width(band)
         self.window = kaiser_series(_SHAPE)[:52].astype(float)
         self.margin = -(-(self.width + 1) // self.nodes.leaf)
         self.first_leaf = min(self.nodes.span[0], targets.span[0]) - self.margin

@@ -8,6 +8,7 @@ of each point, so the tree sums it, however far the nodes drift.
 import copy
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -24,9 +25,34 @@ _CROWD = 52
 _PAIRS = 1 << 16
 
 
-def is_low(cloud: Cloud) -> bool:
-    """Tell whether a leaf's series keeps its digits at these heights."""
-    return cloud.heights is None or bool(np.abs(cloud.heights).max(initial=0) <= cloud.leaf / 32)
+def too_high(cloud: Cloud) -> Array:
+    """The points at whose heights a leaf's series loses its digits."""
+    if cloud.heights is None:
+        return np.zeros(0, np.intp)
+    return np.flatnonzero(np.abs(cloud.heights) > cloud.leaf / 32)
+
+
+def _by_height(
+    targets: Cloud,
+    has_tree: bool,
+    low: Callable[[Cloud, Any], Array],
+    high: Callable[[Cloud, Any], Array],
+) -> Array:
+    """Join what `low` makes of the targets that the tree serves, and `high` of the others.
+
+    Each gets its targets, and where those are.
+    """
+    dear = too_high(targets)
+    if not has_tree or 0 < len(dear) == len(targets):
+        return high(targets, slice(None))
+    if not len(dear):
+        return low(targets, slice(None))
+    cheap, values = np.delete(np.arange(len(targets)), dear), np.empty(len(targets), complex)
+    values[cheap], values[dear] = (
+        low(targets[cheap].on_axis_if_real(), cheap),
+        high(targets[dear], dear),
+    )
+    return values
 
 
 @functools.cache
@@ -70,7 +96,7 @@ class Product:
         cells, fractions = base._zeros(np.arange(first, first + count, dtype=float))
         self.zeros = Cloud(np.subtract(cells, first, out=cells), fractions, None, nodes.leaf)
         self.far: FarField | None = None
-        if is_low(nodes) and np.abs(nodes.cells[[0, -1]]).max() <= 4 * count + 1024:
+        if not len(too_high(nodes)) and np.abs(nodes.cells[[0, -1]]).max() <= 4 * count + 1024:
             span = min(nodes.span[0], self.zeros.span[0]), max(nodes.span[1], self.zeros.span[1])
             self.span = span
             if np.diff(nodes.starts(*span)).max() <= _CROWD:
@@ -162,16 +188,20 @@ class Product:
 
     def reduced(self, targets: Cloud) -> Array:
         """G at sorted points, or its derivative where a point is exactly on a node."""
-        values = np.empty(
-            len(targets), complex if max(targets.parts, self.nodes.parts) == 2 else float
-        )
+        return _by_height(targets, self.far is not None, self._by_tree, self._directly)
 
+    def _directly(self, targets: Cloud, _: Any) -> Array:
         def direct(block: slice) -> Array:
             with np.errstate(all="ignore"):
                 return self._times_base(targets[block], self._direct_ratio(targets[block]))
 
-        if self.far is None or not is_low(targets):
-            return _blockwise(direct, len(targets), len(self.nodes), self.workers)
+        return _blockwise(direct, len(targets), len(self.nodes), self.workers)
+
+    def _by_tree(self, targets: Cloud, _: Any) -> Array:
+        assert self.far is not None
+        values = np.empty(
+            len(targets), complex if max(targets.parts, self.nodes.parts) == 2 else float
+        )
         inside = self.far.within_reach(targets)
         near = targets if inside == slice(0, len(targets)) else targets[inside]
 
@@ -211,18 +241,29 @@ def cauchy_sums(
     sources: Cloud, charges: Array, targets: Cloud, hits: Array | None, fast: bool, workers: int
 ) -> Array:
     """The sums of charge/(z - t): by the tree if `fast`, or else term by term."""
-    if fast and is_low(targets):
-        return clouds.by_parts(
-            lambda part: clouds.cauchy_sums(sources, part, targets, hits, workers), charges
+    found = np.full(len(targets), -1, np.intp) if hits is None else hits
+
+    def by_tree(some: Cloud, places: Any) -> Array:
+        own = found[places]
+        sums = clouds.by_parts(
+            lambda part: clouds.cauchy_sums(sources, part, some, own, workers), charges
         )
+        found[places] = own
+        return sums
 
-    def rows(block: slice) -> Array:
-        d = _differences(targets[block], sources)
-        close = np.abs(d) < HIT_RADIUS
-        if hits is not None:
+    def directly(some: Cloud, places: Any) -> Array:
+        own = found[places]
+
+        def rows(block: slice) -> Array:
+            d = _differences(some[block], sources)
+            close = np.abs(d) < HIT_RADIUS
             row, column = np.nonzero(close)
-            hits[block][row] = column
-        with np.errstate(all="ignore"):
-            return np.where(close, 0, charges / d).sum(axis=1)  # type: ignore[no-any-return]
+            own[block][row] = column
+            with np.errstate(all="ignore"):
+                return np.where(close, 0, charges / d).sum(axis=1)  # type: ignore[no-any-return]
 
-    return _blockwise(rows, len(targets), len(sources), workers)
+        sums = _blockwise(rows, len(some), len(sources), workers)
+        found[places] = own
+        return sums
+
+    return _by_height(targets, fast, by_tree, directly)

@@ -23,6 +23,11 @@ class Generalized(Split):
         """The split holds, and has no singularity, beyond this distance."""
         return 0.0
 
+    @property
+    def size(self) -> float:
+        """About the greatest gain of any tone, to which rounding is proportional."""
+        return 1.0
+
     def _is_resolved(self, box: int) -> bool:
         """Tell whether the basis interpolates the split one box away, to rounding."""
         merge = basis.level_matrices(basis.ORDER)[0]
@@ -33,7 +38,7 @@ class Generalized(Split):
                 interpolated = merge @ self.smooth(wave, half * (3 + x))
                 if (
                     not np.abs(interpolated - self.smooth(wave, half * (3 + between))).max() * box
-                    < 2e-15
+                    < 2e-15 * self.size
                 ):
                     return False
         return True
@@ -189,17 +194,47 @@ class WindowSplit(_Piecewise):
         return tuple(Wave)
 
     @property
+    def size(self) -> float:
+        return max(1.0, *map(abs, self.series))
+
+    @functools.cached_property
     def extent(self) -> float:
         """From here on the split's terms are too small to cancel."""
-        sizes, radius = np.abs(self._end_derivatives).sum(axis=0), 8.0
+        sizes, radius = np.abs(self._end_derivatives).sum(axis=0) / self.size, 8.0
         with np.errstate(over="ignore"):
             while np.polynomial.polynomial.polyval(16 / radius, sizes) > radius:
                 radius *= 1.25
         return radius
 
     def central_values(self, x: Floats) -> Floats:
+        close, values = x < len(self.series) * (2 / np.pi) + 4, np.empty(len(x))
+        values[close], values[~close] = self._by_quadrature(x[close]), self._by_bessel(x[~close])
+        return values
+
+    @functools.cached_property
+    def _legendre_series(self) -> Floats:
+        total = np.zeros(len(self.series) + 1)
+        previous: Array = np.array([0.0, 1.0])
+        current: Array = np.ones(1)
+        for coefficient in self.series:
+            total[: len(current)] += coefficient * current
+            following = 2 * np.polynomial.legendre.legmulx(current)
+            following[: len(previous)] -= previous
+            previous, current = current, following
+        return total[:-1]
+
+    def _by_bessel(self, x: Floats) -> Floats:
+        """P_n transforms into i^n j_n, whose recurrence is stable while n is below the argument."""
+        (cosine, sine), angle = basis.half_turns(x / 2), x * (np.pi / 2)
+        previous, current, sums = cosine / angle, sine / angle, np.zeros((4, len(x)))
+        for n, coefficient in enumerate(self._legendre_series):
+            sums[n % 4] += coefficient * current
+            previous, current = current, (2 * n + 1) / angle * current - previous
+        return np.asarray(cosine * (sums[0] - sums[2]) - sine * (sums[1] - sums[3]))
+
+    def _by_quadrature(self, x: Floats) -> Floats:
         # Gauss panels in the angle, where the window and the cosine are both bandlimited
-        panels = int(len(self.series) / 6 + self.extent / 4) + 2
+        panels = len(self.series) // 3 + 4
         nodes, weights = np.polynomial.legendre.leggauss(24)
         total = np.zeros(len(x))
         for panel in range(panels):

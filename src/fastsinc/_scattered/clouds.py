@@ -56,6 +56,11 @@ class Cloud:
         fractions, heights = (a if a is None else a[chosen] for a in (self.fractions, self.heights))
         return Cloud(self.cells[chosen], fractions, heights, self.leaf)
 
+    def on_axis_if_real(self) -> "Cloud":
+        if self.heights is None or self.heights.any():
+            return self
+        return Cloud(self.cells, self.remainders().real.copy(), None, self.leaf)
+
     def remainders(self) -> Array:
         """Each position less its cell."""
         fractions = np.zeros(len(self)) if self.fractions is None else self.fractions

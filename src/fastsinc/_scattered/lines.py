@@ -23,7 +23,7 @@ def map_lines(
     """Check and scale the samples, and give each channel the `count` values of its lines."""
     record = jobs.surveyed(Job(samples), workers).record
     assert record is not None
-    result = results.allocate(samples.shape_with((count,)), dtype or samples.dtype)
+    result = results.allocate(samples.shape_with((count,)), dtype or samples.dtype, samples.name)
     rows = np.moveaxis(result, samples.axis, -1)
     lines = itertools.product(np.ndindex(rows.shape[:-1]), range(1 + (samples.dtype.kind == "c")))
     for line, ((channel, part), scale) in enumerate(

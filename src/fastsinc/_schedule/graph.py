@@ -3,18 +3,21 @@
 import bisect
 import itertools
 import math
-import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
+from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 
 from .._engine.job import Job
 from .._typing import Array
-from .pieces import Pieces
+from .pieces import Pieces, probes_of, stretch
+from .rereading import Rereading, Spot, nothing
+
+_HALO_BLOCKS = 3
 
 Key = tuple[Any, ...]
 Batch = tuple[int, ...]
@@ -28,58 +31,49 @@ class Survey(NamedTuple):
     pieces: Pieces
     adjustments: Key
     joined: Key | None
+    # The chunks as the first and the last pass read them, by their number; none are empty
+    originals: dict[int, Key]
+    chunks: dict[int, Key]
+    # The small things that must be at hand before that pass starts, lest its chunks wait for them
+    awaited: list[Key]
 
 
 def edges_of(sizes: Sequence[int]) -> list[int]:
     return [0, *itertools.accumulate(sizes)]
 
 
-def _stretch(axis: int, start: int, stop: int, chunk: Array) -> Array:
-    # A copy, so that a halo does not keep its whole chunk alive
-    return chunk[(slice(None),) * axis + (slice(start, stop),)].copy()
+def _overlaps(edges: list[int], start: int, stop: int) -> Iterator[tuple[int, int, int, int]]:
+    """The parts of an array cut at `edges` that hold start..stop-1: number, from, to and size."""
+    for i in range(bisect.bisect_right(edges, start) - 1, bisect.bisect_left(edges, stop)):
+        low, high = max(start, edges[i]) - edges[i], min(stop, edges[i + 1]) - edges[i]
+        if low < high:
+            yield i, low, high, edges[i + 1] - edges[i]
 
 
-def _joined(axis: int, parts: Sequence[Array]) -> Array:
+def _joined(axis: int, parts: Sequence[Array], _awaited: Any = None) -> Array:
     return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
 
 
-def _store_behind(array: Any) -> Any:
-    """The HDF5 or Zarr array that `array` merely wraps, if any.
-
-    Each pass reads that anew, where Dask would hold every chunk from the first pass to the last.
-    """
-    key = f"original-{array.name}"
-    store = getattr(array.dask, "layers", {}).get(key, {}).get(key)
-    store = getattr(store, "value", store)
-    known = type(store).__module__.partition(".")[0] in ("h5py", "zarr")
-    return store if known and (store.shape, store.dtype) == (array.shape, array.dtype) else None
-
-
-class _Stored:
-    """Samples that are read by the task that uses them."""
-
-    def __init__(self, store: Any, index: tuple[slice, ...]) -> None:
-        self.store, self.index = store, index
-        self.shape = tuple(part.stop - part.start for part in index)
-
-    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
-        return np.asarray(self.store[self.index], dtype)
+def description(job: Job) -> tuple[Any, ...]:
+    """All that decides a job's result, for a name that is the same each time."""
+    return type(job).__name__, sorted(vars(job).items())
 
 
 class Graph:
     """Tasks over a job's lazy samples, which are cut into pieces of whole blocks."""
 
-    def __init__(self, job: Job, workers: int) -> None:
+    def __init__(self, job: Job, workers: int, points: Any = None) -> None:
         self.source, self.axis, length = job.samples.array, job.samples.axis, job.samples.length
         self.job, self.workers = job.changed(samples=job.samples._replace(array=None)), workers
-        self.token = uuid.uuid4().hex
+        self.token = tokenize(self.source, points, workers, description(self.job))
         self.tasks: dict[Key, Any] = {}
-        self.inputs, self.store = [self.source], _store_behind(self.source)
+        self.inputs = [self.source]
+        self.kept_layers: set[str] = set()
         sizes = self.source.chunks[self.axis]
-        # This balances the halos, of a block, against the summaries, of 16 numbers a block.
-        self.block = 1 << min(max((64 * max(sizes)).bit_length() // 2, 6), 16)
+        # This balances the halos, of four blocks, against the top trees, of 64 numbers a block.
+        self.block = 1 << min(max((32 * max(sizes)).bit_length() // 2, 6), 16)
         self.chunk_edges = edges_of(sizes)
-        starts = {edge - edge % self.block for edge in self.chunk_edges[:-1]} - {length}
+        starts = {edge - edge % self.block for edge in self.chunk_edges if edge < length}
         self.edges = [*sorted(starts), length]
         self.other_edges = [
             edges_of(sizes) for i, sizes in enumerate(self.source.chunks) if i != self.axis
@@ -97,91 +91,141 @@ class Graph:
     def channels(self, batch: Batch) -> tuple[slice, ...]:
         return tuple(slice(e[i], e[i + 1]) for e, i in zip(self.other_edges, batch, strict=True))
 
-    def fetch(
-        self, keys: Callable[[int], Key], edges: list[int], start: int, stop: int
-    ) -> list[Key]:
-        """The parts, never none, that make up start..stop-1 of an array that is cut at `edges`."""
-        first = min(bisect.bisect_right(edges, start), len(edges) - 1) - 1
+    def _samples(self, survey: Survey, start: int, stop: int) -> list[Key]:
+        """The parts of these samples. Halos are kept from the first pass, so that a task of the
+        last needs one chunk alone, and none is held whatever the order of the tasks."""
         parts = []
-        for i in range(first, max(bisect.bisect_left(edges, stop), first + 1)):
-            low, high = max(start, edges[i]) - edges[i], min(stop, edges[i + 1]) - edges[i]
-            whole = high - low == edges[i + 1] - edges[i]
-            parts.append(
-                keys(i)
-                if whole
-                else self.add("halo", partial(_stretch, self.axis, low, high), keys(i))
-            )
+        for i, low, high, size in _overlaps(self.chunk_edges, start, stop):
+            if high - low == size:
+                parts.append(survey.chunks[i])
+            elif high - low <= min(_HALO_BLOCKS * self.block, size // 2):
+                cut = partial(survey.pieces.cut, self._chunk(survey.batch, i)[1], low, high)
+                parts.append(self.add("edge", cut, survey.originals[i]))
+                survey.awaited.append(parts[-1])
+            else:
+                parts.append(self._stretch(survey.chunks[i], low, high))
         return parts
 
-    def _samples(self, batch: Batch, start: int, stop: int) -> list[Any]:
-        if self.store is not None:
-            index = self.index(self.channels(batch), slice(start, stop))
-            return [_Stored(self.store, index)]
-        name = self.source.name
-        return self.fetch(lambda i: (name, *self.index(batch, i)), self.chunk_edges, start, stop)
+    def _stretch(self, key: Key, start: int, stop: int) -> Key:
+        return self.add("part", partial(stretch, self.axis, start, stop), key)
 
-    def survey(self, batch: Batch) -> Survey:
-        """Add the steps that come before the last, for a batch of channels."""
+    def _pieces(self, batch: Batch) -> Pieces:
         numbers = np.arange(math.prod(e[-1] for e in self.other_edges))
         chosen = numbers.reshape([e[-1] for e in self.other_edges])[self.channels(batch)]
         job = (
             self.job.for_channels(np.ravel(chosen), len(numbers)) if numbers[1:].size else self.job
         )
-        pieces = Pieces(job, self.block, self.workers)
-        corner = tuple(part.start for part in self.channels(batch))
-        findings = [
-            self.add(
-                "inspect",
-                partial(pieces.inspect, self.index(corner, start)),
-                (self.source.name, *self.index(batch, i)),
-            )
-            for i, (start, stop) in enumerate(itertools.pairwise(self.chunk_edges))
-            if start < stop
-        ]
-        adjustments = self.add("adjust", pieces.adjust, findings)
-        if not pieces.has_tree():
-            return Survey(batch, pieces, adjustments, None)
-        summaries = [
-            self.add(
-                "summarize",
-                partial(pieces.summarize, start),
-                adjustments,
-                self._samples(batch, start, stop),
-            )
-            for start, stop in itertools.pairwise(self.edges)
-        ]
-        joined = self.add("join", pieces.join, adjustments, summaries)
-        return Survey(batch, pieces, adjustments, joined)
+        return Pieces(job, self.block, self.workers)
+
+    def _chunk(self, batch: Batch, i: int) -> tuple[Key, tuple[slice, ...]]:
+        """A chunk's key in the input, and its place in the whole array."""
+        along = slice(*self.chunk_edges[i : i + 2])
+        return (self.source.name, *self.index(batch, i)), self.index(self.channels(batch), along)
+
+    def _head(self, i: int) -> int:
+        """How many of a chunk's samples belong to the piece that ends within it."""
+        start, stop = self.chunk_edges[i : i + 2]
+        return max(self.edges[bisect.bisect_right(self.edges, stop) - 1] - start, 0)
+
+    def _join(
+        self, pieces: Pieces, adjustments: Key, findings: Mapping[int, Key], read: Mapping[int, Key]
+    ) -> Key:
+        """A summary reads one chunk, so that none is held whatever the order of the tasks."""
+        summaries: list[Key] = []
+        before: list[Key] = []
+        for i, key in findings.items():
+            if self._head(i):
+                start, stop = self.edges[len(summaries) : len(summaries) + 2]
+                step = partial(pieces.summarize, start, stop)
+                summaries.append(self.add("summarize", step, adjustments, before, read[i]))
+                before = []
+            before.append(key)
+        return self.add("join", pieces.join, adjustments, summaries)
+
+    def surveys(self, batches: Sequence[Batch]) -> dict[Batch, Survey]:
+        """Add the steps before the last. Each pass reads the input when the one before is done."""
+        numbers = [i for i, size in enumerate(self.source.chunks[self.axis]) if size]
+        pieces = {batch: self._pieces(batch) for batch in batches}
+        chunks = {(b, k): self._chunk(b, i) for b in batches for k, i in enumerate(numbers)}
+        keys = {spot: key for spot, (key, _) in chunks.items()}
+        rereading = Rereading(self.source, keys, self.add)
+        self.kept_layers = rereading.kept_layers
+
+        def by_batch(steps: Mapping[Spot, Key]) -> dict[Batch, dict[int, Key]]:
+            return {b: {i: steps[b, k] for k, i in enumerate(numbers)} for b in batches}
+
+        def inspect(spot: Spot, chunk: Any) -> Key:
+            step = partial(pieces[spot[0]].inspect, chunks[spot][1], self._head(numbers[spot[1]]))
+            originals[spot] = chunk
+            return self.add("inspect", step, chunk)
+
+        def reread(spot: Spot, chunk: Any) -> Key:
+            step = partial(pieces[spot[0]].reread, chunks[spot][1], spot[1])
+            return self.add("read", step, chunk, probes[spot[0]])
+
+        originals: dict[Spot, Key] = {}
+        findings = by_batch(rereading.first_pass(inspect))
+        adjustments, probes, joined = {}, {}, {}
+        for b, own in findings.items():
+            adjustments[b] = self.add("adjust", pieces[b].adjust, list(own.values()))
+            probes[b] = self.add("probes", probes_of, list(own.values()), adjustments[b])
+        if batches and pieces[batches[0]].has_tree():
+            for b, read in by_batch(rereading.later_pass(reread, probes)).items():
+                joined[b] = self._join(pieces[b], adjustments[b], findings[b], read)
+        awaited = {b: [joined.get(b, probes[b])] for b in batches}
+        done = {b: self.add("done", nothing, awaited[b]) for b in batches}
+        first = by_batch(originals)
+        last = by_batch(rereading.later_pass(reread, done, is_last=True))
+        return {
+            b: Survey(b, pieces[b], adjustments[b], joined.get(b), first[b], last[b], awaited[b])
+            for b in batches
+        }
 
     def finish(self, survey: Survey, start: int, stop: int, *points: Key) -> Key:
         """Add the last step for these entries, or for packed `points` within these cells."""
-        batch, pieces, adjustments, joined = survey
+        batch, pieces, adjustments, joined, _, _, awaited = survey
         reach, block = pieces.job.reads(start, stop), self.block
         ends = (reach[0] // block - 1) * block, ((reach[1] - 1) // block + 2) * block
         low, high = (min(max(end, 0), self.edges[-1]) for end in ends)
         clip = partial(pieces.clip, reach)
-        clipped = self.add("clip", clip, adjustments, joined) if joined else []
+        clipped = [self.add("clip", clip, adjustments, joined)] if joined else []
+        awaited += [*clipped, *points]
         step = partial(pieces.finish, low, reach, range(0 if points else start, stop))
-        samples = self._samples(batch, low, high)
-        return self.add("finish", step, adjustments, clipped, samples, *points)
+        shape = self.index(tuple(s.stop - s.start for s in self.channels(batch)), 0)
+        none = (partial(np.empty, shape, pieces.job.samples.dtype),)
+        samples = self._samples(survey, low, high) or [none]
+        return self.add("finish", step, adjustments, clipped[0] if joined else [], samples, *points)
 
     def array(
         self, pieces: Callable[[Survey], list[Key]], edges: list[int], sizes: Sequence[int]
     ) -> Any:
         """The result in chunks of these `sizes`, from each batch's pieces, cut at `edges`."""
         name, dtype = f"fastsinc-{self.token}", self.job.dtype
-        for batch in itertools.product(*(range(len(each) - 1) for each in self.other_edges)):
-            shape = tuple(s.stop - s.start for s in self.channels(batch))
-            keys = pieces(self.survey(batch)) if all(shape) and edges[-1] else []
+        is_alike = tuple(sizes) == self.source.chunks[self.axis]
+        batches = list(itertools.product(*(range(len(each) - 1) for each in self.other_edges)))
+        shapes = {b: tuple(s.stop - s.start for s in self.channels(b)) for b in batches}
+        surveys = self.surveys([b for b in batches if all(shapes[b]) and edges[-1]])
+        for batch in batches:
+            keys = dict(enumerate(pieces(surveys[batch]))) if batch in surveys else {}
             for i, (start, stop) in enumerate(itertools.pairwise(edges_of(sizes))):
-                task: tuple[Any, ...] = (partial(np.empty, self.index(shape, stop - start), dtype),)
+                shape = self.index(shapes[batch], stop - start)
+                task: tuple[Any, ...] = (partial(np.empty, shape, dtype),)
                 if keys and start < stop:
-                    task = (
-                        partial(_joined, self.axis),
-                        self.fetch(keys.__getitem__, edges, start, stop),
+                    # A result that is stored over its source must wait until that has been read.
+                    low, high = surveys[batch].pieces.job.reads(start, stop)
+                    is_unread = is_alike and (
+                        self.job.points is not None or low >= stop or high <= start
                     )
+                    read = self.add("done", nothing, surveys[batch].chunks[i]) if is_unread else []
+                    parts = [
+                        keys[k] if high - low == size else self._stretch(keys[k], low, high)
+                        for k, low, high, size in _overlaps(edges, start, stop)
+                    ]
+                    task = (partial(_joined, self.axis), parts, read)
                 self.tasks[(name, *self.index(batch, i))] = task
         chunks = list(self.source.chunks)
         chunks[self.axis] = tuple(sizes)
         graph = HighLevelGraph.from_collections(name, self.tasks, self.inputs)
+        needed = {name: graph.dependencies[name] | self.kept_layers}
+        graph = HighLevelGraph(graph.layers, {**graph.dependencies, **needed})
         return da.Array(graph, name, tuple(chunks), meta=np.empty((0,) * len(chunks), dtype))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import checks, results
+from .._arguments import checks, overlaps, results
 from .._arguments.samples import Samples
 from .._core import core
 from .._engine.job import Job
@@ -44,19 +44,32 @@ def copied(samples: Samples, workers: int) -> Samples:
     return samples._replace(array=copy.swapaxes(samples.axis, -1), record=None)
 
 
+def _fill(job: Job, rows: Array, workers: int) -> None:
+    axis, parts = job.samples.axis, job.apart()
+    if parts is None:
+        return drive(job.steps(job.record(), rows, axis), job.samples, workers)
+    cheap, entries, dear = parts
+    values = result_of(dear, workers)
+    if cheap.dtype != job.dtype:
+        rows.imag = 0
+    _fill(cheap, rows if cheap.dtype == job.dtype else rows.real, workers)
+    rows[(slice(None),) * axis + (entries,)] = values
+
+
 def result_of(job: Job, workers: int, out: Any = None) -> Array:
     """Run a job in memory, and return a plain array, even of no dimensions."""
     samples = job.samples
-    result = results.result_array(samples.shape_with(job.shape), job.dtype, out)
+    cause = job.sized_by or samples.name
+    result = results.result_for(samples, job.shape, job.dtype, out, cause, job.gain)
     if not result.size:
         surveyed(job.bare(), workers)
         return result
     if out is not None:
         job = job.clear_of(result)
-        if results.overlaps(samples.array, result, samples.name):
+        if overlaps.overlaps(samples.array, result, samples.name):
             job = job.changed(samples=copied(samples, workers))
     rows = result if len(job.shape) == 1 else result.reshape(samples.shape_with((job.count,)))
-    drive(job.steps(job.record(), rows, samples.axis), job.samples, workers)
+    _fill(job, rows, workers)
     if rows is not result and not np.may_share_memory(rows, result):
         # The axes of the points could not be merged within `out`.
         result[...] = rows.reshape(result.shape)

@@ -9,21 +9,25 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
+from dask.base import tokenize
 from dask.delayed import delayed
 
-from .._arguments.coordinates import coordinates
+from .._arguments import overlaps, results
 from .._arguments.grids import packed
 from .._engine.job import Job
 from .._typing import Array
 from . import sorting, tasks
-from .graph import Graph, Key, Survey, edges_of
-from .jobs import result_of, surveyed
+from .graph import Graph, Key, Survey, description, edges_of
+from .jobs import copied, result_of, surveyed
+
+# The memory that the tasks of one chunk take in a graph
+_TASK_DOUBLES = 500
 
 
 def lazy_result(job: Job, workers: int, out: Any) -> Any:
     if out is not None:
         raise ValueError("out cannot take a lazy result; leave it out, and use dask.array.store")
-    samples = job.samples
+    job, samples = job.detached(), job.samples
     if not samples.is_lazy:
         return _at_lazy_points(job, workers)
     if job.points is None:
@@ -39,12 +43,13 @@ def _in_order(job: Job, workers: int) -> Any:
     apart = range(samples.array.ndim) if high - low > max(chunks) else range(samples.is_repeated)
     array = samples.array.rechunk({i: 1 for i in apart if i != axis}) if apart else samples.array
     graph = Graph(job.changed(samples=samples._replace(array=array)), workers)
-    edges = graph.edges
+    edges = sorted(set(graph.chunk_edges))
     if job.count != samples.length:
         size = math.ceil(max(np.diff(edges)) * min(job.density, 4))
         if job.density >= 1:
             # A result far longer than the record should not come in tiny chunks.
             size = max(size, min(job.count // (8 * len(edges)), 1 << 22))
+        results.require_room(_TASK_DOUBLES * (job.count // size), job.sized_by or samples.name)
         edges = [*range(0, max(job.count, 1), size), job.count]
         chunks = np.diff(edges).tolist()
 
@@ -58,12 +63,14 @@ def _route(
     job: Job, edges: Sequence[int], parts: Sequence[Array]
 ) -> tuple[list[Array], Array | None]:
     """Each piece's packed points, and where they were unless that is their order."""
-    x = coordinates(np.concatenate(parts), "x")
-    points = np.empty(len(x), complex)
-    for chunk in tasks.slices(len(x), tasks.CHUNK):
-        placing = job.at(x[chunk], False).placing()
-        assert placing
-        points[chunk] = packed(*placing.locate())
+    located = [np.zeros(0, complex)]
+    for part in parts:
+        x = job.at(part, False).points
+        for chunk in tasks.slices(len(x), tasks.CHUNK):
+            placing = job.at(x[chunk], False).placing()
+            assert placing
+            located.append(packed(*placing.locate()))
+    points = np.concatenate(located)
     homes, order = sorting.sort(np.searchsorted(edges[1:-1], points.real, "right"))
     ends = np.searchsorted(homes, range(1, len(edges) - 1))
     return np.split(points if order is None else points[order], ends), order
@@ -80,17 +87,18 @@ def _merged(axis: int, order: Array | None, parts: Sequence[Array]) -> Array:
 def _at_points(job: Job, workers: int) -> Any:
     """Each piece of the record serves the points that lie in it."""
     x, nowhere = job.points.reshape(-1), np.zeros(0, complex)
-    graph = Graph(job.at(nowhere, True), workers)
-    router = job.changed(samples=graph.job.samples, points=nowhere)
-    cells = list(itertools.pairwise(graph.edges))
+    router = job.changed(samples=job.samples._replace(array=None), points=nowhere)
+    graph = Graph(job.at(nowhere, True), workers, (x, description(router)))
+    edges = sorted(set(graph.chunk_edges))
+    cells = list(itertools.pairwise(edges))
     order: Key | None = None
     if isinstance(x, da.Array):
         graph.inputs.append(x)
-        routed = graph.add("route", partial(_route, router, graph.edges), x.__dask_keys__())
+        routed = graph.add("route", partial(_route, router, edges), x.__dask_keys__())
         points = [graph.add("points", partial(_routed_to, i), routed) for i in range(len(cells))]
         order, sizes = graph.add("order", operator.itemgetter(1), routed), x.chunks[0]
     else:
-        groups, ranks = _route(router, graph.edges, [x])
+        groups, ranks = _route(router, edges, [x])
         cells = [ends for ends, group in zip(cells, groups, strict=True) if len(group)]
         points = [graph.add("points", partial(np.asarray, group)) for group in groups if len(group)]
         sizes = [len(group) for group in groups if len(group)] or [0]
@@ -105,18 +113,23 @@ def _at_points(job: Job, workers: int) -> Any:
 
 
 def _at_chunk(workers: int, x: Array, job: Job) -> Array:
-    return result_of(job.at(coordinates(x, "x"), False), workers)
+    return result_of(job.at(x, False), workers)
 
 
 def _at_lazy_points(job: Job, workers: int) -> Any:
     """Each chunk of the points reads the whole record, which is in memory."""
     x, shape, axis = job.points, job.samples.array.shape, job.samples.axis
     surveyed(job.bare(), workers)
-    shared = delayed(job.changed(points=None), traverse=False)
+    if overlaps.mapping_of(job.samples.array) is None:
+        job = job.changed(samples=copied(job.samples, workers))
+    job = job.changed(points=None)
+    token = tokenize(description(job))
+    shared = delayed(job, name=f"fastsinc-job-{token}", traverse=False)
     others = [i for i in range(len(shape)) if i != axis]
     own = list(range(len(shape), len(shape) + x.ndim))
     return da.blockwise(
         partial(_at_chunk, workers), [*others[:axis], *own, *others[axis:]], x, own, shared, None,
+        name=f"fastsinc-{tokenize(token, x, workers)}",
         new_axes={i: shape[i] for i in others},
         meta=np.empty((0,) * (len(others) + x.ndim), job.dtype),
     )  # fmt: skip

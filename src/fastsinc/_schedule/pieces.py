@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arguments import checks
+from .._arguments.containers import contents_of
 from .._core import core
 from .._engine.job import Job
 from .._typing import Array, Floats
@@ -19,6 +20,23 @@ class Findings(NamedTuple):
     rows: Floats
     # The index in the whole array, and the value, of the first sample that is not finite
     fault: tuple[tuple[int, ...], Any] | None
+    # A few samples, by which a later pass knows the chunk again
+    probe: Array
+    # The samples after its last whole block, which are summarized with the next chunk
+    tail: Array
+
+
+def _probe(array: Array) -> Array:
+    return np.asarray(array.flat[:: array.size // 16 + 1], complex)
+
+
+def probes_of(findings: Sequence[Findings], _awaited: Any) -> tuple[Array, ...]:
+    return tuple(each.probe for each in findings)
+
+
+def stretch(axis: int, start: int, stop: int, chunk: Array) -> Array:
+    # A copy, so that it does not keep its whole chunk alive
+    return chunk[(slice(None),) * axis + (slice(start, stop),)].copy()
 
 
 def _copy_common(source: tuple[int, Floats], target: tuple[int, Floats]) -> None:
@@ -38,8 +56,7 @@ class Pieces(NamedTuple):
     def _record(self, first: int, parts: Sequence[Array], adjustments: Floats) -> core.Record:
         """The samples from `first` on, standing in for the whole record."""
         samples = self.job.samples
-        arrays = [checks.numbers(part, samples.name) for part in parts]
-        array = arrays[0] if len(arrays) == 1 else np.concatenate(arrays, samples.axis)
+        array = parts[0] if len(parts) == 1 else np.concatenate(parts, samples.axis)
         record = core.Record(array, samples.axis, self.job.beyond, False)
         record.stand_for(samples.length, first, self.block, adjustments)
         return record
@@ -53,18 +70,51 @@ class Pieces(NamedTuple):
     def has_tree(self) -> bool:
         return bool(self._pyramids(np.empty((0, 3)), None))
 
-    def inspect(self, corner: tuple[int, ...], chunk: Array) -> Findings:
-        """What one chunk, which starts at the index `corner`, adds to the record's adjustments."""
-        samples = self.job.samples
-        array = checks.numbers(chunk, samples.name)
+    def _numbers(self, place: tuple[slice, ...], chunk: Any) -> tuple[Array, Array | None]:
+        """A chunk as its array declares it, which Dask does not enforce, and its mask."""
+        name, dtype = self.job.samples.name, self.job.samples.dtype
+        found = checks.numeric(contents_of(chunk, name), name)
+        array, shape = found.blanked(), tuple(part.stop - part.start for part in place)
+        if array.shape != shape:
+            raise ValueError(f"{name} has a chunk of shape {array.shape}, but declares {shape}")
+        if array.dtype.kind == "c" and dtype.kind != "c":
+            raise TypeError(f"{name} has a complex chunk, but a real dtype; declare it complex")
+        if checks.result_dtype(array.dtype) != dtype:
+            with np.errstate(over="ignore"):
+                array = array.astype(dtype)
+        return array, found.mask
+
+    def inspect(self, place: tuple[slice, ...], head: int, chunk: Any) -> Findings:
+        """What the chunk at `place` adds to the record's adjustments."""
+        samples, (array, mask) = self.job.samples, self._numbers(place, chunk)
         steps = self.job.bare().steps(core.Record(array, samples.axis, self.job.beyond, False))
         drive(steps, samples, 1)
-        rows = steps.findings()
+        rows, tail = steps.findings(), np.split(array, [head], samples.axis)[1].copy()
         faulty = samples.check_finite and np.isinf(rows[:, 0]).any()
-        place = checks.first_not_finite(array) if faulty else None
-        if place is None:
-            return Findings(rows, None)
-        return Findings(rows, (tuple(np.add(corner, place).tolist()), array[place]))
+        index = checks.first_not_finite(array) if faulty else None
+        if index is None:
+            return Findings(rows, None, _probe(array), tail)
+        value = "masked" if mask is not None and mask[index] else array[index]
+        whole = tuple(part.start + i for part, i in zip(place, index, strict=True))
+        return Findings(rows, (whole, value), _probe(array), tail)
+
+    def cut(self, place: tuple[slice, ...], start: int, stop: int, chunk: Any) -> Array:
+        return stretch(self.job.samples.axis, start, stop, self._numbers(place, chunk)[0])
+
+    def reread(
+        self, place: tuple[slice, ...], number: int, chunk: Any, probes: Sequence[Array]
+    ) -> Array:
+        """The chunk's numbers, once they are seen to be those of the first pass."""
+        array, first = self._numbers(place, chunk)[0], probes[number]
+        with np.errstate(all="ignore"):
+            # Threaded libraries may round differently each time.
+            differ = np.abs(_probe(array) - first) > 1e-5 * np.abs(first).max()
+        if differ.any():
+            raise ValueError(
+                f"{self.job.samples.name} gave other values when a chunk was computed again; the "
+                "sum needs several passes, so call its persist() first"
+            )
+        return array
 
     def adjust(self, findings: Sequence[Findings]) -> Floats:
         faults = [each.fault for each in findings if each.fault]
@@ -73,8 +123,13 @@ class Pieces(NamedTuple):
         rows = np.array([each.rows for each in findings])
         return core.adjustments_for(rows, self.job.samples.length, self.job.beyond)
 
-    def summarize(self, start: int, adjustments: Floats, parts: Sequence[Array]) -> Levels:
-        """For each pyramid, the moments of the blocks from `start` on."""
+    def summarize(
+        self, start: int, stop: int, adjustments: Floats, before: Sequence[Findings], chunk: Array
+    ) -> Levels:
+        """For each pyramid, the moments of a piece: earlier chunks' tails, then a chunk's head."""
+        tails, axis = [each.tail for each in before], self.job.samples.axis
+        head = stop - start - sum(tail.shape[axis] for tail in tails)
+        parts = [tail for tail in tails if tail.size] + np.split(chunk, [head], axis)[:1]
         record = self._record(start, parts, adjustments)
         drive(self.job.steps(record), self.job.samples, 1)
         blocks = (pyramid.levels()[0] for pyramid in record.pyramids.values())

@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 
+from .._arguments.coordinates import sortable
 from .._core import core
 from .._typing import Array
 from . import tasks
@@ -13,11 +14,11 @@ _BUCKET = 1 << 19
 
 def sort(values: Array, workers: int = 1) -> tuple[Array, Array | None]:
     """The 1-D values in rising order, NaN last, and where they were; None if they stay."""
-    count = len(values)
-    if (values[1:] >= values[:-1]).all():
+    count, keys = len(values), sortable(values)
+    if (keys[1:] >= keys[:-1]).all():
         return values, None
     if not 2 * _BUCKET < count < 1 << 32 or values.dtype != np.float64:
-        order = np.argsort(values)
+        order = np.argsort(keys)
         return values.take(order), order
     # Deal the values into buckets between the quantiles of a sample, and sort each.
     sample = values[np.random.default_rng(0).integers(count, size=64 * (count // _BUCKET))]

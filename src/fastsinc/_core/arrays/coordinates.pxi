@@ -1,4 +1,4 @@
-# Numbers, ticks and times of any dtype, read exactly as sums of two doubles.
+# Numbers, pairs of doubles, ticks and times, read exactly as sums of two doubles.
 
 from libc.math cimport NAN, isfinite
 from libc.stdint cimport INT64_MIN, int64_t, uint64_t
@@ -41,6 +41,11 @@ cdef inline void split_extended(const Layout* layout, const char* source, double
     low[0] = <double>(item - high[0]) if isfinite(high[0]) else 0
 
 
+cdef inline void split_pair(const char* source, double* high, double* low) noexcept nogil:
+    memcpy(high, source, 8)
+    memcpy(low, source + 8, 8)
+
+
 cdef Exact read_exactly(const Coordinates* x, Index start, Index count, double* high,
                         double* low) noexcept nogil:
     """Real parts from `start` on, in `high` and `low` unless the array itself will do."""
@@ -58,6 +63,8 @@ cdef Exact read_exactly(const Coordinates* x, Index start, Index count, double* 
     for i in range(count):
         if is_float:
             split_extended(layout, source + i * layout.step, high + i, low + i)
+        elif layout.kind == b"V":
+            split_pair(source + i * layout.step, high + i, low + i)
         else:
             split_integer(layout, source + i * layout.step, high + i, low + i)
         rounded |= low[i] != 0

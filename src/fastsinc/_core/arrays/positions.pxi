@@ -116,6 +116,10 @@ cdef void heed_stamp(const Positions* positions, double x, double x_low, Index c
     if fraction[0] == 0 and not is_end:
         return
     read_one(&positions.stamps, cell, stamp)
+    # A float that stands for a finer number, such as a clock's reading, has only its leading part.
+    cdef char own = positions.x.layout.kind, other = positions.stamps.layout.kind
+    if (own == b"V" and other == b"f") or (own == b"f" and other == b"V"):
+        x_low = stamp[1]
     cdef double ahead = x_low - stamp[1] if x == stamp[0] else x - stamp[0]
     cdef double side = copysign(1, ahead) * copysign(1, positions.axis.step)
     if ahead == 0:

@@ -1,0 +1,43 @@
+"""Room for sums of several parts, which may leave the range of floats though their total fits."""
+
+import numpy as np
+
+from .._typing import Array
+from .samples import Samples
+
+
+def _parts(array: Array) -> tuple[Array, ...]:
+    return (array.real, array.imag) if array.dtype.kind == "c" else (array,)
+
+
+def exponents_of(array: Array, axis: int) -> Array:
+    """The binary exponent of the greatest entry along `axis`; far below all others for zeros."""
+    ends = [end(part, axis) for part in _parts(array) for end in (np.max, np.min)]
+    with np.errstate(all="ignore"):
+        sizes = np.abs(np.array(ends, float)).max(axis=0)
+    return np.where(sizes == 0, -(1 << 14), np.frexp(sizes)[1])
+
+
+def moderated(samples: Samples, floor: Array | None = None) -> tuple[Samples, Array | None]:
+    """The samples over 2^shift, and each channel's shift; None if all have room as they are.
+
+    `floor` is the exponent of whatever else enters a channel's sums.
+    """
+    exponents = exponents_of(samples.array, samples.axis)
+    exponents = exponents if floor is None else np.maximum(exponents, floor)
+    limit = np.finfo(samples.dtype).maxexp * 3 // 4
+    shifts = np.where(exponents < -(1 << 13), 0, exponents - np.clip(exponents, -limit, limit))
+    if not shifts.any():
+        return samples, None
+    array = samples.array.astype(samples.dtype)
+    rescale(array, -shifts, samples.axis)
+    return samples._replace(array=array, record=None), shifts
+
+
+def rescale(array: Array, shifts: Array | int, axis: int) -> None:
+    """Multiply each channel by 2^shift, in place. Its entries have the axes from `axis` on."""
+    if np.ndim(shifts):
+        shifts = np.expand_dims(shifts, tuple(range(axis, axis + array.ndim - np.ndim(shifts))))
+    with np.errstate(over="ignore", under="ignore"):
+        for part in _parts(array):
+            np.ldexp(part, np.asarray(shifts, np.intc), out=part)

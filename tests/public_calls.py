@@ -1,0 +1,140 @@
+"""One line for each public call, from which `test_properties.py` makes its tests.
+
+A line passes the samples `y`, and dresses its positions: `d.own` for the step and the samples'
+positions, `d.other` for points, delays and limits.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import fastsinc as fs
+from fastsinc import boas, bounds, discrete, irregular, kernels, operators
+
+N = 301
+K = np.arange(N) * 0.25
+NODES = K + np.random.default_rng(0).integers(-3, 4, N) / 64
+# These stay exact in milliseconds.
+X = np.array([[40.125, -3.0625, 0.25], [74.875, 9000.0625, 17.0]])
+BASE = irregular.SineType(0.5, 0.25)
+
+
+class Call(NamedTuple):
+    run: Callable
+    # The result is proportional to this power of the step.
+    power: int = 0
+    is_lazy: bool = False
+
+
+def lazy(run, power=0):
+    return Call(run, power, is_lazy=True)
+
+
+def series(y, d, **options):
+    return fs.CardinalSeries(y, d.own(0.25), d.other(-1.0), **options)
+
+
+def jittered(y, d, **options):
+    return fs.IrregularSeries(d.other(NODES), y, d.own(0.25), d.other(0.0), **options)
+
+
+def split(make, use):
+    """A series takes `out` when it is used, and the other options when it is made."""
+    return lambda y, d, out=None, **options: use(make(y, d, **options), d, out=out)
+
+
+def values(f, d, out):
+    return f(d.other(X), out=out)
+
+
+def slopes(f, d, out):
+    return f(d.other(X), 1, out=out)
+
+
+def conjugates(f, d, out):
+    return f.hilbert_transform(d.other(X), 2, out=out)
+
+
+def integrals(f, d, out):
+    return f.integrate(d.other(X), d.own(3.0), out=out)
+
+
+def with_(make, **fixed):
+    return lambda y, d, **options: make(y, d, **fixed, **options)
+
+
+def fitted(y, d, **options):
+    return irregular.least_squares(d.other(NODES), y, d.own(0.5), **options)
+
+
+# fmt: off
+SAMPLED = {
+    "interp": lazy(lambda y, d, **k: fs.interp(d.other(X), d.own(K), y, **k)),
+    "interp, slopes": lazy(lambda y, d, **k: fs.interp(d.other(X), d.own(K), y, nu=1, **k), -1),
+    "derivative": lazy(lambda y, d, **k: fs.derivative(y, 2, dx=d.own(0.25), **k), -2),
+    "hilbert_transform": lazy(lambda y, d, **k: fs.hilbert_transform(y, dx=d.own(-2.0), **k)),
+    "analytic_signal": lazy(lambda y, d, **k: fs.analytic_signal(y, extend="line", **k)),
+    "shift": lazy(lambda y, d, **k: fs.shift(y, d.other(1.3125), dx=d.own(0.25), **k)),
+    "resample": lazy(lambda y, d, **k: fs.resample(y, *d.rates(48.0, 44.125), **k)),
+    "resample, band": lazy(lambda y, d, **k: fs.resample(y, *d.rates(3.0, 2.0), band=0.5, **k)),
+    "boas.apply": lazy(lambda y, d, **k: boas.apply(y, dx=d.own(0.25), **k), -1),
+    "discrete.hilbert": lazy(lambda y, d, **k: discrete.hilbert(y, **k)),
+    "discrete.hilbert_group": lazy(lambda y, d, **k: discrete.hilbert_group(y, 0.3, **k)),
+    "discrete.kak": lazy(lambda y, d, **k: discrete.kak(y, span=(-9, 500), **k)),
+    "discrete.kak_group": lazy(lambda y, d, **k: discrete.kak_group(y, 0.3 + 0.1j, **k)),
+    "CardinalSeries": Call(split(series, values)),
+    "CardinalSeries, band": Call(split(with_(series, band=0.5), slopes), -1),
+    "CardinalSeries, transform": Call(split(series, conjugates), -2),
+    "CardinalSeries, integral": Call(split(series, integrals), 1),
+    "IrregularSeries": Call(split(jittered, values)),
+    "IrregularSeries, band": Call(split(with_(jittered, band=0.5), slopes), -1),
+    "IrregularSeries, base": Call(split(with_(jittered, base=BASE), values)),
+    "IrregularSeries, transform": Call(split(jittered, conjugates), -2),
+    "IrregularSeries, integral": Call(split(jittered, integrals), 1),
+    "irregular.least_squares": Call(split(fitted, values)),
+    "kramers_kronig": Call(lambda y, d, **k: fs.kramers_kronig(y, d.rates(K, K)[1], **k)),
+    "valiron_series": Call(
+        lambda y, d, **k: fs.valiron_series(d.other(X), y, 0, dx=d.own(0.25), nu=1, **k), -1
+    ),
+    "sinc_transform": Call(lambda y, d, **k: fs.sinc_transform(X, NODES, y, **k)),
+}
+
+Y, SPECTRUM = np.sin(K), bounds.Sobolev(3, 1.0)
+# Arguments that take plain numbers only: a call, and a value that it accepts
+PLAIN = {
+    "sinc": (fs.sinc, X),
+    "conjugate_sinc": (fs.conjugate_sinc, X),
+    "sinc_transform, x": (lambda x: fs.sinc_transform(x, K, Y), X),
+    "sinc_transform, sources": (lambda s: fs.sinc_transform(X, s, Y), K),
+    "derivative, band": (lambda band: fs.derivative(Y, band=band), 0.5),
+    "derivative, nu": (lambda nu: fs.derivative(Y, nu), 2),
+    "discrete.hilbert_group": (lambda t: discrete.hilbert_group(Y, t), X[0]),
+    "discrete.kak_group": (lambda t: discrete.kak_group(Y, t), 0.5),
+    "boas.derivative": (lambda t: boas.derivative(np.sin, t, sigma=1), X),
+    "boas.hilbert_transform": (lambda s: boas.hilbert_transform(np.sinc, 0, sigma=s, terms=9), 4.0),
+    "boas.achieser": (lambda a: boas.achieser(np.sin, 0, 1, a, sigma=1, terms=9), 0.5),
+    "boas.cubic": (lambda t: boas.cubic(np.sin, t, 2, sigma=1, terms=9), X),
+    "boas.riesz": (lambda t: boas.riesz(np.sin, t, 3), X),
+    "boas.weights": (lambda terms: boas.weights(1, terms)[1], 5),
+    "bounds.Sobolev": (lambda norm: bounds.Sobolev(2, norm).norm, 2.0),
+    "bounds.Analytic": (lambda d: bounds.Analytic(d, 1).d, 2.0),
+    "bounds.aliasing": (lambda sigma: bounds.aliasing(SPECTRUM, sigma), 2.0),
+    "bounds.bandwidth_for": (lambda tol: bounds.bandwidth_for(SPECTRUM, tol), 0.5),
+    "bounds.bernstein": (lambda norm: bounds.bernstein(norm, SPECTRUM, 2), 2.0),
+    "bounds.distance": (lambda a: bounds.distance(lambda v: a / (1 + v**8), 2), 2.0),
+    "bounds.landau_kolmogorov": (lambda p: bounds.landau_kolmogorov(1, SPECTRUM, p=p), 4.0),
+    "bounds.series_truncation": (lambda norm: bounds.series_truncation(norm, sigma=2), 2.0),
+    "bounds.truncation": (lambda sigma: bounds.truncation(1, 9, sigma=sigma), 2.0),
+    "bounds.valiron_truncation": (lambda t: bounds.valiron_truncation(t, 10**5, sigma=2), X),
+    "irregular.CanonicalProduct": (lambda t: irregular.CanonicalProduct(t).weights, 4 * NODES),
+    "irregular.CanonicalProduct, z": (irregular.CanonicalProduct(4 * NODES), X),
+    "irregular.SineType": (lambda beta: irregular.SineType(0.5, beta).beta, 0.5),
+    "irregular.least_squares": (lambda damp: irregular.least_squares(K, Y, 1, damp=damp)(X), 0.5),
+    "kernels.Kernel": (kernels.Fejer(), X),
+    "kernels.Zygmund": (lambda r: kernels.Zygmund(r)(X), 2.5),
+    "kernels.from_window": (lambda a: kernels.from_window(lambda u: (1 - u) * a)(X), 1.0),
+    "operators.interpolation": (lambda x: operators.interpolation(x, 5).toarray(), X[0]),
+    "operators.shift": (lambda delay: operators.shift(5, delay).toarray(), 0.5),
+}
+# fmt: on
