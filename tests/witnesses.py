@@ -1,4 +1,9 @@
-"""Slow, independent sums in mpmath and long double."""
+"""Slow, independent sums in mpmath and in extended precision.
+
+Long double gives that where it is wider than a double. It is not on Apple silicon or with MSVC,
+so nothing here counts on it: angles are reduced exactly, tables come from mpmath, and long sums
+are compensated. `test_witnesses.py` holds the result against mpmath.
+"""
 
 import functools
 from fractions import Fraction
@@ -7,8 +12,7 @@ import mpmath
 import numpy as np
 
 LONG = np.longdouble
-PI = LONG("3.14159265358979323846264338327950288")
-HAS_LONG_DOUBLE = np.finfo(LONG).eps < 1e-18
+PI = LONG(np.pi) + 1.2246467991473532e-16
 CONTRACT = 1e-14
 
 
@@ -25,50 +29,91 @@ def mp_kernel(x, nu=0, conjugate=False):
         return value if mpmath.im(x) else mpmath.re(value)
 
 
+def long_fraction(value):
+    high = float(value)
+    return LONG(high) + LONG(float(value - type(value)(high)))
+
+
+def total(terms):
+    """The sum along the last axis. Rounded to a common grid, the terms add up without error."""
+    if np.iscomplexobj(terms):
+        return total(terms.real) + np.clongdouble(1j) * total(terms.imag)
+    if np.finfo(LONG).nmant > 52:
+        return terms.sum(axis=-1)
+    grid = np.ldexp(4.0, np.frexp(abs(terms).sum(axis=-1, keepdims=True))[1])
+    coarse = (terms + grid) - grid
+    return coarse.sum(axis=-1) + (terms - coarse).sum(axis=-1)
+
+
+def _halves(x):
+    x = np.asarray(x, float)
+    high = x * (2**27 + 1) - (x * (2**27 + 1) - x)
+    return high, x - high
+
+
+def angles(t, rates):
+    """pi times the outer product, less whole turns. The products of halves do not round."""
+    rest = np.asarray(np.asarray(t, LONG) - np.asarray(t, float), float)
+    products = (np.multiply.outer(a, b) for a in (*_halves(t), rest) for b in _halves(rates))
+    turns = sum((each - 2 * np.rint(each / 2)).astype(LONG) for each in products)
+    return PI * (turns - 2 * np.rint(turns / 2))
+
+
 @functools.cache
-def _gauss_rule(count=48):
-    x = np.polynomial.legendre.leggauss(count)[0].astype(LONG)
-    for _ in range(3):
-        previous, current = np.ones_like(x), x
-        for n in range(2, count + 1):
-            previous, current = current, ((2 * n - 1) * x * current - (n - 1) * previous) / n
-        slope = count * (x * current - previous) / (x * x - 1)
-        x = x - current / slope
-    return (x + 1) / 2, 1 / ((1 - x * x) * slope**2)
+def _gauss_rule():
+    with mpmath.workdps(40):
+        rule = mpmath.calculus.quadrature.GaussLegendre(mpmath.mp).calc_nodes(5, 140)
+        return [((x + 1) / 2, weight / 2) for x, weight in rule]
+
+
+@functools.cache
+def _near_terms(nu):
+    """pi times the nodes u, and the weights times (pi u)^nu exp(i pi k u) as [k + 10, node]."""
+    with mpmath.workdps(40):
+        rows = [
+            [w * (mpmath.pi * u) ** nu * mpmath.expjpi(k * u) for u, w in _gauss_rule()]
+            for k in range(-10, 11)
+        ]
+        real, imag = (
+            np.array([[long_fraction(part(z)) for z in row] for row in rows])
+            for part in (mpmath.re, mpmath.im)
+        )
+        rates = np.array([long_fraction(mpmath.pi * u) for u, _ in _gauss_rule()])
+    return rates, real + np.clongdouble(1j) * imag
 
 
 def _wave_integral(whole, part, nu, sign):
     """The integral of (i pi u)^nu exp(i pi x u) over [0, 1], with i times `sign`."""
-    x = whole + part
-    rate = np.clongdouble(sign * 1j) * PI
-    close = abs(x) < 10
+    carry = np.rint(np.real(part))
+    whole, part = whole + carry, part - carry
+    x, unit = whole + part, np.clongdouble(sign * 1j)
+    close = (abs(whole) <= 10) & (abs(np.imag(part)) < 10)
     safe = np.where(close, 1, x)
-    wave = np.exp(rate * part) * (1 - 2 * (whole % 2))
+    wave = np.exp(unit * PI * part) * (1 - 2 * (whole % 2))
     # Repeated integration by parts
-    term, total = 1 / (rate * safe), 0
+    with mpmath.workdps(40):
+        term, sums = long_fraction(mpmath.pi ** (nu - 1)) / (unit * safe), 0
     for j in range(nu + 1):
-        total = total + term * wave
+        sums = sums + term * wave
         if j < nu:
-            term = term * -(nu - j) / (rate * safe)
-    total = total - term
-    nodes, weights = _gauss_rule()
-    total[close] = np.exp(rate * x[close][:, None] * nodes) @ (weights * nodes**nu)
-    return rate**nu * total
+            term = term * -(nu - j) / (unit * PI * safe)
+    sums = sums - term
+    rates, terms = _near_terms(nu)
+    close = np.broadcast_to(close, x.shape)
+    wholes, parts = (np.broadcast_to(each, x.shape)[close] for each in (whole, part))
+    turned = np.exp(unit * parts[:, None] * rates)
+    sums[close] = total(terms[(sign * wholes).astype(int) + 10] * turned)
+    return (1, unit, -1, -unit)[nu % 4] * sums
 
 
 def long_kernel(whole, part, nu=0, conjugate=False):
-    """The same in long double, at whole + part."""
+    """The same in extended precision, at whole + part."""
     whole = np.asarray(whole, LONG)
     up = _wave_integral(whole, part, nu, 1)
     if not np.iscomplexobj(part):
         return up.imag if conjugate else up.real
     down = _wave_integral(whole, part, nu, -1)
     return (up - down) / 2j if conjugate else (up + down) / 2
-
-
-def long_fraction(value):
-    high = float(value)
-    return LONG(high) + LONG(float(value - Fraction(high)))
 
 
 def series(y, x, nu=0, conjugate=False, dx=1.0, x0=0.0):
@@ -83,7 +128,7 @@ def series(y, x, nu=0, conjugate=False, dx=1.0, x0=0.0):
         if np.iscomplexobj(x):
             part = part + np.clongdouble(1j) * long_fraction(Fraction(point.imag) / Fraction(dx))
         weights = long_kernel(LONG(whole) - np.arange(y.shape[-1]), part, nu, conjugate)
-        values.append((y * weights).sum(axis=-1))
+        values.append(total(y * weights))
     gain = long_fraction(Fraction(dx)) ** -nu * (-1 if conjugate and dx < 0 else 1)
     return np.stack(values, axis=-1) * gain
 
@@ -95,7 +140,7 @@ def orbit(a, entries, t=0.0, power=0):
     values = []
     for m in entries:
         d = LONG(int(m)) - np.arange(np.shape(a)[-1])
-        values.append((a * (1 - 2 * (d % 2)) * long_kernel(d + whole, part, power)).sum(axis=-1))
+        values.append(total(a * (1 - 2 * (d % 2)) * long_kernel(d + whole, part, power)))
     return np.stack(values, axis=-1)
 
 
@@ -113,12 +158,12 @@ class Tones:
 
     def __init__(self, band, seed=0):
         rng = np.random.default_rng(seed)
-        self.rates = PI * band * np.append(rng.uniform(0, 1, 39), 1)
+        self.rates = band * np.append(rng.uniform(0, 1, 39), 1)
         self.phases = rng.uniform(0, 2 * np.pi, 40)
 
     def __call__(self, t, nu=0):
-        angles = np.multiply.outer(t, self.rates) + self.phases + nu * PI / 2
-        return (np.cos(angles) @ self.rates**nu).astype(float)
+        waves = np.exp(1j * angles(t, self.rates)) * (np.exp(1j * self.phases) * 1j**nu)
+        return total(waves.real * (PI * self.rates) ** nu).astype(float)
 
 
 KINDS = ("noise", "constant", "alternating", "impulse")

@@ -18,7 +18,7 @@ def defining_sum(y, ratio, indices, antialias=True):
         distances = [c * (j / ratio - k) for k in range(len(y))]
         wholes = [round(d) for d in distances]
         parts = np.array([long_fraction(d - w) for d, w in zip(distances, wholes, strict=True)])
-        values.append(long_fraction(c) * (y * witnesses.long_kernel(wholes, parts)).sum())
+        values.append(long_fraction(c) * witnesses.total(y * witnesses.long_kernel(wholes, parts)))
     return np.array(values, LONG)
 
 
@@ -65,10 +65,11 @@ def test_whole_ratios_keep_the_samples():
 def test_the_local_filter(band, old, new):
     k = np.arange(520 * old // new)
     for rate, gain in [(0, 1), (band / 2, 1), (band, 1), (1, 0), (1.03, 0), (old / new, 0)]:
-        frequency = witnesses.PI * LONG(rate) * new / old
-        result = resample(np.cos(frequency * k).astype(float), old, new, band=band)
-        j = np.arange(215, 305)
-        assert_exact(result[j], gain * np.cos(witnesses.PI * LONG(rate) * j), 1, 1e-13)
+        frequency = Fraction(rate) * new / old
+        parts = float(frequency), float(frequency - Fraction(float(frequency)))
+        y = np.cos(witnesses.angles(k, parts).sum(axis=-1)).astype(float)
+        result, j = resample(y, old, new, band=band), np.arange(215, 305)
+        assert_exact(result[j], gain * np.cos(witnesses.angles(j, rate)), 1, 1e-13)
 
 
 def test_the_ends_with_a_band():

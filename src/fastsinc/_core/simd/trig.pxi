@@ -12,13 +12,26 @@ cdef double[HALF_TERMS] COSINE_SERIES
 cdef double PI_LOW = 1.2246467991473532e-16
 
 
+cdef inline Wide over(Wide a, double divisor) noexcept nogil:
+    cdef vec high = a.high / splat(divisor)
+    cdef Wide covered = exact_product(high, splat(divisor))
+    return exact_sum(high, (((a.high - covered.high) - covered.low) + a.low) / splat(divisor))
+
+
+cdef inline Wide times_pi(Wide a) noexcept nogil:
+    cdef Wide product = exact_product(a.high, splat(M_PI))
+    return exact_sum(product.high, product.low + (a.high * PI_LOW + a.low * M_PI))
+
+
 cdef void fill_series() noexcept:
-    cdef long double pi = <long double>M_PI + PI_LOW, term = 1
+    # In two doubles, since long double is no wider than one on some machines
+    cdef Wide term = Wide(splat(1), splat(0))
     cdef int k
     for k in range(HALF_TERMS):
-        COSINE_SERIES[k] = <double>term
-        SINC_SERIES[k] = <double>(term / (2 * k + 1))
-        term *= -pi * pi / ((2 * k + 1) * (2 * k + 2))
+        COSINE_SERIES[k] = first_lane(term.high)
+        term = over(term, 2 * k + 1)
+        SINC_SERIES[k] = first_lane(term.high)
+        term = over(times_pi(times_pi(term)), -(2 * k + 2))
 
 
 fill_series()

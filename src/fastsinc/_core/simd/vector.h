@@ -6,7 +6,14 @@
 #include <stddef.h>
 #include <string.h>
 
-#if defined(__GNUC__) && !defined(FASTSINC_ONE_LANE)
+/* clang-cl has GCC's extensions without saying so. */
+#if defined(__GNUC__) || defined(__clang__)
+#define HAS_EXTENSIONS 1
+#else
+#define HAS_EXTENSIONS 0
+#endif
+
+#if HAS_EXTENSIONS && !defined(FASTSINC_ONE_LANE)
 
 /* Tiles rely on inlining to turn their sizes into constants and their arrays into registers. */
 #undef CYTHON_INLINE
@@ -72,10 +79,17 @@ typedef __m256d mask;
 static inline double lane_sum(vec a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 
 #elif LANES == 2
-#define FUSED 0
 typedef long long mask __attribute__((vector_size(16)));
+#if defined(__aarch64__)
+#include <arm_neon.h>
+#define FUSED 1
+#define muladd(a, b, c) ((vec)vfmaq_f64((float64x2_t)(c), (float64x2_t)(a), (float64x2_t)(b)))
+#define muladd32(a, b, c) ((vec32)vfmaq_f32((float32x4_t)(c), (float32x4_t)(a), (float32x4_t)(b)))
+#else
+#define FUSED 0
 #define muladd(a, b, c) ((a) * (b) + (c))
 #define muladd32 muladd
+#endif
 #if defined(__SSE2__)
 /* GCC 12 can crash on generic comparisons for SSE2. */
 #include <emmintrin.h>
@@ -154,18 +168,26 @@ static inline vec lane_sums(const vec *v) {
 #define leading(set) ((int)(set))
 #endif
 
-#if defined(__GNUC__)
+#if HAS_EXTENSIONS
 #define prefetch(p, ahead) __builtin_prefetch((const void *)((size_t)(p) + (ahead)))
 #else
 #define prefetch(p, ahead) ((void)0)
 #endif
 
-/* These builtins also ask whether the system saves the wide registers. */
-#if defined(__GNUC__) && defined(__x86_64__)
-#define cpu_has_avx2() (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
-#define cpu_has_avx512() \
-    (cpu_has_avx2() && __builtin_cpu_supports("avx512f") && \
-     __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+/* __builtin_cpu_supports would need a runtime library that not every toolchain links. */
+#if HAS_EXTENSIONS && defined(__x86_64__)
+#include <cpuid.h>
+/* Whether the processor has FMA and these `features`, and the system saves these `registers` */
+static inline int cpu_has(unsigned features, unsigned registers) {
+    const unsigned basic = bit_FMA | bit_AVX | bit_OSXSAVE;
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || (c & basic) != basic) return 0;
+    if (!__get_cpuid_count(7, 0, &a, &b, &c, &d) || (b & features) != features) return 0;
+    __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & registers) == registers;
+}
+#define cpu_has_avx2() cpu_has(bit_AVX2, 0x06)
+#define cpu_has_avx512() cpu_has(bit_AVX2 | bit_AVX512F | bit_AVX512DQ | bit_AVX512VL, 0xe6)
 #else
 #define cpu_has_avx2() 0
 #define cpu_has_avx512() 0

@@ -1,0 +1,192 @@
+# The steps of .ci/run. Each is a function, which needs $root and $scratch.
+
+python=$root/.venv/bin/python
+newest_version=3.15
+# The folders whose tests are about the sums, not about arguments or scheduling
+numerics=(tests/{boas,calls,engine,higgins,kernels,scattered} tests/core/test_every_loop.py)
+as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+
+step() {
+    local start=$SECONDS
+    printf '\n== %s\n' "$1"
+    "$1"
+    printf -- '-- %s took %d s\n' "$1" $((SECONDS - start))
+}
+
+await() { until [ -e "$scratch/$1" ]; do sleep 2; done; }
+
+# Install what these extras need; naming the project would build it again.
+install_extras() {
+    local into=$1
+    shift
+    "$into" - "$@" <<'LIST' | xargs -d '\n' "$into" -m pip install --quiet
+import sys, tomllib
+extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]
+print(*(each for name in sys.argv[1:] for each in extras.get(name, [name])), sep="\n")
+LIST
+}
+
+# A copy of the installed package, for a venv that is not to build its own
+copy_package() {
+    mkdir -p "$1"
+    cp -r "$root"/.venv/lib/python*/site-packages/fastsinc "$1"
+}
+
+# Run setup.py with the flags in the environment. It reuses the C that the first build generated.
+build_into() {
+    mkdir -p "$1"
+    tar -c -C src --exclude='*.so' --exclude=__pycache__ fastsinc | tar -x -C "$1"
+    "$python" setup.py --quiet build_ext --parallel 1 --build-lib "$1" --build-temp "$1.objects" \
+        >"$1.log" 2>&1 || { cat "$1.log" && false; }
+}
+
+system_packages() {
+    local wanted=(build-essential python3-venv gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+    if ! dpkg -s "${wanted[@]}" >/dev/null 2>&1; then
+        $as_root apt-get update -qq
+        $as_root apt-get install -y -qq python3-dev "${wanted[@]}" >/dev/null
+    fi
+}
+
+readme_tests() {
+    bash -c "$(grep -m1 '^python3 -m venv .*pytest$' README.md)"
+}
+
+tools() {
+    install_extras "$python" lint docs peers asv
+}
+
+# The wheel is built from the sdist, and first tried with nothing but what it requires.
+newest_python() {
+    local base new=$scratch/newest/bin/python
+    if command -v micromamba >/dev/null; then
+        micromamba create --quiet --yes -p "$scratch/base" -c conda-forge "python=$newest_version"
+        base=$scratch/base/bin/python
+    elif ! base=$(command -v "python$newest_version"); then
+        echo "This needs python$newest_version, or micromamba to install it." && false
+    fi
+    "$base" -m venv "$scratch/tools"
+    "$scratch/tools/bin/pip" install --quiet build twine auditwheel
+    mkdir "$scratch/sources"
+    tar -c --exclude='*.so' --exclude='*.egg-info' --exclude=__pycache__ \
+        src tests docs setup.py pyproject.toml MANIFEST.in README.md LICENSE |
+        tar -x -C "$scratch/sources"
+    "$scratch/tools/bin/python" -m build --outdir "$scratch/dist" "$scratch/sources" \
+        >"$scratch/build.log" 2>&1 || { cat "$scratch/build.log" && false; }
+    "$scratch/tools/bin/twine" check --strict "$scratch"/dist/*
+    "$scratch/tools/bin/auditwheel" show "$scratch"/dist/*.whl
+    "$base" - "$scratch"/dist/*.whl <<'CHECK'
+import sys, zipfile
+names = zipfile.ZipFile(sys.argv[1]).namelist()
+wanted = {"py.typed", "cython_api.pxd", "cython_api.pyi", "_core/baseline.pyi"}
+assert {f"fastsinc/{name}" for name in wanted} <= set(names), names
+assert not [name for name in names if name.endswith(".c")], names
+CHECK
+    "$base" -m venv "$scratch/newest"
+    "$new" -m pip install --quiet "$scratch"/dist/*.whl
+    (cd "$scratch" && "$new" -m fastsinc)
+    install_extras "$new" test
+    "$new" -m pip list 2>/dev/null | grep -iE '^(numpy|scipy|dask) '
+    "$new" -m pytest -q -p no:cacheprovider
+}
+
+floors() {
+    local old=$scratch/floors/bin/python pins
+    read -ra pins < <(sed -n 's/^dependencies = //p' pyproject.toml | tr -d '[],"' | sed 's/>=/==/g')
+    python3 -m venv "$scratch/floors"
+    install_extras "$old" test "${pins[@]}"
+    copy_package "$(echo "$scratch"/floors/lib/python*/site-packages)"
+    "$old" -m pip list 2>/dev/null | grep -iE '^(numpy|scipy|dask) '
+    "$old" -m pytest -q -p no:cacheprovider
+}
+
+instruction_sets() {
+    "$python" -c 'import fastsinc; print(fastsinc.show_config("dicts")["simd available"])' | tr -d ,
+}
+
+other_instruction_sets() {
+    local simd
+    for simd in $(instruction_sets | sed 's/ *[^ ]*$//'); do
+        FASTSINC_SIMD=$simd "$python" -m pytest -q "${numerics[@]}"
+    done
+}
+
+# What MSVC builds: no vectors, and a long double that is a double, as on Apple silicon too
+one_lane() {
+    CFLAGS="-DFASTSINC_ONE_LANE -mlong-double-64" build_into "$scratch/one-lane"
+    PYTHONPATH=$scratch/one-lane "$python" -c 'import fastsinc; fastsinc.show_config()' |
+        grep -x 'doubles per vector: 1'
+    PYTHONPATH=$scratch/one-lane:.ci "$python" -m pytest -q -p no:cacheprovider \
+        -p short_long_double "${numerics[@]}" tests/test_witnesses.py
+}
+
+# The system's Python for arm64, unpacked beside it and run under qemu
+aarch64() {
+    local arm=$scratch/arm version package
+    local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64
+        -o "Dir::State::Lists=$arm/lists" -o "Dir::State::status=$arm/status"
+        -o "Dir::Cache=$arm/cache" -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)")
+    version=$(/usr/bin/python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+    mkdir -p "$arm"/{lists/partial,cache/archives/partial,root}
+    touch "$arm/status"
+    "${apt[@]}" update
+    "${apt[@]}" install -yd --no-install-recommends "python$version" "libpython$version-dev" libstdc++6
+    for package in "$arm"/cache/archives/*.deb; do dpkg -x "$package" "$arm/root"; done
+    "$scratch/tools/bin/pip" install --quiet --target "$arm/site" --only-binary=:all: \
+        --python-version "$version" --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 \
+        --no-compile numpy scipy mpmath pytest hypothesis
+    /usr/bin/python3 -m compileall -qq "$arm/root/usr/lib/python$version" "$arm/site" || true
+    _PYTHON_HOST_PLATFORM=linux-aarch64 SETUPTOOLS_EXT_SUFFIX=.cpython-${version/./}-aarch64-linux-gnu.so \
+        CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" \
+        CPPFLAGS="-I$arm/root/usr/include/python$version -I$arm/site/numpy/_core/include -idirafter $arm/root/usr/include" \
+        build_into "$arm/ours"
+    PYTHONPATH=$arm/ours:$arm/site qemu-aarch64 -L "$arm/root" "$arm/root/usr/bin/python$version" \
+        -m pytest -q -p no:cacheprovider tests/core/test_every_loop.py
+}
+
+# The widest and the narrowest vectors, from the C of the first build
+sanitizers() {
+    local simd flags includes
+    includes=$("$python" -c 'import numpy, sysconfig as s; print(numpy.get_include(), s.get_path("include"))')
+    copy_package "$scratch/sanitized"
+    for simd in $(instruction_sets | awk '{ print $1; if (NF > 1) print $NF }'); do
+        case $simd in
+        avx2) flags=(-mavx2 -mfma) ;;
+        avx512) flags=(-mavx512f -mavx512dq -mavx512vl -mfma) ;;
+        *) flags=() ;;
+        esac
+        gcc -shared -fPIC -O1 -ffp-contract=off "${flags[@]}" -w -Isrc/fastsinc/_core \
+            -I"${includes% *}" -I"${includes#* }" \
+            -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+            "build/cython/src/fastsinc/_core/$simd.c" -o "$scratch/sanitized/fastsinc/_core/$simd".*.so
+        FASTSINC_SIMD=$simd PYTHONPATH=$scratch/sanitized \
+            LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so)" \
+            ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+            "$python" -m pytest -q -p no:cacheprovider -m every_loop
+    done
+}
+
+linters() {
+    "$python" -m ruff check . .ci
+    "$python" -m ruff format --check . .ci
+    find src tests \( -name '*.pyx' -o -name '*.pxi' -o -name '*.pxd' \) -print0 |
+        PATH="$root/.venv/bin:$PATH" xargs -0 cython-lint
+    "$root/.venv/bin/lint-imports" --no-cache | tail -n 5
+    "$root/.venv/bin/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
+    "$python" -m mypy
+    (cd "$scratch" && "$python" -m mypy.stubtest --ignore-disjoint-bases fastsinc._core.baseline)
+}
+
+manual() {
+    "$python" -m sphinx -W --keep-going -q docs "$scratch/html"
+}
+
+peers() {
+    "$python" -m pytest -q tests/calls/test_peers.py
+}
+
+benchmarks() {
+    HOME=$scratch "$python" -m asv machine --yes >/dev/null
+    HOME=$scratch "$python" -m asv run --python=same --quick --show-stderr >"$scratch/asv.log" ||
+        { cat "$scratch/asv.log" && false; }
+}

@@ -1,0 +1,200 @@
+"""Each family and each compiled loop against a witness, briefly: the subset for slow builds.
+
+It needs no more than NumPy, SciPy and mpmath, so that it also runs under an emulator.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import fastsinc
+from fastsinc import CardinalSeries, IrregularSeries, boas, discrete, kernels, operators
+from fastsinc._schedule import sorting
+from witnesses import LONG, Tones, assert_exact, long_kernel, orbit, samples, series, spots, total
+
+pytestmark = pytest.mark.every_loop
+LENGTHS = pytest.mark.parametrize("n", [5, 70, 1500])
+ORDERS = pytest.mark.parametrize(("nu", "conjugate"), [(0, 0), (0, 1), (1, 0), (1, 1), (4, 0)])
+
+
+def tolerance(dtype):
+    return 2e-6 if dtype in ("f2", "f4", "c8") else 1e-14
+
+
+def typed(dtype, n):
+    y = 100 * samples("noise", n)
+    return (abs(y) if np.dtype(dtype).kind == "u" else y).astype(dtype)
+
+
+@ORDERS
+def test_kernels(nu, conjugate):
+    function = fastsinc.conjugate_sinc if conjugate else fastsinc.sinc
+    x = np.r_[np.linspace(-12, 12, 97), 1e9 + 0.25]
+    for height in (0, 0.5j):
+        expected = long_kernel(np.rint(x), x - np.rint(x) + height, nu, conjugate)
+        assert_exact(function(x + height, nu), expected, np.pi**nu * np.exp(np.pi * abs(height)))
+
+
+@LENGTHS
+@ORDERS
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+def test_on_the_grid(n, nu, conjugate, dtype):
+    y, m = typed(dtype, n), spots(n, 2)
+    result = (fastsinc.hilbert_transform if conjugate else fastsinc.derivative)(y, nu)
+    assert_exact(result[m], series(y, m, nu, conjugate), 100 * np.pi**nu, tolerance(dtype))
+
+
+@LENGTHS
+def test_shifts_spans_and_groups(n):
+    y, m = samples("noise", n), spots(n, 2)
+    for delay, row in zip([0.25, -2], fastsinc.shift([y, y], [0.25, -2]), strict=True):
+        assert_exact(row[m], series(y, m - delay))
+    assert_exact(fastsinc.analytic_signal(y)[m], y[m] + 1j * series(y, m, 0, True))
+    for start, t in [(-3, 0.25), (5 * n, 1 + 0.5j), (10**12, 0.5)]:
+        result = discrete.hilbert_group(y + 1j, t, span=(start, start + 100))
+        assert_exact(result[::99], orbit(y + 1j, [start, start + 99], t), 7)
+
+
+@pytest.mark.parametrize(
+    "dtype", ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "?", "f2", "c8", ">f8", np.longdouble]
+)
+def test_dtypes_and_strides(dtype):
+    y = typed(dtype, 600)[::-2]
+    assert_exact(fastsinc.derivative(y)[:2], series(y, [0, 1], 1), 315, tolerance(dtype))
+    x = abs(y[:2].real)
+    assert_exact(
+        CardinalSeries(y, 3.0)(x), series(y, x.astype(float), dx=3.0), 100, tolerance(dtype)
+    )
+
+
+@LENGTHS
+@ORDERS
+def test_at_points(n, nu, conjugate, rng):
+    y = samples("noise", n)
+    f = CardinalSeries(y, 0.75, -2.0)
+    x = np.r_[-9e9, -3.0 * n, 1.0, 4e17, rng.uniform(-9, n, 400)]
+    function, expected = (
+        f.hilbert_transform if conjugate else f,
+        series(y, x[:7], nu, conjugate, 0.75, -2.0),
+    )
+    order, scale = np.argsort(x), (np.pi / 0.75) ** nu
+    assert_exact(function(x, nu)[:7], expected, scale)
+    assert_exact(function(x[order], nu)[np.argsort(order)][:7], expected, scale)
+    z = x[4:6] + 0.3j
+    assert_exact(function(z, nu), series(y, z, nu, conjugate, 0.75, -2.0), 4 * scale)
+
+
+def test_a_long_record_in_many_tasks(rng):
+    n = 600_000
+    y, x = samples("noise", n), rng.uniform(0, n, n)
+    assert_exact(CardinalSeries(y, workers=2)(x, workers=2)[:1], series(y, x[:1]))
+    assert_exact(fastsinc.derivative(y * 2.0**1000)[9] / 2.0**1000, series(y, [9], 1)[0], np.pi)
+    values = np.r_[x, x + 1]
+    np.testing.assert_array_equal(sorting.sort(values)[0], np.sort(values))
+
+
+@LENGTHS
+def test_stamps_fills_and_baselines(n):
+    y, line, start = samples("noise", n), np.arange(n) / n, np.datetime64("2024-01-01", "s")
+    stamps, x = start + np.arange(n), start + np.array([-500, 1000, 2250, 9 * 10**9], "m8[ms]")
+    assert_exact(fastsinc.interp(x, stamps, y, 5, 6), np.r_[5, y[1], series(y, [2.25]), 6])
+    assert_exact(CardinalSeries(y, 1, 2**70)(2**70 + Fraction(1, 4)), series(y, [0.25])[0])
+    assert_exact(CardinalSeries(line, extend="line")([-2.5, 1.5]), np.array([-2.5, 1.5]) / n)
+    assert_exact(fastsinc.derivative(line, extend="line"), np.full(n, 1 / n))
+    assert_exact(fastsinc.shift(np.ones(n), 0.5, extend="mean"), np.ones(n))
+    with pytest.raises(ValueError, match="index 1"):
+        fastsinc.derivative(np.r_[0, np.nan, y])
+
+
+def test_integrals():
+    t = np.arange(-700, 700) / 4
+    f = CardinalSeries(np.exp(-(t**2)), 0.25, t[0])
+    assert_exact(f.integrate([-np.inf, 0], 9), np.sqrt(np.pi) * np.array([1, 0.5]))
+
+
+@pytest.mark.parametrize(("old", "new"), [(4, 5), (5, 4), (40, 1)])
+def test_rates(old, new):
+    def packet(t):
+        return np.exp(-(((t - 2000) / 250) ** 2))
+
+    for band in (None, 0.5):
+        result = fastsinc.resample(packet(np.arange(4000)), old, new, band=band)
+        assert_exact(
+            result, packet(np.arange(len(result)) * old / new), 1, 1e-13 if band else 1e-14
+        )
+
+
+def test_bands():
+    tones, k = Tones(0.5), np.arange(600.0)
+    x = np.r_[200.25, 400.5]
+    y = tones(k)
+    assert_exact(CardinalSeries(y, band=0.5)(x), tones(x), abs(y).max(), 1e-13)
+    assert_exact(fastsinc.derivative(y, band=0.5)[200:400], tones(k, 1)[200:400], 99, 1e-13)
+    assert_exact(CardinalSeries(y, band=0.5)(np.r_[4.5, 594.5]), tones(np.r_[4.5, 594.5]), 40, 1e-9)
+    np.testing.assert_array_equal(fastsinc.shift(y, 0, band=0.6), y)
+    nodes = k + samples("noise", 600) / 5
+    assert_exact(IrregularSeries(nodes, tones(nodes), 1, 0, band=0.5)(x), tones(x), 40, 1e-13)
+
+
+def sinc(x):
+    return long_kernel(np.rint(x), x - np.rint(x))
+
+
+@pytest.mark.parametrize(
+    ("kernel", "witness"),
+    [
+        (kernels.Fejer(), lambda x: sinc(x / 2) ** 2 / 2),
+        (kernels.Rogosinski(20), lambda x: (sinc(x + 20.5) + sinc(x - 20.5)) / 2),
+        (kernels.Lanczos(4), lambda x: sinc(x) * sinc(x / 4) * (abs(x) < 4)),
+    ],
+)
+def test_other_kernels(kernel, witness):
+    y, x = samples("noise", 900), np.arange(-40, 940) + 0.375
+    expected = np.array([total(y * witness(t - np.arange(900))) for t in x[::400]])
+    assert_exact(CardinalSeries(y, kernel=kernel)(x)[::400], expected)
+
+
+def test_boas_sums():
+    assert_exact(boas.derivative(np.sin, 0.5, 3, sigma=1), -np.cos(0.5), 1, 1e-13)
+    y = samples("noise", 1200)
+    for terms in (20, 500):
+        nodes, weights = boas.weights(2, terms)
+        assert_exact(weights, long_kernel(nodes, LONG(0), 2), np.pi**2)
+        expected = total(weights.astype(LONG) * y[600 - terms : 601 + terms])
+        assert_exact(boas.apply(y, 2, terms=terms)[600], expected, np.pi**2)
+
+
+def test_kramers_kronig():
+    values, omega = samples("noise", 700), np.arange(3.0, 703)
+    weights = omega[1::2].astype(LONG) / (omega[1::2] ** 2 - omega[0] ** 2)
+    assert_exact(
+        fastsinc.kramers_kronig(values, omega)[0], total(weights * values[1::2]) * 4 / np.pi
+    )
+
+
+@pytest.mark.parametrize("height", [0, 0.1j])
+def test_irregular_nodes(height):
+    def packet(t):
+        return np.exp(-(((t - 200) / 20) ** 2))
+
+    nodes = np.arange(400) + samples("noise", 400) / 8 + height
+    x = np.array([-9e3, 180.5, 222.25])
+    assert_exact(IrregularSeries(nodes, packet(nodes), 1, 0)(x), packet(x), 1, 1e-13)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_scattered_sources(power, rng):
+    sources = np.round(np.r_[rng.uniform(0, 3, 300), rng.uniform(-9e3, 9e3, 600)] * 2**20) / 2**20
+    weights, x = samples("noise", 900), np.arange(-300, 300) / 8
+    expected = np.array([total(weights * sinc(t - sources) ** power) for t in x[::150]])
+    result = fastsinc.sinc_transform(x, sources, weights, power=power)
+    assert_exact(result[::150], expected, abs(weights).sum())
+
+
+@pytest.mark.parametrize("nu", [0, 1, 2])
+def test_adjoints(nu, rng):
+    x, y = np.r_[1e5, rng.uniform(-9, 700, 500)], samples("noise", 501)
+    expected = [total(y * long_kernel(np.rint(x) - k, x - np.rint(x), nu)) for k in (0, 333)]
+    result = operators.interpolation(x, 700, nu=nu).T @ y
+    assert_exact(result[[0, 333]], np.array(expected), 3 * np.pi**nu)
