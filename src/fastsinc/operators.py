@@ -112,7 +112,7 @@ class _Operator(_Linear, abc.ABC):
         return super().rmatmat(_bare(X))
 
     def dot(self, x: Any) -> Any:
-        return super().dot(_bare(x))
+        return super().dot(_of_length(_bare(x), self.shape[1]))
 
     def rdot(self, x: Any) -> Any:
         return super().rdot(_bare(x))  # type: ignore[misc]

@@ -66,8 +66,8 @@ def test_the_zones_of_limits_and_origins():
 
 @every_maker
 def test_stamps_beyond_the_range_of_the_points(make):
-    days = np.datetime64("1000-01-01") + np.arange(4) * 370_000
-    point = (days[1] + 1).astype("M8[ns]")
+    days = np.datetime64("1000-01-01") + np.arange(4) * np.timedelta64(370_000, "D")
+    point = (days[1] + np.timedelta64(1, "D")).astype("M8[ns]")
     f = make(days, days[1] - days[0])
     assert_exact(f(point), np.sinc(1 / 370_000))
     assert f(days[1].astype("M8[ns]")) == pytest.approx(1, abs=1e-14)

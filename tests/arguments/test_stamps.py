@@ -74,7 +74,7 @@ def test_single_precision_explains_a_long_axis():
 
 def test_months():
     def at_first(count, unit="M"):
-        stamps = np.datetime64("2020-01", unit) + np.arange(count)
+        stamps = np.datetime64("2020-01", unit) + np.arange(count).astype(f"m8[{unit}]")
         return interp(stamps[0], stamps, np.ones(count))
 
     assert at_first(6) == at_first(5, "Y") == 1

@@ -97,7 +97,10 @@ def test_a_long_record_in_many_tasks(rng):
 @LENGTHS
 def test_stamps_fills_and_baselines(n):
     y, line, start = samples("noise", n), np.arange(n) / n, np.datetime64("2024-01-01", "s")
-    stamps, x = start + np.arange(n), start + np.array([-500, 1000, 2250, 9 * 10**9], "m8[ms]")
+    stamps, x = (
+        start + np.arange(n).astype("m8[s]"),
+        start + np.array([-500, 1000, 2250, 9 * 10**9], "m8[ms]"),
+    )
     assert_exact(fastsinc.interp(x, stamps, y, 5, 6), np.r_[5, y[1], series(y, [2.25]), 6])
     assert_exact(CardinalSeries(y, 1, 2**70)(2**70 + Fraction(1, 4)), series(y, [0.25])[0])
     assert_exact(CardinalSeries(line, extend="line")([-2.5, 1.5]), np.array([-2.5, 1.5]) / n)
