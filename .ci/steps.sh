@@ -53,7 +53,7 @@ readme_tests() {
 }
 
 tools() {
-    install_extras "$python" lint docs peers asv
+    install_extras "$python" lint docs peers asv "setuptools>=77"
 }
 
 # The wheel is built from the sdist, and first tried with nothing but what it requires.
