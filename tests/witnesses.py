@@ -82,14 +82,16 @@ def _near_terms(nu):
     return rates, real + np.clongdouble(1j) * imag
 
 
-def _wave_integral(whole, part, nu, sign):
+def _wave_integral(whole, part, nu, sign, lag):
     """The integral of (i pi u)^nu exp(i pi x u) over [0, 1], with i times `sign`."""
     carry = np.rint(np.real(part))
-    whole, part = whole + carry, part - carry
+    # The whole number may round, but its parity must not.
+    odd = (whole % 2 + carry + lag) % 2
+    whole, part = whole + (carry - lag), part - carry
     x, unit = whole + part, np.clongdouble(sign * 1j)
     close = (abs(whole) <= 10) & (abs(np.imag(part)) < 10)
     safe = np.where(close, 1, x)
-    wave = np.exp(unit * PI * part) * (1 - 2 * (whole % 2))
+    wave = np.exp(unit * PI * part) * (1 - 2 * odd)
     # Repeated integration by parts
     with mpmath.workdps(40):
         term, sums = long_fraction(mpmath.pi ** (nu - 1)) / (unit * safe), 0
@@ -106,13 +108,13 @@ def _wave_integral(whole, part, nu, sign):
     return (1, unit, -1, -unit)[nu % 4] * sums
 
 
-def long_kernel(whole, part, nu=0, conjugate=False):
-    """The same in extended precision, at whole + part."""
+def long_kernel(whole, part, nu=0, conjugate=False, lag=0):
+    """The same in extended precision, at whole + part - lag."""
     whole = np.asarray(whole, LONG)
-    up = _wave_integral(whole, part, nu, 1)
+    up = _wave_integral(whole, part, nu, 1, lag)
     if not np.iscomplexobj(part):
         return up.imag if conjugate else up.real
-    down = _wave_integral(whole, part, nu, -1)
+    down = _wave_integral(whole, part, nu, -1, lag)
     return (up - down) / 2j if conjugate else (up + down) / 2
 
 
@@ -127,7 +129,8 @@ def series(y, x, nu=0, conjugate=False, dx=1.0, x0=0.0):
         part = long_fraction(position - whole)
         if np.iscomplexobj(x):
             part = part + np.clongdouble(1j) * long_fraction(Fraction(point.imag) / Fraction(dx))
-        weights = long_kernel(LONG(whole) - np.arange(y.shape[-1]), part, nu, conjugate)
+        lags = int(float(whole)) - whole + np.arange(y.shape[-1], dtype=LONG)
+        weights = long_kernel(float(whole), part, nu, conjugate, lags)
         values.append(total(y * weights))
     gain = long_fraction(Fraction(dx)) ** -nu * (-1 if conjugate and dx < 0 else 1)
     return np.stack(values, axis=-1) * gain

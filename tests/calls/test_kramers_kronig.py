@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fastsinc import kramers_kronig
-from witnesses import LONG, PI, assert_exact, samples, spots
+from witnesses import LONG, PI, assert_exact, samples, spots, total
 
 
 @pytest.mark.parametrize("n", [2, 51, 385, 20_000])
@@ -19,8 +19,8 @@ def test_against_maclaurins_rule(n, start, given):
         weights = (
             (others if given == "imag" else -omega[i]) / (others - omega[i]) / (others + omega[i])
         )
-        assert_exact(rising[i], weights @ values[odd] / PI)
-        assert_exact(falling[i], weights @ values[odd] / PI)
+        assert_exact(rising[i], total(weights * values[odd].T) / PI)
+        assert_exact(falling[i], total(weights * values[odd].T) / PI)
 
 
 def test_a_lorentz_line():
