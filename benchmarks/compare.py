@@ -2,17 +2,14 @@
 
 import sys
 
+from .races import rows
 from .timing import interleaved
 
 
 def main(words):
-    from .jobs import JOBS
-
     print("| Job | Ours, ns | Fastest peer | Its ns | Speed-up | Goal |")
     print("|---|--:|---|--:|--:|--:|")
-    for name, (goal, make) in JOBS.items():
-        if words and not any(word in name for word in words):
-            continue
+    for name, (goal, make) in rows(words).items():
         race = make()
         times = interleaved({"ours": race.ours, **race.peers})
         ours = times.pop("ours")

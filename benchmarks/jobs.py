@@ -1,40 +1,16 @@
 """The rows of the side-by-side table. Each makes its data, and returns what is to be timed."""
 
 import contextlib
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import scipy.interpolate
 import scipy.signal
-import soxr
 
 import fastsinc
 
 from . import peers
-from .signals import noise, points
-
-N = 1 << 20
-
-
-class Race(NamedTuple):
-    ours: Callable
-    peers: dict[str, Callable]
-    # Times are given for each of this many outputs.
-    count: int = N
-
-
-JOBS = {}
-
-
-def job(name, goal, *arguments):
-    """Register a row, with the least ratio of the best peer's time to ours that we aim for."""
-
-    def register(make):
-        JOBS[name] = (goal, lambda: make(*arguments))
-        return make
-
-    return register
+from .races import N, Race, job
+from .signals import jittered, noise, points
 
 
 @job("`discrete.hilbert`, N = 2^10", 0.7, 1 << 10)
@@ -122,15 +98,11 @@ def sinc():
     return Race(lambda: fastsinc.sinc(x), {"`np.sinc`": lambda: np.sinc(x)})
 
 
-@job("`resample`, 44100 to 48000, beside soxr", 0.5, "soxr VHQ")
-@job("`resample`, 44100 to 48000", 5, "`scipy.signal.resample`")
-def resample(name):
+@job("`resample`, 44100 to 48000, beside SciPy", 5)
+def resample():
     y, count = noise(N), -(-N * 48000 // 44100)
-    routes = {
-        "soxr VHQ": lambda: soxr.resample(y, 44100, 48000, "VHQ"),
-        "`scipy.signal.resample`": lambda: scipy.signal.resample(y, count),
-    }
-    return Race(lambda: fastsinc.resample(y, 44100, 48000), {name: routes[name]}, count)
+    peer = {"`scipy.signal.resample`": lambda: scipy.signal.resample(y, count)}
+    return Race(lambda: fastsinc.resample(y, 44100, 48000), peer, count)
 
 
 @job("`resample`, 16001 to 16000", 0.33)
@@ -139,13 +111,6 @@ def resample_coprime():
     shorter = y[: N * 44100 // 48000]
     peer = {"our own, 44100 to 48000": lambda: fastsinc.resample(shorter, 44100, 48000)}
     return Race(lambda: fastsinc.resample(y, 16001, 16000), peer)
-
-
-@job("`interp`, `band=0.5`", 2)
-def banded():
-    fp, x, xp = noise(N), points(N), np.arange(float(N))
-    peer = {"`CubicSpline`": lambda: scipy.interpolate.CubicSpline(xp, fp)(x)}
-    return Race(lambda: fastsinc.interp(x, xp, fp, band=0.5), peer)
 
 
 @job("`Lanczos(20)`", 10)
@@ -175,7 +140,7 @@ def boas_whole():
 @job("`IrregularSeries`, jitter 0.24", 2)
 def irregular():
     y, x = noise(N), points(N)
-    nodes = np.arange(N) + np.random.default_rng(2).uniform(-0.24, 0.24, N)
+    nodes = jittered(N)
     spline = scipy.interpolate.make_interp_spline
     peer = {"degree-7 spline": lambda: spline(nodes, y, 7, check_finite=False)(x)}
     return Race(lambda: fastsinc.IrregularSeries(nodes, y)(x), peer)

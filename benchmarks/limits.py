@@ -40,7 +40,7 @@ def peak_loop(folder):
 
 
 def main():
-    rows, matrix = noise(96 * 256).reshape(256, 96), np.ones((96, 32))
+    rows, matrix = noise(96 * 256).reshape(1, 256, 96), np.ones((96, 32))
     short, long, copy = noise(1 << 14), noise(1 << 20), np.empty(1 << 24)
     source = np.ones_like(copy)
     with tempfile.TemporaryDirectory() as folder:

@@ -7,16 +7,15 @@ import subprocess
 import sys
 import time
 
+from .races import rows
 from .timing import repeated
 
 
 def serve():
     """Answer a row's name by setting it up, and an empty line by its time for each output."""
-    from .jobs import JOBS
-
     for line in sys.stdin:
         if line.strip():
-            race = JOBS[line.strip()][1]()
+            race = rows()[line.strip()][1]()
             turn = repeated(race.ours)
         print(turn() / race.count, flush=True)
 
@@ -27,8 +26,6 @@ def ask(process, line=""):
 
 
 def main(other, *words, seconds=3.0, least_rounds=7):
-    from .jobs import JOBS
-
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with (
         subprocess.Popen([sys.executable, "-m", __spec__.name], **pipes) as ours,
@@ -36,9 +33,7 @@ def main(other, *words, seconds=3.0, least_rounds=7):
     ):
         print("| Job | This version, ns | The other, ns | Speed-up |")
         print("|---|--:|--:|--:|")
-        for name in JOBS:
-            if words and not any(word in name for word in words):
-                continue
+        for name in rows(words):
             rounds = [(ask(ours, name), ask(theirs, name))]
             deadline = time.perf_counter() + seconds
             while len(rounds) < least_rounds or time.perf_counter() < deadline:

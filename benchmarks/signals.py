@@ -13,6 +13,10 @@ def points(n, order="sorted"):
     return np.sort(x) if order == "sorted" else x
 
 
+def jittered(n):
+    return np.arange(n) + np.random.default_rng(2).uniform(-0.24, 0.24, n)
+
+
 def tones(band, seed):
     """A function: 40 undamped tones up to `band` times the Nyquist frequency, or a derivative."""
     rng = np.random.default_rng(seed)
