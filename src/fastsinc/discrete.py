@@ -4,17 +4,17 @@ A sequence ``a`` is zero outside 0..N-1. Each operator's output is infinite; a c
 its entries ``span[0] <= m < span[1]``.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import checks
+from ._arguments.grids import Grid
 from ._arguments.samples import Samples, samples_of
-from ._core import core
 from ._engine.on_grid import OnGrid
-from ._kernels.sampled import Member, Sampled
+from ._kernels.sampled import Members, Sampled
 from ._kernels.sinc import SincFamily
 from ._schedule import jobs
 from ._schedule.progress import metered
@@ -22,6 +22,7 @@ from ._typing import Array
 
 __all__ = ["hilbert", "hilbert_group", "kak", "kak_group"]
 
+_STEPS = Grid.regular(1.0)
 _KAK = Sampled(SincFamily(0, True))
 _POWERS = [Sampled(SincFamily(r), alternate=True) for r in range(checks.MAX_ORDER + 1)]
 
@@ -42,16 +43,32 @@ def _on_span(samples: Samples, sums: tuple[Sampled, ...], span: Any) -> OnGrid:
     if span is None:
         return OnGrid(samples, sums)
     start, count = _span(span)
-    members = tuple(member._replace(start=member.start + start) for member in sums[0].members)
+    members = sums[0].members.moved(start)
     job = OnGrid(samples, tuple(each._replace(members=members) for each in sums), count)
     return job.changed(sized_by="span")
+
+
+def _hilbert_members(times: Array) -> Members:
+    cells, fractions = _STEPS.locate(times)
+    carries = fractions.round()
+    gains, fractions = 1 - 2 * ((cells % 2 + carries) % 2), fractions - carries
+    if times.dtype.kind == "c":
+        gains, fractions = gains * _STEPS.heights(times)[1], fractions + 1j * times.imag
+    return Members.of(cells, fractions, gains).moved(carries)
+
+
+def _kak_members(times: Array) -> Members:
+    times = times.astype(complex)
+    sine, cosine, lean = np.sin(times.real), np.cos(times.real), np.tanh(times.imag)
+    weights, diagonals = sine + 1j * cosine * lean, cosine - 1j * sine * lean
+    return Members.of(0, 0.0, np.cosh(times.imag), weights, diagonals)
 
 
 def _group(
     samples: Samples,
     generator: Sampled,
     t: Any,
-    member: Callable[[complex], Member],
+    members: Callable[[Array], Members],
     greatest_height: float,
     span: Any,
 ) -> OnGrid:
@@ -61,7 +78,7 @@ def _group(
         raise ValueError(f"t has shape {times.shape}; it must be a scalar or one-dimensional")
     checks.require_finite(times, "t")
     checks.require_modest_height(times, "t", limit=greatest_height)
-    real = generator._replace(members=tuple(map(member, times.reshape(-1).tolist())))
+    real = generator._replace(members=members(times.reshape(-1)))
     sums = (real, real._replace(imaginary=True, turned=True))[: 1 + (times.dtype.kind == "c")]
     return _on_span(samples.repeated(len(times)) if times.ndim else samples, sums, span)
 
@@ -153,13 +170,10 @@ def hilbert_group(
     """
     generator = _POWERS[checks.derivative_order(power, "power")]
 
-    def member(time: complex) -> Member:
-        whole = round(time.real)
-        gain = (-1) ** (whole % 2) * core.exp_pi(abs(time.imag))
-        return Member(whole, complex(time.real - whole, time.imag), gain)
-
     samples = samples_of(a, "a", axis, check_finite)
-    return jobs.run(_group(samples, generator, t, member, checks.MAX_HEIGHT, span), workers, out)
+    return jobs.run(
+        _group(samples, generator, t, _hilbert_members, checks.MAX_HEIGHT, span), workers, out
+    )
 
 
 @metered()
@@ -234,11 +248,5 @@ def kak_group(
     >>> fastsinc.discrete.kak_group([1.0, 2.0], np.pi).round(12)
     array([-1., -2.])
     """
-
-    def member(time: complex) -> Member:
-        sine, cosine, lean = math.sin(time.real), math.cos(time.real), math.tanh(time.imag)
-        weight, diagonal = complex(sine, cosine * lean), complex(cosine, -sine * lean)
-        return Member(0, 0.0, math.cosh(time.imag), weight, diagonal)
-
     samples = samples_of(a, "a", axis, check_finite)
-    return jobs.run(_group(samples, _KAK, t, member, 709, span), workers, out)
+    return jobs.run(_group(samples, _KAK, t, _kak_members, 709, span), workers, out)

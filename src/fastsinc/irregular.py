@@ -129,7 +129,7 @@ def _solve(sampling: Sampling, values: Array, damp: float) -> tuple[Array, bool]
     operator = LinearOperator(
         shape=(len(values), sampling.length),
         matvec=lambda samples: sampling.apply(samples_of(samples, "y", -1, False)),
-        rmatvec=sampling.transposed,
+        rmatvec=lambda sums: sampling.transposed(sums.reshape(1, -1))[0],
         dtype=np.float64,
     )
     # SciPy's stopping rule holds an absolute epsilon.
@@ -212,7 +212,7 @@ def least_squares(
             faults.add("swings to over 10 times the largest sample")
         return fitted
 
-    result = map_lines(samples, fit, length, workers)
+    result = map_lines(samples, lambda rows: np.array(list(map(fit, rows))), length, workers)
     if check_finite and checks.first_not_finite(result) is not None:
         raise ValueError("y is so large that the fit's samples overflow; scale it down")
     if faults:

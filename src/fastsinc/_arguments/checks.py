@@ -70,6 +70,8 @@ def derivative_order(value: Any, name: str = "nu", low: int = 0) -> int:
 
 def real(value: Any, name: str) -> float:
     """Return `value` as a finite float."""
+    if type(value) is float and math.isfinite(value):
+        return value
     array = numbers(value, name)
     if array.ndim or array.dtype.kind == "c":
         raise TypeError(f"{name} is {value!r}; it must be one real number")
@@ -160,6 +162,8 @@ def index_text(place: Sequence[Any]) -> str:
 
 def first_not_finite(array: Array) -> tuple[int, ...] | None:
     """The index of the first entry that is not finite in double precision."""
+    if array.size < 1 << 16 and array.dtype.char == "d" and np.isfinite(array).all():
+        return None
     done = 0
     with np.errstate(over="ignore"):
         for part in np.nditer(

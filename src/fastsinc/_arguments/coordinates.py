@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # Numbers that one double would round, as the sums of two
 PAIR = np.dtype([("high", float), ("low", float)])
+DOUBLES = (float, np.float64)
 
 
 def coordinates(values: Any, name: str, frame: Any = None) -> tuple[Array, Any]:
@@ -23,6 +24,8 @@ def coordinates(values: Any, name: str, frame: Any = None) -> tuple[Array, Any]:
     """
     if type(values) is np.ndarray and values.dtype.kind in "fciub":
         return values, frame
+    if type(values) in DOUBLES:
+        return np.array(values), frame
     found = contents_of(values, name)
     if found.array.dtype.kind in "mM":
         return clocks.regular(found.blanked(), name), found.in_frame(frame, name).frame
@@ -137,6 +140,8 @@ def exact(value: Any) -> "Fraction":
     """A finite scalar's exact value; a time's in seconds."""
     from fractions import Fraction
 
+    if type(value) in DOUBLES:
+        return Fraction(*value.as_integer_ratio())
     array = np.asarray(value)
     if time_kind(array):
         return int(array.astype(np.int64)) * clocks.tick_of(array.dtype)
@@ -148,5 +153,7 @@ def exact(value: Any) -> "Fraction":
 
 
 def two_doubles(value: "Fraction | int") -> tuple[float, float]:
-    high = float(value)
-    return high, float(value - exact(high))
+    top, bottom = value.numerator, value.denominator
+    high = top / bottom
+    above, below = high.as_integer_ratio()
+    return high, (top * below - above * bottom) / (bottom * below)

@@ -10,7 +10,7 @@ from .._core import core
 from .._typing import Array, Floats
 from . import checks, clocks
 from .clocks import tick_of
-from .coordinates import coordinates, exact, time_kind, two_doubles
+from .coordinates import DOUBLES, coordinates, exact, time_kind, two_doubles
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -75,8 +75,10 @@ class Grid(NamedTuple):
     @classmethod
     def regular(cls, dx: Any, x0: Any = 0.0) -> "Grid":
         """The grid of a step and an origin, both checked."""
-        if type(dx) is float and type(x0) is float and dx and math.isfinite(dx + x0):
-            return cls(x0, 0.0, dx, 0.0)
+        if type(dx) in DOUBLES and type(x0) in DOUBLES:
+            start, spacing = float(x0), float(dx)
+            if spacing and math.isfinite(start + spacing):
+                return cls(start, 0.0, spacing, 0.0)
         step, frame = scalar(dx, "dx")
         origin, frame = scalar(x0, "x0", frame)
         if not exact(step):
@@ -94,13 +96,15 @@ class Grid(NamedTuple):
         return cls.exactly(exact(origin) / tick, exact(step) / tick, unit, frame)
 
     def moved(self, origin: "Fraction") -> "Grid":
-        return Grid.exactly(origin, self.exact_step(), self.unit, self.frame)
+        return Grid(*two_doubles(origin), *self[2:4], unit=self.unit, frame=self.frame)
 
     def exact_origin(self) -> "Fraction":
-        return exact(self.origin) + exact(self.origin_low)
+        return (
+            exact(self.origin) + exact(self.origin_low) if self.origin_low else exact(self.origin)
+        )
 
     def exact_step(self) -> "Fraction":
-        return exact(self.step) + exact(self.step_low)
+        return exact(self.step) + exact(self.step_low) if self.step_low else exact(self.step)
 
     def for_differences(self) -> "Grid":
         """The grid that measures delays and heights in steps."""

@@ -23,6 +23,9 @@ def moderated(samples: Samples, floor: Array | None = None) -> tuple[Samples, Ar
 
     `floor` is the exponent of whatever else enters a channel's sums.
     """
+    record = samples.record
+    if floor is None and record and record.is_unadjusted and samples.dtype.char in "dD":
+        return samples, None
     exponents = exponents_of(samples.array, samples.axis)
     exponents = exponents if floor is None else np.maximum(exponents, floor)
     limit = np.finfo(samples.dtype).maxexp * 3 // 4

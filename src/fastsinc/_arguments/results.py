@@ -53,7 +53,9 @@ def result_for(
     gain: Gain | None = UNIT_GAIN,
 ) -> Array:
     """The result that has `middle` in place of the samples' axis, and their unit times `gain`'s."""
-    if out is not None and gain and (own := units.unit_of(out)) is not None:
+    if out is None:
+        return allocate(samples.shape_with(middle), dtype, cause)
+    if gain and (own := units.unit_of(out)) is not None:
         unit = units.times_power(samples.unit, gain.unit, gain.power)
         if unit is not None and not units.are_same(own, unit):
             raise ValueError(f"out is in {units.shown(own)}; the result is in {units.shown(unit)}")

@@ -107,9 +107,10 @@ class IrregularSeries(_pickles.Stored):
         ):
             raise ValueError("band needs real nodes and the default base; leave one of them out")
         # They are checked before they are sorted, so that an error names the caller's index.
-        jobs.surveyed(Job(samples), workers)
-        own = samples.array.copy() if order is None else samples.array.take(order, samples.axis)
-        self._samples = samples._replace(array=own)
+        own = samples.array.copy()
+        self._samples = jobs.surveyed(Job(samples._replace(array=own)), workers)
+        if order is not None:
+            self._samples = samples._replace(array=own.take(order, samples.axis))
         self._moderate, self._shifts = ranges.moderated(self._samples)
         self._dx, self._x0 = (None if each is None else each.copy()[()] for each in (step, origin))
         self._arguments = {
@@ -134,6 +135,7 @@ class IrregularSeries(_pickles.Stored):
             samples.dtype if cloud.parts == 1 else np.result_type(samples.dtype, np.complex64)
         )
         is_safe = self._max_offset < (_SAFE_OFFSET if cloud.parts == 1 else _SAFE_COMPLEX_OFFSET)
+        del own
         to_lattice = self._map_to_lattice(cloud, workers)
         del cloud
         self._gain = None if is_safe and base is None else to_lattice.norm()
@@ -144,7 +146,9 @@ class IrregularSeries(_pickles.Stored):
         uniform = samples_of(values, "y", samples.axis, False)
         uniform = uniform._replace(dtype=self._dtype, unit=samples.unit)
         self._uniform = jobs.surveyed(AtPoints.nowhere(uniform, sinc_within(self._band)), workers)
-        self._grid = self._lattice.moved(self._first_covered())._replace(frame=frame)
+        self._grid = self._lattice._replace(frame=frame)
+        if self._first + self._covered.start:
+            self._grid = self._grid.moved(self._first_covered())
 
     def _first_covered(self) -> "Fraction":
         steps = self._first + self._covered.start

@@ -9,7 +9,7 @@ from .._arguments import checks, ranges, results, units
 from .._arguments.samples import samples_of
 from .._arguments.stamps import grid_through
 from .._engine.on_grid import OnGrid
-from .._kernels.sampled import Member, Sampled
+from .._kernels.sampled import Members, Sampled
 from .._kernels.sinc import SincFamily
 from .._schedule import jobs
 from .._schedule.progress import metered
@@ -85,11 +85,11 @@ def kramers_kronig(
     samples, shifts = ranges.moderated(samples)
     # By partial fractions the rule is a Toeplitz sum over i - j plus a Hankel sum over i + j.
     rising, kernel = grid.step > 0, SincFamily(0, True)
-    toeplitz = Sampled(kernel, (Member(weight=-1.0 if (given == "imag") == rising else 1.0),))
+    toeplitz = Sampled(kernel, Members(weight=-1.0 if (given == "imag") == rising else 1.0))
     direct = jobs.run(OnGrid(samples, (toeplitz,)), workers, None)
     # The image at negative frequencies is (1 - cos(pi x))/(pi (x + shift)), for x > 0.
     shift = 2 * (lowest / abs(grid.step))
-    hankel = Sampled(kernel, (Member(length - 1),), side=1, pole_shift=shift)
+    hankel = Sampled(kernel, Members(length - 1), side=1, pole_shift=shift)
     falling = samples._replace(array=np.flip(samples.array, axis)) if rising else samples
     image = jobs.run(OnGrid(falling, (hankel,)), workers, None)
     np.add(direct, image if rising else np.flip(image, axis), out=result)

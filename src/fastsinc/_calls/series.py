@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _pickles
@@ -85,6 +86,8 @@ class CardinalSeries(_pickles.Stored):
             samples = jobs.copied(samples, workers)
         self._dx, self._x0 = (self._grid.points(*each).copy() for each in ((dx, "dx"), (x0, "x0")))
         self._samples = jobs.surveyed(AtPoints.nowhere(samples, split, extend), workers)
+        # Each derivative's job at plain real numbers, which later calls only give new points
+        self._jobs: dict[tuple[int, bool], AtPoints] = {}
 
     @property
     def dx(self) -> Any:
@@ -120,8 +123,14 @@ class CardinalSeries(_pickles.Stored):
         self._samples = self._samples._replace(unit=frames.get("y"))
 
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
+        points = coordinates.coordinates(x, "x", self._grid.frame)[0]
+        is_plain = type(nu) is int and points.dtype.kind in "fiu" and self._grid.unit is None
+        if is_plain and (job := self._jobs.get((nu, conjugate))):
+            return jobs.run(job.again(points), workers, out)
         split = split_for(self._kernel, self._band, nu, conjugate)
-        job = AtPoints(self._samples, split, self._grid, self._grid.points(x, "x"), self._extend)
+        job = AtPoints(self._samples, split, self._grid, points, self._extend)
+        if is_plain:
+            self._jobs[nu, conjugate] = job.again(np.empty(0)).keeping_plan()
         return jobs.run(job, workers, out)
 
     @metered()

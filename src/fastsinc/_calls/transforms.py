@@ -9,7 +9,7 @@ from .._arguments import checks
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples, samples_of
 from .._engine.on_grid import OnGrid
-from .._kernels.sampled import Member, Sampled
+from .._kernels.sampled import Members, Sampled
 from .._kernels.sinc import SINC
 from .._kernels.windowed import checked_band, sinc_within
 from .._schedule import jobs
@@ -154,7 +154,7 @@ def analytic_signal(
     return jobs.run(OnGrid(samples, (Sampled(SINC), transform), extend=extend), workers, out)
 
 
-def _advances(delay: Any, dx: Any, samples: Samples) -> tuple[Member, ...]:
+def _advances(delay: Any, dx: Any, samples: Samples) -> Members:
     """Minus the delays, in whole steps and fractions: one member, or one for each channel."""
     grid = Grid.regular(dx).for_differences()
     delays = grid.points(delay, "delay")
@@ -167,10 +167,9 @@ def _advances(delay: Any, dx: Any, samples: Samples) -> tuple[Member, ...]:
             delays = delays.squeeze(samples.axis)
         delays = checks.per_channel(delays, "delay", shape)
     cells, fractions = -grid.accept(delays, "delay").locate(delays.reshape(-1))
-    carries = np.round(fractions)
-    cells = np.clip(cells, -1e308, 1e308)
-    rows = zip(cells.tolist(), carries.tolist(), (fractions - carries).tolist(), strict=True)
-    return tuple(Member(int(cell) + int(carry), fraction) for cell, carry, fraction in rows)
+    carries = fractions.round()
+    members = Members.of(np.maximum(np.minimum(cells, 1e308), -1e308), fractions - carries)
+    return members.moved(carries)
 
 
 @metered()

@@ -9,6 +9,8 @@ direct_grid_length: int
 direct_point_length: int
 extensions: dict[str, int]
 lanes: int
+matrix_length: int
+single_lanes: int
 
 def runnable_sets() -> list[str]: ...
 def product(rows: Floats, matrix: Floats) -> Floats: ...
@@ -24,18 +26,20 @@ class Placing:
     def locate(self) -> Floats: ...
 
 def line_through(stamps: Array) -> tuple[float, float, float, float, float]: ...
+def flattest(u: Floats, e: Floats, limit: float) -> tuple[float, float]: ...
 def counting_sort(keys: Array, ends: Array) -> None: ...
 def move_to_slots(plain: Array, binned: Array, slots: Array) -> None: ...
 
 class Basis:
     def __init__(
         self,
-        matrices: tuple[Floats | None, ...],
-        leaf: int,
+        matrices: tuple[Any, ...],
+        period: int,
         alternating: bool,
-        stride: int,
-        phase: int,
-        carrier: tuple[float, float],
+        stride: int = 1,
+        phase: int = 0,
+        carrier: tuple[float, float] = (0, 0),
+        period_level: int = -1,
     ) -> None: ...
 
 class Pyramid:
@@ -53,15 +57,34 @@ class Pyramid:
     def join(self) -> None: ...
 
 class Record:
+    running_sums: Floats | None
+    @property
+    def lines(self) -> int: ...
+    @property
+    def is_unadjusted(self) -> bool: ...
     @property
     def pyramids(self) -> dict[Basis, Pyramid]: ...
     def __new__(cls, array: Array, axis: int, beyond: int, check_finite: bool) -> Self: ...
     def stand_for(self, length: int, first: int, block: int, adjustments: Floats) -> None: ...
     def adjustments(self) -> Floats: ...
-    def read(self, line: int) -> Floats: ...
+    def read(self, first: int, stop: int) -> Floats: ...
 
 def adjustments_for(findings: Floats, length: int, beyond: int) -> Floats: ...
-def running_sums(record: Record, start: int, stops: Array, sums: Floats) -> None: ...
+def fitted_length(radius: int) -> int: ...
+def summed_block(length: int) -> int: ...
+def block_sums(record: Record, first: int, stop: int, sums: Floats) -> None: ...
+def accumulate_sums(sums: Floats) -> None: ...
+def add_up_integrals(
+    record: Record,
+    limits: Placing,
+    ripples: Floats,
+    gain: tuple[float, int, int, Any],
+    shifts: Array | None,
+    result: Array,
+    axis: int,
+    start: int,
+    stop: int,
+) -> bool: ...
 
 class Host: ...
 class Plan: ...
@@ -75,15 +98,30 @@ class PointPlan(Plan):
     def __init__(
         self,
         bases: tuple[Basis, ...],
-        terms: Sequence[tuple[int, int, Floats]],
+        terms: Sequence[tuple[int, int, tuple[Floats, int]]],
         denominator: Floats,
         order: int,
         interpolates: bool,
         near_box: int,
         radius: int,
-        poles: tuple[tuple[tuple[float, int], ...], Floats] | None,
+        parts: Floats,
+        central: tuple[Floats, bool] | None,
         table: tuple[Floats, int, int] | None,
         smooth: Callable[[int, Floats], Floats],
+    ) -> None: ...
+
+class PeriodicPlan(Plan):
+    def __init__(
+        self,
+        bases: tuple[Basis, ...],
+        period: int,
+        outputs: int,
+        hit_outputs: int,
+        starts: Array,
+        matrices: Floats,
+        matrices32: Array | None,
+        transfers: tuple[Floats, int] | None,
+        general: PointPlan | None,
     ) -> None: ...
 
 class OffAxisPlan(Plan):
@@ -136,24 +174,45 @@ def spread_points(
 ) -> None: ...
 def boas_coefficients(order: int, whole: Floats, part: float, out: Floats) -> None: ...
 def add_weighted_sums(values: Floats, weights: Floats, sums: Floats) -> None: ...
+def fill_leaves(pyramid: Pyramid, first_leaf: int, sums: Floats, matrix: Floats) -> None: ...
 def leaf_fields(
-    pyramid: Pyramid, line: int, transfers: Floats, depth: int, first_leaf: int, out: Floats
+    pyramid: Pyramid,
+    transfers: tuple[Floats, int],
+    depth: int,
+    first_leaf: int,
+    matrix: Floats,
+    out: Floats,
 ) -> None: ...
 
 class Leaves:
+    @property
+    def starts(self) -> Array: ...
+    @property
+    def crowd(self) -> int: ...
     def __init__(
         self,
         cells: Floats,
         fractions: Floats | None,
         heights: Floats | None,
         starts: Array,
+        held: int,
         first: int,
+        stop: int,
         width: int,
     ) -> None: ...
 
+def leaf_starts(cells: Floats, first: int, stop: int, width: int) -> Array: ...
 def chebyshev_sums(leaves: Leaves, charges: Floats | None, out: Floats) -> None: ...
 def chebyshev_values(leaves: Leaves, series: Floats, out: Floats) -> None: ...
-def near_products(sources: Leaves, targets: Leaves, out: Floats) -> None: ...
+def complex_products(sources: Leaves, targets: Leaves, out: Floats) -> None: ...
+def real_products(
+    nodes: Leaves,
+    zeros: Leaves,
+    targets: Leaves,
+    series: Floats,
+    sine: tuple[int, int] | None,
+    out: Floats,
+) -> None: ...
 def near_sums(
     sources: Leaves,
     charges: Floats,
@@ -163,19 +222,19 @@ def near_sums(
     power: int,
     out: Floats,
 ) -> None: ...
-def windowed_sums(
-    sources: Leaves,
-    charges: Floats,
-    targets: Leaves,
-    radius: float,
-    hits: Array | None,
-    window: Floats,
-    width: float,
-    scales: Floats,
-    out: Floats,
-) -> None: ...
 
 class SourceTree:
+    def __init__(
+        self,
+        matrices: tuple[Floats, ...],
+        power: int,
+        sources: Floats,
+        weights: Floats,
+        radius: float,
+    ) -> None: ...
+    def sums(self, targets: Floats, out: Floats) -> None: ...
+
+class SourceTrees:
     def __init__(
         self,
         matrices: tuple[Floats, ...],

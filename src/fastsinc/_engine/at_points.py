@@ -41,6 +41,13 @@ class AtPoints(Job):
         """The job at no points, whose survey prepares the samples for any."""
         return cls(samples, kernel, None, np.empty(0, complex), extend)
 
+    def again(self, points: Array) -> Self:
+        """The same job at other plain real numbers."""
+        job = object.__new__(type(self))
+        job.__dict__.update(self.__dict__)
+        job.points, job.shape, job.count = points, points.shape, points.size
+        return job
+
     def _leave_axis(self) -> None:
         if not self.kernel.laurent_parts().size:
             raise ValueError("x is complex; with band or kernel the points must be real")
@@ -63,7 +70,7 @@ class AtPoints(Job):
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         length = self.samples.length
-        if length <= core.direct_point_length:
+        if length <= core.matrix_length:
             start, stop = min(start, 0), max(stop, length)
         # The outer cells stand for all beyond, which the tree serves up to two roots away.
         far = 4 * max(length, 2 * self.kernel.near_box) if self.kernel.waves else 0

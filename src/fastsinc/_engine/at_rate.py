@@ -6,18 +6,24 @@ from typing import TYPE_CHECKING
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples
 from .._core import core
+from .._kernels.sinc import SINC
 from .._kernels.split import Split
-from . import plans
+from . import periodic, plans
 from .job import Job
 
 if TYPE_CHECKING:
     from fractions import Fraction
+
+# Below this many samples and outputs, a period's matrices cost more to make than they save.
+_PERIODIC_SIZE = 1 << 13
 
 
 class AtRate(Job):
     """A kernel's sums at the first `count` multiples of 1/ratio, each placed exactly."""
 
     sized_by = "rate_out"
+    # Whether the kernel counts in steps of the new rate
+    is_stretched = False
 
     def __init__(
         self, samples: Samples, kernel: Split, ratio: "Fraction", count: int, extend: str
@@ -25,15 +31,36 @@ class AtRate(Job):
         self.kernel, self.ratio, self.count = kernel, ratio, count
         super().__init__(samples, extend)
         self.density = float(ratio) if ratio < 1 << 40 else math.inf
+        self.leaves = None
+        if samples.length + count >= _PERIODIC_SIZE and samples.length >= 8 * ratio.denominator:
+            self.leaves = periodic.leaves_for(self._rates())
+        if self.leaves:
+            self.period = ratio.denominator * self.leaves.repeats
+
+    def _rates(self) -> periodic.Rates:
+        # A kernel with a carrier is sinc in steps of the new rate.
+        has_carrier = self.kernel.carrier[0] != 0
+        return periodic.Rates(
+            SINC if has_carrier else self.kernel,
+            self.ratio.denominator,
+            self.ratio.numerator,
+            self.is_stretched or has_carrier,
+            self.dtype.char in "fF",
+        )
 
     def plan(self) -> core.Plan:
+        if self.leaves:
+            return periodic.periodic_plan(self._rates(), self.leaves)
+        return self._plan_for_any_ratio()
+
+    def _plan_for_any_ratio(self) -> core.Plan:
         return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2)
 
     def placing(self) -> core.Placing:
         return Grid.exactly(0, self.ratio).placing(None)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
-        if self.samples.length <= core.direct_point_length:
+        if self.samples.length <= core.matrix_length:
             return super().reads(0, self.samples.length)
         return super().reads(math.floor(start / self.ratio), math.ceil((stop - 1) / self.ratio) + 1)
 
@@ -41,7 +68,9 @@ class AtRate(Job):
 class Decimation(AtRate):
     """The transpose, for a local kernel in steps of the new rate: samples are spread over it."""
 
-    def plan(self) -> core.Plan:
+    is_stretched = True
+
+    def _plan_for_any_ratio(self) -> core.Plan:
         return core.DecimationPlan(plans.weight_table(self.kernel), float(self.ratio))
 
     def placing(self) -> core.Placing:

@@ -3,7 +3,7 @@
 `extend` names a baseline, which the sums leave out and the results get back. With a kernel that
 has a band, the window is also cut off at the record, and a ridge correction restores all tones
 of the band. Each cell takes the least damping that keeps its weights' norm within bounds.
-The core's half of both is in `record/ends.pxi`.
+The core's half of both is in `record/ends.pxi` and `record/fitted.pxi`.
 """
 
 import functools
@@ -38,20 +38,11 @@ def baseline_order(kernel: Split) -> int:
     return 2 if kernel.conjugate else kernel.nu
 
 
-def baseline_integrals(record: core.Record, lower: Floats, upper: Floats) -> Floats:
-    """Between positions, in steps and the record's scale, as [line, interval]."""
-    level, slope, _ = record.adjustments().T[..., None]
-    width = np.where(upper[0] == lower[0], 0.0, upper[0] - lower[0]) + (upper[1] - lower[1])
-    middle = (upper[0] / 2 + lower[0] / 2) + (upper[1] + lower[1]) / 2
-    height = level + np.where(slope == 0, 0.0, slope * middle)
-    return np.where((height == 0) | (width == 0), 0.0, height * width)
-
-
 def samples_read(kernel: Split, length: int, start: int, stop: int) -> tuple[int, int]:
     """The samples that the cells start..stop-1 read, besides those of the neighbouring leaves."""
     margin = 0 if kernel.waves and kernel.near_box == POINT_LEAF else kernel.reach + 1
     low, high = start - margin, stop + margin
-    fitted = 0 if kernel.band is None else fitted_length(kernel.radius)
+    fitted = 0 if kernel.band is None else core.fitted_length(kernel.radius)
     if low < 0 < high:
         high = max(high, fitted)
     if low < length < high:
@@ -63,12 +54,7 @@ def fitter(kernel: Split, length: int) -> Callable[[], tuple[int, Floats, int]] 
     """What gives the core a kernel's weights near the ends, if it has a band."""
     if kernel.band is None:
         return None
-    return functools.partial(_fit, kernel, kernel.band, min(length, fitted_length(kernel.radius)))
-
-
-def fitted_length(radius: int) -> int:
-    """How many samples at an end the fit reads."""
-    return max(160, 3 * radius)
+    return lambda: _fit(kernel, min(length, core.fitted_length(kernel.radius)))
 
 
 def tones(positions: Array, band: float) -> Floats:
@@ -92,12 +78,13 @@ def least_damping(squared_norms: Floats, limit: float) -> Array:
 
 
 @functools.lru_cache(maxsize=4)
-def _fit(kernel: Split, band: float, length: int) -> tuple[int, Floats, int]:
+def _fit(kernel: Split, length: int) -> tuple[int, Floats, int]:
     """The left end's first cell, its weights as [cell, sample, degree], and the kernel's parity.
 
     Cell c runs from sample c to c + 1.
     """
-    radius = kernel.radius
+    radius, band = kernel.radius, kernel.band
+    assert band is not None
     cells = np.arange(-math.floor(half_width(1 - band)), min(radius, (length + 1) // 2))
     offsets = np.arange(-radius, radius + 2)
     indices = np.arange(cells[0] - radius, max(length, cells[-1] + radius + 2))

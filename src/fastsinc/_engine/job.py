@@ -29,10 +29,14 @@ class Job:
     fills: list[Floats | None] | None = None
     # Entries for each sample
     density = 1.0
+    # The tree's blocks are this many samples times a power of two.
+    period = 1
     # Whether channels differ in what is done to them
     by_channel = False
     # The argument that sets the size of the result, if the samples do not
     sized_by: str | None = None
+    # The plan and the fit, if the job is kept for many calls
+    kept: tuple[core.Plan | None, Any] | None = None
 
     def __init__(self, samples: Samples, extend: str = "zero") -> None:
         self.samples, self.beyond = samples, ends.beyond(extend)
@@ -82,6 +86,9 @@ class Job:
         """The job with copies of what it reads besides its samples, where `out` overlaps that."""
         return self
 
+    def keeping_plan(self) -> Self:
+        return self.changed(kept=(self.plan(), ends.fitter(self.kernel, self.samples.length)))
+
     def record(self) -> core.Record:
         samples = self.samples
         return samples.record or core.Record(
@@ -92,8 +99,16 @@ class Job:
         self, record: core.Record, result: Array | None = None, axis: int = 0, start: int = 0
     ) -> core.Steps:
         """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
-        fit = ends.fitter(self.kernel, self.samples.length)
+        plan, fit = self.kept or (self.plan(), ends.fitter(self.kernel, self.samples.length))
         return core.Steps(
-            record, self.plan(), result, axis, start, self.count, self.gain, self.placing(),
-            self.fills, fit,
-        )  # fmt: skip
+            record,
+            plan,
+            result,
+            axis,
+            start,
+            self.count,
+            self.gain,
+            self.placing(),
+            self.fills,
+            fit,
+        )

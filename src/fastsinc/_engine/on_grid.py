@@ -27,7 +27,7 @@ class OnGrid(Job):
         self.count = samples.length if count is None else count
         Job.__init__(self, samples, extend)
         self.sums, self.gain, self.kernel = sums, gain, sums[0].kernel
-        self.by_channel = len(sums[0].members) > 1
+        self.by_channel = sums[0].members.number != 1
         self.size = (samples.length + self.count).bit_length()
         if sums[-1].turned:
             self.dtype = np.promote_types(self.dtype, np.complex64)
@@ -39,11 +39,11 @@ class OnGrid(Job):
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         if self.kernel.waves and self.samples.length <= core.direct_grid_length:
             return 0, self.samples.length
-        starts = [s for each in self.sums for s in each.starts(plans.start_limit(self.size))]
-        return super().reads(start + min(starts), stop + max(starts))
+        starts = np.hstack([each.starts(plans.start_limit(self.size)) for each in self.sums])
+        return super().reads(start + int(starts.min()), stop + int(starts.max()))
 
     def for_channels(self, chosen: Array, total: int) -> Self:
-        numbers = chosen // (total // len(self.sums[0].members))
+        numbers = chosen // (total // self.sums[0].members.number)
         numbers = numbers[:1] if numbers[0] == numbers[-1] else numbers
-        sums = [s._replace(members=tuple(s.members[i] for i in numbers)) for s in self.sums]
-        return self.changed(sums=tuple(sums), by_channel=len(numbers) > 1)
+        sums = tuple(each._replace(members=each.members.chosen(numbers)) for each in self.sums)
+        return self.changed(sums=sums, by_channel=len(numbers) > 1)

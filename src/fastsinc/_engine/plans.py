@@ -6,13 +6,23 @@ import numpy as np
 
 from .._core import core
 from .._kernels import basis
-from .._kernels.basis import GRID_LEAF, OFF_AXIS_ORDER, ORDER, POINT_LEAF, aligned
+from .._kernels.basis import (
+    CHEBYSHEV_TERMS,
+    GRID_LEAF,
+    OFF_AXIS_ORDER,
+    ORDER,
+    POINT_LEAF,
+    Transfers,
+    aligned,
+)
 from .._kernels.sampled import Sampled
 from .._kernels.split import Split, Wave
-from .._typing import Array, Floats
+from .._typing import Floats
 from .ends import baseline_order
 
 _OFF_AXIS_LEAF = 64
+# Beyond this lag every split holds.
+_NEAR_LAGS = 16
 _TABLE_TERMS = 12
 _TABLE_GROUP = 8
 
@@ -22,29 +32,38 @@ def start_limit(size: int) -> int:
     return 64 << max(size, 6)
 
 
-def _vanishes_at_even_lags(taps: Floats, series: Array) -> bool:
-    return not taps[:, ::2].any() and np.array_equal(series[:, 0], -series[:, 1])
+def _local_taps(sampled: Sampled) -> Floats | tuple[Floats, int, int] | None:
+    """A local kernel's table; or on the grid and half-way, where it is symmetric, its values."""
+    kernel, members = sampled.kernel, sampled.members
+    if kernel.waves:
+        return None
+    if members.number != 1 or members.fraction not in (0, 0.5, -0.5):
+        return weight_table(kernel)
+    lags = np.arange(-kernel.radius, kernel.radius + 1.0)
+    return np.ascontiguousarray(kernel.values(np.array([members.fraction]), lags), float)
 
 
 def grid_plan(sums: tuple[Sampled, ...], size: int, single: bool) -> core.GridPlan:
     """The plan for samples and entries that are together fewer than 2^size."""
-    rows = [each.rows(start_limit(size)) for each in sums]
-    far = [(taps, series) for _, taps, series in rows if series.size]
-    order = basis.SINGLE_ORDER if single else ORDER
-    if any(members[:, 3].any() for members, _, _ in rows):
-        order = OFF_AXIS_ORDER
-    if far and all(_vanishes_at_even_lags(*each) for each in far):
-        # Even and odd samples then make two sums of half the length, with one term each.
+    order, farthest, has_stride = basis.SINGLE_ORDER if single else ORDER, 0, True
+    rounds, terms = [], set()
+    for each in sums:
+        kernel, rows = each.kernel, each.rows(start_limit(size))
+        start, _, odd, fraction, height, *_, real, imaginary = np.abs(rows).max(axis=0).tolist()
+        farthest, order = max(farthest, int(start)), OFF_AXIS_ORDER if height else order
+        waves = [wave for wave in kernel.waves if wave != Wave.SINE or fraction or height]
+        terms |= {(wave != Wave.LEVEL) != each.alternate for wave in waves}
+        if waves and (odd or fraction or height or real or imaginary):
+            has_stride = False
+        has_stride &= kernel.vanishes_at_even_lags or not waves
+        data = kernel.laurent_parts(), kernel.radius or _NEAR_LAGS, _local_taps(each)
+        rounds.append((each, rows, *data, baseline_order(kernel)))
+    if terms and has_stride:
         bases = [basis.tree_basis(GRID_LEAF, False, order, 2, phase) for phase in (0, 1)]
     else:
-        terms = [term for term in (0, 1) if any(series[:, term].any() for _, series in far)]
-        bases = [basis.tree_basis(GRID_LEAF, bool(term), order) for term in terms]
-    farthest = (1 << size) + int(max(np.abs(members[:, 0]).max() for members, _, _ in rows))
-    rounds = [
-        (*data, each.side, baseline_order(each.kernel), each.interpolates, each.turned)
-        for data, each in zip(rows, sums, strict=True)
-    ]
-    return core.GridPlan(tuple(bases), rounds, max((farthest // GRID_LEAF).bit_length(), 1))
+        bases = [basis.tree_basis(GRID_LEAF, term, order) for term in sorted(terms)]
+    levels = (((1 << size) + farthest) // GRID_LEAF).bit_length()
+    return core.GridPlan(tuple(bases), rounds, max(levels, 1))
 
 
 shared_grid_plan = functools.lru_cache(maxsize=32)(grid_plan)
@@ -69,7 +88,18 @@ def weight_table(kernel: Split) -> tuple[Floats, int, int]:
     return aligned(weights), kernel.reach, kernel.near_box if kernel.waves else 0
 
 
-def point_transfers(kernel: Split, depth: int, sign: int = 1) -> tuple[Floats, ...]:
+def tabulated_values(kernel: Split, fractions: Floats) -> Floats:
+    """A local kernel at each fraction plus reach, reach - 1, ... -reach, from its table."""
+    table, pieces = weight_table(kernel)[0], kernel.pieces
+    own = np.minimum((fractions + 0.5) * pieces, pieces - 1).astype(int)
+    x = (fractions * (2 * pieces) - (2 * own + 1 - pieces))[:, None, None]
+    values = table[own, :, -1]
+    for power in range(_TABLE_TERMS - 2, -1, -1):
+        values = values * x + table[own, :, power]
+    return np.asarray(values.reshape(len(fractions), -1)[:, : 2 * kernel.reach + 1])
+
+
+def point_transfers(kernel: Split, depth: int, sign: int = 1) -> Floats:
     """Each wave's transfer matrices; zero at the levels that the near field covers.
 
     With the sign -1 they are those of the mirrored kernel.
@@ -79,7 +109,19 @@ def point_transfers(kernel: Split, depth: int, sign: int = 1) -> tuple[Floats, .
     transfers = np.zeros((len(kernel.waves), *distances.shape))
     for matrices, wave in zip(transfers, kernel.waves, strict=True):
         matrices[covered:] = kernel.smooth(wave, distances[covered:])
-    return tuple(map(aligned, transfers))
+    return transfers
+
+
+def _window_lags(kernel: Split, wave: Wave) -> Transfers:
+    """From the samples about a pair of leaves to their series, less the poles of the near field."""
+    reach = -(-kernel.radius // 8) * 8
+    k = np.arange(-reach, 2 * POINT_LEAF + reach)[:, None, None]
+    leaves = np.arange(2)[:, None]
+    x = ((leaves + 0.5) * POINT_LEAF - 0.5 - k) + basis.nodes(CHEBYSHEV_TERMS) * (POINT_LEAF / 2)
+    is_near = np.broadcast_to(np.abs(k // POINT_LEAF - leaves) <= 1, x.shape)
+    values = kernel.windowed_part(wave, x, is_near) * (-1.0) ** k
+    series = (values @ basis.chebyshev_transform(CHEBYSHEV_TERMS)).reshape(len(k), -1)
+    return Transfers(basis.halved(series, True), -kernel.parity_of(wave))
 
 
 def _smooth(kernel: Split, wave: int, x: Floats) -> Floats:
@@ -91,26 +133,32 @@ def _smooth(kernel: Split, wave: int, x: Floats) -> Floats:
 def point_plan(kernel: Split, size: int) -> core.PointPlan:
     """The plan for records shorter than 16^(size + 1), which all share it."""
     depth = max(4 * size, (kernel.near_box // POINT_LEAF).bit_length())
-    poles = kernel.poles()
-    distances = basis.transfer_distances(POINT_LEAF, ORDER, depth)
-    transfers = [1 / distances**power for _, power in poles] or point_transfers(kernel, depth)
     # sin(pi (t - k)) is (-1)^k sin(pi t), and likewise the cosine.
     signs = [wave != Wave.LEVEL for wave in kernel.waves]
-    kinds = sorted(set(signs))
+    kinds, denominator = sorted(set(signs)), basis.series_matrices(POINT_LEAF)[1]
     terms = [
-        (wave, kinds.index(sign), basis.folded_transfers(matrices, sign))
-        for wave, sign, matrices in zip(kernel.waves, signs, transfers, strict=True)
+        (wave, kinds.index(sign), basis.folded_transfers(matrices, sign, kernel.parity_of(wave)))
+        for wave, sign, matrices in zip(
+            kernel.waves, signs, point_transfers(kernel, depth), strict=True
+        )
     ]
+    near = kernel.unwindowed() or kernel
+    if near is not kernel:
+        terms = [(wave, 0, _window_lags(kernel, wave)) for wave in near.waves]
+        denominator = np.eye(1, len(denominator))
+    taylor = near.taylor_series()
+    is_odd = taylor is not None and not taylor[::2].any()
     return core.PointPlan(
         tuple(basis.folded_basis(sign, kernel.carrier) for sign in kinds),
         terms,
-        basis.series_matrices(POINT_LEAF)[1],
+        denominator,
         baseline_order(kernel),
         kernel.interpolates,
         kernel.near_box,
         kernel.radius,
-        (poles, aligned(kernel.taylor_series())) if poles else None,
-        None if poles else weight_table(kernel),
+        aligned(near.asymptotic_parts()[list(near.waves)]),
+        None if taylor is None else (aligned(taylor[is_odd::2]), is_odd),
+        weight_table(kernel) if taylor is None or not kernel.waves else None,
         functools.partial(_smooth, kernel),
     )
 

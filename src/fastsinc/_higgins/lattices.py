@@ -8,6 +8,7 @@ import numpy as np
 from .._arguments.clocks import of_kind, tick_of
 from .._arguments.coordinates import exact, time_kind
 from .._arguments.grids import Grid
+from .._core import core
 from .._scattered.clouds import Cloud
 from .._schedule import tasks
 from .._typing import Array, Floats
@@ -16,11 +17,9 @@ from .bases import Base
 if TYPE_CHECKING:
     from fractions import Fraction
 
-_BLOCK = 1024
-
 
 def ticks(value: Any, unit: np.dtype[Any] | None) -> "Fraction":
-    return exact(value) / tick_of(unit)
+    return exact(value) if unit is None else exact(value) / tick_of(unit)
 
 
 def real_parts(x: Array) -> Array:
@@ -36,7 +35,8 @@ def offsets(nodes: Cloud, base: Base, first: int, start: int = 0) -> Array:
 
 def greatest_offset(nodes: Cloud, base: Base, first: int) -> float:
     chunks = tasks.slices(len(nodes), tasks.CHUNK)
-    return float(np.max([np.abs(offsets(nodes[c], base, first, c.start)).max() for c in chunks]))
+    sizes = [abs(offsets(nodes[c], base, first, c.start)).max() for c in chunks]
+    return float(np.maximum.reduce(sizes))
 
 
 def rough_positions(grid: Grid, x: Array) -> Floats:
@@ -49,8 +49,8 @@ def rough_positions(grid: Grid, x: Array) -> Floats:
 
 def _rough_offsets(grid: Grid, x: Array, base: Base, first: int) -> tuple[Floats, Floats]:
     """The nodes' positions counted from `first`, and their offsets, well enough for a fit."""
-    step = grid.exact_step()
-    grid = Grid.exactly(grid.exact_origin() + first * step, step, grid.unit)
+    if first:
+        grid = grid.moved(grid.exact_origin() + first * grid.exact_step())
     u, e = np.empty((2, len(x)))
     for chunk in tasks.slices(len(x), tasks.CHUNK):
         cells, fractions = base._zeros(
@@ -59,25 +59,6 @@ def _rough_offsets(grid: Grid, x: Array, base: Base, first: int) -> tuple[Floats
         u[chunk] = rough_positions(grid, x[chunk])
         e[chunk] = u[chunk] - (cells - first if fractions is None else (cells - first) + fractions)
     return u, e
-
-
-def _flattest(u: Floats, e: Floats, limit: float) -> tuple[float, float]:
-    """The slope s, within +-limit, that minimises the range of e + s u, and that range's middle."""
-    # Only points close to their block's extremes can become the extremes of all.
-    blocks = len(u) // _BLOCK
-    heads = e[: blocks * _BLOCK].reshape(blocks, _BLOCK)
-    slack = limit * (u[_BLOCK - 1 :: _BLOCK] - u[::_BLOCK][:blocks])[:, None]
-    kept = heads >= heads.max(axis=1, keepdims=True) - slack
-    kept |= heads <= heads.min(axis=1, keepdims=True) + slack
-    chosen = np.append(np.flatnonzero(kept), np.arange(blocks * _BLOCK, len(u)))
-    u, e = u[chosen], e[chosen]
-    low, high = -limit, limit
-    for _ in range(48 if limit else 1):
-        slope = (low + high) / 2
-        tilted = e + slope * u
-        highest, lowest = np.argmax(tilted), np.argmin(tilted)
-        low, high = (low, slope) if u[highest] > u[lowest] else (slope, high)
-    return slope, float(tilted[highest] + tilted[lowest]) / 2
 
 
 def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
@@ -93,10 +74,9 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
         return given
     unit, origin, step = given.unit, given.exact_origin(), given.exact_step()
     cells, fractions = base._zeros(np.array([first, first + len(x) - 1], float))
-    low, high = (
-        exact(c) + exact(f)
-        for c, f in zip(cells, 0 * cells if fractions is None else fractions, strict=True)
-    )
+    low, high = map(exact, cells)
+    if fractions is not None:
+        low, high = low + exact(fractions[0]), high + exact(fractions[1])
     start, end = ticks(x[0], unit), ticks(x[-1], unit)
     if dx is None and x0 is None:
         step = (end - start) / (high - low or 1)
@@ -110,7 +90,7 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
     if dx is not None:
         origin += step * exact((e.max() + e.min()) / 2)
     elif x0 is None:
-        slope, middle = _flattest(u, e, float(np.ptp(e) / (u[-1] - u[0])))
+        slope, middle = core.flattest(u, e, (e.max() - e.min()) / (u[-1] - u[0]))
         origin += step * first
         step /= 1 + exact(slope)
         origin += step * (exact(middle) - first)
@@ -119,7 +99,7 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
         u += first
         limit = min(float(np.abs(e).max() / np.abs(u).max()), 0.5)
         mirrored, order = np.append(e, -e), np.argsort(np.append(u, -u), kind="stable")
-        step /= 1 + exact(_flattest(np.append(u, -u)[order], mirrored[order], limit)[0])
+        step /= 1 + exact(core.flattest(np.append(u, -u)[order], mirrored[order], limit)[0])
     if unit is None:
         # What the attributes show is then the very lattice in use.
         step = step if dx is not None else exact(float(step))

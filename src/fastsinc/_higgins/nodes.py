@@ -50,7 +50,7 @@ class Nodes:
     def weights(self, product: Product, slopes: Array | None = None) -> Array:
         """1/G' at the nodes, in place of the `slopes` if those are known."""
         slopes = product.reduced(product.nodes) if slopes is None else slopes
-        for k in np.flatnonzero(slopes == 0)[:1].tolist():
+        for k in (slopes == 0).nonzero()[0][:1].tolist():
             node = product.nodes[k : k + 1]
             if not product.base._factored(node.cells + product.first, node.remainders())[1][0]:
                 raise ValueError(
@@ -72,7 +72,7 @@ class Nodes:
         """Which of the 1-D points are nodes, and those nodes' ranks."""
         points = comparable(x, self.values.dtype)
         ranks = self._ranks(grid, points)
-        hits = np.flatnonzero(self.values.take(ranks, mode="clip") == points)
+        hits = (self.values.take(ranks, mode="clip") == points).nonzero()[0]
         if points.dtype.kind != self.values.dtype.kind:
             # NumPy compares a large integer with a float only after rounding it.
             hits = hits[np.abs(points[hits]) < 2.0**53]
@@ -84,11 +84,11 @@ class Nodes:
     def restore_samples(self, y: Samples, grid: Grid | None, x: Array, result: Array) -> None:
         """Give a point on a node that sample's bits. With a `grid`, node k lies in its cell k."""
         axis, flat = y.axis, x.reshape(-1)
-        samples = np.moveaxis(y.array, axis, -1)
-        rows = np.moveaxis(result, range(axis, axis + x.ndim), range(-x.ndim, 0))
-        if not x.ndim:
-            rows = rows[..., None]
         for chunk in tasks.slices(x.size, tasks.CHUNK):
             hits, ranks = self._hits(grid, flat[chunk])
+            if not hits.size:
+                continue
+            rows = np.moveaxis(result, range(axis, axis + x.ndim), range(-x.ndim, 0))
             places = np.unravel_index(chunk.start + hits, x.shape or (1,))
-            rows[(..., *places)] = samples.take(ranks, -1, mode="clip")
+            samples = np.moveaxis(y.array, axis, -1).take(ranks, -1, mode="clip")
+            (rows if x.ndim else rows[..., None])[(..., *places)] = samples

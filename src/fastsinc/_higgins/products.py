@@ -12,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from .._core import core
 from .._kernels import basis
 from .._kernels.basis import CHEBYSHEV_TERMS
 from .._scattered import clouds
 from .._scattered.clouds import HIT_RADIUS, Cloud, FarField, Stretch
 from .._schedule import tasks
 from .._typing import Array, Floats
-from .bases import Base
+from .bases import SINE, Base
 
 # More nodes in a leaf could overflow the near product.
 _CROWD = 52
@@ -47,11 +48,10 @@ def _by_height(
         return high(targets, slice(None))
     if not len(dear):
         return low(targets, slice(None))
-    cheap, values = np.delete(np.arange(len(targets)), dear), np.empty(len(targets), complex)
-    values[cheap], values[dear] = (
-        low(targets[cheap].on_axis_if_real(), cheap),
-        high(targets[dear], dear),
-    )
+    cheap = np.delete(np.arange(len(targets)), dear)
+    served = low(targets[cheap].on_axis_if_real(), cheap)
+    values = np.empty((*served.shape[:-1], len(targets)), complex)
+    values[..., cheap], values[..., dear] = served, high(targets[dear], dear)
     return values
 
 
@@ -79,7 +79,7 @@ def _differences(targets: Cloud, sources: Cloud) -> Array:
 
 def _blockwise(rows: Callable[[slice], Array], count: int, width: int, workers: int) -> Array:
     blocks = tasks.slices(count, max(_PAIRS // width, 1)) or [slice(0, 0)]
-    return np.concatenate(tasks.run(rows, blocks, workers))
+    return np.concatenate(tasks.run(rows, blocks, workers), axis=-1)
 
 
 class Product:
@@ -96,14 +96,15 @@ class Product:
         cells, fractions = base._zeros(np.arange(first, first + count, dtype=float))
         self.zeros = Cloud(np.subtract(cells, first, out=cells), fractions, None, nodes.leaf)
         self.far: FarField | None = None
-        if not len(too_high(nodes)) and np.abs(nodes.cells[[0, -1]]).max() <= 4 * count + 1024:
+        if not len(too_high(nodes)) and max(-nodes.cells[0], nodes.cells[-1]) <= 4 * count + 1024:
             span = min(nodes.span[0], self.zeros.span[0]), max(nodes.span[1], self.zeros.span[1])
             self.span = span
-            if np.diff(nodes.starts(*span)).max() <= _CROWD:
-                stretches = nodes.stretches(span)
+            stretches = nodes.stretches(span)
+            if max(nodes.leaves(stretch).crowd for stretch in stretches) <= _CROWD:
                 self.far = FarField(
-                    nodes.leaf, span, nodes.parts, stretches, self._moments, workers
-                )
+                    nodes.leaf, span, (1, nodes.parts), stretches, self._sums,
+                    _integrated(nodes.leaf), workers,
+                )  # fmt: skip
 
     def on(self, workers: int) -> "Product":
         """The same product, computed by this many threads."""
@@ -119,47 +120,55 @@ class Product:
     def _excess(self, first: int, stop: int) -> Array:
         return np.asarray(self.zeros.starts(first, stop) - self.nodes.starts(first, stop))[:, None]
 
-    def _moments(self, stretch: Stretch) -> Array:
+    def _sums(self, stretch: Stretch) -> Floats:
         excess = self._excess(stretch.first, stretch.stop)
         alike = self._is_periodic(stretch)
         sums = self.nodes.chebyshev_sums(stretch)
-        sums -= self.zeros.chebyshev_sums(
+        sums[:, :1] -= self.zeros.chebyshev_sums(
             stretch._replace(stop=stretch.first + 1) if alike else stretch
         )
         if excess.any():
-            sums += excess[1:] - excess[:-1] * _ALTERNATING
-        return clouds.times(sums, _integrated(self.nodes.leaf))
+            sums[0, 0] += excess[1:] - excess[:-1] * _ALTERNATING
+        return sums
 
-    def _logarithm(self, first: int, stop: int) -> tuple[Array, Array]:
-        """Each leaf's series for what its near product lacks, and whether that is negative."""
+    def _logarithm(self, first: int, stop: int) -> Array:
+        """Each leaf's series for the size of what its near product lacks."""
         assert self.far is not None
-        series, excess = self.far.series(first, stop), self._excess(first - 1, stop + 1)
+        series, excess = self.far.series(first, stop)[0], self._excess(first - 1, stop + 1)
         if excess.any():
             edges = excess[3:] - excess[:-3] * _ALTERNATING
             series += edges * _edge_logarithm(self.nodes.leaf)
-        return series, excess[3:, 0] & 1
+        return np.asarray(series)
 
     def scales(self, first: int, stop: int) -> Floats:
-        return np.asarray(np.rint(self._logarithm(first, stop)[0][:, 0].real))
+        return np.asarray(np.rint(self._logarithm(first, stop)[:, 0].real))
 
-    def _near_ratio(
-        self, targets: Cloud, stretch: Stretch, logarithm: tuple[Array, Array]
-    ) -> Array:
-        series, negative = logarithm
+    def _complex_ratio(self, targets: Cloud, stretch: Stretch, series: Array) -> Array:
+        above, below = np.empty((2, 1, 2, stretch.points.stop - stretch.points.start))
+        for sources, rows in ((self.nodes, above), (self.zeros, below)):
+            core.complex_products(sources.leaves(stretch, 1), targets.leaves(stretch), rows)
+        # Each node or zero beyond the near field is a negative factor.
+        signs = 1 - 2 * (self._excess(stretch.first + 2, stretch.stop + 1)[:, 0] & 1)
+        ratio = clouds.joined(above) / clouds.joined(below)
+        ratio *= np.repeat(signs, np.diff(targets.starts(stretch.first, stretch.stop)))
+        return np.asarray(ratio * np.exp(targets.series_values(stretch, series[None])))[0]
+
+    def _fill(self, values: Array, targets: Cloud, stretch: Stretch, series: Array) -> None:
+        """Set a stretch's values, given its `_logarithm`."""
         if self.scaled:
             series[:, 0] -= np.rint(series[:, 0].real)
-        ratio = targets.near_products(stretch, self.nodes)
-        if targets is self.zeros and self._is_periodic(stretch):
-            leaf = targets.leaf
-            one = Stretch(stretch.first, stretch.first + 1, slice(0, leaf))
-            ratio.reshape(-1, leaf)[...] /= targets.near_products(one, self.zeros)
+        own = values[stretch.points]
+        if own.dtype.kind == "c":
+            with np.errstate(all="ignore"):
+                own[:] = self._complex_ratio(targets, stretch, series)
         else:
-            ratio = ratio / targets.near_products(stretch, self.zeros)
-        if negative.any():
-            ratio *= np.repeat(
-                1 - 2 * negative, np.diff(targets.starts(stretch.first, stretch.stop))
-            )
-        return np.asarray(ratio * np.exp(targets.series_values(stretch, series)))
+            sine = (self.first, len(self.nodes)) if self.base is SINE else None
+            nodes, zeros = self.nodes.leaves(stretch, 1), self.zeros.leaves(stretch, 1)
+            core.real_products(nodes, zeros, targets.leaves(stretch), series, sine, own)
+            if sine:
+                return
+        with np.errstate(all="ignore"):
+            own[:] = self._times_base(targets[stretch.points], own)
 
     def _direct_ratio(self, targets: Cloud) -> Array:
         above, below = (_differences(targets, each) for each in (self.nodes, self.zeros))
@@ -171,17 +180,6 @@ class Product:
         return np.asarray(product * 2.0 ** powers[:, -1])
 
     def _times_base(self, targets: Cloud, ratio: Array) -> Array:
-        if targets.heights is None and self.zeros.fractions is None:
-            # The sine on the axis, which needs no factoring
-            cosine, sine = basis.half_turns(targets.remainders(), targets.cells + self.first)
-            if targets.fractions is None:
-                # Only the replaced zeros come without fractions.
-                return np.asarray(ratio * cosine)
-            sine *= 1 / np.pi
-            on = np.flatnonzero(sine == 0)
-            on = on[(targets.cells[on] >= 0) & (targets.cells[on] < len(self.nodes))]
-            sine[on] = cosine[on]
-            return np.asarray(ratio * sine)
         numbers, u, quotient = self.base._factored(targets.cells + self.first, targets.remainders())
         replaced = (numbers >= self.first) & (numbers < self.first + len(self.nodes))
         return np.asarray(ratio * np.where(replaced & (u == 0), 1, u) * quotient)
@@ -206,15 +204,13 @@ class Product:
         near = targets if inside == slice(0, len(targets)) else targets[inside]
 
         def task(stretch: Stretch) -> None:
-            with np.errstate(all="ignore"):
-                ratio = self._near_ratio(near, stretch, self._logarithm(*stretch[:2]))
-                values[inside][stretch.points] = self._times_base(near[stretch.points], ratio)
+            self._fill(values[inside], near, stretch, self._logarithm(*stretch[:2]))
 
         tasks.run(task, near.stretches(), self.workers)
         if near is not targets:
             remote = clouds.outside(inside, len(targets))
             with np.errstate(all="ignore"):
-                ratio = np.exp(self.far.remote(targets[remote]))
+                ratio = np.exp(self.far.remote(targets[remote])[0])
                 values[remote] = self._times_base(targets[remote], ratio)
         return values
 
@@ -226,12 +222,9 @@ class Product:
         values = [np.empty(len(each), (float, complex)[self.nodes.parts - 1]) for each in both]
 
         def task(leaves: Stretch) -> None:
-            with np.errstate(all="ignore"):
-                logarithm = self._logarithm(*leaves[:2])
-                for targets, own in zip(both, values, strict=True):
-                    points = slice(*targets.starts(*leaves[:2])[[0, -1]].tolist())
-                    ratio = self._near_ratio(targets, leaves._replace(points=points), logarithm)
-                    own[points] = self._times_base(targets[points], ratio)
+            series = self._logarithm(*leaves[:2])
+            for targets, own in zip(both, values, strict=True):
+                self._fill(own, targets, targets.stretch(*leaves[:2]), series)
 
         tasks.run(task, self.nodes.stretches(self.span), self.workers)
         return values
@@ -240,7 +233,7 @@ class Product:
 def cauchy_sums(
     sources: Cloud, charges: Array, targets: Cloud, hits: Array | None, fast: bool, workers: int
 ) -> Array:
-    """The sums of charge/(z - t): by the tree if `fast`, or else term by term."""
+    """Each row's sums of charge/(z - t): by the tree if `fast`, or else term by term."""
     found = np.full(len(targets), -1, np.intp) if hits is None else hits
 
     def by_tree(some: Cloud, places: Any) -> Array:
@@ -260,9 +253,9 @@ def cauchy_sums(
             row, column = np.nonzero(close)
             own[block][row] = column
             with np.errstate(all="ignore"):
-                return np.where(close, 0, charges / d).sum(axis=1)  # type: ignore[no-any-return]
+                return np.asarray(np.where(close, 0, charges[:, None] / d).sum(axis=-1))
 
-        sums = _blockwise(rows, len(some), len(sources), workers)
+        sums = _blockwise(rows, len(some), charges.size, workers)
         found[places] = own
         return sums
 

@@ -8,6 +8,7 @@ would give 1e-12.
 import functools
 import math
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,6 +71,50 @@ def _cardinal_functions(order: int, points: Iterable[tuple[float, float]]) -> Fl
 
 
 @functools.cache
+def _barycentric_weights(order: int) -> Floats:
+    x = nodes(order)
+    apart = (x[:, None] - x + np.eye(order)).prod(axis=1)
+    return aligned((3 - np.outer(x, x)).prod(axis=1) / apart / 3.0**order)
+
+
+def basis_at(x: Floats, order: int) -> Floats:
+    """The basis at points of a box, along a new last axis; quickly, and right to rounding."""
+    distances = x[..., None] - nodes(order)
+    terms = _barycentric_weights(order) / np.where(distances == 0, 1e-100, distances)
+    return np.asarray(terms / terms.sum(axis=-1, keepdims=True))
+
+
+def halved(matrix: Array, series: bool = False) -> Floats:
+    """The first half of a symmetric matrix's rows, as `simd/mirror.pxi` takes them.
+
+    If `series`, a row is two Chebyshev series.
+    """
+    ahead, behind = np.split(matrix[..., : matrix.shape[-2] // 2, :], 2, axis=-1)
+    behind = behind * (-1.0) ** np.arange(behind.shape[-1]) if series else behind[..., ::-1]
+    return aligned(np.concatenate([ahead + behind, ahead - behind], axis=-1) / 2)
+
+
+class Transfers(NamedTuple):
+    """A smooth part between boxes, as `tree/passes.pxi` takes it."""
+
+    matrices: Floats
+    parity: int
+
+
+def transfers_for(matrices: Floats, parity: int, folded: bool = False) -> Transfers:
+    """From [level, source box, source node, target node]; `folded` leaves have series."""
+    if not parity or matrices.shape[-1] != ORDER:
+        return Transfers(aligned(matrices), 0)
+    three, two = matrices[:, 0], matrices[:, 1]
+    # From the two boxes before a pair to both; the rows of the two after are not read.
+    pairs = np.zeros((len(matrices), 4 * ORDER, 2 * ORDER))
+    pairs[:, : 2 * ORDER] = np.block([[two, three], [np.zeros_like(two), two]])
+    return Transfers(
+        aligned(np.concatenate([halved(pairs[:1], folded), halved(pairs[1:])])), parity
+    )
+
+
+@functools.cache
 def level_matrices(order: int) -> tuple[Floats, Floats]:
     """The matrices that merge two children's moments, and that split a parent's field."""
     merge = _cardinal_functions(order, [(x, side) for side in (-1.0, 1.0) for x in nodes(order)])
@@ -98,12 +143,36 @@ def series_matrices(leaf: int) -> tuple[Floats, Floats]:
     return aligned(to_series), aligned(denominator / (leaf / 2) ** np.arange(0, ORDER + 1, 2))
 
 
-def folded_transfers(transfers: Floats, alternating: bool) -> Floats:
+def folded_transfers(transfers: Floats, alternating: bool, parity: int) -> Transfers:
     """Make the leaves' matrices lead from samples to series, which saves two products a leaf."""
     gather = gather_matrix(POINT_LEAF, alternating).astype(np.longdouble)
     folded = transfers.copy()
     folded[0] = gather @ transfers[0] @ series_matrices(POINT_LEAF)[0]
-    return aligned(folded)
+    return transfers_for(folded, parity, True)
+
+
+@functools.cache
+def _tree_matrices(order: int, folded_alternating: bool | None = None) -> tuple[Any, ...]:
+    """The merges, splits and halved splits, of the leaves and of the levels above."""
+    merge, split = leaf_merge, leaf_split = level_matrices(order)
+    if order != ORDER:
+        return (merge, merge), (split, split), (None, None)
+    if folded_alternating is not None:
+        both = np.eye(2, dtype=np.longdouble)
+        leaf_merge = np.kron(both, gather_matrix(POINT_LEAF, folded_alternating)) @ merge
+        leaf_split = split @ np.kron(both, series_matrices(POINT_LEAF)[0])
+    return (
+        (halved(leaf_merge), halved(merge)),
+        (aligned(leaf_split), split),
+        (halved(leaf_split, folded_alternating is not None), halved(split)),
+    )
+
+
+def _basis_matrices(
+    order: int, gather: Floats | None, spread: Floats | None, folded_alternating: bool | None = None
+) -> tuple[Any, ...]:
+    levels = _tree_matrices(order, folded_alternating)
+    return nodes(order), _barycentric_weights(order), gather, spread, *levels
 
 
 @functools.cache
@@ -111,17 +180,10 @@ def tree_basis(
     leaf: int, alternating: bool, order: int = ORDER, stride: int = 1, phase: int = 0
 ) -> core.Basis:
     """The moments of the samples whose index is `phase` modulo `stride`, maybe times (-1)^k."""
-    gather, levels = gather_matrix(leaf, alternating, order), level_matrices(order)
-    matrices = (nodes(order), gather, aligned(gather.T), *levels, *levels)
-    return core.Basis(matrices, leaf, alternating, stride, phase, (0.0, 0.0))
-
-
-@functools.cache
-def _folded_matrices(alternating: bool) -> tuple[Floats | None, ...]:
-    (merge, split), both = level_matrices(ORDER), np.eye(2, dtype=np.longdouble)
-    leaf_merge = np.kron(both, gather_matrix(POINT_LEAF, alternating)) @ merge
-    leaf_split = split @ np.kron(both, series_matrices(POINT_LEAF)[0])
-    return nodes(ORDER), None, None, merge, split, aligned(leaf_merge), aligned(leaf_split)
+    gather = gather_matrix(leaf, alternating, order)
+    own = halved(gather) if order == ORDER else gather
+    matrices = _basis_matrices(order, own, aligned(gather.T))
+    return core.Basis(matrices, leaf * stride, alternating, stride, phase)
 
 
 @functools.lru_cache(maxsize=64)
@@ -130,7 +192,14 @@ def folded_basis(alternating: bool, carrier: tuple[float, float]) -> core.Basis:
 
     With a `carrier` c, the sum of two doubles, sample k counts times sin(pi c k)/pi.
     """
-    return core.Basis(_folded_matrices(alternating), POINT_LEAF, alternating, 1, 0, carrier)
+    matrices = _basis_matrices(ORDER, None, None, alternating)
+    return core.Basis(matrices, POINT_LEAF, alternating, carrier=carrier)
+
+
+def periodic_basis(gather: Floats, level: int, alternating: bool) -> core.Basis:
+    """Moments of 2^level leaves for each period; `gather` has a row for each of its samples."""
+    matrices = _basis_matrices(gather.shape[1], aligned(gather), None)
+    return core.Basis(matrices, len(gather), alternating, period_level=level)
 
 
 def chebyshev_transform(order: int) -> Floats:
@@ -142,7 +211,7 @@ def chebyshev_transform(order: int) -> Floats:
     return np.asarray(cosines * np.where(degrees == 0, 1.0, 2.0) / order)
 
 
-def transfer_distances(leaf: int, order: int, depth: int) -> Floats:
+def transfer_distances(leaf: float, order: int, depth: int) -> Floats:
     """Target minus source, as [level, source box, source node, target node]."""
     x = nodes(order)
     unit = np.array([3.0, 2.0, -2.0, -3.0])[:, None, None] + (x[None, :] - x[:, None]) / 2

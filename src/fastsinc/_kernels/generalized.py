@@ -56,6 +56,8 @@ class Generalized(Split):
 class _Piecewise(Generalized):
     """Its values come from the split wherever that holds."""
 
+    parity = 1
+
     @abc.abstractmethod
     def central_values(self, x: Floats) -> Floats:
         """The values on 0 <= x < extent; the kernel is even."""
@@ -75,6 +77,8 @@ class _Piecewise(Generalized):
 
 @dataclasses.dataclass(frozen=True)
 class FejerSplit(Split):
+    parity = 1
+
     @property
     def waves(self) -> tuple[Wave, ...]:
         return (Wave.LEVEL, Wave.COSINE)
@@ -82,11 +86,8 @@ class FejerSplit(Split):
     def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
         return np.asarray(SINC.values((whole % 2 + part) / 2, whole // 2) ** 2 / 2)
 
-    def smooth(self, wave: Wave, x: Array) -> Array:
-        return np.asarray(self.poles()[wave == Wave.COSINE][0] / x / x)
-
-    def poles(self) -> tuple[tuple[float, int], ...]:
-        return ((np.pi**-2, 2), (-(np.pi**-2), 2))
+    def asymptotic_parts(self) -> Floats:
+        return np.outer([1, 0, -1], [0, np.pi**-2])
 
     def taylor_series(self) -> Floats:
         signs = [(1, 0, -1, 0)[n % 4] for n in range(22)]
@@ -137,6 +138,7 @@ class ZygmundSplit(_Piecewise):
 @dataclasses.dataclass(frozen=True)
 class RogosinskiSplit(Generalized):
     j: int
+    parity = 1
 
     @property
     def waves(self) -> tuple[Wave, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core import core
 from .._typing import Array, Floats
-from .split import Split, Wave, laurent
+from .split import Split, Wave
 
 # The asymptotic series of the sine integral reaches rounding level at |x| = 16 with these terms.
 _TERMS = 26
@@ -42,6 +42,14 @@ class SincFamily(Split):
         # Every call looks up its plan by this, and the dataclass's own is slow.
         return 2 * self.nu + self.conjugate
 
+    @property
+    def parity(self) -> int:
+        return -1 if (self.nu + self.conjugate) % 2 else 1
+
+    @property
+    def vanishes_at_even_lags(self) -> bool:
+        return self.nu == 0 and self.conjugate
+
     @functools.cached_property
     def waves(self) -> tuple[Wave, ...]:
         parts = self.laurent_parts()
@@ -70,19 +78,12 @@ class SincFamily(Split):
             core.real_kernel_values(self.nu, self.conjugate, x, None, out)
         return out
 
-    def smooth(self, wave: Wave, x: Array) -> Array:
-        return laurent(self.laurent_parts()[wave], x)
-
     def laurent_parts(self) -> Floats:
         return _laurent_parts(self.nu, self.conjugate)
 
-    def poles(self) -> tuple[tuple[float, int], ...]:
-        if self.nu > 1:
-            return ()
-        rows = self.laurent_parts()[list(self.waves)]
-        return tuple((float(row.sum()), int(np.flatnonzero(row)[0]) + 1) for row in rows)
-
-    def taylor_series(self) -> Floats:
+    def taylor_series(self) -> Floats | None:
+        if self.nu > 2:
+            return None
         orders = range(self.nu, self.nu + 22)
         turns = [(1, 0, -1, 0)[(n - self.conjugate) % 4] * math.pi**n / (n + 1) for n in orders]
         return np.array([turn / math.factorial(k) for k, turn in enumerate(turns)])
@@ -93,9 +94,13 @@ SINC = SincFamily()
 
 @dataclasses.dataclass(frozen=True)
 class Lowpass(Split):
-    """c sinc(c x), summed only at points where c x is whole; `rate` is c as two doubles."""
+    """c sinc(c x), summed only at points where c x is whole; `rate` is c as two doubles.
+
+    Its split, and so its parity, is that of 1/x: the carrier takes the sine.
+    """
 
     rate: tuple[float, float]
+    parity = -1
 
     @property
     def waves(self) -> tuple[Wave, ...]:
@@ -105,8 +110,13 @@ class Lowpass(Split):
     def carrier(self) -> tuple[float, float]:
         return self.rate
 
-    def poles(self) -> tuple[tuple[float, int], ...]:
-        return ((1.0, 1),)
+    def asymptotic_parts(self) -> Floats:
+        return np.eye(3, 1)
+
+    def taylor_series(self) -> Floats:
+        series = SINC.taylor_series()
+        assert series is not None
+        return series * self.rate[0] ** np.arange(1, len(series) + 1)
 
     def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
         return self.rate[0] * SINC.values(self.rate[0] * (whole + part))
@@ -120,6 +130,11 @@ class SineIntegral(Split):
     the difference of two large numbers. They are summed apart, over the interval alone.
     """
 
+    parity = -1
+
+    def __hash__(self) -> int:
+        return -2
+
     @property
     def waves(self) -> tuple[Wave, ...]:
         return (Wave.SINE, Wave.COSINE)
@@ -129,12 +144,12 @@ class SineIntegral(Split):
 
         return np.asarray(sici(np.pi * (whole + part))[0] / np.pi - np.sign(whole) / 2)
 
-    def smooth(self, wave: Wave, x: Array) -> Array:
-        series = np.array(
-            [(-1) ** (m // 2) * math.factorial(m) / -(math.pi ** (m + 2)) for m in range(_TERMS)]
-        )
-        series[int(wave == Wave.COSINE) :: 2] = 0
-        return laurent(series, x)
+    def asymptotic_parts(self) -> Floats:
+        parts = np.zeros((3, _TERMS))
+        for m in range(_TERMS):
+            term = (-1) ** (m // 2) * math.factorial(m) / -(math.pi ** (m + 2))
+            parts[Wave.SINE if m % 2 else Wave.COSINE, m] = term
+        return parts
 
 
 @dataclasses.dataclass(frozen=True)

@@ -30,6 +30,16 @@ class Split(abc.ABC):
     band: float | None = None
 
     @property
+    def parity(self) -> int:
+        """1 for an even kernel and -1 for an odd one, whose sums take half the work; or else 0."""
+        return 0
+
+    @property
+    def vanishes_at_even_lags(self) -> bool:
+        """Even and odd samples then make two sums on the grid, of half the length."""
+        return False
+
+    @property
     @abc.abstractmethod
     def waves(self) -> tuple[Wave, ...]:
         """The parts that do not vanish, in order; none for a local kernel."""
@@ -70,7 +80,11 @@ class Split(abc.ABC):
 
     def smooth(self, wave: Wave, x: Array) -> Array:
         """P, Q or R."""
-        return np.zeros_like(x)
+        return laurent(self.asymptotic_parts()[wave], x)
+
+    def parity_of(self, wave: Wave) -> int:
+        """That of P, Q or R."""
+        return -self.parity if wave == Wave.SINE else self.parity
 
     def laurent_parts(self) -> Floats:
         """P, Q and R as rows for `laurent`, if they are that simple; otherwise no columns.
@@ -79,13 +93,32 @@ class Split(abc.ABC):
         """
         return np.zeros((3, 0))
 
-    def poles(self) -> tuple[tuple[float, int], ...]:
-        """If every part is weight/x or weight/x^2, their weights and powers: a faster route."""
-        return ()
+    def asymptotic_parts(self) -> Floats:
+        """The same, if it holds only from |x| = 16 on. With it a lone point needs no tree pass."""
+        return self.laurent_parts()
 
-    def taylor_series(self) -> Floats:
-        """The coefficients of a kernel with `poles`, to rounding on |x| <= 1/2."""
-        return np.zeros(0)
+    def taylor_series(self) -> Floats | None:
+        """The first 22 coefficients, if the kernel's near field needs no table.
+
+        It must then have a parity, and asymptotic parts of at most three powers that hold from
+        |x| = 1/2 on.
+        """
+        return None
+
+    def poles(self) -> tuple[tuple[float, int], ...]:
+        """If moreover every part is weight/x or weight/x^2, their weights and powers."""
+        rows = self.asymptotic_parts()[list(self.waves)]
+        if self.taylor_series() is None or rows.shape[1] > 2:
+            return ()
+        return tuple((float(row.sum()), int(np.flatnonzero(row)[0]) + 1) for row in rows)
+
+    def unwindowed(self) -> "Split | None":
+        """For a local kernel, one whose near field differs from its own by smooth parts alone."""
+        return None
+
+    def windowed_part(self, wave: Wave, x: Floats, is_near: Array) -> Floats:
+        """Q or R of a kernel that has `unwindowed`; where `is_near`, less that of the other."""
+        raise NotImplementedError
 
 
 def laurent(coefficients: Floats, x: Array) -> Array:

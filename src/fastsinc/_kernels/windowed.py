@@ -15,6 +15,8 @@ from .split import Split, Wave
 # The window's error is about exp(-SHAPE).
 SHAPE = 33.0
 GREATEST_BAND = 0.95
+# From this half-width on, a leaf's series resolves the window.
+_SMOOTH_WIDTH = 32
 
 
 def half_width(transition: float) -> float:
@@ -29,8 +31,8 @@ def kaiser_series(shape: float) -> Array:
     return np.asarray(terms / terms.sum())
 
 
-def _window_derivatives(x: Array, radius: int, shape: float, nu: int) -> list[Array]:
-    polynomial = np.polynomial.Polynomial(kaiser_series(shape))
+def _window_derivatives(x: Array, radius: int, series: Array, nu: int) -> list[Array]:
+    polynomial = np.polynomial.Polynomial(series)
     x = x.astype(np.longdouble)
     inner = [polynomial.deriv(n)(1 - (x / radius) ** 2) for n in range(nu + 1)]
     # Faa di Bruno's formula, for a quadratic inner function
@@ -57,6 +59,10 @@ class KaiserSinc(Split):
     cutoff: float = 1.0
 
     @property
+    def parity(self) -> int:
+        return -1 if self.nu % 2 else 1
+
+    @property
     def waves(self) -> tuple[Wave, ...]:
         return ()
 
@@ -67,7 +73,8 @@ class KaiserSinc(Split):
     def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
         x = np.asarray(part, np.longdouble) + whole
         inside = np.abs(x) <= self.width
-        windows = _window_derivatives(np.where(inside, x, 0), self.width, self.shape, self.nu)
+        series = kaiser_series(self.shape)
+        windows = _window_derivatives(np.where(inside, x, 0), self.width, series, self.nu)
         stretched = x * self.cutoff
         cells = np.rint(stretched)
         place = (stretched - cells).astype(float), cells.astype(float)
@@ -87,6 +94,32 @@ class Windowed(KaiserSinc):
     @property
     def interpolates(self) -> bool:
         return self.nu == 0
+
+    def unwindowed(self) -> Split | None:
+        return SincFamily(self.nu) if self.nu <= 2 and self.width >= _SMOOTH_WIDTH else None
+
+    def _over_x(self, x: Array, is_near: Array) -> list[Array]:
+        """The derivatives of window/x, or where `is_near` of (window - 1)/x."""
+        series, inside = kaiser_series(self.shape), np.abs(x) <= self.width
+        far, near = x[inside & ~is_near].astype(np.longdouble), x[is_near]
+        windows = _window_derivatives(far, self.width, series, self.nu)
+        # (window - 1)/x is -x/width^2 times this series, whose terms do not cancel.
+        rests = _window_derivatives(near, self.width, np.cumsum(series[:0:-1])[::-1], self.nu)
+        found = [np.zeros(x.shape) for _ in windows]
+        for n, values in enumerate(found):
+            values[inside & ~is_near] = sum(
+                math.perm(n, i) * (-1) ** i / far ** (i + 1) * windows[n - i] for i in range(n + 1)
+            )
+            values[is_near] = (near * rests[n] + n * rests[n - 1]) / -(self.width**2)
+        return found
+
+    def windowed_part(self, wave: Wave, x: Floats, is_near: Array) -> Floats:
+        # Leibniz's rule, in which the sine is differentiated j times
+        quotients, orders = self._over_x(x, is_near), range(wave == Wave.COSINE, self.nu + 1, 2)
+        factors = [(-1) ** (j // 2) * math.comb(self.nu, j) * math.pi ** (j - 1) for j in orders]
+        return np.asarray(
+            sum(factor * quotients[self.nu - j] for j, factor in zip(orders, factors, strict=True))
+        )
 
 
 def checked_band(band: Any) -> float | None:

@@ -40,11 +40,11 @@ def sums_at(x: Floats, sources: Floats, weights: Samples, power: int, workers: i
     chunks = [slice(low + c.start, low + c.stop) for c in tasks.slices(high - low, tasks.CHUNK)]
 
     def line_sums(charges: Floats) -> Array:
-        charges = charges if ranks is None else charges.take(ranks)
-        tree = core.SourceTree(_matrices(power), power, places, charges, radius)
-        sums = np.zeros(len(targets))
-        sums[known:] = np.nan
-        tasks.run(lambda chunk: tree.sums(targets[chunk], sums[chunk]), chunks, workers)
-        return unsorted(sums, order)
+        charges = charges if ranks is None else charges.take(ranks, 1)
+        trees = core.SourceTrees(_matrices(power), power, places, charges, radius)
+        sums = np.zeros((len(charges), len(targets)))
+        sums[:, known:] = np.nan
+        tasks.run(lambda chunk: trees.sums(targets[chunk], sums[:, chunk]), chunks, workers)
+        return unsorted(sums, order, 1)
 
     return map_lines(weights, line_sums, len(targets), workers)

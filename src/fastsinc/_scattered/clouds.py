@@ -1,4 +1,4 @@
-"""Points that lie anywhere, as sources and targets of the tree."""
+"""Points that lie anywhere, as sources and targets of the tree. Data have a row for each line."""
 
 import functools
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import numpy as np
 from .._arguments.grids import Grid
 from .._core import core
 from .._kernels import basis
-from .._kernels.basis import CHEBYSHEV_TERMS, ORDER
+from .._kernels.basis import CHEBYSHEV_TERMS, ORDER, Transfers
 from .._schedule import tasks
 from .._typing import Array, Floats
 
@@ -19,8 +19,8 @@ _STRETCH = 1 << 15
 
 
 def joined(parts: Floats) -> Array:
-    """One row as it is, or two as real and imaginary part."""
-    return np.asarray(parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1])
+    """Each line's one part as it is, or its two as real and imaginary part."""
+    return parts[:, 0] if parts.shape[1] == 1 else parts[:, 0] + 1j * parts[:, 1]
 
 
 def by_parts(linear: Callable[[Floats], Array], data: Array) -> Array:
@@ -73,19 +73,21 @@ class Cloud:
 
     @functools.cached_property
     def _starts(self) -> Array:
-        edges = np.arange(self.span[0], self.span[1] + 1.0) * self.leaf
-        if self.fractions is None and self.heights is None:
-            return np.asarray(np.clip(edges - self.cells[0], 0, len(self)), np.intp)
-        return np.asarray(np.searchsorted(self.cells, edges))
+        return core.leaf_starts(self.cells, *self.span, self.leaf)
+
+    def leaves(self, stretch: Stretch, margin: int = 0) -> core.Leaves:
+        return core.Leaves(
+            self.cells, self.fractions, self.heights, self._starts, self.span[0],
+            stretch.first - margin, stretch.stop + margin, self.leaf,
+        )  # fmt: skip
 
     def starts(self, first: int, stop: int) -> Array:
         """How many points lie before each of the leaves first..stop."""
-        return self._starts.take(np.arange(first, stop + 1) - self.span[0], mode="clip")
+        return self.leaves(Stretch(first, stop, slice(0))).starts
 
-    def leaves(self, stretch: Stretch, margin: int = 0) -> core.Leaves:
-        first = stretch.first - margin
-        starts = self.starts(first, stretch.stop + margin)
-        return core.Leaves(self.cells, self.fractions, self.heights, starts, first, self.leaf)
+    def stretch(self, first: int, stop: int) -> Stretch:
+        starts = self.starts(first, stop)
+        return Stretch(first, stop, slice(int(starts[0]), int(starts[-1])))
 
     def stretches(self, span: tuple[int, int] | None = None) -> list[Stretch]:
         """Cut these leaves, or by default those with points, into short tasks."""
@@ -93,6 +95,8 @@ class Cloud:
             return []
         first, stop = span or self.span
         size = max(_STRETCH // self.leaf, 1)
+        if stop - first <= size and len(self) <= _STRETCH:
+            return [self.stretch(first, stop)]
         cuts = np.append(np.arange(first, stop, size), stop)
         if span is None:
             cuts = np.union1d(cuts, self.cells[::_STRETCH].astype(np.intp) // self.leaf)
@@ -103,30 +107,25 @@ class Cloud:
             if span or starts[i] < starts[i + 1]
         ]
 
-    def _new_rows(self, stretch: Stretch, other: "Cloud | None" = None) -> Floats:
-        parts = max(self.parts, 1 if other is None else other.parts)
-        return np.empty((parts, stretch.points.stop - stretch.points.start))
+    def new_rows(self, stretch: Stretch, lines: int, parts: int = 1) -> Floats:
+        return np.empty((lines, max(self.parts, parts), stretch.points.stop - stretch.points.start))
 
-    def chebyshev_sums(self, stretch: Stretch, charges: Floats | None = None) -> Array:
-        """Each leaf's sums of charge T_n(x), as [leaf, n]."""
-        sums = np.empty((self.parts, stretch.stop - stretch.first, CHEBYSHEV_TERMS))
+    def chebyshev_sums(self, stretch: Stretch, charges: Floats | None = None) -> Floats:
+        """Each leaf's sums of charge T_n(x), as [line, part, leaf, n]."""
+        lines = 1 if charges is None else len(charges)
+        sums = np.empty((lines, self.parts, stretch.stop - stretch.first, CHEBYSHEV_TERMS))
         core.chebyshev_sums(self.leaves(stretch), charges, sums)
-        return joined(sums)
+        return sums
 
     def series_values(self, stretch: Stretch, series: Array) -> Array:
-        """Each leaf's Chebyshev series at its points."""
+        """Each leaf's Chebyshev series[line, leaf] at its points."""
 
         def values(real_series: Floats) -> Array:
-            rows = self._new_rows(stretch)
+            rows = self.new_rows(stretch, len(series))
             core.chebyshev_values(self.leaves(stretch), real_series, rows)
             return joined(rows)
 
         return by_parts(values, series)
-
-    def near_products(self, stretch: Stretch, sources: "Cloud") -> Array:
-        rows = self._new_rows(stretch, sources)
-        core.near_products(sources.leaves(stretch, 1), self.leaves(stretch), rows)
-        return joined(rows)
 
     def near_sums(
         self,
@@ -137,7 +136,7 @@ class Cloud:
         hits: Array | None,
         power: int = 1,
     ) -> Array:
-        rows = self._new_rows(stretch, sources)
+        rows = self.new_rows(stretch, len(charges), sources.parts)
         core.near_sums(
             sources.leaves(stretch, 1), charges, self.leaves(stretch), radius, hits, power, rows
         )
@@ -153,7 +152,8 @@ def placed(grid: Grid, x: Array, first: int = 0, leaf: int | None = None, name: 
         heights = grid.heights(x)[0]
     for chunk in tasks.slices(len(x), tasks.CHUNK):
         positions = grid.locate(x[chunk])
-        cells[chunk], fractions[chunk] = positions[0] - first, positions[1]
+        np.subtract(positions[0], first, out=cells[chunk])
+        fractions[chunk] = positions[1]
     return Cloud(cells, fractions, heights, leaf or (16 if heights is None else 32))
 
 
@@ -162,44 +162,38 @@ def shared_depth(depth: int) -> int:
     return -(-depth // 4) * 4
 
 
-def times(rows: Array, matrix: Floats) -> Array:
-    return by_parts(lambda part: core.product(part, matrix), rows)
-
-
 @functools.lru_cache(maxsize=8)
-def _cauchy_transfers(leaf: int, depth: int) -> Floats:
-    return basis.aligned(1 / basis.transfer_distances(leaf, ORDER, depth))
+def _cauchy_transfers(leaf: int, depth: int) -> Transfers:
+    return basis.transfers_for(1 / basis.transfer_distances(leaf, ORDER, depth), -1)
 
 
 class FarField:
-    """The tree over a span of leaves, whose `moments`, real or complex, come stretch by stretch."""
+    """The tree over a span of leaves. Their moments are `sums` @ `matrix`, stretch by stretch."""
 
     def __init__(
         self,
         leaf: int,
         span: tuple[int, int],
-        parts: int,
+        shape: tuple[int, int],
         stretches: list[Stretch],
-        moments: Callable[[Stretch], Array],
+        sums: Callable[[Stretch], Floats],
+        matrix: Floats,
         workers: int,
     ) -> None:
-        self.leaf, self.parts = leaf, parts
+        # Lines, and the parts of each
+        self.leaf, self.shape, rows = leaf, shape, shape[0] * shape[1]
         # At this level at most two boxes hold all the sources.
         self.top = max(span[1] - span[0] - 1, 1).bit_length()
         self.depth = self.top + 2
         held = span[0] * leaf, span[1] * leaf
-        self.pyramid = core.Pyramid(basis.tree_basis(leaf, False), 0, self.depth, parts, *held)
+        self.pyramid = core.Pyramid(basis.tree_basis(leaf, False), 0, self.depth, rows, *held)
         # The cells that `fields` serves
         low, high = (span[0] >> self.top) - 1, ((span[1] - 1) >> self.top) + 2
         self.reach = (low * leaf << self.top, high * leaf << self.top)
-        first, boxes = self.pyramid.levels()[0]
 
         def fill(stretch: Stretch) -> None:
-            made = moments(stretch)
-            for rows, part in zip(
-                boxes, (made.real, made.imag) if parts == 2 else (made,), strict=True
-            ):
-                rows[stretch.first - first : stretch.stop - first] = part
+            made = sums(stretch).reshape(rows, -1, CHEBYSHEV_TERMS)
+            core.fill_leaves(self.pyramid, stretch.first, made, matrix)
 
         tasks.run(fill, stretches, workers)
         self.pyramid.join()
@@ -208,38 +202,35 @@ class FarField:
     def of_charges(
         cls, sources: Cloud, charges: Floats, workers: int, span: tuple[int, int] | None = None
     ) -> "FarField":
-        def moments(stretch: Stretch) -> Array:
-            return times(sources.chebyshev_sums(stretch, charges), basis.chebyshev_matrix())
+        return cls(
+            sources.leaf, span or sources.span, (len(charges), sources.parts), sources.stretches(),
+            lambda stretch: sources.chebyshev_sums(stretch, charges), basis.chebyshev_matrix(),
+            workers,
+        )  # fmt: skip
 
-        span = span or sources.span
-        return cls(sources.leaf, span, sources.parts, sources.stretches(), moments, workers)
-
-    def fields(self, first: int, stop: int, transfers: Floats | None = None) -> Array:
-        """The field of 1/x, or of other `transfers`, from beyond each leaf's neighbours."""
-        if transfers is None:
-            transfers = _cauchy_transfers(self.leaf, shared_depth(self.depth))
-        fields = np.empty((self.parts, stop - first, ORDER))
-        for line, rows in enumerate(fields):
-            core.leaf_fields(self.pyramid, line, transfers, self.depth, first, rows)
-        return joined(fields)
+    def fields(self, first: int, stop: int, transfers: Transfers, matrix: Floats) -> Array:
+        """The field from beyond each leaf's neighbours, at its nodes, @ `matrix`."""
+        rows = np.empty((self.shape[0] * self.shape[1], stop - first, matrix.shape[1]))
+        core.leaf_fields(self.pyramid, transfers, self.depth, first, matrix, rows)
+        return joined(rows.reshape(self.shape + rows.shape[1:]))
 
     def series(self, first: int, stop: int) -> Array:
-        return times(self.fields(first, stop), basis.to_series())
+        """That of 1/x, as [line, leaf, Chebyshev degree]."""
+        transfers = _cauchy_transfers(self.leaf, shared_depth(self.depth))
+        return self.fields(first, stop, transfers, basis.to_series())
 
     def remote(self, targets: Cloud) -> Array:
         """The field of 1/x at points out of reach."""
         first, boxes = self.pyramid.levels()[self.top]
-        width, z = self.leaf << self.top, targets.cells + targets.remainders()
-        total = np.zeros(len(z), complex if max(self.parts, targets.parts) == 2 else float)
-        for box, moments in enumerate(joined(boxes), first):
-            places = (box + (basis.nodes(ORDER) + 1) / 2) * width - 0.5
-            for moment, place in zip(moments, places, strict=True):
-                if moment:
-                    total += moment / (z - place)
-        return total
+        z, moments = targets.cells + targets.remainders(), joined(boxes.reshape(*self.shape, -1))
+        places = np.arange(first, first + boxes.shape[1])[:, None] + (basis.nodes(ORDER) + 1) / 2
+        used = moments.any(axis=0)
+        places = places.ravel()[used] * (self.leaf << self.top) - 0.5
+        chunks = tasks.slices(len(z), tasks.CHUNK // ORDER)
+        return np.hstack([moments[:, used] @ (1 / (z[own] - places[:, None])) for own in chunks])
 
     def within_reach(self, targets: Cloud) -> slice:
-        return slice(*np.searchsorted(targets.cells, self.reach).tolist())
+        return slice(*targets.cells.searchsorted(self.reach).tolist())
 
 
 def outside(inside: slice, count: int) -> Array:
@@ -251,7 +242,8 @@ def cauchy_sums(
 ) -> Array:
     """The sums of charge/(z - t). A source on a target is left out, and noted in `hits`."""
     far = FarField.of_charges(sources, charges, workers)
-    sums = np.empty(len(targets), complex if max(sources.parts, targets.parts) == 2 else float)
+    dtype = complex if max(sources.parts, targets.parts) == 2 else float
+    sums = np.empty((len(charges), len(targets)), dtype)
     inside = far.within_reach(targets)
     near = targets if inside == slice(0, len(targets)) else targets[inside]
 
@@ -259,10 +251,10 @@ def cauchy_sums(
         found = None if hits is None else hits[inside][stretch.points]
         values = near.near_sums(stretch, sources, charges, HIT_RADIUS, found)
         distant = near.series_values(stretch, far.series(*stretch[:2]))
-        np.add(values, distant, out=sums[inside][stretch.points])
+        np.add(values, distant, out=sums[:, inside][:, stretch.points])
 
     tasks.run(task, near.stretches(), workers)
     if near is not targets:
         remote = outside(inside, len(targets))
-        sums[remote] = far.remote(targets[remote])
+        sums[:, remote] = far.remote(targets[remote])
     return sums

@@ -1,6 +1,5 @@
-"""Linear maps that are written for one real line of moderate size, applied to any samples."""
+"""Linear maps that are written for real rows of moderate size, applied to any samples."""
 
-import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from .._arguments import results
 from .._arguments.samples import Samples
 from .._engine.job import Job
-from .._schedule import jobs
+from .._schedule import jobs, tasks
 from .._typing import Array, Floats
 
 
@@ -23,18 +22,18 @@ def map_lines(
     """Check and scale the samples, and give each channel the `count` values of its lines."""
     record = jobs.surveyed(Job(samples), workers).record
     assert record is not None
-    result = results.allocate(samples.shape_with((count,)), dtype or samples.dtype, samples.name)
-    rows = np.moveaxis(result, samples.axis, -1)
-    lines = itertools.product(np.ndindex(rows.shape[:-1]), range(1 + (samples.dtype.kind == "c")))
-    for line, ((channel, part), scale) in enumerate(
-        zip(lines, record.adjustments()[:, 2], strict=True)
-    ):
-        values = linear(record.read(line))
+    parts, shape = 1 + (samples.dtype.kind == "c"), samples.shape_with(())
+    rows = results.allocate((record.lines // parts, count), dtype or samples.dtype, samples.name)
+    scales = None if record.is_unadjusted else record.adjustments()[:, 2:]
+    batch = max(tasks.TASK_SIZE // 2 // (parts * max(samples.length, count)), 1)
+    for channels in tasks.slices(len(rows), batch):
+        first, stop = parts * channels.start, parts * channels.stop
+        values = linear(record.read(first, stop))
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-            values = values if scale == 1 else values / scale
-            if part:
-                rows[channel].imag += values.real
-                rows[channel].real -= values.imag
-            else:
-                rows[channel] = values
-    return result
+            values = values if scales is None else values / scales[first:stop]
+            rows[channels] = values[::parts]
+            if parts == 2:
+                rows[channels].imag += values[1::2].real
+                rows[channels].real -= values[1::2].imag
+    result = rows.reshape(*shape, count)
+    return result if samples.axis == len(shape) else np.moveaxis(result, -1, samples.axis).copy()

@@ -24,8 +24,9 @@ _MARGIN = 3 * POINT_LEAF
 
 
 @functools.lru_cache(maxsize=8)
-def _mirrored_transfers(kernel: Split, depth: int) -> tuple[Floats, ...]:
-    return plans.point_transfers(kernel, depth, -1)
+def _mirrored_transfers(kernel: Split, depth: int) -> list[basis.Transfers]:
+    terms = zip(plans.point_transfers(kernel, depth, -1), kernel.waves, strict=True)
+    return [basis.transfers_for(matrices, kernel.parity_of(wave)) for matrices, wave in terms]
 
 
 class Sampling:
@@ -53,19 +54,16 @@ class Sampling:
         return unsorted(sums, self.order, samples.axis)
 
     def transposed(self, values: Floats) -> Floats:
-        """Spread one real line of moderate size from the points to the grid."""
-        values = values if self.order is None else values[self.order]
-        result = np.zeros(self.length)
+        """Spread real rows of moderate size from the points to the grid."""
+        values = values if self.order is None else values.take(self.order, 1)
+        result, inside = np.zeros((len(values), self.length)), values[:, self.inside]
         if len(self.near):
-            charges = np.empty(len(self.near))
+            charges = np.empty(inside.shape)
             for term, phase in enumerate(self.phases):
-                np.multiply(values[self.inside], phase[self.inside], out=charges)
+                np.multiply(inside, phase[self.inside], out=charges)
                 self._add_term(term, charges, result)
-            if self.poles:
-                self._add_nearest(values[self.inside], result)
-            else:
-                self._add_tabulated(values[self.inside], result)
-        if len(self.near) < len(values):
+            (self._add_nearest if self.poles else self._add_tabulated)(inside, result)
+        if len(self.near) < len(self.points):
             self._add_remote(values, result)
         return result
 
@@ -78,24 +76,27 @@ class Sampling:
         spread = basis.aligned(basis.gather_matrix(POINT_LEAF, alternating).T)
 
         def task(stretch: Stretch) -> None:
-            part = result[stretch.points]
-            part += core.product(far.fields(*stretch[:2], transfers), spread).ravel()[: len(part)]
+            part = result[:, stretch.points]
+            fields = far.fields(stretch.first, stretch.stop, transfers, spread)
+            part += fields.reshape(len(part), -1)[:, : part.shape[1]]
             if self.poles:
                 weight, power = self.poles[term]
                 near = self.grid.near_sums(stretch, self.near, charges, _OWN_RADIUS, None, power)
                 near *= weight * (-1) ** power
                 if alternating:
-                    near[1::2] *= -1
+                    near[:, 1::2] *= -1
                 part += near
 
         tasks.run(task, self.grid.stretches(), self.workers)
 
     def _add_nearest(self, values: Floats, result: Floats) -> None:
         def task(stretch: Stretch) -> None:
-            cells, part = stretch.points, result[stretch.points]
+            cells, part = stretch.points, result[:, stretch.points]
             own = slice(*np.searchsorted(self.near.cells, [float(cells.start), cells.stop]))
-            places = (self.near.cells[own] - cells.start).astype(np.intp)
-            part += np.bincount(places, values[own] * self.own_weights[own], len(part))
+            rows = np.arange(0, part.size, part.shape[1])[:, None] - cells.start
+            places = self.near.cells[own].astype(np.intp) + rows
+            terms = values[:, own] * self.own_weights[own]
+            part += np.bincount(places.ravel(), terms.ravel(), part.size).reshape(part.shape)
 
         tasks.run(task, self.grid.stretches(), self.workers)
 
@@ -103,26 +104,26 @@ class Sampling:
         table, near = plans.weight_table(self.kernel), self.near
 
         def task(stretch: Stretch) -> None:
-            own = slice(*near.starts(stretch.first - 1, stretch.stop + 1)[[0, -1]])
-            part, base = result[stretch.points], stretch.points.start - 2 * _MARGIN
-            sums = np.zeros(len(part) + 4 * _MARGIN)
-            fractions = near.remainders()[own]
-            core.spread_points(*table, near.cells[own], fractions, values[own], base, sums)
-            part += sums[2 * _MARGIN : -2 * _MARGIN]
+            own = near.stretch(stretch.first - 1, stretch.stop + 1).points
+            part, base = result[:, stretch.points], stretch.points.start - 2 * _MARGIN
+            sums = np.zeros((len(part), part.shape[1] + 4 * _MARGIN))
+            charges = np.ascontiguousarray(values[:, own])
+            core.spread_points(*table, near.cells[own], near.remainders()[own], charges, base, sums)
+            part += sums[:, 2 * _MARGIN : -2 * _MARGIN]
 
         tasks.run(task, self.grid.stretches(), self.workers)
 
     def _add_remote(self, values: Floats, result: Floats) -> None:
-        remote = clouds.outside(self.inside, len(values))
+        remote = clouds.outside(self.inside, len(self.points))
         nodes = (basis.nodes(basis.ORDER) + 1) * (self.width / 2) - 0.5
         root = Cloud(self.grid.cells, None, None, self.width)
         for wave, phase in zip(self.kernel.waves, self.phases, strict=True):
-            field = np.zeros((1, len(nodes)))
+            field = np.zeros((len(values), len(nodes)))
             for chunk in tasks.slices(len(remote), tasks.CHUNK):
                 points = self.points[remote[chunk]]
                 distances = (points.real[:, None] - nodes) + points.imag[:, None]
-                charges = values[remote[chunk]] * phase[remote[chunk]]
+                charges = values[:, remote[chunk]] * phase[remote[chunk]]
                 field += charges @ self.kernel.smooth(wave, distances)
-            sums = root.series_values(root.stretches()[0], clouds.times(field, basis.to_series()))
-            sums[1::2] *= -1 if wave else 1
+            sums = root.series_values(root.stretch(0, 1), field[:, None] @ basis.to_series())
+            sums[:, 1::2] *= -1 if wave else 1
             result += sums

@@ -71,7 +71,8 @@ class Graph:
         self.kept_layers: set[str] = set()
         sizes = self.source.chunks[self.axis]
         # This balances the halos, of four blocks, against the top trees, of 64 numbers a block.
-        self.block = 1 << min(max((32 * max(sizes)).bit_length() // 2, 6), 16)
+        level = min(max((32 * max(sizes)).bit_length() // 2, 6), 16)
+        self.block = job.period << max(level + 1 - job.period.bit_length(), 0)
         self.chunk_edges = edges_of(sizes)
         starts = {edge - edge % self.block for edge in self.chunk_edges if edge < length}
         self.edges = [*sorted(starts), length]

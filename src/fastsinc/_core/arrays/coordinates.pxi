@@ -55,8 +55,7 @@ cdef Exact read_exactly(const Coordinates* x, Index start, Index count, double* 
     cdef Index i
     cdef Wide total
     if layout.item_size < 8 or (is_float and layout.item_size == 8):
-        if is_float and layout.item_size == layout.step == 8 and not (layout.swapped
-                                                                      or <size_t>source % 8):
+        if doubles_in_place(layout, 0, start) != NULL:
             return Exact(<const double*>source, NULL)
         read_raw(layout, 0, start, count, high)
         return Exact(high, NULL)

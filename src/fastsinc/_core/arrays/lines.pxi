@@ -32,7 +32,10 @@ cdef struct Layout:
     Index lines
     # Real lines in a channel: 1, or 2 if it is complex
     int parts
+    Index part_stride
     Index step
+    # The line that `data` starts with
+    Index first_line
     # The array holds the entries first..stop-1 of each line.
     Index first
     Index stop
@@ -49,17 +52,37 @@ cdef void describe_doubles(Layout* layout, const double* data, Index count) noex
     layout.data = <char*>data
     layout.lines = layout.parts = 1
     layout.step = layout.item_size = sizeof(double)
-    layout.first = layout.axes = 0
+    layout.first = layout.first_line = layout.axes = 0
     layout.stop = count
     layout.kind = b"f"
     layout.swapped = False
 
 
 cdef inline void add_axis(Layout* layout, Index extent, Index stride) noexcept nogil:
-    layout.shape[layout.axes] = extent
-    layout.strides[layout.axes] = stride
-    layout.axes += 1
+    """Axes are merged where they can be, which spares each line a division."""
+    cdef int last = layout.axes - 1
     layout.lines *= extent
+    if extent == 1:
+        return
+    if last >= 0 and layout.strides[last] == extent * stride:
+        layout.shape[last] *= extent
+        layout.strides[last] = stride
+    else:
+        layout.shape[last + 1] = extent
+        layout.strides[last + 1] = stride
+        layout.axes += 1
+
+
+cdef void lay_out_rows(Layout* layout, void* data, Index first_line, Index first, Index stop,
+                       Index stride) noexcept nogil:
+    """Move some lines and entries of `layout` to rows that lie `stride` items apart."""
+    layout.data = <char*>data
+    layout.first_line, layout.first, layout.stop = first_line, first, stop
+    layout.step = layout.item_size
+    layout.part_stride = stride * layout.step
+    layout.axes = 1
+    layout.strides[0] = layout.parts * layout.part_stride
+    layout.swapped = False
 
 
 cdef void describe_array(Layout* layout, cnp.ndarray array, int axis, Index first) noexcept:
@@ -78,16 +101,29 @@ cdef void describe_array(Layout* layout, cnp.ndarray array, int axis, Index firs
         layout.kind = b"f"
         layout.parts = 2
         layout.item_size //= 2
-        add_axis(layout, 2, layout.item_size)
+        layout.part_stride = layout.item_size
+        layout.lines *= 2
 
 
 cdef inline char* entry_address(const Layout* layout, Index line, Index index) noexcept nogil:
     cdef Index offset = (index - layout.first) * layout.step
     cdef int axis
+    line -= layout.first_line
+    if layout.parts == 2:
+        offset += (line & 1) * layout.part_stride
+        line >>= 1
     for axis in range(layout.axes - 1, 0, -1):
         offset += line % layout.shape[axis] * layout.strides[axis]
         line //= layout.shape[axis]
     return layout.data + offset + (line * layout.strides[0] if layout.axes else 0)
+
+
+cdef inline const double* doubles_in_place(const Layout* layout, Index line,
+                                           Index index) noexcept nogil:
+    """An entry's address if its line is of contiguous doubles, or else NULL."""
+    cdef char* address = entry_address(layout, line, index)
+    cdef bint is_plain = layout.kind == b"f" and layout.item_size == layout.step == 8
+    return <double*>address if is_plain and not (layout.swapped or <size_t>address % 8) else NULL
 
 
 cdef inline void native_item(const Layout* layout, const char* source, char* out,
@@ -100,10 +136,14 @@ cdef inline void native_item(const Layout* layout, const char* source, char* out
 cdef inline void widen(const char* source, Index step, Index count, double* out,
                        number item) noexcept nogil:
     cdef Index i
-    # The constant stride lets the compiler use vectors; memcpy allows any alignment.
+    # A constant stride lets the compiler use vectors; memcpy allows any alignment.
     if step == <Index>sizeof(number):
         for i in range(count):
             memcpy(&item, source + i * <Index>sizeof(number), sizeof(number))
+            out[i] = <double>item
+    elif step == 2 * <Index>sizeof(number):
+        for i in range(count):
+            memcpy(&item, source + i * 2 * <Index>sizeof(number), sizeof(number))
             out[i] = <double>item
     else:
         for i in range(count):
@@ -219,16 +259,4 @@ cdef void add_scaled(const Layout* layout, Index line, Index start, const double
         for i in range(batch):
             held[i] += values[done + i] * gain * second_gain
         write_scaled(layout, line, start + done, NULL, held, batch, 1, 1)
-        done += batch
-
-
-cdef void copy_samples(const Layout* source, Index line, Index index, const Layout* target,
-                       Index target_line, Index place, Index count) noexcept nogil:
-    """Tables, trends and scaling all round, yet a point on a sample must give its very bits."""
-    cdef double[BATCH] samples
-    cdef Index done = 0, batch
-    while done < count:
-        batch = min(<Index>BATCH, count - done)
-        read_raw(source, line, index + done, batch, samples)
-        write_scaled(target, target_line, place + done, NULL, samples, batch, 1, 1)
         done += batch

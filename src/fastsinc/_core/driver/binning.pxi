@@ -37,11 +37,9 @@ cdef int open_binning(Binning* binning, const Job* job, Index start, Index stop)
     x.step = x.item_size * x.parts
     x.data = <char*>reserve(&binning.arena, count * x.step // 8)
     sums[0] = job.target[0]
-    sums.step = sums.item_size
-    sums.axes = 1
-    sums.strides[0] = count * sums.step
-    sums.data = <char*>reserve(&binning.arena, sums.lines * count * sums.step // 8)
-    x.first = sums.first = start
+    lay_out_rows(sums, reserve(&binning.arena, sums.lines * count * sums.item_size // 8), 0, start,
+                 stop, count)
+    x.first = start
     return OUT_OF_MEMORY if binning.arena.failed else OK
 
 

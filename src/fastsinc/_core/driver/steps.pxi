@@ -52,6 +52,7 @@ cdef void open_run(Run* run, const Method* method, Samples* record, const Layout
     run.job.total = total
     run.job.positions = positions
     run.job.gain = Gain(1, 0)
+    run.job.height = 1
     run.step = START
     run.empty_count = 0
     open_arena(&run.arena)
@@ -63,11 +64,11 @@ cdef int close_run(Run* run, int status) noexcept nogil:
 
 
 cdef Index begin(Run* run, Step step, Index lines, Index start, Index stop, Index width,
-                 Index line_cost) noexcept nogil:
+                 Index line_cost, Index least_height=1) noexcept nogil:
     """Cut a pass into tasks, and count them. A tile holds both parts of a complex channel."""
     cdef Index across = (stop - start + width - 1) // width
-    cdef Index height = max(TASK_SIZE // max(min(width, stop - start), line_cost, 64), 1)
-    height = round_up(height, run.job.record.source.parts)
+    cdef Index height = max(TASK_SIZE // max(min(width, stop - start), line_cost, 16), 1)
+    height = round_up(round_up(height, least_height), run.job.record.source.parts)
     run.step = step
     run.tiling = Tiling(lines, start, stop, height, width, across)
     return across * ((lines + height - 1) // height)
@@ -82,8 +83,10 @@ cdef inline Tile tile_of(const Tiling* tiling, Index task) noexcept nogil:
 
 cdef Index begin_survey(Run* run, Step step) noexcept nogil:
     cdef const Layout* source = &run.job.record.source
-    cdef Index width = max(<Index>TASK_SIZE, block_size(run.empty[0]) if run.empty_count else 0)
-    cdef Index tasks = begin(run, step, source.lines, source.first, source.stop, width, 0)
+    cdef Index height = ABREAST if is_interleaved(source) else 1
+    cdef Index width = round_up(TASK_SIZE // min(height, source.lines),
+                                block_size(run.empty[0]) if run.empty_count else 1)
+    cdef Index tasks = begin(run, step, source.lines, source.first, source.stop, width, 0, height)
     if step == INSPECT:
         run.findings = <Findings*>reserve(
             &run.arena, run.tiling.across * source.lines * sizeof(Findings) // 8)
@@ -99,7 +102,11 @@ cdef Index begin_finishing(Run* run, Index start) noexcept nogil:
     cdef Index stop = job.target.stop
     if job.may_bin:
         stop = min(stop, start + batch_size(job))
-    return begin(run, FINISH, job.record.source.lines, start, stop, job.width, job.line_cost)
+    if needs_staging(job):
+        job.height = ABREAST
+        job.width = round_up(TASK_SIZE // min(job.record.source.lines, job.height), job.stretch)
+    return begin(run, FINISH, job.record.source.lines, start, stop, job.width, job.line_cost,
+                 job.height)
 
 
 cdef Index next_binning_pass(Run* run) noexcept nogil:
@@ -115,7 +122,7 @@ cdef Index next_binning_pass(Run* run) noexcept nogil:
         return begin(run, DEAL, 1, start, stop, TASK_SIZE, 0)
     if run.step == DEAL:
         job.positions, job.target = &binning.binned, &binning.sums
-        return begin(run, FINISH_BINNED, lines, start, stop, job.width, job.line_cost)
+        return begin(run, FINISH_BINNED, lines, start, stop, job.width, job.line_cost, job.height)
     job.positions, job.target, job.may_bin = binning.positions, binning.target, True
     return begin(run, COLLECT, lines, start, stop, TASK_SIZE, 0)
 
@@ -168,6 +175,8 @@ cdef int run_task(Run* run, Index task) noexcept nogil:
         deal_points(&run.binning, tile)
     elif run.step == COLLECT:
         collect_sums(&run.binning, tile)
+    elif needs_staging(&run.job):
+        return finish_staged(&run.job, tile)
     else:
         return run.job.method.finish(&run.job, tile)
     return OK

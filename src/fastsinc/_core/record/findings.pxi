@@ -18,18 +18,31 @@ cdef struct Findings:
     double last
 
 
-cdef double peak_of(const double* values, Index count) noexcept nogil:
-    """The largest magnitude, or infinity if any is not finite; `count` is a multiple of 16."""
-    cdef vec even = splat(0), odd = splat(0), poison = splat(0), a, b
+cdef inline double peak_of(const double* values, Index count) noexcept nogil:
+    """The largest magnitude, or infinity if any is not finite."""
+    cdef vec even = splat(0), odd = splat(0), poison = splat(0), other = splat(0), a, b
     cdef Index i = 0
-    while i < count:
+    while i + 2 * LANES <= count:
         a = load(values + i)
         b = load(values + i + LANES)
         even = larger(even, magnitude(a))
         odd = larger(odd, magnitude(b))
-        poison = muladd(a * 0.0, b, poison)
+        poison = poison + (a - a)
+        other = other + (b - b)
         i += 2 * LANES
-    return lane_maximum(larger(even, odd)) if lane_sum(poison) == 0 else INFINITY
+    while i < count:
+        a = load_some(values + i, count - i)
+        even = larger(even, magnitude(a))
+        poison = poison + (a - a)
+        i += LANES
+    if bits(equal(poison + other, splat(0))) != ALL_LANES:
+        return INFINITY
+    return lane_maximum(larger(even, odd))
+
+
+cdef bint fits_single(const double* samples, Index count) noexcept nogil:
+    """Tell whether no product with a near weight leaves the range of a float."""
+    return 2.0 ** -60 < peak_of(samples, count) < 2.0 ** 60
 
 
 cdef inline double scale_for(double peak) noexcept nogil:
@@ -85,14 +98,24 @@ cdef void append_findings(Findings* found, const Findings* later) noexcept nogil
     found.last = later.last
 
 
-cdef Findings inspect(double* samples, Index count, bint with_total) noexcept nogil:
-    """Zeros follow the samples up to a multiple of 16. The total may use the samples up."""
-    cdef Findings found = Findings(peak_of(samples, round_up(count, STRIP)), 0, 0, samples[0],
-                                   samples[count - 1])
+cdef void add_total(Findings* found, const double* samples, Index count) noexcept nogil:
+    cdef double[BATCH] scaled
     cdef double scale = summing_scale(found.peak)
-    cdef Index i
-    if with_total:
-        for i in range(count if scale != 1 else 0):
-            samples[i] *= scale
+    cdef Index i, batch
+    if scale == 1:
         add_stretch(samples, count, &found.total, &found.total_low)
+        return
+    while count > 0:
+        batch = min(<Index>BATCH, count)
+        for i in range(batch):
+            scaled[i] = samples[i] * scale
+        add_stretch(scaled, batch, &found.total, &found.total_low)
+        samples += batch
+        count -= batch
+
+
+cdef inline Findings inspect(const double* samples, Index count, bint with_total) noexcept nogil:
+    cdef Findings found = Findings(peak_of(samples, count), 0, 0, samples[0], samples[count - 1])
+    if with_total:
+        add_total(&found, samples, count)
     return found

@@ -44,27 +44,51 @@ cdef inline bint is_identity(Adjustment adjustment) noexcept nogil:
     return adjustment.scale == 1 and is_nil(adjustment.trend)
 
 
-cdef void read_line(const Samples* record, Index line, Index start, Index stop,
-                    double* out) noexcept nogil:
-    """The adjusted samples start..stop-1, zero where the source has none."""
-    cdef Index first = min(max(start, record.source.first), stop)
-    cdef Index count = max(min(stop, record.source.stop) - first, 0)
-    cdef Adjustment adjustment = adjustment_of(record, line)
-    cdef double* held = out + (first - start)
+cdef void adjust(Adjustment adjustment, double* samples, Index first, Index count) noexcept nogil:
     cdef Index i = 0
     cdef vec trend
-    clear(out, first - start)
-    clear(held + count, stop - first - count)
-    if count == 0:
-        return
-    read_raw(&record.source, line, first, count, held)
-    if is_identity(adjustment):
-        return
     while i < count:
         trend = muladd(counting_from(first + i), splat(adjustment.trend.slope),
                        splat(adjustment.trend.level))
-        store_some(held + i, load_some(held + i, count - i) * adjustment.scale - trend, count - i)
+        store_some(samples + i, load_some(samples + i, count - i) * adjustment.scale - trend,
+                   count - i)
         i += LANES
+
+
+cdef void read_lines(const Samples* record, Tile tile, double* rows, Index stride) noexcept nogil:
+    """A tile's adjusted samples, zero where the source has none."""
+    cdef Index first = min(max(tile.start, record.source.first), tile.stop)
+    cdef Index count = max(min(tile.stop, record.source.stop) - first, 0)
+    cdef Index line, before = first - tile.start, after = tile.stop - first - count
+    if count:
+        read_rows(&record.source, Tile(tile.first_line, tile.stop_line, first, first + count),
+                  rows + before, stride)
+    if not (before or after or record.adjustments != NULL):
+        return
+    for line in range(tile.first_line, tile.stop_line):
+        clear(rows, before)
+        clear(rows + before + count, after)
+        if not is_identity(adjustment_of(record, line)):
+            adjust(record.adjustments[line], rows + before, first, count)
+        rows += stride
+
+
+cdef inline void read_line(const Samples* record, Index line, Index start, Index stop,
+                           double* out) noexcept nogil:
+    read_lines(record, Tile(line, line + 1, start, stop), out, 0)
+
+
+cdef const double* borrow_line(const Samples* record, Index line, Index start, Index stop,
+                               double* spare) noexcept nogil:
+    """The same samples in `spare`, or where they are. Loops may read a leaf past either end."""
+    cdef const double* own = NULL
+    if (record.source.first <= start - 16 and stop + 16 <= record.source.stop
+            and is_identity(adjustment_of(record, line))):
+        own = doubles_in_place(&record.source, line, start)
+    if own != NULL:
+        return own
+    read_line(record, line, start, stop, spare)
+    return spare
 
 
 cdef Adjustment* make_adjustments(Samples* record) noexcept nogil:
@@ -85,6 +109,8 @@ cdef class Record:
     cdef object array
     # The joined pyramids, by their basis
     cdef readonly dict pyramids
+    # What long integrals need, once one has: as `accumulate_sums` leaves them
+    cdef public object running_sums
 
     def __cinit__(self, array, int axis, int beyond, bint check_finite):
         self.array = array
@@ -96,6 +122,10 @@ cdef class Record:
 
     def __dealloc__(self):
         close_arena(&self.samples.arena, OK)
+
+    @property
+    def lines(self):
+        return self.samples.source.lines
 
     def stand_for(self, Index length, Index first, Index block, adjustments):
         """Become the piece from `first` on of longer lines, which have these `adjustments`."""
@@ -118,10 +148,15 @@ cdef class Record:
             (<Adjustment*>doubles_of(rows))[line] = adjustment_of(&self.samples, line)
         return rows
 
-    def read(self, Index line):
-        """Return a line's adjusted samples."""
-        rows = new_rows(1, self.samples.length)
+    @property
+    def is_unadjusted(self):
+        return self.samples.settled and self.samples.adjustments == NULL
+
+    def read(self, Index first, Index stop):
+        """Return some lines' adjusted samples."""
+        cdef Index length = self.samples.length
+        rows = new_rows(stop - first, length)
         cdef double* values = doubles_of(rows)
         with nogil:
-            read_line(&self.samples, line, 0, self.samples.length, values)
-        return rows[0]
+            read_lines(&self.samples, Tile(first, stop, 0, length), values, length)
+        return rows

@@ -8,52 +8,57 @@ cdef enum:
     SUMMARY_WINDOW = 2048
 
 
-cdef struct Tile:
-    # Entries start..stop-1 of some lines
-    Index first_line
-    Index stop_line
-    Index start
-    Index stop
+cdef void summarize_window(Window* window, const Tree* tree, Index line, const double* samples,
+                           Index first, Index last, double* spare) noexcept nogil:
+    open_levels(window, tree, first, last)
+    raise_moments(window, tree, own_samples(tree.kind, samples, first, last - first, spare),
+                  tree.block_level)
+    cdef Level made = window.levels[tree.block_level]
+    memcpy(box_address(tree, kept_level(tree, line, tree.block_level), made.first), made.boxes,
+           (made.stop - made.first) * tree.order * sizeof(double))
 
 
 cdef int summarize(const Samples* record, Tree** trees, int count, Tile tile,
                    Findings* findings) noexcept nogil:
     """Fill the trees' blocks from a block's edge on, and findings[line] unless that is NULL."""
-    cdef Index block = block_size(trees[0]) if count else STRIP
-    cdef Index size = min(max(<Index>SUMMARY_WINDOW, block),
-                          round_up(tile.stop - tile.start, block))
-    cdef Index line, first, last
+    cdef Index block = block_size(trees[0]) if count else 1
+    cdef Index least = 12 * trees[0].kind.period if count else 0
+    cdef Index size = round_up(min(max(<Index>SUMMARY_WINDOW, least), tile.stop - tile.start), block)
+    cdef Index stride = row_stride_for(size), line
+    cdef Index height = ABREAST if goes_abreast(&record.source, tile) else 1
+    cdef const double* samples
     cdef double* spare = NULL
     cdef Findings found
     cdef Window window
-    cdef Level made
     cdef Tree* tree
     cdef Arena arena
+    cdef Tile own
     open_arena(&arena)
-    cdef double* samples = reserve(&arena, size)
+    cdef double* rows = reserve(&arena, height * stride)
     if count:
         spare = reserve(&arena, size)
         reserve_window(&window, &arena, trees[0], size)
-    for line in range(tile.first_line, tile.first_line if arena.failed else tile.stop_line):
-        first = tile.start
-        while first < tile.stop:
-            last = first + min(size, round_up(tile.stop - first, block))
-            read_line(record, line, first, last, samples)
-            for tree in trees[:count]:
-                open_levels(&window, tree, first, last)
-                raise_moments(&window, tree,
-                              own_samples(tree.kind, samples, first, last - first, spare),
-                              tree.block_level)
-                made = window.levels[tree.block_level]
-                memcpy(box_address(tree, kept_level(tree, line, tree.block_level), made.first),
-                       made.boxes, (made.stop - made.first) * tree.order * sizeof(double))
-            if findings != NULL:
-                found = inspect(samples, min(last, tile.stop) - first, needs_total(record.beyond))
-                if first == tile.start:
-                    findings[line] = found
-                else:
-                    append_findings(&findings[line], &found)
-            first = last
+    own.stop_line = tile.first_line
+    while own.stop_line < tile.stop_line and not arena.failed:
+        own = Tile(own.stop_line, min(own.stop_line + height, tile.stop_line), 0, tile.start)
+        while own.stop < tile.stop:
+            own.start = own.stop
+            own.stop += min(size, round_up(tile.stop - own.start, block))
+            if height > 1:
+                read_lines(record, own, rows, stride)
+            for line in range(own.first_line, own.stop_line):
+                samples = rows + (line - own.first_line) * stride
+                if height == 1:
+                    samples = borrow_line(record, line, own.start, own.stop, rows)
+                if findings != NULL:
+                    found = inspect(samples, min(own.stop, tile.stop) - own.start,
+                                    needs_total(record.beyond))
+                    if own.start == tile.start:
+                        findings[line] = found
+                    else:
+                        append_findings(&findings[line], &found)
+                for tree in trees[:count]:
+                    summarize_window(&window, tree, line, samples, own.start, own.stop, spare)
     return close_arena(&arena, OK)
 
 
@@ -90,30 +95,3 @@ def adjustments_for(findings, Index length, int beyond):
     for line in range(lines):
         (<Adjustment*>doubles_of(rows))[line] = adjustment_for(&found[line], length, beyond)
     return rows
-
-
-def running_sums(Record record, Index start, stops, sums):
-    """Set sums[line, i] to the high and low part of the sum of entries start..stops[i]-1.
-
-    `stops` does not fall.
-    """
-    cdef const Index* ends = indices_of(stops)
-    cdef Index line, i, done, first, last, upto, count = extent_of(stops, 0)
-    cdef double* out = doubles_of(sums)
-    cdef double[SUMMARY_WINDOW] samples
-    cdef double high, low
-    with nogil:
-        for line in range(record.samples.source.lines):
-            high = low = 0
-            done = first = last = start
-            for i in range(count):
-                while done < ends[i]:
-                    if done == last:
-                        first = last
-                        last = min(first + SUMMARY_WINDOW, ends[count - 1])
-                        read_line(&record.samples, line, first, last, samples)
-                    upto = min(last, ends[i])
-                    add_stretch(samples + (done - first), upto - done, &high, &low)
-                    done = upto
-                out[2 * (line * count + i)] = high
-                out[2 * (line * count + i) + 1] = low

@@ -76,13 +76,14 @@ cdef inline void multiply_band(double* out, Index out_stride, const Factor* fact
 
 cdef void multiply(double* out, Index out_stride, Index rows, Index columns,
                    const Factor* factors, int count) noexcept nogil:
-    """Set `out` to the sum of the factors' products. `columns` is a multiple of 8."""
+    """Set `out` to the sum of the factors' products. `columns` is a multiple of LANES."""
     cdef Index column = 0, tall = rows - rows % TILE_ROWS % 4
-    while tall and columns - column >= 2 * LANES:
-        multiply_strip(out, out_stride, factors, count, tall, column, 2)
-        column += 2 * LANES
-    if tall and column < columns:
+    while tall and columns - column >= TILE_VECTORS * LANES:
+        multiply_strip(out, out_stride, factors, count, tall, column, TILE_VECTORS)
+        column += TILE_VECTORS * LANES
+    while tall and column < columns:
         multiply_strip(out, out_stride, factors, count, tall, column, 1)
+        column += LANES
     if rows - tall >= 2:
         multiply_band(out, out_stride, factors, count, tall, columns, 2)
     if (rows - tall) & 1:
@@ -110,13 +111,18 @@ cdef void convolve(double* out, Index count, const double* short_side, Index len
 
 
 def product(rows, matrix):
-    """Return rows @ matrix, each row's bits free of the others; its width is a multiple of 8."""
-    cdef Index count = extent_of(rows, 0), columns = extent_of(matrix, 1)
-    result = new_rows(count, columns)
+    """Return rows[line] @ matrix, whose width is a multiple of 8.
+
+    If the matrix is several rows deep, each row runs on into those that follow it, while any do.
+    """
+    cdef Index line, lines = extent_of(rows, 0), held = extent_of(rows, 1)
+    cdef Index length = extent_of(rows, 2), depth = extent_of(matrix, 0)
+    cdef Index count = held + 1 - depth // length, columns = extent_of(matrix, 1)
+    result = new_rows(lines * count, columns)
     cdef double* out = doubles_of(result)
-    cdef const double* left = doubles_of(rows)
-    cdef const double* right = doubles_of(matrix)
-    cdef Index depth = extent_of(matrix, 0)
+    cdef Factor only = factor(doubles_of(rows), length, doubles_of(matrix), columns, depth)
     with nogil:
-        transform_rows(out, left, count, depth, right, columns)
-    return result
+        for line in range(lines):
+            multiply(out + line * count * columns, columns, count, columns, &only, 1)
+            only.rows += held * length
+    return result.reshape(lines, count, columns)

@@ -90,7 +90,16 @@ cdef inline Index extent_of(object array, int axis):
 
 
 cdef inline Index round_up(Index value, Index multiple) noexcept nogil:
+    """For a value that is not negative."""
     return (value + multiple - 1) // multiple * multiple
+
+
+cdef inline Index floor_quotient(Index value, Index divisor) noexcept nogil:
+    return value // divisor - (value % divisor < 0)
+
+
+cdef inline Index round_down(Index value, Index multiple) noexcept nogil:
+    return floor_quotient(value, multiple) * multiple
 
 
 cdef inline int bit_length(Index value) noexcept nogil:

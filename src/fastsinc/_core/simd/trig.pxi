@@ -1,4 +1,4 @@
-# sin(pi x) and cos(pi x) from the exact remainder of x, and complex vectors.
+# sin(pi x) and cos(pi x) from the exact remainder of x, exp(x), and complex vectors.
 
 from libc.math cimport M_PI
 
@@ -6,9 +6,11 @@ cdef enum:
     # Taylor terms that reach rounding level on |u| <= 1/2 and on |u| <= 1/4
     HALF_TERMS = 11
     QUARTER_TERMS = 9
+    EXP_TERMS = 14
 
 cdef double[HALF_TERMS] SINC_SERIES
 cdef double[HALF_TERMS] COSINE_SERIES
+cdef double[EXP_TERMS] EXP_SERIES
 cdef double PI_LOW = 1.2246467991473532e-16
 
 
@@ -32,6 +34,10 @@ cdef void fill_series() noexcept:
         term = over(term, 2 * k + 1)
         SINC_SERIES[k] = first_lane(term.high)
         term = over(times_pi(times_pi(term)), -(2 * k + 2))
+    term = Wide(splat(1), splat(0))
+    for k in range(EXP_TERMS):
+        EXP_SERIES[k] = first_lane(term.high)
+        term = over(term, k + 1)
 
 
 fill_series()
@@ -70,6 +76,33 @@ cdef inline vec horner(const double* coefficients, int count, vec x) noexcept no
     for k in range(count - 2, -1, -1):
         total = muladd(total, x, splat(coefficients[k]))
     return total
+
+
+cdef inline void horner_each(const double* coefficients, int count, const vec* x,
+                             vec* out) noexcept nogil:
+    """The same at CHAINS vectors."""
+    cdef int k, v
+    for v in range(CHAINS):
+        out[v] = splat(coefficients[count - 1])
+    for k in range(count - 2, -1, -1):
+        for v in range(CHAINS):
+            out[v] = muladd(out[v], x[v], splat(coefficients[k]))
+
+
+cdef inline void exponentiate(vec* x) noexcept nogil:
+    """Replace CHAINS vectors by their exponentials."""
+    cdef vec[4] octaves, rest
+    cdef vec half
+    cdef int v
+    for v in range(CHAINS):
+        x[v] = -larger(-larger(x[v], splat(-1400)), splat(-1400))
+        octaves[v] = nearest(x[v] * 1.4426950408889634)
+        # The leading part of log 2 has few bits, so its product is exact.
+        rest[v] = (x[v] - octaves[v] * 0.6931471803691238) - octaves[v] * 1.9082149292705877e-10
+    horner_each(EXP_SERIES, EXP_TERMS, rest, x)
+    for v in range(CHAINS):
+        half = nearest(octaves[v] * 0.5)
+        x[v] = x[v] * power_of_two(half) * power_of_two(octaves[v] - half)
 
 
 cdef inline vec central_sinc(vec u) noexcept nogil:

@@ -19,15 +19,27 @@
 #undef CYTHON_INLINE
 #define CYTHON_INLINE inline __attribute__((always_inline))
 
+/* A tile's sums fill about three quarters of the registers: 16 on x86 below AVX-512, else 32. */
 #if defined(__AVX512F__)
 #define LANES 8
 #define TILE_ROWS 8
+#define TILE_VECTORS 2
+#define MIRROR_ROWS 6
 #elif defined(__AVX2__) && defined(__FMA__)
 #define LANES 4
 #define TILE_ROWS 6
+#define TILE_VECTORS 2
+#define MIRROR_ROWS 3
+#elif defined(__aarch64__)
+#define LANES 2
+#define TILE_ROWS 6
+#define TILE_VECTORS 4
+#define MIRROR_ROWS 6
 #else
 #define LANES 2
 #define TILE_ROWS 4
+#define TILE_VECTORS 2
+#define MIRROR_ROWS 2
 #endif
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef float vec32 __attribute__((vector_size(8 * LANES)));
@@ -35,6 +47,8 @@ typedef float vec32 __attribute__((vector_size(8 * LANES)));
 #else
 #define LANES 1
 #define TILE_ROWS 4
+#define TILE_VECTORS 2
+#define MIRROR_ROWS 2
 typedef double vec;
 typedef float vec32;
 #endif
@@ -61,6 +75,7 @@ typedef __mmask8 mask;
 #define bits(m) ((unsigned)(m))
 #define magnitude(a) ((vec)_mm512_abs_pd(a))
 #define nearest(a) ((vec)_mm512_roundscale_pd(a, 8))
+#define flipped(a) ((vec)_mm512_permutexvar_pd(_mm512_set_epi64(0, 1, 2, 3, 4, 5, 6, 7), a))
 #define lane_sum(a) _mm512_reduce_add_pd(a)
 
 #elif LANES == 4
@@ -76,6 +91,7 @@ typedef __m256d mask;
 #define bits(m) ((unsigned)_mm256_movemask_pd(m))
 #define magnitude(a) ((vec)_mm256_andnot_pd(splat(-0.0), a))
 #define nearest(a) ((vec)_mm256_round_pd(a, 8))
+#define flipped(a) ((vec)_mm256_permute4x64_pd(a, 0x1b))
 static inline double lane_sum(vec a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 
 #elif LANES == 2
@@ -109,6 +125,7 @@ static inline vec nearest(vec a) {
     vec shift = (vec)(((mask)a & (mask)splat(-0.0)) | (mask)splat(0x1p52));
     return where(less(magnitude(a), splat(0x1p52)), (a + shift) - shift, a);
 }
+static inline vec flipped(vec a) { return (vec){a[1], a[0]}; }
 static inline double lane_sum(vec a) { return a[0] + a[1]; }
 
 #else
@@ -123,7 +140,17 @@ typedef int mask;
 #define bits(m) ((unsigned)(m))
 #define magnitude(a) fabs(a)
 #define nearest(a) rint(a)
+#define flipped(a) (a)
 #define lane_sum(a) (a)
+#endif
+
+/* The second if it is greater, or else the first */
+#if LANES == 8
+#define larger(a, b) ((vec)_mm512_max_pd(b, a))
+#elif LANES == 4
+#define larger(a, b) ((vec)_mm256_max_pd(b, a))
+#else
+static inline vec larger(vec a, vec b) { return where(less(a, b), b, a); }
 #endif
 
 /* Load or store at most `count` doubles; the other lanes load as zero. */
@@ -131,6 +158,17 @@ typedef int mask;
 static inline mask first_lanes(ptrdiff_t count) { return count < 8 ? (1u << count) - 1 : 255; }
 #define load_some(p, count) ((vec)_mm512_maskz_loadu_pd(first_lanes(count), p))
 #define store_some(p, v, count) _mm512_mask_storeu_pd(p, first_lanes(count), v)
+#elif LANES == 4
+static inline vec load_some(const double *p, ptrdiff_t count) {
+    if (count >= 4) return load(p);
+    return (vec){count > 0 ? p[0] : 0, count > 1 ? p[1] : 0, count > 2 ? p[2] : 0, 0};
+}
+static inline void store_some(double *p, vec v, ptrdiff_t count) {
+    if (count >= 4) return store(p, v);
+    if (count > 0) p[0] = v[0];
+    if (count > 1) p[1] = v[1];
+    if (count > 2) p[2] = v[2];
+}
 #else
 static inline vec load_some(const double *p, ptrdiff_t count) {
     double lanes[LANES];
@@ -153,6 +191,12 @@ static inline vec lane_sums(const vec *v) {
     vec high = block_sums(pair_sums(v[4], v[5]), pair_sums(v[6], v[7]));
     return block_sums(low, high);
 }
+#elif LANES == 4
+static inline vec lane_sums(const vec *v) {
+    vec low = _mm256_unpacklo_pd(v[0], v[1]) + _mm256_unpackhi_pd(v[0], v[1]);
+    vec high = _mm256_unpacklo_pd(v[2], v[3]) + _mm256_unpackhi_pd(v[2], v[3]);
+    return _mm256_blend_pd(low, high, 12) + _mm256_permute2f128_pd(low, high, 0x21);
+}
 #else
 static inline vec lane_sums(const vec *v) {
     double sums[LANES];
@@ -160,6 +204,32 @@ static inline vec lane_sums(const vec *v) {
     return load(sums);
 }
 #endif
+
+/* 2^n, for a whole n from -1022 to 1023 */
+static inline vec power_of_two(vec n) {
+#if LANES > 1
+    typedef unsigned long long words __attribute__((vector_size(8 * LANES)));
+    return (vec)((words)(n + (0x1p52 + 1023)) << 52);
+#else
+    return n == n ? ldexp(1, (int)n) : n;
+#endif
+}
+
+/* Transpose two rows of two doubles. The strides are in bytes. */
+static inline void transpose_pairs(char *out, ptrdiff_t out_stride, const char *in, ptrdiff_t stride) {
+#if LANES > 1
+    typedef double two __attribute__((vector_size(16)));
+    two a, b;
+    memcpy(&a, in, 16);
+    memcpy(&b, in + stride, 16);
+    two first = {a[0], b[0]}, second = {a[1], b[1]};
+    memcpy(out, &first, 16);
+    memcpy(out + out_stride, &second, 16);
+#else
+    for (int i = 0; i < 2; i++)
+        for (int j = 0; j < 2; j++) memcpy(out + i * out_stride + 8 * j, in + j * stride + 8 * i, 8);
+#endif
+}
 
 /* How many lanes are set before the first that is not. */
 #if LANES > 1

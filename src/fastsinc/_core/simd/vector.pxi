@@ -9,6 +9,8 @@ cdef extern from "simd/vector.h" nogil:
     enum:
         LANES
         TILE_ROWS
+        TILE_VECTORS
+        MIRROR_ROWS
         FUSED
     vec load(const double* p)
     void store(double* p, vec v)
@@ -22,20 +24,27 @@ cdef extern from "simd/vector.h" nogil:
     vec where(mask m, vec a, vec b)
     unsigned bits(mask m)
     int leading(unsigned lanes)
+    vec larger(vec a, vec b)
     vec magnitude(vec a)
     vec nearest(vec a)
+    vec power_of_two(vec n)
+    vec flipped(vec a)
     double lane_sum(vec a)
     vec lane_sums(const vec* vectors)
+    void transpose_pairs(char* out, Index out_stride, const char* rows, Index stride)
     void prefetch(const void* p, Index bytes_ahead)
 
 cdef enum:
     # Work arrays end in this many spare doubles, so that loops need no scalar tail.
-    PAD = 8
+    PAD = 16
+    # A polynomial is taken at this many vectors at once, to hide its latency.
+    CHAINS = 4 - 2 * (LANES == 8)
     ALL_LANES = (1 << LANES) - 1
 
 lanes = LANES
 
-cdef double[PAD] LANE_NUMBERS = [0, 1, 2, 3, 4, 5, 6, 7]
+cdef double[8] LANE_NUMBERS = [0, 1, 2, 3, 4, 5, 6, 7]
+cdef double[16] SIGNS = [1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1]
 
 
 cdef struct Wide:
@@ -46,10 +55,6 @@ cdef struct Wide:
 
 cdef inline vec counting_from(double start) noexcept nogil:
     return load(LANE_NUMBERS) + start
-
-
-cdef inline vec larger(vec a, vec b) noexcept nogil:
-    return where(less(a, b), b, a)
 
 
 cdef inline double first_lane(vec v) noexcept nogil:

@@ -49,6 +49,9 @@ cdef struct Job:
     int kept_depth
     Index width
     Index line_cost
+    # The lines that a tile should have at least, and the entries that are well summed at a time
+    Index height
+    Index stretch
     Reach reach
     # Whether points that jump about are worth binning, and whether a task has met such
     bint may_bin
@@ -61,6 +64,8 @@ cdef struct Method:
     # Every plan starts with this.
     void (*prepare)(Job* job) noexcept nogil
     int (*finish)(Job* job, Tile tile) noexcept nogil
+    # The samples that a tile reads; NULL for a sum that moves its lines together by itself
+    Tile (*reads)(const Job* job, Tile tile) noexcept nogil
     const Moments* kinds[MAX_TERMS]
     int kind_count
 
@@ -91,10 +96,21 @@ cdef class Plan:
 
 cdef int block_level_for(const Job* job, Index usual_block) noexcept nogil:
     """The lowest level whose moments are kept. It sets time and memory, never a result."""
+    cdef const Moments* kind = job.method.kinds[0]
     cdef Index length = job.record.length, block = job.record.block
     if not block and length * job.record.source.lines > 1 << 14:
         block = max(min(length // 4, usual_block), length >> 16)
-    return max(bit_length(block >> job.method.kinds[0].leaf_shift) - 1, 0)
+    return max(bit_length(block // kind.period) - 1, 0) + kind.period_level
+
+
+cdef Tile with_fitted_ends(const Job* job, Tile read, Index radius) noexcept nogil:
+    """Widen what a tile reads by the samples of any fit that it meets."""
+    cdef Index length = job.record.length
+    if job.has_fitted_ends and read.start < radius:
+        read.stop = max(read.stop, fitted_length(radius))
+    if job.has_fitted_ends and read.stop > length - radius:
+        read.start = min(read.start, length - fitted_length(radius))
+    return read
 
 
 cdef struct Restoring:
@@ -102,6 +118,12 @@ cdef struct Restoring:
     Trend trend
     double gain
     double second_gain
+
+
+cdef Restoring restoring_by(Trend trend, Gain gain) noexcept nogil:
+    cdef int exponent = min(max(gain.exponent, -2000), 2000)
+    return Restoring(trend, ldexp(gain.mantissa, exponent >> 1),
+                     ldexp(1, exponent - (exponent >> 1)))
 
 
 cdef Gain gain_of(const Job* job, Index line, double factor) noexcept nogil:
@@ -123,10 +145,12 @@ cdef inline Restoring restoring(const Job* job, Index line, int order,
     cdef Trend trend = derived(adjustment.trend, order)
     if adjustment.scale == 1 and job.gain.exponent == 0:
         return Restoring(trend, job.gain.mantissa * factor, 1)
-    cdef Gain gain = gain_of(job, line, factor)
-    cdef int exponent = min(max(gain.exponent, -2000), 2000)
-    return Restoring(trend, ldexp(gain.mantissa, exponent >> 1),
-                     ldexp(1, exponent - (exponent >> 1)))
+    return restoring_by(trend, gain_of(job, line, factor))
+
+
+cdef inline bint restores_alike(const Job* job) noexcept nogil:
+    """Tell whether one gain is all that any line's sums lack."""
+    return job.raw or (job.record.adjustments == NULL and job.gain.exponent == 0)
 
 
 cdef void add_trend(double* values, Index count, Trend trend, Index start) noexcept nogil:
@@ -136,3 +160,31 @@ cdef void add_trend(double* values, Index count, Trend trend, Index start) noexc
         store_some(values + i, load_some(values + i, count - i) + muladd(
             counting_from(start + i), splat(trend.slope), splat(trend.level)), count - i)
         i += LANES
+
+
+ctypedef void (*Emitter)(const void* task, Tile tile, double* rows, Index stride) noexcept nogil
+
+
+cdef int apply_matrix(const Job* job, Tile tile, Index first_sample, Factor weights, Emitter emit,
+                      const void* task) noexcept nogil:
+    """Hand `emit` the products of each line's samples with weights that all lines share."""
+    cdef Index columns = round_up(tile.stop - tile.start, LANES), stride = row_stride_for(columns)
+    cdef Index line = tile.first_line, stop
+    cdef Arena arena
+    weights.row_stride = row_stride_for(weights.depth)
+    cdef Index height = 12 * max(256 // max(weights.row_stride, stride), 1)
+    if is_interleaved(&job.record.source) or is_interleaved(job.target):
+        height = round_up(height, 48)
+    height = min(height, tile.stop_line - line)
+    open_arena(&arena)
+    cdef double* samples = reserve(&arena, height * weights.row_stride)
+    cdef double* sums = reserve(&arena, height * stride)
+    weights.rows = samples
+    while line < tile.stop_line and not arena.failed:
+        stop = min(line + height, tile.stop_line)
+        read_lines(job.record, Tile(line, stop, first_sample, first_sample + weights.depth),
+                   samples, weights.row_stride)
+        multiply(sums, stride, stop - line, columns, &weights, 1)
+        emit(task, Tile(line, stop, tile.start, tile.stop), sums, stride)
+        line = stop
+    return close_arena(&arena, OK)

@@ -3,6 +3,10 @@
 
 from libc.math cimport INFINITY, M_PI, exp, fabs, pow
 
+cdef enum:
+    # The powers of 1/x in the split of the highest derivative, and one to spare
+    MAX_POWERS = 18
+
 
 cdef inline vec plain_sinc(vec x) noexcept nogil:
     cdef vec whole = nearest(x)

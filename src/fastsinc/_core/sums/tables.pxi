@@ -48,6 +48,23 @@ cdef inline const double* weights_of(const Table* table, Index piece, Index tap)
     return table.coefficients + (piece * table.groups * TABLE_GROUP + tap) * TABLE_TERMS
 
 
+cdef void tabulated_weights(const Table* table, double fraction, double* out) noexcept nogil:
+    """One point's weights, in whole groups, from the sample `reach` before its cell on."""
+    cdef Index group, piece = piece_of(table, fraction)
+    cdef vec x = splat(within_piece(table, piece, fraction)), even, odd
+    cdef const double* weights
+    cdef int part, power
+    for group in range(table.groups):
+        for part in range(TABLE_GROUP // LANES):
+            weights = weights_of(table, piece, group * TABLE_GROUP) + part * LANES
+            even = load(weights + (TABLE_TERMS - 2) * TABLE_GROUP)
+            odd = load(weights + (TABLE_TERMS - 1) * TABLE_GROUP)
+            for power in range(TABLE_TERMS - 4, -1, -2):
+                even = muladd(even, x * x, load(weights + power * TABLE_GROUP))
+                odd = muladd(odd, x * x, load(weights + (power + 1) * TABLE_GROUP))
+            store(out + group * TABLE_GROUP + part * LANES, muladd(odd, x, even))
+
+
 cdef inline void add_group(vec* sums, const double* weights, const double* samples, int edge,
                            double limit) noexcept nogil:
     """Add a group's taps: at the first edge those from `limit` on, at the last those before."""
@@ -177,7 +194,7 @@ cdef void spread_tabulated(Points points, const double* values, Index base, cons
 
 
 def spread_points(weights, Index reach, Index box, cells, fractions, values, Index base, out):
-    """Add a table's weights times the points' values to `out`, whose first cell is `base`.
+    """Add a table's weights times each row of `values` to that of `out`, from the cell `base` on.
 
     `out` reaches a group of taps beyond the table on either side of every point.
     """
@@ -185,5 +202,8 @@ def spread_points(weights, Index reach, Index box, cells, fractions, values, Ind
     cdef Points points = Points(doubles_of(cells), doubles_of(fractions), extent_of(cells, 0))
     cdef const double* charges = doubles_of(values)
     cdef double* sums = doubles_of(out)
+    cdef Index line, lines = extent_of(out, 0), width = extent_of(out, 1)
     with nogil:
-        spread_tabulated(points, charges, base, &table, sums)
+        for line in range(lines):
+            spread_tabulated(points, charges + line * points.count, base, &table,
+                             sums + line * width)

@@ -3,6 +3,14 @@
 from libc.string cimport memcpy
 
 
+cdef struct Transfers:
+    # Four matrices a level, for sources 3 and 2 boxes before the target and 2 and 3 boxes after
+    # it. For a smooth part that has a `parity`, one halved matrix in their place: from the two
+    # boxes before a pair of targets, to both.
+    const double* matrices
+    double parity
+
+
 cdef struct Window:
     # Work arrays for a stretch of whole blocks.
     Level levels[MAX_LEVELS]
@@ -14,7 +22,7 @@ cdef struct Window:
 cdef void reserve_window(Window* window, Arena* arena, const Tree* tree,
                          Index samples) noexcept nogil:
     """Make room for `samples` indices, halo included."""
-    cdef Index doubles = ((samples >> tree.leaf_shift) + 8) * tree.order
+    cdef Index doubles = (leaf_of(tree.kind, samples) + 8) * tree.order
     window.moments = reserve(arena, 2 * doubles)
     window.fields[0] = reserve(arena, doubles)
     window.fields[1] = reserve(arena, doubles)
@@ -25,10 +33,11 @@ cdef void open_levels(Window* window, const Tree* tree, Index start, Index stop)
     """Lay out the levels up to the blocks' for the whole blocks start..stop-1."""
     cdef double* storage = window.moments
     cdef int level
+    start, stop = leaf_of(tree.kind, start), leaf_of(tree.kind, stop)
     for level in range(tree.block_level + 1):
         window.levels[level].boxes = storage
-        window.levels[level].first = start >> (tree.leaf_shift + level)
-        window.levels[level].stop = stop >> (tree.leaf_shift + level)
+        window.levels[level].first = start >> level
+        window.levels[level].stop = stop >> level
         storage += (window.levels[level].stop - window.levels[level].first) * tree.order
 
 
@@ -46,18 +55,46 @@ cdef const double* own_samples(const Moments* kind, const double* samples, Index
     return spare
 
 
+cdef void negate_odd_periods(const Moments* kind, double* boxes, Index first,
+                             Index stop) noexcept nogil:
+    """`boxes` holds the leaves of the periods first..stop-1."""
+    cdef Index size = kind.order << kind.period_level, period = first | 1, i
+    while period < stop and kind.alternating:
+        for i in range((period - first) * size, (period + 1 - first) * size):
+            boxes[i] = -boxes[i]
+        period += 2
+
+
+cdef void gather_uneven(const Moments* kind, Level leaves, const double* samples) noexcept nogil:
+    cdef Index first = leaves.first >> kind.period_level, stop = leaves.stop >> kind.period_level
+    cdef Index leaf, start, p = kind.order
+    cdef Factor only
+    for leaf in range(1 << kind.period_level):
+        start = leaf_start(kind, leaf)
+        only = factor(samples + start, kind.period, kind.gather + start * p, p,
+                      leaf_start(kind, leaf + 1) - start)
+        multiply(leaves.boxes + leaf * p, p << kind.period_level, stop - first, p, &only, 1)
+    negate_odd_periods(kind, leaves.boxes, first, stop)
+
+
 cdef void raise_moments(Window* window, const Tree* tree, const double* samples,
                         int top) noexcept nogil:
     """Fill the window's levels 0..top from the tree's own samples, of its first leaf on."""
+    cdef const Moments* kind = tree.kind
+    cdef Level leaves = window.levels[0]
+    cdef Index count = leaves.stop - leaves.first, size = kind.period // kind.stride
     cdef int level
     if top < 0:
         return
-    if tree.kind.gather == NULL:
+    if kind.gather == NULL:
         window.levels[0].boxes = <double*>samples
+    elif kind.uneven:
+        gather_uneven(kind, leaves, samples)
+    elif kind.order == MIRRORED_ORDER:
+        transform_mirrored(leaves.boxes, samples, count, size, leaf_parity(kind), kind.gather,
+                           kind.order)
     else:
-        transform_rows(window.levels[0].boxes, samples,
-                       window.levels[0].stop - window.levels[0].first,
-                       (1 << tree.leaf_shift) // tree.kind.stride, tree.kind.gather, tree.order)
+        transform_rows(leaves.boxes, samples, count, size, kind.gather, kind.order)
     for level in range(top):
         ascend(tree, level, window.levels[level], window.levels[level + 1])
 
@@ -66,8 +103,8 @@ cdef void local_moments(Window* window, const Tree* tree, const Layout* source,
                         const double* samples, Index start, Index stop) noexcept nogil:
     """Fill the levels below the blocks' from the whole blocks start..stop-1."""
     cdef Index block = block_size(tree)
-    cdef Index first = min(max(start, source.first & -block), stop)
-    cdef Index last = max(min(stop, (source.stop + block - 1) & -block), first)
+    cdef Index first = min(max(start, round_down(source.first, block)), stop)
+    cdef Index last = max(min(stop, round_up(source.stop, block)), first)
     open_levels(window, tree, first, last)
     raise_moments(window, tree, samples + (first - start) // tree.kind.stride,
                   tree.block_level - 1)
@@ -88,71 +125,104 @@ cdef const double* boxes_between(Window* window, const Tree* tree, Level level, 
     return window.padded
 
 
-cdef const double* descend(Window* window, const Tree* tree, Index line, const double* transfers,
-                           int depth, Index first_leaf, Index stop_leaf) noexcept nogil:
+cdef void transfer_mirrored(const Moments* kind, int level, Transfers transfers,
+                            const double* moments, const double* inherited,
+                            Level fields) noexcept nogil:
+    cdef Index p = MIRRORED_ORDER
+    cdef bint is_folded = level == 0 and kind.gather == NULL
+    cdef Fold[2] folds
+    cdef int count = 0
+    if moments != NULL:
+        folds[0] = Fold(moments, moments + 6 * p, 2 * p, 2 * p,
+                        transfers.parity * (leaf_parity(kind) if is_folded else 1),
+                        transfers.matrices + level * 4 * p * p)
+        count = 1
+    if inherited != NULL:
+        folds[count] = fold_of(inherited, p, p, 1, kind.halved_split[level > 0])
+        count += 1
+    multiply_mirrored(fields.boxes, 2 * p, (fields.stop - fields.first) >> 1, 2 * p, folds, count,
+                      is_folded)
+
+
+cdef void transfer(const Moments* kind, int level, Transfers transfers, const double* moments,
+                   const double* inherited, Level fields) noexcept nogil:
+    cdef Index p = kind.order
+    cdef const double* matrices = transfers.matrices + level * 4 * p * p
+    cdef Factor[3] factors
+    cdef int child, count
+    for child in range(2):
+        count = 0
+        if moments != NULL:
+            factors[0] = factor(moments, 2 * p, matrices + (1 - child) * p * p, p, (1 + child) * p)
+            factors[1] = factor(moments + (4 + child) * p, 2 * p, matrices + 2 * p * p, p,
+                                (2 - child) * p)
+            count = 2
+        if inherited != NULL:
+            factors[count] = factor(inherited, p, kind.split[level > 0] + child * p, 2 * p, p)
+            count += 1
+        multiply(fields.boxes + child * p, 2 * p, (fields.stop - fields.first) >> 1, p, factors,
+                 count)
+
+
+cdef double* descend(Window* window, const Tree* tree, Index line, Transfers transfers, int depth,
+                     Index first_leaf, Index stop_leaf) noexcept nogil:
     """Return the field at the nodes of each leaf from all but itself and its two neighbours.
 
-    `transfers` holds four matrices a level, for sources 3 and 2 boxes before the target and
-    2 and 3 boxes after it. No sources are further than a neighbour at level `depth`.
+    No sources are further than a neighbour at level `depth`.
     """
-    cdef Index p = tree.order, first, stop
+    cdef Index first, stop
     cdef Level fields, sources
     cdef const double* moments
-    cdef const double* matrices
-    cdef const double* split
     cdef const double* inherited = NULL
-    cdef Factor[3] factors
-    cdef int level, child, count
+    cdef int level
     for level in range(depth - 1, -1, -1):
         first = (first_leaf >> level) & ~1
         stop = (((stop_leaf - 1) >> level) | 1) + 1
         sources = (window.levels[level] if level < tree.block_level
                    else kept_level(tree, line, level))
         moments = boxes_between(window, tree, sources, first - 2, stop + 2)
-        matrices = transfers + level * 4 * p * p
-        split = tree.kind.split if level else tree.kind.leaf_split
         if level < depth - 1:
             inherited = box_address(tree, fields, first >> 1)
         fields = Level(window.fields[level & 1], first, stop)
-        for child in range(2):
-            count = 0
-            if moments != NULL:
-                factors[0] = factor(moments, 2 * p, matrices + (1 - child) * p * p, p,
-                                    (1 + child) * p)
-                factors[1] = factor(moments + (4 + child) * p, 2 * p, matrices + 2 * p * p, p,
-                                    (2 - child) * p)
-                count = 2
-            if inherited != NULL:
-                factors[count] = factor(inherited, p, split + child * p, 2 * p, p)
-                count += 1
-            multiply(fields.boxes + child * p, 2 * p, (stop - first) >> 1, p, factors, count)
+        if transfers.parity:
+            transfer_mirrored(tree.kind, level, transfers, moments, inherited, fields)
+        else:
+            transfer(tree.kind, level, transfers, moments, inherited, fields)
     return box_address(tree, fields, first_leaf)
 
 
-cdef inline vec clenshaw(const double* series, vec twice) noexcept nogil:
-    """A Chebyshev series at half of `twice`."""
-    cdef vec current = splat(0), previous = splat(0), following
-    cdef int n
-    for n in range(CHEBYSHEV_TERMS - 1, 0, -1):
-        following = muladd(twice, current, series[n] - previous)
-        previous = current
-        current = following
-    return muladd(twice * 0.5, current, series[0] - previous)
+cdef inline Transfers transfers_of(pair):
+    return Transfers(doubles_of(pair[0]), pair[1])
 
 
-def leaf_fields(Pyramid pyramid, Index line, transfers, int depth, Index first_leaf, out):
-    """Fill out[leaf] with the far field at its nodes, from a pyramid that starts at the leaves."""
+def fill_leaves(Pyramid pyramid, Index first_leaf, sums, matrix):
+    """Set the leaves of a pyramid that starts at them to sums[line, leaf] @ matrix."""
     cdef const Tree* tree = &pyramid.tree
-    cdef const double* matrices = doubles_of(transfers)
-    cdef double* fields = doubles_of(out)
-    cdef Index count = extent_of(out, 0)
+    cdef const double* rows = doubles_of(sums)
+    cdef const double* weights = doubles_of(matrix)
+    cdef Index line, lines = extent_of(sums, 0), count = extent_of(sums, 1)
+    cdef Index depth = extent_of(sums, 2)
+    with nogil:
+        for line in range(lines):
+            transform_rows(box_address(tree, kept_level(tree, line, 0), first_leaf),
+                           rows + line * count * depth, count, depth, weights, tree.order)
+
+
+def leaf_fields(Pyramid pyramid, transfers, int depth, Index first_leaf, matrix, out):
+    """Set out[line, leaf] to the far field at that leaf's nodes @ matrix, for such a pyramid."""
+    cdef const Tree* tree = &pyramid.tree
+    cdef Transfers matrices = transfers_of(transfers)
+    cdef const double* weights = doubles_of(matrix)
+    cdef double* rows = doubles_of(out)
+    cdef Index line, lines = extent_of(out, 0), count = extent_of(out, 1), width = extent_of(out, 2)
     cdef Window window
     cdef Arena arena
     with nogil:
         open_arena(&arena)
-        reserve_window(&window, &arena, tree, count << tree.leaf_shift)
-        if not arena.failed:
-            memcpy(fields,
-                   descend(&window, tree, line, matrices, depth, first_leaf, first_leaf + count),
-                   count * tree.order * sizeof(double))
+        reserve_window(&window, &arena, tree, count * tree.kind.period)
+        for line in range(0 if arena.failed else lines):
+            transform_rows(
+                rows + line * count * width,
+                descend(&window, tree, line, matrices, depth, first_leaf, first_leaf + count),
+                count, tree.order, weights, width)
     raise_on_failure(close_arena(&arena, OK))

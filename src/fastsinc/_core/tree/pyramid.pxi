@@ -1,5 +1,5 @@
 # The multipole tree's boxes, blind to the kernel. Box b of level l holds the indices
-# b * w <= k < (b + 1) * w, where w = leaf << l, for any integer b. Moments from the block
+# b * w <= k < (b + 1) * w, where w = leaf * 2^l, for any integer b. Moments from the block
 # level up are kept in a Pyramid; those below are made anew for each window of blocks.
 
 cimport numpy as cnp
@@ -8,6 +8,10 @@ cdef enum:
     MAX_LEVELS = 60
     MAX_TERMS = 3
     CHEBYSHEV_TERMS = 24
+    # At this order the matrices of `Moments` are halved for mirrored products.
+    MIRRORED_ORDER = 16
+    # The tree stays in double precision at this order too: its errors add up over the levels.
+    SINGLE_ORDER = 8
     # A target reads no box further than this from its own, sibling pairs being taken whole.
     CLIP_MARGIN = 4
 
@@ -16,20 +20,24 @@ cdef struct Moments:
     # A kind of moments: of the samples whose index is `phase` modulo `stride`, maybe times
     # (-1)^k, or if the carrier c is not zero times sin(pi c k)/pi.
     int order
-    int leaf_shift
     int stride
     int phase
     bint alternating
     double carrier[2]
+    # So many indices make 2^period_level leaves. If those are `uneven`, each has its own rows of
+    # `gather`, and `alternating` negates every other period.
+    Index period
+    int period_level
+    bint uneven
     const double* nodes
+    const double* barycentric
     const double* gather  # a leaf's samples to its moments
-    const double* spread  # its transpose: a leaf's field to its samples
-    const double* merge  # 2 order x order: two children's moments to their parent's
-    const double* split  # order x 2 order: a parent's field to its two children's
-    # Without `gather` the leaves are folded away: their samples serve as moments, and their
-    # fields come as Chebyshev series. These two then differ from the others.
-    const double* leaf_merge
-    const double* leaf_split
+    const double* spread  # its transpose, never halved: a leaf's field to its samples
+    # These two are for the leaves, then for all levels above. Without `gather` the leaves are
+    # folded away: their samples serve as moments, and their fields come as Chebyshev series.
+    const double* merge[2]  # 2 order x order: two children's moments to their parent's
+    const double* split[2]  # order x 2 order: a parent's field to its two children's
+    const double* halved_split[2]
 
 
 cdef class Basis:
@@ -38,13 +46,34 @@ cdef class Basis:
     cdef Moments moments
     cdef object owners
 
-    def __init__(self, tuple matrices, int leaf, bint alternating, int stride, int phase, carrier):
-        self.owners = nodes, gather, spread, merge, split, leaf_merge, leaf_split = matrices
-        cdef double[2] rate = carrier
-        self.moments = Moments(extent_of(nodes, 0), bit_length(leaf * stride) - 1, stride, phase,
-                               alternating, rate, doubles_of(nodes), doubles_of(gather),
-                               doubles_of(spread), doubles_of(merge), doubles_of(split),
-                               doubles_of(leaf_merge), doubles_of(leaf_split))
+    def __init__(self, tuple matrices, Index period, bint alternating, int stride=1, int phase=0,
+                 carrier=(0, 0), int period_level=-1):
+        cdef Moments* kind = &self.moments
+        cdef int upper
+        self.owners = nodes, barycentric, gather, spread, merges, splits, halved = matrices
+        kind.order, kind.stride, kind.phase = extent_of(nodes, 0), stride, phase
+        kind.alternating, kind.carrier = alternating, carrier
+        kind.period = period
+        kind.period_level, kind.uneven = max(period_level, 0), period_level >= 0
+        kind.nodes, kind.barycentric = doubles_of(nodes), doubles_of(barycentric)
+        kind.gather, kind.spread = doubles_of(gather), doubles_of(spread)
+        for upper in range(2):
+            kind.merge[upper] = doubles_of(merges[upper])
+            kind.split[upper] = doubles_of(splits[upper])
+            kind.halved_split[upper] = doubles_of(halved[upper])
+
+
+cdef inline Index leaf_of(const Moments* kind, Index index) noexcept nogil:
+    return floor_quotient(index * (1 << kind.period_level), kind.period)
+
+
+cdef inline Index leaf_start(const Moments* kind, Index leaf) noexcept nogil:
+    return -((-leaf * kind.period) >> kind.period_level)
+
+
+cdef inline double leaf_parity(const Moments* kind) noexcept nogil:
+    """Mirroring an even number of samples negates their alternating signs."""
+    return -1 if kind.alternating else 1
 
 
 cdef struct Level:
@@ -57,7 +86,6 @@ cdef struct Level:
 cdef struct Tree:
     const Moments* kind
     int order
-    int leaf_shift
     int block_level
     int depth
     Index line_stride
@@ -70,19 +98,19 @@ cdef Index plan_levels(Tree* tree, const Moments* kind, int block_level, int dep
 
     Pairs that no target from `low` to `high` reads are left out.
     """
-    cdef int level, shift
+    cdef int level
     cdef Level* kept
     tree.kind = kind
     tree.order = kind.order
-    tree.leaf_shift = kind.leaf_shift
+    start, stop = leaf_of(kind, start), leaf_of(kind, stop - 1)
+    low, high = leaf_of(kind, low), leaf_of(kind, high)
     tree.block_level = block_level
     tree.depth = max(depth, block_level + 1)
     tree.line_stride = 0
     for level in range(tree.block_level, tree.depth):
-        shift = tree.leaf_shift + level
         kept = &tree.levels[level]
-        kept.first = max(start >> shift, (low >> shift) - CLIP_MARGIN) & ~1
-        kept.stop = (min((stop - 1) >> shift, (high >> shift) + CLIP_MARGIN) | 1) + 1
+        kept.first = max(start >> level, (low >> level) - CLIP_MARGIN) & ~1
+        kept.stop = (min(stop >> level, (high >> level) + CLIP_MARGIN) | 1) + 1
         kept.stop = max(kept.stop, kept.first + 2)
         tree.line_stride += (kept.stop - kept.first) * tree.order
     return tree.line_stride
@@ -138,7 +166,7 @@ cdef class Pyramid:
 
 
 cdef inline Index block_size(const Tree* tree) noexcept nogil:
-    return (<Index>1) << (tree.leaf_shift + tree.block_level)
+    return tree.kind.period << (tree.block_level - tree.kind.period_level)
 
 
 cdef inline Level kept_level(const Tree* tree, Index line, int level) noexcept nogil:
@@ -152,9 +180,15 @@ cdef inline double* box_address(const Tree* tree, Level level, Index box) noexce
 
 
 cdef void ascend(const Tree* tree, int level, Level children, Level parents) noexcept nogil:
-    transform_rows(box_address(tree, parents, children.first >> 1), children.boxes,
-                   (children.stop - children.first) >> 1, 2 * tree.order,
-                   tree.kind.merge if level else tree.kind.leaf_merge, tree.order)
+    cdef const Moments* kind = tree.kind
+    cdef double* out = box_address(tree, parents, children.first >> 1)
+    cdef Index count = (children.stop - children.first) >> 1, p = tree.order
+    if p == MIRRORED_ORDER:
+        transform_mirrored(out, children.boxes, count, 2 * p,
+                           1 if level or kind.gather != NULL else leaf_parity(kind),
+                           kind.merge[level > 0], p)
+    else:
+        transform_rows(out, children.boxes, count, 2 * p, kind.merge[level > 0], p)
 
 
 cdef void join_blocks(const Tree* tree, Index line) noexcept nogil:

@@ -335,3 +335,16 @@ cdef class SourceTree:
                 visit(&self.tree, levels, points, own[i], self.radius, nothing, &self.roots[i],
                       values)
         raise_on_failure(close_arena(&arena, OK))
+
+
+cdef class SourceTrees:
+    """A `SourceTree` for each row of weights."""
+
+    cdef list trees
+
+    def __init__(self, tuple matrices, int power, sources, weights, double radius):
+        self.trees = [SourceTree(matrices, power, sources, row, radius) for row in weights]
+
+    def sums(self, targets, out):
+        for tree, row in zip(self.trees, out):
+            tree.sums(targets, row)

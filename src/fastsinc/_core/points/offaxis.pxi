@@ -4,7 +4,6 @@
 from libc.math cimport M_PI, NAN, exp, fabs, frexp, isinf, ldexp
 
 cdef enum:
-    MAX_POWERS = 18
     MAX_OFF_AXIS_LEAF = 64
     # exp(pi * 226) overflows a double.
     TOO_HIGH = 226
@@ -38,8 +37,8 @@ cdef Complex boxes_at_point(const Tree* tree, Index line, const Laurent* series,
     cdef int level, power
     for level in range(tree.depth):
         boxes = kept_level(tree, line, level)
-        own = anchor >> (tree.leaf_shift + level)
-        width = (<Index>1) << (tree.leaf_shift + level)
+        own = leaf_of(tree.kind, anchor) >> level
+        width = tree.kind.period << level
         for box in range(max((own & ~1) - 2, boxes.first), min((own | 1) + 3, boxes.stop)):
             if -1 <= box - own <= 1:
                 continue
@@ -61,7 +60,7 @@ cdef void sum_off_axis(const Job* job, Index line, double cell, double fraction,
     """The real and imaginary part of the sum, over exp(pi |height|)."""
     cdef const OffAxisMethod* kernel = <const OffAxisMethod*>job.method
     cdef int nu = kernel.nu
-    cdef Index leaf = 1 << job.trees[0].leaf_shift, k
+    cdef Index leaf = job.trees[0].kind.period, k
     cdef Index anchor = <Index>min(max(cell, 0.0), job.record.length - 1.0)
     cdef Index first = (anchor & -leaf) - leaf
     cdef double[3 * MAX_OFF_AXIS_LEAF] samples

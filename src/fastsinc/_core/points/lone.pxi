@@ -1,0 +1,108 @@
+# A point that is alone is summed directly: over three blocks of samples, and three boxes of each
+# level above. That needs no pass over the tree, and nothing kept from call to call.
+
+
+cdef struct Lone:
+    double cell
+    double fraction
+    # For each tree, the kernel's series in 1/x with the point's waves multiplied in
+    double series[2][MAX_ASYMPTOTIC]
+    vec total
+
+
+cdef inline int powers_at(const PointMethod* kernel, Index distance) noexcept nogil:
+    return kernel.powers_from[min(bit_length(max(distance, 1)), <int>OCTAVES) - 1]
+
+
+cdef inline void add_sixteen(Lone* point, const double* series, int powers, const vec* distances,
+                             const double* charges, bint alternate, bint masked) noexcept nogil:
+    """If `masked`, a charge within half a step is left out."""
+    cdef vec[POINT_ORDER] inverse, weights
+    cdef vec total = splat(0), charge
+    cdef int v, m
+    for v in range(POINT_ORDER // LANES):
+        inverse[v] = splat(1) / distances[v]
+        if masked:
+            inverse[v] = where(equal(distances[v], splat(point.fraction)), splat(0), inverse[v])
+        weights[v] = splat(series[powers - 1])
+    for m in range(powers - 2, -1, -1):
+        for v in range(POINT_ORDER // LANES):
+            weights[v] = muladd(weights[v], inverse[v], splat(series[m]))
+    for v in range(POINT_ORDER // LANES):
+        charge = load(charges + v * LANES)
+        if alternate:
+            charge = charge * load(SIGNS + (v * LANES & 1))
+        total = muladd(weights[v] * inverse[v], charge, total)
+    point.total = point.total + total
+
+
+cdef void add_boxes(Lone* point, const Job* job, Index line, int number, int lowest) noexcept nogil:
+    cdef const PointMethod* kernel = <const PointMethod*>job.method
+    cdef const Tree* tree = job.trees[number]
+    cdef vec[POINT_ORDER] distances
+    cdef Index own, box, width
+    cdef Level kept
+    cdef int level, v
+    for level in range(job.depth - 1, lowest - 1, -1):
+        kept, width = kept_level(tree, line, level), <Index>POINT_LEAF << level
+        own = <Index>point.cell >> (POINT_LEAF_SHIFT + level)
+        for box in range(max((own & ~1) - 2, kept.first), min((own & ~1) + 4, kept.stop)):
+            if -1 <= box - own <= 1:
+                continue
+            for v in range(POINT_ORDER // LANES):
+                distances[v] = muladd(
+                    load(tree.kind.nodes + v * LANES), splat(width / -2.0),
+                    splat((point.cell - ((box + 0.5) * width - 0.5)) + point.fraction))
+            add_sixteen(point, point.series[number], powers_at(kernel, width), distances,
+                        box_address(tree, kept, box), False, False)
+
+
+cdef inline void add_leaf(Lone* point, const Job* job, int number, const double* samples,
+                          Index start, bint masked) noexcept nogil:
+    cdef vec[POINT_LEAF] distances
+    cdef Index cell = <Index>point.cell
+    cdef int v
+    for v in range(POINT_LEAF // LANES):
+        distances[v] = (point.cell - counting_from(start + v * LANES)) + point.fraction
+    add_sixteen(point, point.series[number],
+                powers_at(<const PointMethod*>job.method, max(start - cell, cell - start - 15) - 1),
+                distances, samples, job.trees[number].kind.alternating, masked)
+
+
+cdef inline Index lone_block(const Job* job) noexcept nogil:
+    # The leaves keep samples, not moments.
+    return <Index>POINT_LEAF << max(job.block_level, 1)
+
+
+cdef double lone_sum(const Job* job, Index line, Points at, double* spare) noexcept nogil:
+    """The sum at the first point; `spare` has room for three blocks, and a leaf on either side."""
+    cdef const PointMethod* kernel = <const PointMethod*>job.method
+    cdef Index block = lone_block(job), cell = <Index>at.cells[0], own = cell & -POINT_LEAF
+    cdef Index low = (cell & -block) - block, start, leaves = 3 * block // POINT_LEAF, i
+    cdef Complex phase = half_turns(splat(at.cells[0]), splat(at.fractions[0]))
+    cdef const double* samples = borrow_line(job.record, line, low, low + 3 * block, spare)
+    cdef double near, wave
+    cdef Lone point
+    cdef int t, m, number
+    point.cell, point.fraction, point.total = at.cells[0], at.fractions[0], splat(0)
+    for number in range(job.tree_count):
+        clear(point.series[number], kernel.powers)
+    for t in range(kernel.terms):
+        wave = first_lane(wave_factor(kernel.waves[t], phase))
+        for m in range(kernel.powers):
+            point.series[kernel.trees[t]][m] += wave * kernel.parts[t * kernel.powers + m]
+    for number in range(job.tree_count):
+        add_boxes(&point, job, line, number, max(job.block_level, 1))
+        for i in range(leaves):
+            start = low + i * POINT_LEAF
+            if not own - POINT_LEAF <= start <= own + POINT_LEAF:
+                add_leaf(&point, job, number, samples + (start - low), start, False)
+    for number in range(job.tree_count if has_poles(kernel) else 0):
+        for i in range(-1, 2):
+            start = own + i * POINT_LEAF
+            add_leaf(&point, job, number, samples + (start - low), start, True)
+    if has_poles(kernel):
+        near = samples[cell - low] * first_lane(central_weight(kernel, splat(point.fraction)))
+    else:
+        tabulated_field(some_of(at, 0, 1), low, &kernel.table, samples, &near)
+    return lane_sum(point.total) + near

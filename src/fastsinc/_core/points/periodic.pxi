@@ -1,0 +1,259 @@
+# Sums at a rate that is a ratio of small numbers. Samples, outputs and leaves then repeat together,
+# so each leaf of a period has one fixed matrix, and no point is placed.
+
+cdef enum:
+    PERIODIC_WINDOW = 4096
+    PERIODIC_BLOCK = 512
+    # A window holds at least this many periods, which share each reading of a matrix.
+    LEAST_PERIODS = 24
+
+
+cdef struct PeriodicMethod:
+    Method method
+    # The samples and outputs of a period. Every `hit_outputs`-th lies on a sample, and has no
+    # column; 0 if none does.
+    Index period
+    Index outputs
+    Index hit_outputs
+    # Each leaf's first near sample and first column, counted from the period's
+    Index leaves
+    const Index* starts
+    # As [leaf, near sample or node, column]; also in single precision, if that will do
+    const double* matrices
+    const float* matrices32
+    Index depth
+    Index columns
+    Transfers transfers
+    # The sum at any point, for fitted ends
+    const Method* general
+    Index radius
+
+
+cdef struct PeriodicTask:
+    const Job* job
+    const PeriodicMethod* plan
+    Arena arena
+    Window window
+    # Samples are read in whole blocks, with this halo on either side.
+    Index block
+    Index halo
+    double* samples
+    float* narrowed
+    # Each period's columns, `stride` apart; and its outputs
+    double* sums
+    Index stride
+    double* values
+
+
+cdef inline Index periods_at_a_time(const Job* job, Index block) noexcept nogil:
+    cdef Index period = (<const PeriodicMethod*>job.method).period
+    return round_up(max(<Index>PERIODIC_WINDOW, LEAST_PERIODS * period, 8 * block), block) // period
+
+
+cdef inline Index periodic_block(const Job* job) noexcept nogil:
+    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+    return plan.period << (job.block_level - plan.method.kinds[0].period_level
+                           if job.tree_count else 0)
+
+
+cdef inline Index periodic_halo(const Job* job) noexcept nogil:
+    return periodic_block(job) if job.tree_count else (<const PeriodicMethod*>job.method).depth
+
+
+cdef void prepare_periodic(Job* job) noexcept nogil:
+    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+    cdef const Moments* kind = job.method.kinds[0]
+    job.tree_count = job.method.kind_count
+    if job.tree_count:
+        job.block_level = block_level_for(job, PERIODIC_BLOCK)
+        job.depth = job.kept_depth = bit_length(leaf_of(kind, job.record.length + plan.period))
+    job.stretch = periods_at_a_time(job, periodic_block(job)) * plan.outputs
+    job.width = round_up(TASK_SIZE * min(plan.period, plan.outputs) // plan.period, job.stretch)
+    job.line_cost = min(job.record.length, <Index>TASK_SIZE)
+    # Channels that alternate in memory are then read while they are in the cache.
+    job.height = min(job.record.source.lines, <Index>2)
+
+
+cdef Tile periodic_reads(const Job* job, Tile tile) noexcept nogil:
+    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+    cdef Index margin = periodic_block(job) + periodic_halo(job) + 4 * POINT_LEAF
+    tile.start = tile.start // plan.outputs * plan.period - margin
+    tile.stop = (tile.stop // plan.outputs + 1) * plan.period + margin
+    return with_fitted_ends(job, tile, plan.radius)
+
+
+ctypedef fused real:
+    float
+    double
+
+
+cdef inline void spell_out(const PeriodicTask* task, const real* sums, const double* samples,
+                           Index periods) noexcept nogil:
+    """Set `values` to the outputs in order, those that lie on samples among them."""
+    cdef const PeriodicMethod* plan = task.plan
+    cdef Index row, group, i, run = plan.hit_outputs - 1 if plan.hit_outputs else plan.outputs
+    cdef Index groups = plan.outputs // plan.hit_outputs if plan.hit_outputs else 1
+    cdef Index step = plan.period // groups
+    cdef double* out = task.values
+    for row in range(periods):
+        if plan.hit_outputs == 2:
+            for group in range(groups):
+                out[2 * group], out[2 * group + 1] = samples[group * step], sums[group]
+            out += plan.outputs
+        for group in range(0 if plan.hit_outputs == 2 else groups):
+            if plan.hit_outputs:
+                out[0] = samples[group * step]
+                out += 1
+            for i in range(run):
+                out[i] = sums[group * run + i]
+            out += run
+        sums += task.stride
+        samples += plan.period
+
+
+cdef void multiply_leaves32(PeriodicTask* task, const double* samples, const double* fields,
+                            Index periods) noexcept nogil:
+    cdef const PeriodicMethod* plan = task.plan
+    cdef Index leaf, p = SINGLE_ORDER, size = periods * plan.period + 2 * task.halo
+    cdef Index third = plan.depth // 3, start
+    cdef const float* matrix
+    cdef Factor32[3] factors
+    to_single(task.narrowed, samples - task.halo, size)
+    to_single(task.narrowed + size, fields, periods * plan.leaves * p)
+    for leaf in range(plan.leaves):
+        matrix = plan.matrices32 + leaf * (plan.depth + p) * plan.columns
+        start = task.halo + plan.starts[2 * leaf]
+        factors[0] = Factor32(task.narrowed + size + leaf * p, plan.leaves * p,
+                              matrix + plan.depth * plan.columns, plan.columns, p)
+        # The largest terms come last, which halves the rounding.
+        factors[1] = Factor32(task.narrowed + start + 2 * third, plan.period,
+                              matrix + 2 * third * plan.columns, plan.columns, plan.depth - 2 * third)
+        factors[2] = Factor32(task.narrowed + start, plan.period, matrix, plan.columns, 2 * third)
+        multiply32(<float*>task.sums + plan.starts[2 * leaf + 1], task.stride, periods,
+                   plan.columns, factors, 3)
+
+
+cdef void sum_periods(PeriodicTask* task, Index line, Index first, Index stop) noexcept nogil:
+    """Set `values` to the outputs of these periods."""
+    cdef const Job* job = task.job
+    cdef const PeriodicMethod* plan = task.plan
+    cdef Index low = round_down(first * plan.period, task.block) - task.halo
+    cdef Index high = round_up(stop * plan.period, task.block) + task.halo
+    cdef const double* samples = borrow_line(job.record, line, low, high, task.samples)
+    cdef Index leaf, p = job.trees[0].order if job.tree_count else 0
+    cdef const double* matrix
+    cdef double* fields = task.sums
+    cdef Factor[2] factors
+    if job.tree_count:
+        local_moments(&task.window, job.trees[0], &job.record.source, samples, low, high)
+        fields = descend(&task.window, job.trees[0], line, plan.transfers, job.depth,
+                         first * plan.leaves, stop * plan.leaves)
+        negate_odd_periods(job.trees[0].kind, fields, first, stop)
+    cdef bint single = plan.matrices32 != NULL and fits_single(samples, high - low)
+    samples += first * plan.period - low
+    if single:
+        multiply_leaves32(task, samples, fields, stop - first)
+        spell_out(task, <const float*>task.sums, samples, stop - first)
+        return
+    for leaf in range(plan.leaves):
+        matrix = plan.matrices + leaf * (plan.depth + p) * plan.columns
+        factors[0] = factor(fields + leaf * p, plan.leaves * p, matrix + plan.depth * plan.columns,
+                            plan.columns, p)
+        factors[1] = factor(samples + plan.starts[2 * leaf], plan.period, matrix, plan.columns,
+                            plan.depth)
+        multiply(task.sums + plan.starts[2 * leaf + 1], task.stride, stop - first,
+                 round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES), factors, 2)
+    spell_out(task, <const double*>task.sums, samples, stop - first)
+
+
+cdef void emit_periodic(const PeriodicTask* task, Index line, Index start, Index stop,
+                        double* values) noexcept nogil:
+    cdef const Job* job = task.job
+    cdef const PeriodicMethod* plan = task.plan
+    cdef Restoring by = restoring(job, line, 0, 1)
+    cdef Index entry
+    cdef double sample
+    by.trend.slope = by.trend.slope * plan.period / plan.outputs
+    add_trend(values, stop - start, by.trend, start)
+    write_scaled(job.target, line, start, NULL, values, stop - start, by.gain, by.second_gain)
+    if not plan.hit_outputs or is_identity(adjustment_of(job.record, line)):
+        return
+    entry = round_up(start, plan.hit_outputs)
+    cdef Index step = plan.hit_outputs * plan.period // plan.outputs
+    cdef Index index = entry // plan.hit_outputs * step
+    while entry < stop:
+        read_raw(&job.record.source, line, index, 1, &sample)
+        write_one(job.target, line, entry, sample)
+        entry += plan.hit_outputs
+        index += step
+
+
+cdef int finish_near_ends(const Job* job, Tile tile) noexcept nogil:
+    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+    cdef double ratio = <double>plan.outputs / plan.period
+    cdef Index left = min(<Index>(plan.radius * ratio) + 1, tile.stop)
+    cdef Index right = max(<Index>((job.record.length - plan.radius - 1) * ratio), left, tile.start)
+    cdef Job own = job[0]
+    cdef int status = OK
+    own.method = plan.general
+    prepare_points(&own)
+    if tile.start < left:
+        status = finish_points(&own, Tile(tile.first_line, tile.stop_line, tile.start, left))
+    if right < tile.stop and status == OK:
+        status = finish_points(&own, Tile(tile.first_line, tile.stop_line, right, tile.stop))
+    return status
+
+
+cdef int finish_periodic(Job* job, Tile tile) noexcept nogil:
+    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+    cdef Index first = tile.start // plan.outputs, stop = (tile.stop - 1) // plan.outputs + 1
+    cdef Index line, last, start, size, most = min(job.stretch // plan.outputs, stop - first)
+    cdef Index work = 0
+    cdef int status = OK
+    cdef PeriodicTask task
+    task.job, task.plan = job, plan
+    task.block, task.halo = periodic_block(job), periodic_halo(job)
+    task.stride = row_stride_for(plan.starts[2 * plan.leaves + 1] + plan.columns)
+    size = most * plan.period + 2 * (task.block + task.halo)
+    open_arena(&task.arena)
+    task.samples = reserve(&task.arena, size)
+    task.sums = reserve(&task.arena, most * task.stride)
+    task.values = reserve(&task.arena, most * plan.outputs)
+    if plan.matrices32 != NULL:
+        task.narrowed = <float*>reserve(&task.arena, size + most * plan.leaves * SINGLE_ORDER)
+    if job.tree_count:
+        reserve_window(&task.window, &task.arena, job.trees[0], size)
+    while first < stop and status == OK and not task.arena.failed:
+        last, start = min(first + most, stop), max(first * plan.outputs, tile.start)
+        for line in range(tile.first_line, tile.stop_line):
+            sum_periods(&task, line, first, last)
+            emit_periodic(&task, line, start, min(last * plan.outputs, tile.stop),
+                          task.values + (start - first * plan.outputs))
+        status = heed(job.host, &work, size * (tile.stop_line - tile.first_line))
+        first = last
+    status = close_arena(&task.arena, status)
+    return finish_near_ends(job, tile) if job.has_fitted_ends and status == OK else status
+
+
+cdef class PeriodicPlan(Plan):
+    """The fields of `PeriodicMethod`; `starts` has a last row for the end of the period."""
+
+    cdef PeriodicMethod kernel
+
+    def __init__(self, tuple bases, Index period, Index outputs, Index hit_outputs, starts,
+                 matrices, matrices32, transfers, PointPlan general):
+        cdef PeriodicMethod* plan = &self.kernel
+        self.adopt(&plan.method, bases)
+        self.method.prepare = prepare_periodic
+        self.method.finish = finish_periodic
+        self.method.reads = periodic_reads
+        self.owners.append((transfers, general))
+        plan.period, plan.outputs, plan.hit_outputs = period, outputs, hit_outputs
+        plan.leaves, plan.starts = extent_of(matrices, 0), <const Index*>self.held(starts)
+        plan.matrices, plan.matrices32 = self.held(matrices), <const float*>self.held(matrices32)
+        plan.depth = extent_of(matrices, 1) - (self.method.kinds[0].order if bases else 0)
+        plan.columns = extent_of(matrices, 2)
+        if bases:
+            plan.transfers = transfers_of(transfers)
+        if general is not None:
+            plan.general, plan.radius = general.method, general.kernel.radius

@@ -1,0 +1,162 @@
+"""Plans for rates whose ratio is one of small numbers, as `points/periodic.pxi` takes them."""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core import core
+from .._kernels import basis
+from .._kernels.basis import aligned
+from .._kernels.split import Split
+from .._typing import Array, Floats
+from . import plans
+
+_LONGEST_PERIOD = 4096
+# The matrices of a period must stay in a cache.
+_MOST_WEIGHTS = 1 << 18
+# The tree's work for each leaf, in multiply-adds, by its order
+_LEAF_COST = {basis.ORDER: 2100, basis.SINGLE_ORDER: 1000}
+# Longer sums round too much in single precision.
+_DEEPEST_SINGLE = 256
+
+
+class Rates(NamedTuple):
+    """A kernel's sums at `outputs` points for each `period` samples; those have no common factor."""
+
+    kernel: Split
+    period: int
+    outputs: int
+    # Whether the kernel counts in steps of the outputs, not of the samples
+    is_stretched: bool
+    is_single: bool
+
+    @property
+    def order(self) -> int:
+        if not self.kernel.waves:
+            return 0
+        return basis.SINGLE_ORDER if self.is_single else basis.ORDER
+
+    @property
+    def hit_outputs(self) -> int:
+        return self.outputs if self.kernel.interpolates and not self.is_stretched else 0
+
+    @property
+    def radius(self) -> int:
+        """That of a local kernel, in samples."""
+        radius = self.kernel.radius
+        return -(-radius * self.period // self.outputs) if self.is_stretched else radius
+
+
+class Leaves(NamedTuple):
+    """The ratio's period, `repeats` times over, makes 2^level leaves with matrices of this shape."""
+
+    repeats: int
+    level: int
+    depth: int
+    columns: int
+    has_floats: bool
+
+
+def _priced(rates: Rates, repeats: int, level: int) -> tuple[float, Leaves]:
+    """The multiply-adds for each sample; infinity if the matrices are too large."""
+    leaves, order = 1 << level, rates.order
+    width = rates.period * repeats / leaves
+    depth = math.ceil(3 * width) if order else math.ceil(width) + 2 * rates.radius + 1
+    has_floats = rates.is_single and order > 0 and depth <= _DEEPEST_SINGLE
+    lanes = core.single_lanes if has_floats else core.lanes
+    outputs = math.ceil(rates.outputs * repeats / leaves)
+    outputs -= int(repeats / leaves) if rates.hit_outputs else 0
+    columns = -(-outputs // lanes) * lanes
+    weights = (depth + order) * columns
+    # A tile that is one vector wide waits for its loads.
+    work = (weights + (depth + order) * lanes * (columns // lanes % 2) / 3) / (1 + has_floats)
+    cost = (work + _LEAF_COST.get(order, 100)) / width * (1 + leaves * weights / _MOST_WEIGHTS / 2)
+    fits = width >= 1 and leaves * weights <= _MOST_WEIGHTS
+    return cost if fits else math.inf, Leaves(repeats, level, depth, columns, has_floats)
+
+
+@functools.lru_cache(maxsize=64)
+def leaves_for(rates: Rates) -> Leaves | None:
+    """The cheapest way to cut the period; None if there is no good one."""
+    if rates.period > _LONGEST_PERIOD or rates.outputs > _MOST_WEIGHTS or rates.hit_outputs == 1:
+        return None
+    choices = [
+        _priced(rates, repeats, level)
+        for repeats in range(1, max(256 // rates.period, 1) + 1)
+        for level in range((rates.period * repeats).bit_length() if repeats % 2 else 1)
+    ]
+    cost, leaves = min(choices)
+    return leaves if cost < math.inf else None
+
+
+def _split(numerators: Array, denominator: int) -> tuple[Floats, Floats]:
+    """Fractions as their remainders and the nearest whole numbers."""
+    whole = (2 * numerators + denominator) // (2 * denominator)
+    return (numerators - whole * denominator) / denominator, whole.astype(float)
+
+
+def _near_weights(rates: Rates, outputs: Array, samples: Array) -> Floats:
+    step = rates.period if rates.is_stretched else rates.outputs
+    numerators, kernel = outputs * rates.period - samples * rates.outputs, rates.kernel
+    part, whole = _split(numerators, step)
+    if kernel.waves:
+        return np.asarray(kernel.values(part, whole) * (rates.outputs / step))
+    table = plans.tabulated_values(kernel, _split(np.arange(step), step)[0])
+    taps = np.clip(kernel.reach - whole.astype(int), 0, 2 * kernel.reach)
+    inside = np.abs(whole) <= kernel.reach
+    return np.asarray(table[numerators % step, taps] * inside * (rates.outputs / step))
+
+
+def _sines(rates: Rates, outputs: Array, samples: Array) -> tuple[Floats, Floats]:
+    """The kernel is the product of these two, over pi (t - k)."""
+    if rates.is_stretched:
+        waves = basis.half_turns(*_split(samples * rates.outputs, rates.period))[1]
+        return -((-1.0) ** outputs), waves
+    return basis.half_turns(*_split(outputs * rates.period, rates.outputs))[1], (-1.0) ** samples
+
+
+def _in_leaves(indices: Array, leaves: Array, period: int, level: int, order: int) -> Floats:
+    x = (2 * ((indices << level) - leaves * period) - period) / period
+    return basis.basis_at(x, order)
+
+
+@functools.lru_cache(maxsize=8)
+def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
+    period, count = rates.period * shape.repeats, rates.outputs * shape.repeats
+    level, order, leaves = shape.level, rates.order, np.arange((1 << shape.level) + 1)
+    summed = np.arange(count)
+    summed = summed[summed % rates.hit_outputs > 0] if rates.hit_outputs else summed
+    first_columns = np.searchsorted(summed, -(-leaves * count >> level))
+    firsts = (
+        -(-(leaves - 1) * period >> level) if order else (leaves * period >> level) - rates.radius
+    )
+    own = leaves[:-1, None, None]
+    # Spare columns repeat a leaf's last output.
+    places = np.minimum(first_columns[own] + np.arange(shape.columns), first_columns[own + 1] - 1)
+    outputs, samples = summed[places], firsts[own] + np.arange(shape.depth)[:, None]
+    matrices = _near_weights(rates, outputs, samples)
+    bases, transfers = [], None
+    if order:
+        k = np.arange(period)
+        at_outputs, at_samples = _sines(rates, outputs, k)
+        gather = _in_leaves(k, (k << level) // period, period, level, order) * at_samples[:, None]
+        alternating = (count if rates.is_stretched else period) % 2 == 1
+        bases = [basis.periodic_basis(gather, level, alternating)]
+        spread = _in_leaves(outputs, (outputs << level) // count, count, level, order)
+        matrices *= samples << level < (own + 2) * period
+        matrices = np.hstack([matrices, spread[:, 0].swapaxes(1, 2) * at_outputs])
+        distances = basis.transfer_distances(period / (1 << level), order, 52)
+        transfers = basis.transfers_for(1 / (np.pi * distances), -1)
+    return core.PeriodicPlan(
+        tuple(bases),
+        period,
+        count,
+        rates.hit_outputs,
+        np.stack([firsts, first_columns], axis=1).astype(np.intp),
+        aligned(matrices),
+        aligned(matrices, np.float32) if shape.has_floats else None,
+        transfers,
+        None if rates.kernel.band is None else plans.point_plan(rates.kernel, 0),
+    )
