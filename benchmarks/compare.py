@@ -1,9 +1,17 @@
 """Print fastsinc beside its peers: python -m benchmarks.compare [words in the rows' names]."""
 
+import importlib
 import sys
 
-from .races import rows
+from .suite.races import JOBS
 from .timing import interleaved
+
+
+def rows(words=()):
+    """Each goal and maker, by name; with `words`, only of the rows whose names hold one."""
+    for module in ("jobs", "suite.shapes", "suite.rates"):
+        importlib.import_module(f"{__package__}.{module}")
+    return {name: row for name, row in JOBS.items() if not words or any(w in name for w in words)}
 
 
 def main(words):

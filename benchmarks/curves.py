@@ -13,7 +13,7 @@ import fastsinc
 
 from . import peers
 from .figures import figure
-from .signals import noise, points
+from .suite.signals import noise, points
 from .timing import interleaved
 
 EXPONENTS = range(4, 23, 2)

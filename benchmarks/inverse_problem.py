@@ -7,7 +7,7 @@ import pylops
 
 import fastsinc
 
-from .signals import noise
+from .suite.signals import noise
 
 if __name__ == "__main__":
     n = 10**6

@@ -9,13 +9,13 @@ import scipy.signal
 import fastsinc
 
 from . import peers
-from .races import N, Race, job
-from .signals import jittered, noise, points
+from .suite.races import N, Race, job
+from .suite.signals import jittered, noise, points
 
 
 @job("`discrete.hilbert`, N = 2^10", 0.7, 1 << 10)
 @job("`discrete.hilbert`, N = 2^14", 1.2, 1 << 14)
-@job("`discrete.hilbert`", 6, N)
+@job("`discrete.hilbert`", 7, N)
 def discrete_hilbert(n):
     y = noise(n)
     routes = peers.toeplitz_routes(y, lambda d: 1 / np.where(d == 0, np.inf, d))
@@ -56,10 +56,11 @@ def series(order, nu):
     return Race(lambda: fastsinc.CardinalSeries(y)(x, nu), peers.nufft_route(y, x))
 
 
-@job("`interp` beside linear", 0.7, "`np.interp`", np.interp)
+@job("`interp` beside linear, float32", 1.2, "`np.interp`", np.interp, np.float32)
+@job("`interp` beside linear", 0.9, "`np.interp`", np.interp)
 @job("`interp`", 2, "`CubicSpline`", lambda x, xp, fp: scipy.interpolate.CubicSpline(xp, fp)(x))
-def interp(name, peer):
-    fp, x, xp = noise(N), points(N), np.arange(float(N))
+def interp(name, peer, dtype=float):
+    fp, x, xp = noise(N).astype(dtype), points(N), np.arange(float(N))
     return Race(lambda: fastsinc.interp(x, xp, fp), {name: lambda: peer(x, xp, fp)})
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import fastsinc
 from fastsinc._core import core
 
-from .signals import noise
+from .suite.signals import noise
 from .timing import interleaved
 
 STEPS, CHAINS = 200_000, 12
@@ -26,8 +26,10 @@ double spin(double seed) {{
 }}
 """
 FLAGS = {"baseline": [], "avx2": ["-mavx2", "-mfma"], "avx512": ["-mavx512f", "-mfma"]}
-# For each sample: the near field, two passes up, one down, and the spread to the samples
-HILBERT_FMAS = 96 + 2 * (16 + 16) + 64 + 16
+# For each sample: the near field, the pass down, the spread to the samples, and a pass up. A long
+# record takes that again for each window of 16 blocks, with 2 of halo.
+SHORT_FMAS = 48 + 40 + 8 + 16
+LONG_FMAS = SHORT_FMAS + 18
 
 
 def peak_loop(folder):
@@ -49,11 +51,11 @@ def main():
             "The matrix loop": (lambda: core.product(rows, matrix), rows.size * 32),
             "`discrete.hilbert`, N = 2^14": (
                 lambda: fastsinc.discrete.hilbert(short),
-                HILBERT_FMAS << 14,
+                SHORT_FMAS << 14,
             ),
             "`discrete.hilbert`, N = 2^20": (
                 lambda: fastsinc.discrete.hilbert(long),
-                HILBERT_FMAS << 20,
+                LONG_FMAS << 20,
             ),
         }
         calls = {name: call for name, (call, _) in jobs.items()}

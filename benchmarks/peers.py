@@ -1,5 +1,7 @@
 """The usual ways to do our jobs, each with its best settings. Needs the `bench` extra."""
 
+import contextlib
+
 import ducc0
 import numpy as np
 import pyfftw
@@ -39,7 +41,19 @@ def toeplitz_routes(y, kernel):
         product *= spectrum
         return scipy.fft.irfft(product, overwrite_x=True)[:n]
 
-    return {"pyFFTW": fftw, "ducc0": ducc, "scipy.fft": pocket}
+    routes = {"pyFFTW": fftw, "ducc0": ducc, "scipy.fft": pocket}
+    # MKL exists only for x86.
+    with contextlib.suppress(ImportError):
+        import mkl_fft
+
+        def mkl():
+            padded[:n] = y
+            mkl_fft.rfft(padded, out=bins)
+            np.multiply(bins, spectrum, out=bins)
+            return mkl_fft.irfft(bins, 2 * n, out=wide)[:n]
+
+        routes["MKL"] = mkl
+    return routes
 
 
 def nufft_route(y, x):

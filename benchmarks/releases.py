@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 
-from .races import rows
+from .compare import rows
 from .timing import repeated
 
 

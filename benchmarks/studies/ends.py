@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline, make_interp_spline
 from fastsinc import CardinalSeries
 
 from ..figures import figure
-from ..signals import tones
+from ..suite.signals import tones
 
 N, FINE = 1000, 8
 GRID, X = np.arange(N), np.arange(FINE * (N - 1) + 1) / FINE

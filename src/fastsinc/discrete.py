@@ -49,19 +49,18 @@ def _on_span(samples: Samples, sums: tuple[Sampled, ...], span: Any) -> OnGrid:
 
 
 def _hilbert_members(times: Array) -> Members:
-    cells, fractions = _STEPS.locate(times)
-    carries = fractions.round()
-    gains, fractions = 1 - 2 * ((cells % 2 + carries) % 2), fractions - carries
+    members = Members.at(*_STEPS.locate(times))
+    fraction, gain = members.fraction, np.asarray(1 - 2 * (members.start % 2), float)
     if times.dtype.kind == "c":
-        gains, fractions = gains * _STEPS.heights(times)[1], fractions + 1j * times.imag
-    return Members.of(cells, fractions, gains).moved(carries)
+        fraction, gain = fraction + 1j * times.imag.astype(float), gain * _STEPS.heights(times)[1]
+    return Members.of(len(times), members.start, fraction, gain)
 
 
 def _kak_members(times: Array) -> Members:
     times = times.astype(complex)
     sine, cosine, lean = np.sin(times.real), np.cos(times.real), np.tanh(times.imag)
     weights, diagonals = sine + 1j * cosine * lean, cosine - 1j * sine * lean
-    return Members.of(0, 0.0, np.cosh(times.imag), weights, diagonals)
+    return Members.of(len(times), 0, 0.0, np.cosh(times.imag), weights, diagonals)
 
 
 def _group(

@@ -162,7 +162,8 @@ def index_text(place: Sequence[Any]) -> str:
 
 def first_not_finite(array: Array) -> tuple[int, ...] | None:
     """The index of the first entry that is not finite in double precision."""
-    if array.size < 1 << 16 and array.dtype.char == "d" and np.isfinite(array).all():
+    is_short = array.size < 1 << 16 and array.dtype.char == "d"
+    if is_short and (np.isfinite(array).all() if array.ndim else math.isfinite(array)):
         return None
     done = 0
     with np.errstate(over="ignore"):

@@ -1,5 +1,6 @@
 """Higgins's series through irregular nodes."""
 
+import functools
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -24,7 +25,7 @@ from .._scattered.lines import map_lines
 from .._schedule import jobs, sorting, tasks
 from .._schedule.progress import metered
 from .._typing import Array, Origin, Step
-from .integrals import integrate
+from .integrals import Integrals
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -384,8 +385,11 @@ class IrregularSeries(_pickles.Stored):
         self._require_sine("integral")
         if self._band is not None:
             raise ValueError("a series with band has no integral; make one without")
-        workers = tasks.thread_count(workers)
-        return integrate(self._uniform, self._grid, a, b, workers, out, self._shifts)
+        return self._integrals.between(a, b, tasks.thread_count(workers), out)
+
+    @functools.cached_property
+    def _integrals(self) -> Integrals:
+        return Integrals(self._uniform, self._grid, self._shifts)
 
     def to_uniform(self) -> tuple[Array, Array]:
         r"""Give the series on the lattice points that the nodes cover.

@@ -1,22 +1,22 @@
 """The cardinal series at arbitrary points."""
 
+import functools
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _pickles
 from .._arguments import checks, coordinates, overlaps
 from .._arguments.grids import Grid
 from .._arguments.samples import samples_of
-from .._engine.at_points import AtPoints
+from .._engine.at_points import AtPoints, KeptJob
 from .._kernels.split import Split
 from .._kernels.windowed import checked_band, sinc_within
 from .._schedule import jobs, tasks
 from .._schedule.progress import metered
 from .._typing import Array, Extend, Origin, Step
 from ..kernels import Kernel
-from .integrals import integrate
+from .integrals import Integrals
 
 
 def split_for(kernel: Any, band: Any, nu: Any, conjugate: bool) -> Split:
@@ -86,8 +86,8 @@ class CardinalSeries(_pickles.Stored):
             samples = jobs.copied(samples, workers)
         self._dx, self._x0 = (self._grid.points(*each).copy() for each in ((dx, "dx"), (x0, "x0")))
         self._samples = jobs.surveyed(AtPoints.nowhere(samples, split, extend), workers)
-        # Each derivative's job at plain real numbers, which later calls only give new points
-        self._jobs: dict[tuple[int, bool], AtPoints] = {}
+        # By derivative, and whether it is of the Hilbert transform
+        self._kept: dict[tuple[int, bool], KeptJob] = {}
 
     @property
     def dx(self) -> Any:
@@ -123,15 +123,20 @@ class CardinalSeries(_pickles.Stored):
         self._samples = self._samples._replace(unit=frames.get("y"))
 
     def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
-        points = coordinates.coordinates(x, "x", self._grid.frame)[0]
-        is_plain = type(nu) is int and points.dtype.kind in "fiu" and self._grid.unit is None
-        if is_plain and (job := self._jobs.get((nu, conjugate))):
-            return jobs.run(job.again(points), workers, out)
+        grid = self._grid
+        points = coordinates.coordinates(x, "x", grid.frame)[0]
+        is_plain = type(nu) is int and points.dtype.kind in "fiu" and grid.unit is None
+        if is_plain and out is None and (kept := self._kept.get((nu, conjugate))):
+            return jobs.run_again(kept, grid, points, workers)
         split = split_for(self._kernel, self._band, nu, conjugate)
-        job = AtPoints(self._samples, split, self._grid, points, self._extend)
+        job = AtPoints(self._samples, split, grid, points, self._extend)
         if is_plain:
-            self._jobs[nu, conjugate] = job.again(np.empty(0)).keeping_plan()
+            self._kept[nu, conjugate] = KeptJob(job)
         return jobs.run(job, workers, out)
+
+    @functools.cached_property
+    def _integrals(self) -> Integrals:
+        return Integrals(self._samples, self._grid)
 
     @metered()
     def __call__(
@@ -224,4 +229,4 @@ class CardinalSeries(_pickles.Stored):
         """
         if self._kernel is not None or self._band is not None:
             raise ValueError("a series with band or kernel has no integral; make one without")
-        return integrate(self._samples, self._grid, a, b, tasks.thread_count(workers), out)
+        return self._integrals.between(a, b, tasks.thread_count(workers), out)

@@ -165,11 +165,10 @@ def _advances(delay: Any, dx: Any, samples: Samples) -> Members:
         shape = samples.shape_with(())
         if delays.ndim == samples.array.ndim and delays.shape[samples.axis] == 1:
             delays = delays.squeeze(samples.axis)
-        delays = checks.per_channel(delays, "delay", shape)
-    cells, fractions = -grid.accept(delays, "delay").locate(delays.reshape(-1))
-    carries = fractions.round()
-    members = Members.of(np.maximum(np.minimum(cells, 1e308), -1e308), fractions - carries)
-    return members.moved(carries)
+        if delays.shape != shape:
+            delays = checks.per_channel(delays, "delay", shape)
+    positions = -grid.accept(delays, "delay").locate(delays.reshape(-1))
+    return Members.at(positions[0], positions[1])
 
 
 @metered()

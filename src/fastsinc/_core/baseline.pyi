@@ -40,6 +40,7 @@ class Basis:
         phase: int = 0,
         carrier: tuple[float, float] = (0, 0),
         period_level: int = -1,
+        skipped: int = 0,
     ) -> None: ...
 
 class Pyramid:
@@ -82,8 +83,8 @@ def add_up_integrals(
     shifts: Array | None,
     result: Array,
     axis: int,
+    size: int,
     start: int,
-    stop: int,
 ) -> bool: ...
 
 class Host: ...

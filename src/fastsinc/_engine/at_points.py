@@ -10,7 +10,7 @@ from .._arguments.samples import Samples
 from .._core import core
 from .._kernels.split import Split
 from .._typing import Array
-from . import plans
+from . import ends, plans
 from .job import Job
 
 
@@ -41,13 +41,6 @@ class AtPoints(Job):
         """The job at no points, whose survey prepares the samples for any."""
         return cls(samples, kernel, None, np.empty(0, complex), extend)
 
-    def again(self, points: Array) -> Self:
-        """The same job at other plain real numbers."""
-        job = object.__new__(type(self))
-        job.__dict__.update(self.__dict__)
-        job.points, job.shape, job.count = points, points.shape, points.size
-        return job
-
     def _leave_axis(self) -> None:
         if not self.kernel.laurent_parts().size:
             raise ValueError("x is complex; with band or kernel the points must be real")
@@ -58,15 +51,14 @@ class AtPoints(Job):
     def plan(self) -> core.Plan:
         if self.off_axis:
             return plans.off_axis_plan(self.kernel)
-        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2)
+        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2, self.is_single)
 
     def placing(self) -> core.Placing:
         points = self.points if len(self.shape) == 1 else self.points.reshape(-1)
-        if not self.grid:
-            return core.Placing(points, None)
-        if self.off_axis:
-            self.grid.require_modest_height(points, "x")
-        return self.grid.placing(points)
+        grid = self.grid
+        if grid and self.off_axis:
+            grid.require_modest_height(points, "x")
+        return core.Placing(points, grid) if not grid or grid.unit is None else grid.placing(points)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         length = self.samples.length
@@ -123,3 +115,17 @@ class AtPoints(Job):
         if grid and grid.stamps is not None and overlaps.overlaps(grid.stamps, out, "xp"):
             grid = grid._replace(stamps=grid.stamps.copy())
         return self.changed(points=overlaps.clear_of(self.points, out, "x"), grid=grid)
+
+
+class KeptJob:
+    """What a job on surveyed samples needs at any real points, so that a call at one is short."""
+
+    def __init__(self, job: AtPoints) -> None:
+        self.samples, self.dtype, self.gain = job.samples, job.dtype, job.gain
+        self.record, self.plan = job.record(), job.plan()
+        self.fit = ends.fitter(job.kernel, job.samples.length)
+
+    def steps(self, placing: core.Placing, count: int, result: Array, axis: int) -> core.Steps:
+        return core.Steps(
+            self.record, self.plan, result, axis, 0, count, self.gain, placing, None, self.fit
+        )

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
 # Below this many samples and outputs, a period's matrices cost more to make than they save.
-_PERIODIC_SIZE = 1 << 13
+_PERIODIC_SIZE = 1 << 11
 
 
 class AtRate(Job):
@@ -45,7 +45,7 @@ class AtRate(Job):
             self.ratio.denominator,
             self.ratio.numerator,
             self.is_stretched or has_carrier,
-            self.dtype.char in "fF",
+            self.is_single,
         )
 
     def plan(self) -> core.Plan:
@@ -54,7 +54,7 @@ class AtRate(Job):
         return self._plan_for_any_ratio()
 
     def _plan_for_any_ratio(self) -> core.Plan:
-        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2)
+        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2, self.is_single)
 
     def placing(self) -> core.Placing:
         return Grid.exactly(0, self.ratio).placing(None)

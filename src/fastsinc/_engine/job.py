@@ -35,14 +35,17 @@ class Job:
     by_channel = False
     # The argument that sets the size of the result, if the samples do not
     sized_by: str | None = None
-    # The plan and the fit, if the job is kept for many calls
-    kept: tuple[core.Plan | None, Any] | None = None
 
     def __init__(self, samples: Samples, extend: str = "zero") -> None:
         self.samples, self.beyond = samples, ends.beyond(extend)
         self.dtype: np.dtype[Any] = samples.dtype
         # The axes that a result has in place of that of the samples
         self.shape: tuple[int, ...] = (self.count,)
+
+    @property
+    def is_single(self) -> bool:
+        """Whether single precision will do."""
+        return self.dtype.char in "fF"
 
     def plan(self) -> core.Plan | None:
         return None
@@ -86,9 +89,6 @@ class Job:
         """The job with copies of what it reads besides its samples, where `out` overlaps that."""
         return self
 
-    def keeping_plan(self) -> Self:
-        return self.changed(kept=(self.plan(), ends.fitter(self.kernel, self.samples.length)))
-
     def record(self) -> core.Record:
         samples = self.samples
         return samples.record or core.Record(
@@ -99,7 +99,7 @@ class Job:
         self, record: core.Record, result: Array | None = None, axis: int = 0, start: int = 0
     ) -> core.Steps:
         """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
-        plan, fit = self.kept or (self.plan(), ends.fitter(self.kernel, self.samples.length))
+        plan, fit = self.plan(), ends.fitter(self.kernel, self.samples.length)
         return core.Steps(
             record,
             plan,

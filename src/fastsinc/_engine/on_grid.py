@@ -34,7 +34,7 @@ class OnGrid(Job):
 
     def plan(self) -> core.Plan:
         make = plans.grid_plan if self.by_channel else plans.shared_grid_plan
-        return make(self.sums, self.size, self.dtype.char in "fF")
+        return make(self.sums, self.size, self.is_single)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         if self.kernel.waves and self.samples.length <= core.direct_grid_length:

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ _DEEPEST_SINGLE = 256
 
 
 class Rates(NamedTuple):
-    """A kernel's sums at `outputs` points for each `period` samples; those have no common factor."""
+    """A kernel's sums at `outputs` points for each `period` samples, in lowest terms."""
 
     kernel: Split
     period: int
@@ -43,6 +43,19 @@ class Rates(NamedTuple):
         return self.outputs if self.kernel.interpolates and not self.is_stretched else 0
 
     @property
+    def skipped(self) -> int:
+        """Samples on outputs count for those alone; if they are many, this is their spacing."""
+        return self.period if self.is_stretched and self.order and self.period <= 3 else 0
+
+    def kept_before(self, samples: Any) -> Any:
+        """The samples' numbers among those that are not skipped."""
+        return samples + -samples // self.skipped if self.skipped else samples
+
+    def kept(self, numbers: Array) -> Array:
+        """Its inverse."""
+        return numbers + numbers // (self.skipped - 1) + 1 if self.skipped else numbers
+
+    @property
     def radius(self) -> int:
         """That of a local kernel, in samples."""
         radius = self.kernel.radius
@@ -50,7 +63,7 @@ class Rates(NamedTuple):
 
 
 class Leaves(NamedTuple):
-    """The ratio's period, `repeats` times over, makes 2^level leaves with matrices of this shape."""
+    """The period, `repeats` times over, makes 2^level leaves with matrices of this shape."""
 
     repeats: int
     level: int
@@ -64,6 +77,7 @@ def _priced(rates: Rates, repeats: int, level: int) -> tuple[float, Leaves]:
     leaves, order = 1 << level, rates.order
     width = rates.period * repeats / leaves
     depth = math.ceil(3 * width) if order else math.ceil(width) + 2 * rates.radius + 1
+    depth -= depth // rates.skipped if rates.skipped else 0
     has_floats = rates.is_single and order > 0 and depth <= _DEEPEST_SINGLE
     lanes = core.single_lanes if has_floats else core.lanes
     outputs = math.ceil(rates.outputs * repeats / leaves)
@@ -132,10 +146,10 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
     firsts = (
         -(-(leaves - 1) * period >> level) if order else (leaves * period >> level) - rates.radius
     )
-    own = leaves[:-1, None, None]
+    own, firsts = leaves[:-1, None, None], rates.kept_before(firsts)
     # Spare columns repeat a leaf's last output.
     places = np.minimum(first_columns[own] + np.arange(shape.columns), first_columns[own + 1] - 1)
-    outputs, samples = summed[places], firsts[own] + np.arange(shape.depth)[:, None]
+    outputs, samples = summed[places], rates.kept(firsts[own] + np.arange(shape.depth)[:, None])
     matrices = _near_weights(rates, outputs, samples)
     bases, transfers = [], None
     if order:
@@ -143,7 +157,7 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
         at_outputs, at_samples = _sines(rates, outputs, k)
         gather = _in_leaves(k, (k << level) // period, period, level, order) * at_samples[:, None]
         alternating = (count if rates.is_stretched else period) % 2 == 1
-        bases = [basis.periodic_basis(gather, level, alternating)]
+        bases = [basis.periodic_basis(gather, level, alternating, rates.skipped)]
         spread = _in_leaves(outputs, (outputs << level) // count, count, level, order)
         matrices *= samples << level < (own + 2) * period
         matrices = np.hstack([matrices, spread[:, 0].swapaxes(1, 2) * at_outputs])

@@ -1,6 +1,7 @@
 """A kernel's matrices and tables, ready for the core, in bounded caches."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from .._typing import Floats
 from .ends import baseline_order
 
 _OFF_AXIS_LEAF = 64
-# Beyond this lag every split holds.
+# Beyond this lag every split holds; one of simple poles does beyond the first.
 _NEAR_LAGS = 16
 _TABLE_TERMS = 12
 _TABLE_GROUP = 8
@@ -49,14 +50,16 @@ def grid_plan(sums: tuple[Sampled, ...], size: int, single: bool) -> core.GridPl
     rounds, terms = [], set()
     for each in sums:
         kernel, rows = each.kernel, each.rows(start_limit(size))
-        start, _, odd, fraction, height, *_, real, imaginary = np.abs(rows).max(axis=0).tolist()
-        farthest, order = max(farthest, int(start)), OFF_AXIS_ORDER if height else order
+        extremes = rows[0] if len(rows) == 1 else np.abs(rows).max(axis=0)
+        start, _, odd, fraction, height, *_, real, imaginary = extremes.tolist()
+        farthest, order = max(farthest, int(abs(start))), OFF_AXIS_ORDER if height else order
         waves = [wave for wave in kernel.waves if wave != Wave.SINE or fraction or height]
         terms |= {(wave != Wave.LEVEL) != each.alternate for wave in waves}
         if waves and (odd or fraction or height or real or imaginary):
             has_stride = False
         has_stride &= kernel.vanishes_at_even_lags or not waves
-        data = kernel.laurent_parts(), kernel.radius or _NEAR_LAGS, _local_taps(each)
+        radius = kernel.radius or (1 if len(kernel.laurent_parts().T) == 1 else _NEAR_LAGS)
+        data = kernel.laurent_parts(), radius, _local_taps(each)
         rounds.append((each, rows, *data, baseline_order(kernel)))
     if terms and has_stride:
         bases = [basis.tree_basis(GRID_LEAF, False, order, 2, phase) for phase in (0, 1)]
@@ -129,27 +132,38 @@ def _smooth(kernel: Split, wave: int, x: Floats) -> Floats:
         return np.ascontiguousarray(kernel.smooth(Wave(wave), x), float)
 
 
-@functools.lru_cache(maxsize=32)
-def point_plan(kernel: Split, size: int) -> core.PointPlan:
-    """The plan for records shorter than 16^(size + 1), which all share it."""
-    depth = max(4 * size, (kernel.near_box // POINT_LEAF).bit_length())
+def _point_terms(kernel: Split, depth: int, single: bool) -> tuple[list[core.Basis], list[Any], Floats]:
+    """The bases, the terms as `core.PointPlan` takes them, and their series' denominator."""
+    denominator = basis.series_matrices(POINT_LEAF, basis.SINGLE_ORDER if single else ORDER)[1]
+    if near := kernel.unwindowed():
+        terms = [(wave, 0, _window_lags(kernel, wave)) for wave in near.waves]
+        return [], terms, np.eye(1, len(denominator))
+    if single:
+        distances = basis.transfer_distances(POINT_LEAF, basis.SINGLE_ORDER, depth)
+        transfers = basis.transfers_for(kernel.smooth(Wave.SINE, distances), 0)
+        return [basis.single_point_basis()], [(Wave.SINE, 0, transfers)], denominator
     # sin(pi (t - k)) is (-1)^k sin(pi t), and likewise the cosine.
     signs = [wave != Wave.LEVEL for wave in kernel.waves]
-    kinds, denominator = sorted(set(signs)), basis.series_matrices(POINT_LEAF)[1]
+    kinds, each = sorted(set(signs)), zip(kernel.waves, signs, point_transfers(kernel, depth), strict=True)
     terms = [
         (wave, kinds.index(sign), basis.folded_transfers(matrices, sign, kernel.parity_of(wave)))
-        for wave, sign, matrices in zip(
-            kernel.waves, signs, point_transfers(kernel, depth), strict=True
-        )
+        for wave, sign, matrices in each
     ]
+    return [basis.folded_basis(sign, kernel.carrier) for sign in kinds], terms, denominator
+
+
+@functools.lru_cache(maxsize=32)
+def point_plan(kernel: Split, size: int, single: bool = False) -> core.PointPlan:
+    """The plan for records shorter than 16^(size + 1), which all share it."""
+    depth = max(4 * size, (kernel.near_box // POINT_LEAF).bit_length())
+    # Only sinc itself has a loop in single precision.
+    single = single and kernel.interpolates and bool(kernel.poles())
+    bases, terms, denominator = _point_terms(kernel, depth, single)
     near = kernel.unwindowed() or kernel
-    if near is not kernel:
-        terms = [(wave, 0, _window_lags(kernel, wave)) for wave in near.waves]
-        denominator = np.eye(1, len(denominator))
     taylor = near.taylor_series()
     is_odd = taylor is not None and not taylor[::2].any()
     return core.PointPlan(
-        tuple(basis.folded_basis(sign, kernel.carrier) for sign in kinds),
+        tuple(bases),
         terms,
         denominator,
         baseline_order(kernel),

@@ -89,7 +89,7 @@ def windowed_room(nodes: int, targets: int, band: float) -> int:
 
 @functools.lru_cache(maxsize=8)
 def _window_transfers(width: int, leaf: int) -> Floats:
-    """From the Chebyshev sums of the leaves about one to its series, less the near field's poles."""
+    """From the Chebyshev sums of the leaves about one to its series, less the near poles."""
     margin = -(-(width + 1) // leaf)
     offsets, x = np.arange(-margin, margin + 1)[:, None, None], basis.nodes(CHEBYSHEV_TERMS)
     distances = ((x - x[:, None]) / 2 - offsets) * leaf

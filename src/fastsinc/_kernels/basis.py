@@ -130,17 +130,19 @@ def gather_matrix(leaf: int, alternating: bool, order: int = ORDER) -> Floats:
 
 
 @functools.cache
-def series_matrices(leaf: int) -> tuple[Floats, Floats]:
+def series_matrices(leaf: int, order: int = ORDER) -> tuple[Floats, Floats]:
     """The map from a leaf's field to its numerator's Chebyshev series, and its denominator.
 
     The denominator is a polynomial in the squared distance from the leaf's centre, in samples.
+    At a lower order both end in zeros.
     """
-    x = nodes(ORDER)
+    x, spare = nodes(order), ORDER - order
     denominator = np.ones(1)
-    for root in x[: ORDER // 2]:
+    for root in x[: order // 2]:
         denominator = np.convolve(denominator, [1.0, -(root**2) / 9])
-    to_series = np.polyval(denominator[::-1], x * x)[:, None] * chebyshev_transform(ORDER)
-    return aligned(to_series), aligned(denominator / (leaf / 2) ** np.arange(0, ORDER + 1, 2))
+    to_series = np.polyval(denominator[::-1], x * x)[:, None] * chebyshev_transform(order)
+    denominator = np.pad(denominator, (0, spare // 2)) / (leaf / 2) ** np.arange(0, ORDER + 1, 2)
+    return aligned(np.pad(to_series, [(0, 0), (0, spare)])), aligned(denominator)
 
 
 def folded_transfers(transfers: Floats, alternating: bool, parity: int) -> Transfers:
@@ -196,10 +198,19 @@ def folded_basis(alternating: bool, carrier: tuple[float, float]) -> core.Basis:
     return core.Basis(matrices, POINT_LEAF, alternating, carrier=carrier)
 
 
-def periodic_basis(gather: Floats, level: int, alternating: bool) -> core.Basis:
+@functools.cache
+def single_point_basis() -> core.Basis:
+    """The same for sinc in single precision, where a leaf has fewer nodes than samples."""
+    gather = gather_matrix(POINT_LEAF, True, SINGLE_ORDER)
+    to_series = series_matrices(POINT_LEAF, SINGLE_ORDER)[0]
+    return core.Basis(_basis_matrices(SINGLE_ORDER, gather, to_series), POINT_LEAF, True)
+
+
+def periodic_basis(gather: Floats, level: int, alternating: bool, skipped: int) -> core.Basis:
     """Moments of 2^level leaves for each period; `gather` has a row for each of its samples."""
-    matrices = _basis_matrices(gather.shape[1], aligned(gather), None)
-    return core.Basis(matrices, len(gather), alternating, period_level=level)
+    kept = np.delete(gather, slice(0, None, skipped), axis=0) if skipped else gather
+    matrices = _basis_matrices(gather.shape[1], aligned(kept), None)
+    return core.Basis(matrices, len(gather), alternating, period_level=level, skipped=skipped)
 
 
 def chebyshev_transform(order: int) -> Floats:

@@ -26,24 +26,34 @@ class Members(NamedTuple):
     number: int = 1
 
     @classmethod
-    def of(cls, *fields: Any) -> "Members":
-        """From fields of which some are 1-D arrays. Those of a lone member become hashable."""
-        number = max(len(each) for each in fields if isinstance(each, np.ndarray))
+    def of(cls, number: int, *fields: Any) -> "Members":
+        """The fields of a lone member become plain numbers, by which its plan is kept."""
         if number != 1:
             return cls(*fields)._replace(number=number)
-        start, *rest = (each.item() if isinstance(each, np.ndarray) else each for each in fields)
+        start, *rest = [each.item() if isinstance(each, np.ndarray) else each for each in fields]
         return cls(int(start), *rest)
+
+    @classmethod
+    def at(cls, cells: Floats, fractions: Floats) -> "Members":
+        """Those that advance a record by these positions."""
+        if len(cells) == 1:
+            cell, fraction = min(max(cells.item(), -1e308), 1e308), fractions.item()
+            return cls(int(cell) + round(fraction), fraction - round(fraction))
+        if abs(cells).max(initial=0) < 2**52:
+            return cls(cells, fractions, number=len(cells))
+        # Out here a cell is even, and the fraction carries the parity.
+        carries = fractions.round()
+        return cls.of(len(cells), cells.clip(-1e308, 1e308), fractions - carries).moved(carries)
 
     def chosen(self, numbers: Array) -> "Members":
         if self.number == 1:
             return self
-        return self.of(*(f[numbers] if isinstance(f, np.ndarray) else f for f in self[:-1]))
+        return self.of(len(numbers), *(f[numbers] if isinstance(f, np.ndarray) else f for f in self[:-1]))
 
     def moved(self, steps: Any) -> "Members":
         """With whole steps added to the starts, exactly."""
         if self.number == 1:
-            whole = int(steps[0]) if isinstance(steps, np.ndarray) else steps
-            return self._replace(start=self.start + whole) if whole else self
+            return self._replace(start=self.start + steps)
         terms = (self.start, steps)
         if max(np.abs(each).max(initial=0) for each in map(np.asarray, terms)) >= 2**52:
             terms = (np.frompyfunc(int, 1, 1)(self.start), np.frompyfunc(int, 1, 1)(steps))
@@ -80,13 +90,14 @@ class Sampled(NamedTuple):
         """The members as the core takes them."""
         start, fraction, gain, weight, diagonal, number = self.members
         near = self.starts(limit)
-        offset, rows = start - near, np.empty((number, 10))
-        try:
-            rows[:, 1] = offset
-        except OverflowError:
-            rows[:, 1] = np.clip(np.asarray(offset, object), -_HUGE, _HUGE)
-        rows[:, 0], rows[:, 2], rows[:, 5] = near, offset % 2, gain
-        rows[:, 3], rows[:, 4] = fraction.real, fraction.imag
-        pairs = rows.view(complex)
-        pairs[:, 3], pairs[:, 4] = weight, diagonal
+        offset = start - near
+        is_long = offset.dtype == object if isinstance(offset, np.ndarray) else abs(offset) > _HUGE
+        size = np.clip(np.asarray(offset, object), -_HUGE, _HUGE) if is_long else offset
+        columns = (near, size, offset % 2, fraction.real, fraction.imag, gain)
+        columns += (weight.real, weight.imag, diagonal.real, diagonal.imag)
+        if number == 1:
+            return np.array([columns], float)
+        rows = np.empty((number, len(columns)))
+        for i, column in enumerate(columns):
+            rows[:, i] = column
         return rows

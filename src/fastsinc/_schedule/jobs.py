@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from .._arguments import checks, overlaps, results
+from .._arguments.grids import Grid
 from .._arguments.samples import Samples
 from .._core import core
+from .._engine.at_points import KeptJob
 from .._engine.job import Job
 from .._typing import Array
 from . import tasks
@@ -86,3 +88,12 @@ def run(job: Job, workers: Any, out: Any) -> Array:
     else:
         result = results.delivered(result_of(job, workers, out), out)
     return result
+
+
+def run_again(job: KeptJob, grid: Grid, x: Array, workers: Any) -> Any:
+    """The same for a kept job at plain numbers, on a grid of such, and without `out`."""
+    samples = job.samples
+    rows = results.allocate(samples.shape_with((x.size,)), job.dtype, "x")
+    steps = job.steps(core.Placing(x.reshape(-1), grid), x.size, rows, samples.axis)
+    drive(steps, samples, tasks.thread_count(workers))
+    return rows[0] if rows.ndim == 1 > x.ndim else rows.reshape(samples.shape_with(x.shape))

@@ -53,7 +53,7 @@ def run(
     `weight` is below 1 for a pass that is a small part of its call.
     """
     if len(items) < 2:
-        return [task(item) for item in items]
+        return list(map(task, items))
     meter = progress.meter.get()
     report = meter.next_pass(len(items), weight) if meter else None
     # Passes within a task are part of this one.

@@ -52,8 +52,11 @@ cdef inline Complex weighted(const Lags* kernel, Complex z) noexcept nogil:
 
 cdef void fill_series_of(Lags* kernel) noexcept nogil:
     cdef const Sampled* sampled = kernel.sampled
-    cdef double height = kernel.member.height, damping = 1 / growth(fabs(height))
-    cdef double odd = copysign(expm1(-2 * M_PI * fabs(height)) / 2, height), even = 1 - fabs(odd)
+    cdef double height = kernel.member.height, damping = 1, odd = 0
+    if height != 0:
+        damping = 1 / growth(fabs(height))
+        odd = copysign(expm1(-2 * M_PI * fabs(height)) / 2, height)
+    cdef double even = 1 - fabs(odd)
     cdef Complex phase = half_turns(splat(0), splat(kernel.member.fraction))
     cdef Complex[2] terms
     cdef double p, q, r, sign

@@ -130,7 +130,10 @@ cdef void fill_halved_transfers(const double* series, int powers, const Moments*
     clear(row, p)
     for level in range(levels):
         width = kind.period << level
-        for i in range(p):
+        # A lone pole scales exactly from one level to the next.
+        for i in range(4 * p * p if level and powers == 1 else 0):
+            out[i] = out[i - 4 * p * p] * 0.5
+        for i in range(0 if level and powers == 1 else p):
             for j in range(p // LANES):
                 d = (load(kind.nodes + j * LANES) - kind.nodes[i]) * 0.5
                 store(row + p + j * LANES, real_series(series, powers, (2.0 + d) * width))

@@ -20,7 +20,6 @@ cdef void add_near_field32(double* values, const double* samples, Index leaves,
     cdef Factor32[3] factors
     cdef Index i, count, start
     for i in range(3):
-        # The largest terms, those of the leaf itself, come last, which halves the rounding.
         start = (i + 2) % 3 * GRID_LEAF
         factors[i] = Factor32(&narrowed[start], GRID_LEAF, lags + NEAR_LAGS + GRID_LEAF - start,
                               -1, GRID_LEAF)

@@ -95,8 +95,8 @@ cdef inline double baseline_integral(Trend trend, Points lower, Points upper,
 
 
 def add_up_integrals(Record record, Placing limits, ripples, gain, shifts, result, int axis,
-                     Index start, Index stop):
-    """Write the integrals start..stop-1, unless they need running sums that the record lacks.
+                     Index size, Index start):
+    """Write up to `size` integrals from `start` on, unless the record lacks the running sums.
 
     `limits` and each row of `ripples` hold the lower limits, then the upper. Each channel's gain
     is times 2^shift.
@@ -105,7 +105,7 @@ def add_up_integrals(Record record, Placing limits, ripples, gain, shifts, resul
     cdef const double* sums = doubles_of(record.running_sums)
     cdef const double* waves = doubles_of(ripples)
     cdef const Index* exponents = indices_of(shifts)
-    cdef Index line, i, count, total = extent_of(ripples, 1) // 2
+    cdef Index line, i, count, total = extent_of(ripples, 1) // 2, stop = min(start + size, total)
     cdef double[5][BATCH + PAD] rows
     cdef Gain shared = Gain(gain[0], gain[1]), own
     cdef Running[2] totals

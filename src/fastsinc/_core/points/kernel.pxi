@@ -57,6 +57,11 @@ cdef inline bint is_cardinal(const PointMethod* kernel) noexcept nogil:
     return kernel.interpolates and has_poles(kernel)
 
 
+cdef inline bint is_single(const PointMethod* kernel) noexcept nogil:
+    """Sinc alone has a plan in single precision."""
+    return not is_local(kernel) and kernel.method.kinds[0].order == SINGLE_ORDER
+
+
 cdef inline double carrier_of(const PointMethod* kernel) noexcept nogil:
     return 0 if is_local(kernel) else kernel.method.kinds[0].carrier[0]
 
@@ -106,9 +111,9 @@ cdef void write_line(const Placed* placed, Index line, Index start, double* valu
 cdef inline Index next_hit(const Layout* source, Points points, Index i) noexcept nogil:
     """The first point from `i` on that lies on a sample; at least their count if none does."""
     while i < points.count:
-        if points.fractions[i] != 0:
-            i += leading(bits(unequal(load(points.fractions + i), splat(0))))
-        elif source.first <= points.cells[i] < source.stop:
+        if points.fractions[i] != 0 and not bits(equal(load(points.fractions + i), splat(0))):
+            i += LANES
+        elif points.fractions[i] == 0 and source.first <= points.cells[i] < source.stop:
             break
         else:
             i += 1

@@ -14,47 +14,57 @@ cdef inline int powers_at(const PointMethod* kernel, Index distance) noexcept no
     return kernel.powers_from[min(bit_length(max(distance, 1)), <int>OCTAVES) - 1]
 
 
-cdef inline void add_sixteen(Lone* point, const double* series, int powers, const vec* distances,
-                             const double* charges, bint alternate, bint masked) noexcept nogil:
-    """If `masked`, a charge within half a step is left out."""
-    cdef vec[POINT_ORDER] inverse, weights
-    cdef vec total = splat(0), charge
+cdef inline void add_charges(Lone* point, const double* series, int powers, const vec* distances,
+                             const double* charges, int vectors, bint alternate,
+                             bint masked) noexcept nogil:
+    """If `masked`, the point's own sample is left out."""
+    cdef vec[POINT_ORDER] inverse, weights, signed_charges
+    cdef vec total = splat(0)
+    cdef Fraction terms
     cdef int v, m
-    for v in range(POINT_ORDER // LANES):
+    for v in range(vectors):
+        signed_charges[v] = load(charges + v * LANES)
+        if alternate:
+            signed_charges[v] = signed_charges[v] * load(SIGNS + (v * LANES & 1))
+    if powers == 1 and not masked and LANES > 1:
+        terms = Fraction(signed_charges[0], distances[0])
+        for v in range(1, vectors):
+            terms = plus(terms, Fraction(signed_charges[v], distances[v]))
+        point.total = muladd(terms.top / terms.bottom, splat(series[0]), point.total)
+        return
+    for v in range(vectors):
         inverse[v] = splat(1) / distances[v]
         if masked:
             inverse[v] = where(equal(distances[v], splat(point.fraction)), splat(0), inverse[v])
         weights[v] = splat(series[powers - 1])
     for m in range(powers - 2, -1, -1):
-        for v in range(POINT_ORDER // LANES):
+        for v in range(vectors):
             weights[v] = muladd(weights[v], inverse[v], splat(series[m]))
-    for v in range(POINT_ORDER // LANES):
-        charge = load(charges + v * LANES)
-        if alternate:
-            charge = charge * load(SIGNS + (v * LANES & 1))
-        total = muladd(weights[v] * inverse[v], charge, total)
+    for v in range(vectors):
+        total = muladd(weights[v] * inverse[v], signed_charges[v], total)
     point.total = point.total + total
 
 
-cdef void add_boxes(Lone* point, const Job* job, Index line, int number, int lowest) noexcept nogil:
+cdef inline void add_boxes(Lone* point, const Job* job, Index line, int number,
+                           int order) noexcept nogil:
     cdef const PointMethod* kernel = <const PointMethod*>job.method
     cdef const Tree* tree = job.trees[number]
     cdef vec[POINT_ORDER] distances
     cdef Index own, box, width
     cdef Level kept
     cdef int level, v
-    for level in range(job.depth - 1, lowest - 1, -1):
+    for level in range(job.depth - 1, max(job.block_level, 1) - 1, -1):
         kept, width = kept_level(tree, line, level), <Index>POINT_LEAF << level
         own = <Index>point.cell >> (POINT_LEAF_SHIFT + level)
         for box in range(max((own & ~1) - 2, kept.first), min((own & ~1) + 4, kept.stop)):
             if -1 <= box - own <= 1:
                 continue
-            for v in range(POINT_ORDER // LANES):
+            for v in range(order // LANES):
                 distances[v] = muladd(
                     load(tree.kind.nodes + v * LANES), splat(width / -2.0),
                     splat((point.cell - ((box + 0.5) * width - 0.5)) + point.fraction))
-            add_sixteen(point, point.series[number], powers_at(kernel, width), distances,
-                        box_address(tree, kept, box), False, False)
+            add_charges(point, point.series[number], powers_at(kernel, width), distances,
+                        box_address(tree, kept, box), order // LANES, False, False)
 
 
 cdef inline void add_leaf(Lone* point, const Job* job, int number, const double* samples,
@@ -64,9 +74,9 @@ cdef inline void add_leaf(Lone* point, const Job* job, int number, const double*
     cdef int v
     for v in range(POINT_LEAF // LANES):
         distances[v] = (point.cell - counting_from(start + v * LANES)) + point.fraction
-    add_sixteen(point, point.series[number],
+    add_charges(point, point.series[number],
                 powers_at(<const PointMethod*>job.method, max(start - cell, cell - start - 15) - 1),
-                distances, samples, job.trees[number].kind.alternating, masked)
+                distances, samples, POINT_LEAF // LANES, job.trees[number].kind.alternating, masked)
 
 
 cdef inline Index lone_block(const Job* job) noexcept nogil:
@@ -84,6 +94,8 @@ cdef double lone_sum(const Job* job, Index line, Points at, double* spare) noexc
     cdef double near, wave
     cdef Lone point
     cdef int t, m, number
+    for i in range(min(2 * leaves, <Index>96)):
+        prefetch(samples, i * CACHE_LINE)
     point.cell, point.fraction, point.total = at.cells[0], at.fractions[0], splat(0)
     for number in range(job.tree_count):
         clear(point.series[number], kernel.powers)
@@ -92,7 +104,10 @@ cdef double lone_sum(const Job* job, Index line, Points at, double* spare) noexc
         for m in range(kernel.powers):
             point.series[kernel.trees[t]][m] += wave * kernel.parts[t * kernel.powers + m]
     for number in range(job.tree_count):
-        add_boxes(&point, job, line, number, max(job.block_level, 1))
+        if is_single(kernel):
+            add_boxes(&point, job, line, number, SINGLE_ORDER)
+        else:
+            add_boxes(&point, job, line, number, POINT_ORDER)
         for i in range(leaves):
             start = low + i * POINT_LEAF
             if not own - POINT_LEAF <= start <= own + POINT_LEAF:

@@ -17,24 +17,24 @@ cdef int remote_weights(const Job* job, Points points, int term, double* weights
     cdef Complex phase
     cdef vec inverse
     cdef Index i
-    cdef int j
+    cdef int j, order = job.method.kinds[0].order
     for i in range(points.count):
-        for j in range(POINT_ORDER):
-            weights[i * POINT_ORDER + j] = (
+        for j in range(order):
+            weights[i * order + j] = (
                 (points.cells[i] - ((nodes[j] + 1) * half - 0.5)) + points.fractions[i]
                 if isfinite(points.cells[i]) else 4 * half)
     if kernel.powers:
-        for i in range(points.count * POINT_ORDER // LANES):
+        for i in range(points.count * order // LANES):
             inverse = splat(1) / load(weights + i * LANES)
             store(weights + i * LANES,
                   horner(kernel.parts + term * kernel.powers, kernel.powers, inverse) * inverse)
-    elif ask_for_smooth(job.host, kernel.waves[term], weights, points.count * POINT_ORDER):
+    elif ask_for_smooth(job.host, kernel.waves[term], weights, points.count * order):
         return RAISED
     for i in range(points.count):
         phase = half_turns(splat(points.cells[i]), splat(points.fractions[i]))
         wave = first_lane(wave_factor(kernel.waves[term], phase))
-        own = weights + i * POINT_ORDER
-        for j in range(POINT_ORDER):
+        own = weights + i * order
+        for j in range(order):
             own[j] = own[j] * wave if isfinite(points.cells[i]) else 0
     return OK
 
@@ -47,8 +47,8 @@ cdef void add_remote_sums(const Job* job, Index line, int term, const double* we
     cdef Index i
     cdef int j
     for i in range(count):
-        for j in range(POINT_ORDER):
-            values[i] += moments[j] * weights[i * POINT_ORDER + j]
+        for j in range(tree.order):
+            values[i] += moments[j] * weights[i * tree.order + j]
 
 
 cdef int finish_remote(const Placed* placed, Tile tile, double* weights,

@@ -15,7 +15,8 @@ cdef struct PeriodicMethod:
     Index period
     Index outputs
     Index hit_outputs
-    # Each leaf's first near sample and first column, counted from the period's
+    # Each leaf's first near sample and first column, counted from the period's. Samples that the
+    # tree skips lie on outputs, and count for those alone; they have no rows.
     Index leaves
     const Index* starts
     # As [leaf, near sample or node, column]; also in single precision, if that will do
@@ -38,6 +39,7 @@ cdef struct PeriodicTask:
     Index block
     Index halo
     double* samples
+    double* spare
     float* narrowed
     # Each period's columns, `stride` apart; and its outputs
     double* sums
@@ -111,59 +113,85 @@ cdef inline void spell_out(const PeriodicTask* task, const real* sums, const dou
         samples += plan.period
 
 
+cdef void add_skipped(const PeriodicTask* task, const double* samples,
+                      Index periods) noexcept nogil:
+    cdef const PeriodicMethod* plan = task.plan
+    cdef Index i, skipped = task.job.trees[0].kind.skipped
+    cdef Index step = plan.outputs * skipped // plan.period
+    cdef double weight = <double>step / skipped
+    for i in range(periods * plan.period // skipped):
+        task.values[i * step] += samples[i * skipped] * weight
+
+
 cdef void multiply_leaves32(PeriodicTask* task, const double* samples, const double* fields,
                             Index periods) noexcept nogil:
     cdef const PeriodicMethod* plan = task.plan
-    cdef Index leaf, p = SINGLE_ORDER, size = periods * plan.period + 2 * task.halo
-    cdef Index third = plan.depth // 3, start
+    cdef const Moments* kind = task.job.trees[0].kind
+    cdef Index period = own_count(kind, plan.period), halo = own_count(kind, task.halo)
+    cdef Index leaf, p = SINGLE_ORDER, size = periods * period + 2 * halo
+    cdef Index third = plan.depth // 3, start, columns = plan.columns, i
     cdef const float* matrix
-    cdef Factor32[3] factors
-    to_single(task.narrowed, samples - task.halo, size)
+    cdef Factor32[4] factors
+    to_single(task.narrowed, samples - halo, size)
     to_single(task.narrowed + size, fields, periods * plan.leaves * p)
     for leaf in range(plan.leaves):
-        matrix = plan.matrices32 + leaf * (plan.depth + p) * plan.columns
-        start = task.halo + plan.starts[2 * leaf]
-        factors[0] = Factor32(task.narrowed + size + leaf * p, plan.leaves * p,
-                              matrix + plan.depth * plan.columns, plan.columns, p)
-        # The largest terms come last, which halves the rounding.
-        factors[1] = Factor32(task.narrowed + start + 2 * third, plan.period,
-                              matrix + 2 * third * plan.columns, plan.columns, plan.depth - 2 * third)
-        factors[2] = Factor32(task.narrowed + start, plan.period, matrix, plan.columns, 2 * third)
-        multiply32(<float*>task.sums + plan.starts[2 * leaf + 1], task.stride, periods,
-                   plan.columns, factors, 3)
+        matrix = plan.matrices32 + leaf * (plan.depth + p) * columns
+        # The neighbours, the leaf itself, then the far field, which may be the largest
+        for i in range(3):
+            start = (i + 2) % 3 * third
+            factors[i] = Factor32(task.narrowed + halo + plan.starts[2 * leaf] + start,
+                                  period, matrix + start * columns, columns,
+                                  third if i else plan.depth - start)
+        factors[3] = Factor32(task.narrowed + size + leaf * p, plan.leaves * p,
+                              matrix + plan.depth * columns, columns, p)
+        multiply32(<float*>task.sums + plan.starts[2 * leaf + 1], task.stride, periods, columns,
+                   factors, 4)
+
+
+cdef void multiply_leaves(PeriodicTask* task, const double* samples, const double* fields,
+                          Index periods) noexcept nogil:
+    cdef const PeriodicMethod* plan = task.plan
+    cdef Index leaf, p = 0, period = plan.period
+    cdef const double* matrix
+    cdef Factor[2] factors
+    if task.job.tree_count:
+        p, period = task.job.trees[0].order, own_count(task.job.trees[0].kind, period)
+    for leaf in range(plan.leaves):
+        matrix = plan.matrices + leaf * (plan.depth + p) * plan.columns
+        factors[0] = factor(samples + plan.starts[2 * leaf], period, matrix, plan.columns,
+                            plan.depth)
+        factors[1] = factor(fields + leaf * p, plan.leaves * p, matrix + plan.depth * plan.columns,
+                            plan.columns, p)
+        multiply(task.sums + plan.starts[2 * leaf + 1], task.stride, periods,
+                 round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES), factors, 2)
 
 
 cdef void sum_periods(PeriodicTask* task, Index line, Index first, Index stop) noexcept nogil:
     """Set `values` to the outputs of these periods."""
     cdef const Job* job = task.job
     cdef const PeriodicMethod* plan = task.plan
+    cdef const Tree* tree = job.trees[0]
     cdef Index low = round_down(first * plan.period, task.block) - task.halo
     cdef Index high = round_up(stop * plan.period, task.block) + task.halo
     cdef const double* samples = borrow_line(job.record, line, low, high, task.samples)
-    cdef Index leaf, p = job.trees[0].order if job.tree_count else 0
-    cdef const double* matrix
+    cdef const double* own = samples
+    cdef Index before = first * plan.period - low, own_before = before
     cdef double* fields = task.sums
-    cdef Factor[2] factors
     if job.tree_count:
-        local_moments(&task.window, job.trees[0], &job.record.source, samples, low, high)
-        fields = descend(&task.window, job.trees[0], line, plan.transfers, job.depth,
-                         first * plan.leaves, stop * plan.leaves)
-        negate_odd_periods(job.trees[0].kind, fields, first, stop)
-    cdef bint single = plan.matrices32 != NULL and fits_single(samples, high - low)
-    samples += first * plan.period - low
-    if single:
-        multiply_leaves32(task, samples, fields, stop - first)
-        spell_out(task, <const float*>task.sums, samples, stop - first)
-        return
-    for leaf in range(plan.leaves):
-        matrix = plan.matrices + leaf * (plan.depth + p) * plan.columns
-        factors[0] = factor(fields + leaf * p, plan.leaves * p, matrix + plan.depth * plan.columns,
-                            plan.columns, p)
-        factors[1] = factor(samples + plan.starts[2 * leaf], plan.period, matrix, plan.columns,
-                            plan.depth)
-        multiply(task.sums + plan.starts[2 * leaf + 1], task.stride, stop - first,
-                 round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES), factors, 2)
-    spell_out(task, <const double*>task.sums, samples, stop - first)
+        own = own_samples(tree.kind, samples, low, high - low, task.spare)
+        own_before = own_count(tree.kind, before)
+        local_moments(&task.window, tree, &job.record.source, own, low, high)
+        fields = descend(&task.window, tree, line, plan.transfers, job.depth, first * plan.leaves,
+                         stop * plan.leaves)
+        negate_odd_periods(tree.kind, fields, first, stop)
+    if plan.matrices32 != NULL and fits_single(own, own_count(tree.kind, high - low)):
+        multiply_leaves32(task, own + own_before, fields, stop - first)
+        spell_out(task, <const float*>task.sums, samples + before, stop - first)
+    else:
+        multiply_leaves(task, own + own_before, fields, stop - first)
+        spell_out(task, <const double*>task.sums, samples + before, stop - first)
+    if job.tree_count and tree.kind.skipped:
+        add_skipped(task, samples + before, stop - first)
 
 
 cdef void emit_periodic(const PeriodicTask* task, Index line, Index start, Index stop,
@@ -222,6 +250,7 @@ cdef int finish_periodic(Job* job, Tile tile) noexcept nogil:
     if plan.matrices32 != NULL:
         task.narrowed = <float*>reserve(&task.arena, size + most * plan.leaves * SINGLE_ORDER)
     if job.tree_count:
+        task.spare = reserve(&task.arena, size)
         reserve_window(&task.window, &task.arena, job.trees[0], size)
     while first < stop and status == OK and not task.arena.failed:
         last, start = min(first + most, stop), max(first * plan.outputs, tile.start)

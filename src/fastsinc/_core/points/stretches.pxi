@@ -59,8 +59,15 @@ cdef inline const double* series_by_tree(PointTask* task, Index line, const Stre
     if term == 0 or kernel.trees[term] != kernel.trees[term - 1]:
         local_moments(&task.window, tree, &task.job.record.source, samples, stretch.low,
                       stretch.high)
-    return descend(&task.window, tree, line, kernel.transfers[term], task.job.depth,
-                   stretch.base >> POINT_LEAF_SHIFT, stretch.top >> POINT_LEAF_SHIFT)
+    cdef Index first = stretch.base >> POINT_LEAF_SHIFT, stop = stretch.top >> POINT_LEAF_SHIFT
+    cdef double* fields = descend(&task.window, tree, line, kernel.transfers[term], task.job.depth,
+                                  first, stop)
+    if tree.kind.spread == NULL:
+        return fields
+    # Leaves that are not folded away have fields at their nodes, and `spread` makes series.
+    transform_rows(task.window.moments, fields, stop - first, tree.order, tree.kind.spread,
+                   POINT_ORDER)
+    return task.window.moments
 
 
 cdef const double* series_by_lags(PointTask* task, const Stretch* stretch, const double* samples,
@@ -90,8 +97,11 @@ cdef void sum_terms(PointTask* task, Index line, const Stretch* stretch,
                      else series_by_tree(task, line, stretch, samples, t))
         if not has_poles(kernel):
             far_field(kernel, stretch.points, stretch.base, series[t], task.spare + t * stride)
+        elif is_single(kernel) and fits_single(near - POINT_LEAF,
+                                               stretch.top - stretch.base + 2 * POINT_LEAF):
+            single_sinc_field(kernel, stretch.points, stretch.base, series[t], near, task.values)
         elif is_cardinal(kernel):
-            if line == task.tile.first_line:
+            if line == task.tile.first_line or is_single(kernel):
                 sinc_factors(kernel, stretch.points, task.spare, task.spare + stride)
             sinc_field(kernel, stretch.points, stretch.base, stretch.top, series[t], near,
                        task.spare, task.spare + stride, task.values)

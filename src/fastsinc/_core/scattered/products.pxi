@@ -3,25 +3,27 @@
 
 
 cdef inline void multiply_sources(const Cloud* sources, Index first, Index last, const Places* z,
-                                  bint masked, vec* totals) noexcept nogil:
+                                  bint whole, bint masked, vec* totals) noexcept nogil:
+    """If `whole`, the targets have no fractions."""
     cdef vec d
     cdef Index k
     cdef int v
     for k in range(first, last):
         for v in range(CHAINS):
-            d = away_from(sources, k, z[v], False).re
+            d = ((z[v].cell - sources.cells[k]) - sources.fractions[k] if whole
+                 else away_from(sources, k, z[v], False).re)
             totals[v] = totals[v] * (where(unequal(d, splat(0)), d, splat(1)) if masked else d)
 
 
-cdef inline void multiply_near(Cloud sources, Index leaf, const Places* z,
+cdef inline void multiply_near(Cloud sources, Index leaf, const Places* z, bint whole,
                                vec* totals) noexcept nogil:
     cdef Neighbours near = neighbours_of(&sources, leaf)
     cdef int v
     for v in range(CHAINS):
         totals[v] = splat(1)
-    multiply_sources(&sources, near.first, near.low, z, False, totals)
-    multiply_sources(&sources, near.low, near.high, z, True, totals)
-    multiply_sources(&sources, near.high, near.last, z, False, totals)
+    multiply_sources(&sources, near.first, near.low, z, whole, False, totals)
+    multiply_sources(&sources, near.low, near.high, z, whole, True, totals)
+    multiply_sources(&sources, near.high, near.last, z, whole, False, totals)
 
 
 cdef inline bint is_whole_lattice(const Cloud* cloud, Index leaf, Index leaves) noexcept nogil:
@@ -69,9 +71,12 @@ def real_products(Leaves nodes, Leaves zeros, Leaves targets, series, sine, out)
             while i < stop:
                 for v in range(CHAINS):
                     z[v] = places_from(&own, i + v * LANES, stop - i - v * LANES)
-                multiply_near(above, leaf, z, tops)
+                if own.fractions == NULL and above.fractions != NULL:
+                    multiply_near(above, leaf, z, True, tops)
+                else:
+                    multiply_near(above, leaf, z, False, tops)
                 if not (repeats and repeated):
-                    multiply_near(below, leaf, z, bottoms)
+                    multiply_near(below, leaf, z, False, bottoms)
                 repeated = repeats
                 series_at(&own, leaf, i, logarithms + leaf * CHEBYSHEV_TERMS, values)
                 exponentiate(values)

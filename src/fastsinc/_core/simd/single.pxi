@@ -27,12 +27,13 @@ cdef inline void multiply_tile32(float* out, Index out_stride, const Factor32* f
     cdef vec32 weight
     cdef const float* left
     cdef const float* right
+    cdef float* place
     cdef Index k, row_stride, matrix_stride
     cdef int f, r, c
-    for r in range(height):
-        for c in range(width):
-            sums[r][c] = splat32(0)
     for f in range(count):
+        for r in range(height):
+            for c in range(width):
+                sums[r][c] = splat32(0)
         row_stride = factors[f].row_stride
         matrix_stride = factors[f].matrix_stride
         left = factors[f].rows + row * row_stride
@@ -44,9 +45,11 @@ cdef inline void multiply_tile32(float* out, Index out_stride, const Factor32* f
                 weight = splat32(left[r * row_stride + k])
                 for c in range(width):
                     sums[r][c] = muladd32(weight, entries[c], sums[r][c])
-    for r in range(height):
-        for c in range(width):
-            store32(out + (row + r) * out_stride + column + c * LANES32, sums[r][c])
+        # Each factor is summed apart, which keeps the rounding small.
+        for r in range(height):
+            for c in range(width):
+                place = out + (row + r) * out_stride + column + c * LANES32
+                store32(place, sums[r][c] + load32(place) if f else sums[r][c])
 
 
 cdef inline void multiply_strip32(float* out, Index out_stride, const Factor32* factors, int count,

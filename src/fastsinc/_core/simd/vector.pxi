@@ -99,3 +99,13 @@ cdef inline Wide exact_product(vec a, vec b) noexcept nogil:
         b2 = b - b1
         product.low = ((a1 * b1 - product.high) + a1 * b2 + a2 * b1) + a2 * b2
     return product
+
+
+cdef struct Fraction:
+    # Sums of these take one division in the end.
+    vec top
+    vec bottom
+
+
+cdef inline Fraction plus(Fraction a, Fraction b) noexcept nogil:
+    return Fraction(muladd(a.top, b.bottom, b.top * a.bottom), a.bottom * b.bottom)

@@ -48,6 +48,12 @@ cdef const double* own_samples(const Moments* kind, const double* samples, Index
     if kind.stride == 2:
         for i in range(count >> 1):
             spare[i] = samples[2 * i + kind.phase]
+    elif kind.skipped == 2:
+        for i in range(count >> 1):
+            spare[i] = samples[2 * i + 1]
+    elif kind.skipped == 3:
+        for i in range(count // 3):
+            spare[2 * i], spare[2 * i + 1] = samples[3 * i + 1], samples[3 * i + 2]
     elif kind.carrier[0]:
         modulate(samples, start, count, kind.carrier, spare)
     else:
@@ -70,9 +76,9 @@ cdef void gather_uneven(const Moments* kind, Level leaves, const double* samples
     cdef Index leaf, start, p = kind.order
     cdef Factor only
     for leaf in range(1 << kind.period_level):
-        start = leaf_start(kind, leaf)
-        only = factor(samples + start, kind.period, kind.gather + start * p, p,
-                      leaf_start(kind, leaf + 1) - start)
+        start = own_count(kind, leaf_start(kind, leaf))
+        only = factor(samples + start, own_count(kind, kind.period), kind.gather + start * p, p,
+                      own_count(kind, leaf_start(kind, leaf + 1)) - start)
         multiply(leaves.boxes + leaf * p, p << kind.period_level, stop - first, p, &only, 1)
     negate_odd_periods(kind, leaves.boxes, first, stop)
 
@@ -106,7 +112,7 @@ cdef void local_moments(Window* window, const Tree* tree, const Layout* source,
     cdef Index first = min(max(start, round_down(source.first, block)), stop)
     cdef Index last = max(min(stop, round_up(source.stop, block)), first)
     open_levels(window, tree, first, last)
-    raise_moments(window, tree, samples + (first - start) // tree.kind.stride,
+    raise_moments(window, tree, samples + own_count(tree.kind, first - start),
                   tree.block_level - 1)
 
 

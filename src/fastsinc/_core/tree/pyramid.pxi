@@ -29,6 +29,8 @@ cdef struct Moments:
     Index period
     int period_level
     bint uneven
+    # Uneven leaves leave out the multiples of this: 2 or 3, or 0 for none.
+    int skipped
     const double* nodes
     const double* barycentric
     const double* gather  # a leaf's samples to its moments
@@ -47,7 +49,7 @@ cdef class Basis:
     cdef object owners
 
     def __init__(self, tuple matrices, Index period, bint alternating, int stride=1, int phase=0,
-                 carrier=(0, 0), int period_level=-1):
+                 carrier=(0, 0), int period_level=-1, int skipped=0):
         cdef Moments* kind = &self.moments
         cdef int upper
         self.owners = nodes, barycentric, gather, spread, merges, splits, halved = matrices
@@ -55,6 +57,7 @@ cdef class Basis:
         kind.alternating, kind.carrier = alternating, carrier
         kind.period = period
         kind.period_level, kind.uneven = max(period_level, 0), period_level >= 0
+        kind.skipped = skipped
         kind.nodes, kind.barycentric = doubles_of(nodes), doubles_of(barycentric)
         kind.gather, kind.spread = doubles_of(gather), doubles_of(spread)
         for upper in range(2):
@@ -69,6 +72,13 @@ cdef inline Index leaf_of(const Moments* kind, Index index) noexcept nogil:
 
 cdef inline Index leaf_start(const Moments* kind, Index leaf) noexcept nogil:
     return -((-leaf * kind.period) >> kind.period_level)
+
+
+cdef inline Index own_count(const Moments* kind, Index count) noexcept nogil:
+    """How many of so many samples, from a block's edge on, the moments read."""
+    if kind.skipped:
+        return count - (count + kind.skipped - 1) // kind.skipped
+    return count // kind.stride
 
 
 cdef inline double leaf_parity(const Moments* kind) noexcept nogil:

@@ -1,7 +1,6 @@
 """More rows of the side-by-side table: `resample` beside soxr."""
 
 import numpy as np
-import soxr
 
 import fastsinc
 
@@ -14,7 +13,14 @@ def beside_soxr(old, new, channels=1, dtype=float, band=None):
     frames = N // channels * min(old, new) // new
     y = noise(frames * channels).astype(dtype).reshape(-1, channels).squeeze()
     quality = "VHQ" if dtype is float else "HQ"
-    peer = {f"soxr {quality}": lambda: soxr.resample(y, old, new, quality)}
+
+    def by_soxr():
+        # The asv suite, which times only our side, does without it.
+        import soxr
+
+        return soxr.resample(y, old, new, quality)
+
+    peer = {f"soxr {quality}": by_soxr}
     return Race(lambda: fastsinc.resample(y, old, new, band=band, axis=0), peer)
 
 
