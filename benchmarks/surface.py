@@ -32,7 +32,9 @@ LAYOUTS = {
 
 
 def analytic(y, n, axis):
-    return lambda: fastsinc.analytic_signal(y, axis=axis), lambda: scipy.signal.hilbert(y, axis=axis)
+    return lambda: fastsinc.analytic_signal(y, axis=axis), lambda: scipy.signal.hilbert(
+        y, axis=axis
+    )
 
 
 def shift(y, n, axis, band=None):
@@ -91,7 +93,9 @@ def speed_up(family, n, channels, axis, dtype):
 
 def main():
     canvas = Figure(figsize=(11, 13), layout="constrained")
-    for axes, (title, family) in zip(canvas.subplots(4, 2, sharey=True).flat, FAMILIES.items(), strict=True):
+    for axes, (title, family) in zip(
+        canvas.subplots(4, 2, sharey=True).flat, FAMILIES.items(), strict=True
+    ):
         ratios = [[speed_up(family, n, *layout) for n in LENGTHS] for layout in LAYOUTS.values()]
         print(title, np.round(ratios, 2), sep="\n", flush=True)
         image = axes.imshow(ratios, "RdBu", LogNorm(1 / 8, 8), aspect="auto")

@@ -136,6 +136,30 @@ def series(y, x, nu=0, conjugate=False, dx=1.0, x0=0.0):
     return np.stack(values, axis=-1) * gain
 
 
+def resampled(y, entries, old, new):
+    """Entries of the defining sum of `resample`, for whole rates, along the last axis."""
+    step, k, values = max(old, new), np.arange(np.shape(y)[-1]), []
+    for j in entries:
+        numerators = int(j) * old - k * new
+        whole = (2 * numerators + step) // (2 * step)
+        weights = long_kernel(whole, (numerators - whole * step).astype(LONG) / step)
+        values.append(total(y * weights) * new / step)
+    return np.stack(values, axis=-1)
+
+
+def windowed_kernel(x, band, nu=0):
+    """The kernel of `band`, as the manual defines it."""
+    width = int(np.ceil(33 / (np.pi * (1 - band)) * (1 + min(nu, 6) / 20)))
+    shape = np.pi * (1 - band) * width
+
+    def kernel(t):
+        window = mpmath.hyp0f1(1, shape**2 * (1 - (t / width) ** 2) / 4)
+        return mpmath.sincpi(t) * window / mpmath.hyp0f1(1, shape**2 / 4)
+
+    with mpmath.workdps(30):
+        return np.array([float(mpmath.diff(kernel, t, nu)) if abs(t) <= width else 0.0 for t in x])
+
+
 def orbit(a, entries, t=0.0, power=0):
     """Entries of H^power exp(t H) a."""
     whole = round(t.real)

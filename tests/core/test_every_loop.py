@@ -15,7 +15,9 @@ from witnesses import LONG, Tones, assert_exact, long_kernel, orbit, samples, se
 
 pytestmark = pytest.mark.every_loop
 LENGTHS = pytest.mark.parametrize("n", [5, 70, 1500])
-ORDERS = pytest.mark.parametrize(("nu", "conjugate"), [(0, 0), (0, 1), (1, 0), (1, 1), (4, 0)])
+ORDERS = pytest.mark.parametrize(
+    ("nu", "conjugate"), [(0, 0), (0, 1), (1, 0), (1, 1), (2, 1), (4, 0)]
+)
 
 
 def tolerance(dtype):
@@ -110,13 +112,57 @@ def test_stamps_fills_and_baselines(n):
         fastsinc.derivative(np.r_[0, np.nan, y])
 
 
+@LENGTHS
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i2", "i4", "c16"])
+def test_many_channels(n, dtype, rng):
+    y, m = rng.uniform(-99, 99, (n, 26)).astype(dtype), spots(n, 1)
+    x, delays, rows = np.sort(rng.uniform(-2, n, 300)), np.arange(26) / 8, y.T[::25]
+    limits = (100 * np.pi, tolerance(dtype))
+    for given, axis in ((y, 0), (y.T.copy(), 1)):
+
+        def ends(result, axis=axis):
+            return np.moveaxis(result, axis, 1)[::25]
+
+        f = CardinalSeries(given, axis=axis)
+        assert_exact(ends(fastsinc.derivative(given, axis=axis))[:, m], series(rows, m, 1), *limits)
+        shifted = ends(fastsinc.shift(given, delays, axis=axis))[1, m]
+        assert_exact(shifted, series(rows[1], m - delays[25]), *limits)
+        assert_exact(ends(f(x))[:, ::150], series(rows, x[::150]), *limits)
+        assert_exact(ends(f(x, 3))[:, ::150] / 10, series(rows, x[::150], 3) / 10, *limits)
+
+
+def test_many_channels_in_a_band():
+    tones, k = Tones(0.4), np.arange(160.0)
+    y, x = np.repeat(tones(k)[:, None], 13, axis=1), np.arange(6.25, 153)
+    assert_exact(CardinalSeries(y, band=0.5, axis=0)(x)[:, -1], tones(x), 40, 1e-9)
+    for delays in (-0.25, np.full(13, -0.25)):
+        assert_exact(fastsinc.shift(y, delays, band=0.5, axis=0)[6:153, -1], tones(x), 40, 1e-9)
+
+
+@pytest.mark.parametrize("nu", [0, 1])
+def test_a_wide_window(nu):
+    tones, x = Tones(0.7), np.arange(100.25, 300, 0.5)
+    f = CardinalSeries(tones(np.arange(400.0)), band=0.7)
+    assert_exact(f(x, nu), tones(x, nu), 40 * np.pi**nu, 1e-13)
+
+
+def test_dense_points_in_single_precision():
+    y, x = samples("noise", 700).astype("f4"), np.arange(-9, 709, 0.375)
+    f = CardinalSeries(y)
+    assert_exact(f(x)[::301], series(y, x[::301]), 1, 2e-6)
+    assert_exact(f(300.5), series(y, [300.5])[0], 1, 2e-6)
+
+
 def test_integrals():
     t = np.arange(-700, 700) / 4
     f = CardinalSeries(np.exp(-(t**2)), 0.25, t[0])
+    assert_exact(f.integrate(0, 7), np.sqrt(np.pi) / 2)
     assert_exact(f.integrate([-np.inf, 0], 9), np.sqrt(np.pi) * np.array([1, 0.5]))
 
 
-@pytest.mark.parametrize(("old", "new"), [(4, 5), (5, 4), (40, 1)])
+@pytest.mark.parametrize(
+    ("old", "new"), [(4, 5), (5, 4), (1, 2), (2, 1), (3, 1), (40, 1), (5001, 4000)]
+)
 def test_rates(old, new):
     def packet(t):
         return np.exp(-(((t - 2000) / 250) ** 2))
@@ -126,6 +172,8 @@ def test_rates(old, new):
         assert_exact(
             result, packet(np.arange(len(result)) * old / new), 1, 1e-13 if band else 1e-14
         )
+    result = fastsinc.resample(packet(np.arange(4000)).astype("f4"), old, new)
+    assert_exact(result, packet(np.arange(len(result)) * old / new), 1, 2e-6)
 
 
 def test_bands():
@@ -184,6 +232,8 @@ def test_irregular_nodes(height):
     nodes = np.arange(400) + samples("noise", 400) / 8 + height
     x = np.array([-9e3, 180.5, 222.25])
     assert_exact(IrregularSeries(nodes, packet(nodes), 1, 0)(x), packet(x), 1, 1e-13)
+    channels = IrregularSeries(nodes, np.outer(np.arange(7), packet(nodes)))
+    assert_exact(channels(x)[-1], 6 * packet(x), 6, 1e-13)
 
 
 @pytest.mark.parametrize("power", [1, 2])

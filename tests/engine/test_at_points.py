@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import fastsinc
 from fastsinc import CardinalSeries
 from fastsinc._core import core
-from witnesses import KINDS, assert_exact, mp_kernel, samples, series
+from witnesses import KINDS, assert_exact, mp_kernel, samples, series, total, windowed_kernel
 
 CROSSOVERS = [core.direct_point_length, 128, 1 << 13, 1 << 14]
 LENGTHS = [1, 2, 3, 15, 16, 17, 33, *(n + d for n in CROSSOVERS for d in (0, 1)), 1000, 49999]
@@ -171,3 +171,35 @@ def test_any_grid(n, dx, x0, places, nu):
     y, x = samples("noise", n, n), x0 + dx * n * np.array(places)
     expected = series(y, x, nu, dx=dx, x0=x0)
     assert_exact(CardinalSeries(y, dx, x0)(x, nu), expected, abs(y).max() * (np.pi / abs(dx)) ** nu)
+
+
+@pytest.mark.parametrize("n", [97, 700, 40_000])
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("scale", [1, 2.0**-100, 2.0**100])
+def test_single_precision_at_every_point(n, kind, scale, rng):
+    y = (samples(kind, n) * scale).astype("f4")
+    x = np.sort(
+        np.r_[rng.uniform(-40, n + 40, 3 * n), np.arange(-3, 99, 0.5), 1e-30, 9.0 * n + 0.5]
+    )
+    values, expected = CardinalSeries(y)(x), CardinalSeries(y.astype(float))(x)
+    assert values.dtype == np.float32
+    assert_exact(values, expected, scale, 2e-6)
+    assert_exact(values[::n], series(y, x[::n]), scale, 2e-6)
+    assert_exact(CardinalSeries(y)(n / 3), series(y, [n / 3])[0], scale, 2e-6)
+    np.testing.assert_array_equal(values[np.isin(x, np.arange(-3, 97))], np.r_[0, 0, 0, y[:97]])
+
+
+@pytest.mark.parametrize("n", [50, 500])
+def test_points_a_hair_from_a_sample(n):
+    y, x = samples("noise", n), np.repeat([-1e-300, -1e-61, 5e-324, 1e-60, 1e-17], 3)
+    assert_exact(CardinalSeries(y)(x), np.full(len(x), y[0]), 1, 1e-15)
+
+
+@pytest.mark.parametrize("band", [0.66, 0.67, 0.8, 0.95])
+@pytest.mark.parametrize("nu", [0, 1, 2])
+def test_a_wide_window_is_the_same_kernel_for_dense_points(band, nu, rng):
+    y, x = samples("noise", 1500), np.sort(rng.integers(400 << 20, 1100 << 20, 2000)) / 2**20
+    f = CardinalSeries(np.array([y, samples("alternating", 1500)]), band=band)
+    values, k = f(x, nu), np.arange(1500)
+    assert_exact(values[0, 77], total(y * windowed_kernel(x[77] - k, band, nu)), np.pi**nu)
+    assert_exact(values[:, ::40], f(x[::40], nu), np.pi**nu)

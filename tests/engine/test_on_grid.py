@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import fastsinc
 from fastsinc import discrete
 from fastsinc._core import core
-from witnesses import KINDS, LONG, PI, assert_exact, orbit, samples, series, spots
+from witnesses import KINDS, LONG, PI, assert_exact, long_kernel, orbit, samples, series, spots
 
 CROSSOVERS = [core.direct_grid_length, 1 << 13, 1 << 14]
 LENGTHS = [1, 2, 31, 33, *(n + d for n in CROSSOVERS for d in (0, 1)), 1000, 49999, 300_001]
@@ -60,7 +60,7 @@ def test_a_delay_for_each_channel(n, rng):
         assert_exact(shifted[m, channel], series(y[:, channel], m - delay))
 
 
-@pytest.mark.parametrize("n", [385, 386, 447, 448, 449, 1023, 8191, 8257])
+@pytest.mark.parametrize("n", [193, 194, 385, 386, 447, 448, 449, 1023, 8191, 8257])
 @pytest.mark.parametrize("start", [0, 1, -63, 64])
 def test_a_kernel_that_vanishes_at_even_lags_at_every_entry(n, start):
     a = samples("noise", n, n)
@@ -154,3 +154,17 @@ def test_single_precision(kind, n, scale):
     for call, norm in calls:
         assert_exact(call(y), call(y.astype(float)), norm * scale, 2e-6)
     np.testing.assert_array_equal(fastsinc.shift(y, 2)[2:], y[:-2])
+
+
+@pytest.mark.parametrize("n", [193, 255, 1025, 8257])
+@pytest.mark.parametrize("t", [0.0, 0.5, -0.5, 1.5, 0.25, 2.0**-40])
+@pytest.mark.parametrize("power", [0, 1, 2])
+def test_kernels_with_and_without_a_mirror_at_every_entry(n, t, power):
+    a, lags = samples("noise", n, n), np.arange(1 - n, n)
+    taps = (1 - 2 * (lags % 2)) * long_kernel(lags, LONG(t), power)
+    expected = np.convolve(taps, a, "valid") if n < 2000 else None
+    result = discrete.hilbert_group(a, t, power=power)
+    if expected is None:
+        entries = np.r_[0:3, 4090:4100:3, n - 34, n - 1]
+        result, expected = result[entries], orbit(a, entries, t, power)
+    assert_exact(result, expected, np.pi**power)

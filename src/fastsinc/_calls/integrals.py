@@ -11,7 +11,8 @@ from .._arguments.coordinates import coordinates
 from .._arguments.grids import Grid, packed
 from .._arguments.samples import Samples
 from .._core import core
-from .._engine.at_points import AtPoints, KeptJob
+from .._engine.at_points import AtPoints
+from .._engine.job import KeptJob
 from .._kernels.sinc import SineIntegral
 from .._schedule import jobs, tasks
 from .._typing import Array, Floats

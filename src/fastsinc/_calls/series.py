@@ -9,7 +9,8 @@ from .. import _pickles
 from .._arguments import checks, coordinates, overlaps
 from .._arguments.grids import Grid
 from .._arguments.samples import samples_of
-from .._engine.at_points import AtPoints, KeptJob
+from .._engine.at_points import AtPoints
+from .._engine.job import KeptJob
 from .._kernels.split import Split
 from .._kernels.windowed import checked_band, sinc_within
 from .._schedule import jobs, tasks

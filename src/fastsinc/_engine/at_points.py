@@ -10,7 +10,7 @@ from .._arguments.samples import Samples
 from .._core import core
 from .._kernels.split import Split
 from .._typing import Array
-from . import ends, plans
+from . import plans
 from .job import Job
 
 
@@ -115,17 +115,3 @@ class AtPoints(Job):
         if grid and grid.stamps is not None and overlaps.overlaps(grid.stamps, out, "xp"):
             grid = grid._replace(stamps=grid.stamps.copy())
         return self.changed(points=overlaps.clear_of(self.points, out, "x"), grid=grid)
-
-
-class KeptJob:
-    """What a job on surveyed samples needs at any real points, so that a call at one is short."""
-
-    def __init__(self, job: AtPoints) -> None:
-        self.samples, self.dtype, self.gain = job.samples, job.dtype, job.gain
-        self.record, self.plan = job.record(), job.plan()
-        self.fit = ends.fitter(job.kernel, job.samples.length)
-
-    def steps(self, placing: core.Placing, count: int, result: Array, axis: int) -> core.Steps:
-        return core.Steps(
-            self.record, self.plan, result, axis, 0, count, self.gain, placing, None, self.fit
-        )

@@ -96,19 +96,30 @@ class Job:
         )
 
     def steps(
-        self, record: core.Record, result: Array | None = None, axis: int = 0, start: int = 0
+        self,
+        record: core.Record,
+        result: Array | None = None,
+        axis: int = 0,
+        start: int = 0,
+        plan: core.Plan | None = None,
     ) -> core.Steps:
         """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
-        plan, fit = self.plan(), ends.fitter(self.kernel, self.samples.length)
+        fit = ends.fitter(self.kernel, self.samples.length)
         return core.Steps(
-            record,
-            plan,
-            result,
-            axis,
-            start,
-            self.count,
-            self.gain,
-            self.placing(),
-            self.fills,
-            fit,
+            record, plan or self.plan(), result, axis, start, self.count, self.gain, self.placing(),
+            self.fills, fit,
+        )  # fmt: skip
+
+
+class KeptJob:
+    """What a job on surveyed samples needs at any points, made once so that a call is short."""
+
+    def __init__(self, job: Job) -> None:
+        self.samples, self.dtype, self.gain = job.samples, job.dtype, job.gain
+        self.record, self.plan = job.record(), job.plan()
+        self.fit = ends.fitter(job.kernel, job.samples.length)
+
+    def steps(self, placing: core.Placing, count: int, result: Array, axis: int) -> core.Steps:
+        return core.Steps(
+            self.record, self.plan, result, axis, 0, count, self.gain, placing, None, self.fit
         )

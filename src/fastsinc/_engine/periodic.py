@@ -147,8 +147,10 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
         -(-(leaves - 1) * period >> level) if order else (leaves * period >> level) - rates.radius
     )
     own, firsts = leaves[:-1, None, None], rates.kept_before(firsts)
-    # Spare columns repeat a leaf's last output.
-    places = np.minimum(first_columns[own] + np.arange(shape.columns), first_columns[own + 1] - 1)
+    # Spare columns repeat a leaf's last output. Another processor may have chosen the shape.
+    lanes = core.single_lanes if shape.has_floats else core.lanes
+    columns = np.arange(shape.columns + -shape.columns % lanes)
+    places = np.minimum(first_columns[own] + columns, first_columns[own + 1] - 1)
     outputs, samples = summed[places], rates.kept(firsts[own] + np.arange(shape.depth)[:, None])
     matrices = _near_weights(rates, outputs, samples)
     bases, transfers = [], None

@@ -132,7 +132,9 @@ def _smooth(kernel: Split, wave: int, x: Floats) -> Floats:
         return np.ascontiguousarray(kernel.smooth(Wave(wave), x), float)
 
 
-def _point_terms(kernel: Split, depth: int, single: bool) -> tuple[list[core.Basis], list[Any], Floats]:
+def _point_terms(
+    kernel: Split, depth: int, single: bool
+) -> tuple[list[core.Basis], list[Any], Floats]:
     """The bases, the terms as `core.PointPlan` takes them, and their series' denominator."""
     denominator = basis.series_matrices(POINT_LEAF, basis.SINGLE_ORDER if single else ORDER)[1]
     if near := kernel.unwindowed():
@@ -144,7 +146,10 @@ def _point_terms(kernel: Split, depth: int, single: bool) -> tuple[list[core.Bas
         return [basis.single_point_basis()], [(Wave.SINE, 0, transfers)], denominator
     # sin(pi (t - k)) is (-1)^k sin(pi t), and likewise the cosine.
     signs = [wave != Wave.LEVEL for wave in kernel.waves]
-    kinds, each = sorted(set(signs)), zip(kernel.waves, signs, point_transfers(kernel, depth), strict=True)
+    kinds, each = (
+        sorted(set(signs)),
+        zip(kernel.waves, signs, point_transfers(kernel, depth), strict=True),
+    )
     terms = [
         (wave, kinds.index(sign), basis.folded_transfers(matrices, sign, kernel.parity_of(wave)))
         for wave, sign, matrices in each

@@ -151,7 +151,7 @@ class Product:
         signs = 1 - 2 * (self._excess(stretch.first + 2, stretch.stop + 1)[:, 0] & 1)
         ratio = clouds.joined(above) / clouds.joined(below)
         ratio *= np.repeat(signs, np.diff(targets.starts(stretch.first, stretch.stop)))
-        return np.asarray(ratio * np.exp(targets.series_values(stretch, series[None])))[0]
+        return np.asarray(ratio[0] * np.exp(targets.series_values(stretch, series[None])[0]))
 
     def _fill(self, values: Array, targets: Cloud, stretch: Stretch, series: Array) -> None:
         """Set a stretch's values, given its `_logarithm`."""

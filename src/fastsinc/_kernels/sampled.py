@@ -1,5 +1,6 @@
 """Kernels on the integers, made by sampling a kernel on the line."""
 
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from .._typing import Array, Floats
 from .split import Split
 
 _HUGE = 1 << 1023
+_FARTHEST = sys.float_info.max
 
 
 class Members(NamedTuple):
@@ -37,25 +39,29 @@ class Members(NamedTuple):
     def at(cls, cells: Floats, fractions: Floats) -> "Members":
         """Those that advance a record by these positions."""
         if len(cells) == 1:
-            cell, fraction = min(max(cells.item(), -1e308), 1e308), fractions.item()
+            cell, fraction = min(max(cells.item(), -_FARTHEST), _FARTHEST), fractions.item()
             return cls(int(cell) + round(fraction), fraction - round(fraction))
         if abs(cells).max(initial=0) < 2**52:
             return cls(cells, fractions, number=len(cells))
         # Out here a cell is even, and the fraction carries the parity.
         carries = fractions.round()
-        return cls.of(len(cells), cells.clip(-1e308, 1e308), fractions - carries).moved(carries)
+        return cls.of(len(cells), cells.clip(-_FARTHEST, _FARTHEST), fractions - carries).moved(
+            carries
+        )
 
     def chosen(self, numbers: Array) -> "Members":
         if self.number == 1:
             return self
-        return self.of(len(numbers), *(f[numbers] if isinstance(f, np.ndarray) else f for f in self[:-1]))
+        return self.of(
+            len(numbers), *(f[numbers] if isinstance(f, np.ndarray) else f for f in self[:-1])
+        )
 
     def moved(self, steps: Any) -> "Members":
         """With whole steps added to the starts, exactly."""
         if self.number == 1:
             return self._replace(start=self.start + steps)
         terms = (self.start, steps)
-        if max(np.abs(each).max(initial=0) for each in map(np.asarray, terms)) >= 2**52:
+        if any(np.any(abs(each) >= 2**52) for each in terms):
             terms = (np.frompyfunc(int, 1, 1)(self.start), np.frompyfunc(int, 1, 1)(steps))
         return self._replace(start=terms[0] + terms[1])
 
@@ -93,8 +99,8 @@ class Sampled(NamedTuple):
         offset = start - near
         is_long = offset.dtype == object if isinstance(offset, np.ndarray) else abs(offset) > _HUGE
         size = np.clip(np.asarray(offset, object), -_HUGE, _HUGE) if is_long else offset
-        columns = (near, size, offset % 2, fraction.real, fraction.imag, gain)
-        columns += (weight.real, weight.imag, diagonal.real, diagonal.imag)
+        columns = [near, size, offset % 2, fraction.real, fraction.imag, gain]
+        columns += [weight.real, weight.imag, diagonal.real, diagonal.imag]
         if number == 1:
             return np.array([columns], float)
         rows = np.empty((number, len(columns)))

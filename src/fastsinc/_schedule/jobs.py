@@ -8,8 +8,7 @@ from .._arguments import checks, overlaps, results
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples
 from .._core import core
-from .._engine.at_points import KeptJob
-from .._engine.job import Job
+from .._engine.job import Job, KeptJob
 from .._typing import Array
 from . import tasks
 

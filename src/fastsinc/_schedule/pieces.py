@@ -168,7 +168,9 @@ class Pieces(NamedTuple):
         """Some entries, or those at packed points, from the samples from `first` on."""
         job = self.job if points is None else self.job.at(points, True)
         record, axis = self._record(first, parts, adjustments), job.samples.axis
-        record.pyramids.update(job.steps(record).new_pyramids(reach))
+        # Pyramids belong to one plan's bases, and a cache may give another plan each time.
+        plan = job.plan()
+        record.pyramids.update(job.steps(record, plan=plan).new_pyramids(reach))
         for pyramid, levels in zip(record.pyramids.values(), clipped, strict=True):
             for source, target in zip(levels, pyramid.levels(), strict=True):
                 _copy_common(source, target)
@@ -176,5 +178,5 @@ class Pieces(NamedTuple):
         shape[axis] = len(entries if points is None else points)
         result = np.empty(shape, job.dtype)
         if result.size:
-            drive(job.steps(record, result, axis, entries.start), job.samples, self.workers)
+            drive(job.steps(record, result, axis, entries.start, plan), job.samples, self.workers)
         return result

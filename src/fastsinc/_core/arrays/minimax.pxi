@@ -41,7 +41,8 @@ def flattest(u, e, double limit):
     cdef const double* places = doubles_of(u)
     cdef const double* offsets = doubles_of(e)
     cdef Index count = extent_of(u, 0), tops, bottoms
-    cdef double low = -limit, high = limit, slope = 0, top = 0, bottom = 0, at_top = 0, at_bottom = 0
+    cdef double low = -limit, high = limit, slope = 0, top = 0, bottom = 0
+    cdef double at_top = 0, at_bottom = 0
     room = new_rows(2, 2 * count)
     cdef double* upper = doubles_of(room)
     cdef double* lower = upper + 2 * count

@@ -1,7 +1,7 @@
 # Integrals of the cardinal series. The kernel's sums at the limits lack a step for each sample
 # between them; those add up here, with the baseline's integral.
 
-from libc.math cimport fabs, frexp
+from libc.math cimport frexp
 
 
 cdef struct Running:
@@ -65,6 +65,10 @@ cdef inline Index clipped_cell(const Samples* record, double cell) noexcept nogi
     return <Index>min(cell, <double>record.length) if cell > 0 else 0
 
 
+cdef inline bint is_long(const Samples* record, Index start, Index stop) noexcept nogil:
+    return max(start - stop, stop - start) > summed_block(record.length)
+
+
 cdef double steps_between(const Samples* record, Index line, const double* sums, Running* totals,
                           double lower, double upper) noexcept nogil:
     """The sum of the samples from one cell to another, those two halved."""
@@ -76,7 +80,7 @@ cdef double steps_between(const Samples* record, Index line, const double* sums,
     if 0 <= upper < record.length:
         read_line(record, line, stop, stop + 1, ends + 1)
     cdef double halves = (ends[1] - ends[0]) / 2
-    if max(start, stop) - direct.stop <= summed_block(record.length):
+    if not is_long(record, start, stop):
         run_on(&direct, record, line, max(start, stop))
         return ((direct.high + halves) + direct.low if start < stop
                 else (halves - direct.high) - direct.low)
@@ -104,6 +108,7 @@ def add_up_integrals(Record record, Placing limits, ripples, gain, shifts, resul
     cdef const Samples* samples = &record.samples
     cdef const double* sums = doubles_of(record.running_sums)
     cdef const double* waves = doubles_of(ripples)
+    cdef const double* at_lower
     cdef const Index* exponents = indices_of(shifts)
     cdef Index line, i, count, total = extent_of(ripples, 1) // 2, stop = min(start + size, total)
     cdef double[5][BATCH + PAD] rows
@@ -120,16 +125,17 @@ def add_up_integrals(Record record, Placing limits, ripples, gain, shifts, resul
             lower = locate(&limits.positions, start, count, rows[0], rows[1])
             upper = locate(&limits.positions, total + start, count, rows[2], rows[3])
             for i in range(count if sums == NULL else 0):
-                if (fabs(clipped_cell(samples, upper.cells[i]) - clipped_cell(samples, lower.cells[i]))
-                        > summed_block(samples.length)):
+                if is_long(samples, clipped_cell(samples, lower.cells[i]),
+                           clipped_cell(samples, upper.cells[i])):
                     with gil:
                         return False
             for line in range(samples.source.lines):
                 adjustment = adjustment_of(samples, line)
+                at_lower = waves + 2 * line * total + start
                 totals[0].stop = totals[1].stop = -1
                 for i in range(count):
                     rows[4][i] = (
-                        (waves[(2 * line + 1) * total + start + i] - waves[2 * line * total + start + i])
+                        (at_lower[total + i] - at_lower[i])
                         + steps_between(samples, line, sums, totals, lower.cells[i], upper.cells[i])
                         + baseline_integral(adjustment.trend, lower, upper, i))
                 frexp(adjustment.scale, &own.exponent)

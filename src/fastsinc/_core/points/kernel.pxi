@@ -94,7 +94,8 @@ cdef struct Placed:
 
 cdef void write_line(const Placed* placed, Index line, Index start, double* values) noexcept nogil:
     cdef Points points = placed.points
-    cdef Restoring by = restoring(placed.job, line, (<const PointMethod*>placed.job.method).order, 1)
+    cdef const PointMethod* kernel = <const PointMethod*>placed.job.method
+    cdef Restoring by = restoring(placed.job, line, kernel.order, 1)
     cdef Index i = 0
     cdef vec position = splat(0)
     while i < points.count and not is_nil(by.trend):

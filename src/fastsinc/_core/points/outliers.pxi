@@ -125,8 +125,9 @@ cdef int finish_outliers(const Job* job, Tile tile, Points points) noexcept nogi
         while i < points.count and status == OK and not arena.failed:
             count = 0
             while i < points.count and count < most:
-                if not within(&job.reach, points.cells[i]) and (not shared or right == is_nearer_right(
-                        job.record, points.cells[i] + points.fractions[i])):
+                if not within(&job.reach, points.cells[i]) and (
+                        not shared or right == is_nearer_right(
+                            job.record, points.cells[i] + points.fractions[i])):
                     cells[count], fractions[count] = points.cells[i], points.fractions[i]
                     order[count] = i
                     count += 1

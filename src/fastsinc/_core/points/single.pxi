@@ -62,16 +62,16 @@ cdef void narrow_points(SingleBatch* batch, const PointMethod* kernel, Points po
 cdef void narrow_leaves(SingleBatch* batch, const double* samples, const double* series,
                         Index count) noexcept nogil:
     """The samples of `count` cells, with a leaf more on either side, and their series."""
-    cdef float[CAUCHY_BATCH + 2 * POINT_LEAF] alternated
+    cdef float[CAUCHY_BATCH + 2 * POINT_LEAF] terms
     cdef float two = 2, four = 4
     cdef Index k, leaf
     for leaf in range(count // POINT_LEAF + 2):
         for k in range(POINT_LEAF):
-            alternated[leaf * POINT_LEAF + k] = <float>(samples[(leaf - 1) * POINT_LEAF + k] * SIGNS[k])
+            terms[leaf * POINT_LEAF + k] = <float>(samples[(leaf - 1) * POINT_LEAF + k] * SIGNS[k])
     for k in range(count):
-        batch.constant[k] = -four * alternated[k + POINT_LEAF]
-        batch.linear[k] = two * (alternated[k + 2 * POINT_LEAF] - alternated[k])
-        batch.quadratic[k] = (alternated[k + 2 * POINT_LEAF] + alternated[k]) + alternated[k + POINT_LEAF]
+        batch.constant[k] = -four * terms[k + POINT_LEAF]
+        batch.linear[k] = two * (terms[k + 2 * POINT_LEAF] - terms[k])
+        batch.quadratic[k] = (terms[k + 2 * POINT_LEAF] + terms[k]) + terms[k + POINT_LEAF]
         batch.series[k] = <float>(series[k] * (8 * M_PI))
 
 
@@ -100,7 +100,8 @@ cdef inline Fraction32 four_triples32(const SingleBatch* batch, Index k, vec32 c
                                       int j) noexcept nogil:
     return plus32(
         plus32(triple32(batch, k, cell, fraction, j), triple32(batch, k, cell, fraction, j + 1)),
-        plus32(triple32(batch, k, cell, fraction, j + 2), triple32(batch, k, cell, fraction, j + 3)))
+        plus32(triple32(batch, k, cell, fraction, j + 2),
+               triple32(batch, k, cell, fraction, j + 3)))
 
 
 cdef inline void sum_single_leaf(SingleBatch* batch, Index k, Index i) noexcept nogil:
@@ -109,7 +110,8 @@ cdef inline void sum_single_leaf(SingleBatch* batch, Index k, Index i) noexcept 
     cdef vec32 x = (cell - splat32(7.5 / 8)) + fraction, current = splat32(0), previous = current
     cdef int degree
     for degree in range(SINGLE_ORDER - 1, -1, -1):
-        current, previous = muladd32(x + x, current, splat32(batch.series[k + degree]) - previous), current
+        previous = splat32(batch.series[k + degree]) - previous
+        current, previous = muladd32(x + x, current, previous), current
     cdef Fraction32 near = four_triples32(batch, k, cell, fraction, 0)
     near = plus32(near, four_triples32(batch, k, cell, fraction, 4))
     cdef Fraction32 later = four_triples32(batch, k, cell, fraction, 8)

@@ -195,14 +195,16 @@ cdef int finish_stretch(PointTask* task, Placed placed, Index start) noexcept no
     while line < task.tile.stop_line:
         if alone:
             for i in range(count):
-                task.values[i] = lone_sum(task.job, line, some_of(placed.points, i, 1), task.samples)
+                task.values[i] = lone_sum(task.job, line, some_of(placed.points, i, 1),
+                                          task.samples)
         elif task.shares:
             lines = min(task.tile.stop_line - line, <Index>PANEL_LINES)
             sum_shared(task, line, lines, &stretch, stride)
         else:
             sum_stretch(task, line, &stretch)
         write_points(&placed, Tile(line, line + lines, start, 0), task.values, stride)
-        if heed(task.job.host, &task.work, lines * (stretch.high - stretch.low + count * task.cost)):
+        if heed(task.job.host, &task.work,
+                lines * (stretch.high - stretch.low + count * task.cost)):
             return RAISED
         line += lines
     return OK

@@ -22,8 +22,8 @@ cdef int summarize(const Samples* record, Tree** trees, int count, Tile tile,
                    Findings* findings) noexcept nogil:
     """Fill the trees' blocks from a block's edge on, and findings[line] unless that is NULL."""
     cdef Index block = block_size(trees[0]) if count else 1
-    cdef Index least = 12 * trees[0].kind.period if count else 0
-    cdef Index size = round_up(min(max(<Index>SUMMARY_WINDOW, least), tile.stop - tile.start), block)
+    cdef Index least = max(<Index>SUMMARY_WINDOW, 12 * trees[0].kind.period if count else 0)
+    cdef Index size = round_up(min(least, tile.stop - tile.start), block)
     cdef Index stride = row_stride_for(size), line
     cdef Index height = ABREAST if goes_abreast(&record.source, tile) else 1
     cdef const double* samples

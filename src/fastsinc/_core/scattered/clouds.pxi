@@ -26,7 +26,7 @@ cdef struct Places:
 
 
 cdef class Leaves:
-    """The leaves first..stop-1 of points that are sorted by leaf, whose `starts` begin at `held`."""
+    """The leaves first..stop-1 of sorted points, whose `starts` begin at the leaf `held`."""
 
     cdef Cloud cloud
     cdef object owners

@@ -83,7 +83,8 @@ cdef inline void add_on_axis(NearSums near, const double* charges, int power,
         while i < near.targets.starts[leaf + 1]:
             count = near.targets.starts[leaf + 1] - i
             for v in range(2):
-                z[v], totals[v] = places_from(&near.targets, i + v * LANES, count - v * LANES), splat(0)
+                z[v] = places_from(&near.targets, i + v * LANES, count - v * LANES)
+                totals[v] = splat(0)
             add_sources(&near, charges, own.first, own.low, z, i, count, power, False, totals)
             add_sources(&near, charges, own.high, own.last, z, i, count, power, False, totals)
             add_sources(&near, charges, own.low, own.high, z, i, count, power, True, totals)
@@ -114,7 +115,8 @@ cdef void add_shared(NearSums near, const double* charges, Index stride, Index l
                       where(apart, splat(1) / (d * d if near.power == 2 else d), splat(0)))
             i += LANES
         put_products(&near.targets, leaf,
-                     factor(charges + first, stride, weights, MOST_IN_LEAF, last - first), lines, out)
+                     factor(charges + first, stride, weights, MOST_IN_LEAF, last - first), lines,
+                     out)
 
 
 def near_sums(Leaves sources, charges, Leaves targets, double radius, hits, int power, out):

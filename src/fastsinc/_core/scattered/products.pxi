@@ -31,7 +31,8 @@ cdef inline bint is_whole_lattice(const Cloud* cloud, Index leaf, Index leaves) 
             and cloud.starts[leaf + leaves] - cloud.starts[leaf] == leaves * cloud.width)
 
 
-cdef inline void times_sine(const Places* z, double first, double count, vec* values) noexcept nogil:
+cdef inline void times_sine(const Places* z, double first, double count,
+                            vec* values) noexcept nogil:
     """Multiply by sin(pi (z + first))/pi, or by its slope at the zeros 0..count-1."""
     cdef vec[4] squares, central
     cdef vec is_replaced
@@ -40,8 +41,8 @@ cdef inline void times_sine(const Places* z, double first, double count, vec* va
         squares[v] = z[v].fraction * z[v].fraction
     horner_each(SINC_SERIES, HALF_TERMS, squares, central)
     for v in range(CHAINS):
-        is_replaced = where(less(magnitude(z[v].cell - (count - 1) / 2), splat(count / 2)), splat(1),
-                            splat(0))
+        is_replaced = where(less(magnitude(z[v].cell - (count - 1) / 2), splat(count / 2)),
+                            splat(1), splat(0))
         values[v] = values[v] * alternation(z[v].cell + first) * where(
             equal(z[v].fraction, splat(0)), is_replaced, z[v].fraction * central[v])
 
@@ -103,6 +104,7 @@ def complex_products(Leaves sources, Leaves targets, out):
                 z, total = places_from(&own, i, stop - i), pair(splat(1), splat(0))
                 for k in range(near.starts[leaf], near.starts[leaf + 3]):
                     d = away_from(&near, k, z, True)
-                    total = times(total, pair(where(equal(size_of(d), splat(0)), splat(1), d.re), d.im))
+                    d.re = where(equal(size_of(d), splat(0)), splat(1), d.re)
+                    total = times(total, d)
                 put_complex(&own, values, i, stop - i, total)
                 i += LANES

@@ -172,7 +172,8 @@ cdef void evaluate_off_axis(const Cloud* cloud, const double* series, double* ou
                 previous.re = previous.re - series[leaf * CHEBYSHEV_TERMS + n]
                 current, previous = recur(twice, current, previous), current
             previous.re = previous.re - series[leaf * CHEBYSHEV_TERMS]
-            put_complex(cloud, out, i, stop - i, recur(scaled(twice, splat(0.5)), current, previous))
+            put_complex(cloud, out, i, stop - i,
+                        recur(scaled(twice, splat(0.5)), current, previous))
             i += LANES
 
 
