@@ -37,7 +37,7 @@ class BuildCores(build_ext):
     def common_flags(self):
         if self.compiler.compiler_type != "msvc":
             # There GCC would move loads ahead until the tiles' sums no longer fit the registers.
-            hoists = self.holds("defined(__aarch64__) && !defined(__clang__)")
+            hoists = not self.holds("!defined(__aarch64__) || defined(__clang__)")
             return GNU_FLAGS + ["-fno-schedule-insns"] * hoists
         if self.holds("defined(__clang__)"):
             return [f"/clang:{flag}" for flag in GNU_FLAGS]

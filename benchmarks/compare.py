@@ -19,7 +19,7 @@ def main(words):
     print("|---|--:|---|--:|--:|--:|")
     for name, (goal, make) in rows(words).items():
         race = make()
-        times = interleaved({"ours": race.ours, **race.peers})
+        times = interleaved({"ours": race.ours, **race.peers}, 3)
         ours = times.pop("ours")
         peer = min(times, key=times.get)
         ratio = times[peer] / ours

@@ -6,7 +6,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from ._core import core as _core
-from ._engine import plans as _plans
+from ._engine import grid_plans as _grid_plans, point_plans as _point_plans
 from ._kernels import sampled as _sampled, sinc as _sinc
 
 include "_core/driver/exports.pxi"
@@ -15,8 +15,9 @@ include "_core/driver/exports.pxi"
 cdef int SIZE = 44
 cdef long long LONGEST = (<long long>1) << SIZE
 cdef object plans = (
-    _plans.grid_plan((_sampled.Sampled(_sinc.SincFamily(1), alternate=True),), SIZE + 2, False),
-    _plans.point_plan(_sinc.SINC, SIZE // 4),
+    _grid_plans.grid_plan((_sampled.Sampled(_sinc.SincFamily(1), alternate=True),), SIZE + 2,
+                          False),
+    _point_plans.point_plan(_sinc.SINC, SIZE // 4),
 )
 cdef Exports tuned = (<Exports*>PyCapsule_GetPointer(_core.exports(*plans), "fastsinc.exports"))[0]
 

@@ -189,6 +189,16 @@ def test_single_precision_at_every_point(n, kind, scale, rng):
     np.testing.assert_array_equal(values[np.isin(x, np.arange(-3, 97))], np.r_[0, 0, 0, y[:97]])
 
 
+def test_single_precision_far_from_huge_samples():
+    y, x = samples("noise", 40_000).astype("f4"), np.arange(30_000.25, 31_000)
+    y[:2000] = 3e38 * samples("alternating", 2000)
+    exact = y.astype(float)
+    assert_exact(CardinalSeries(y)(x), CardinalSeries(exact)(x), 1e38, 2e-6)
+    with np.errstate(over="ignore"):
+        for call in (lambda a: fastsinc.resample(a, 2, 3), lambda a: fastsinc.shift(a, 0.25)):
+            assert_exact(call(y)[9000:], call(exact)[9000:], 1e38, 2e-6)
+
+
 @pytest.mark.parametrize("n", [50, 500])
 def test_points_a_hair_from_a_sample(n):
     y, x = samples("noise", n), np.repeat([-1e-300, -1e-61, 5e-324, 1e-60, 1e-17], 3)

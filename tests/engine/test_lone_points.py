@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import scipy.special
 
 from fastsinc import CardinalSeries, kernels
 from witnesses import KINDS, LONG, assert_exact, samples, series, total
@@ -48,8 +49,6 @@ def test_a_second_call_is_as_the_first(y, x):
 @pytest.mark.parametrize("width", [0, 1, 63, 64, 65, 128, 4000])
 def test_integrals_on_both_sides_of_the_running_sums(kind, width):
     """Between samples, the odd Si(pi k)/pi weighs each by its distances to the limits."""
-    import scipy.special
-
     y = samples(kind, 5000)
     k = np.arange(5000)
     for a in (-30, 640, 4990 - width):

@@ -10,7 +10,7 @@ from .._arguments.samples import Samples
 from .._core import core
 from .._kernels.split import Split
 from .._typing import Array
-from . import plans
+from . import point_plans
 from .job import Job
 
 
@@ -50,8 +50,10 @@ class AtPoints(Job):
 
     def plan(self) -> core.Plan:
         if self.off_axis:
-            return plans.off_axis_plan(self.kernel)
-        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2, self.is_single)
+            return point_plans.off_axis_plan(self.kernel)
+        return point_plans.point_plan(
+            self.kernel, self.samples.length.bit_length() >> 2, self.is_single
+        )
 
     def placing(self) -> core.Placing:
         points = self.points if len(self.shape) == 1 else self.points.reshape(-1)

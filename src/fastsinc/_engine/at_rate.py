@@ -8,7 +8,7 @@ from .._arguments.samples import Samples
 from .._core import core
 from .._kernels.sinc import SINC
 from .._kernels.split import Split
-from . import periodic, plans
+from . import periodic, point_plans, tables
 from .job import Job
 
 if TYPE_CHECKING:
@@ -54,7 +54,9 @@ class AtRate(Job):
         return self._plan_for_any_ratio()
 
     def _plan_for_any_ratio(self) -> core.Plan:
-        return plans.point_plan(self.kernel, self.samples.length.bit_length() >> 2, self.is_single)
+        return point_plans.point_plan(
+            self.kernel, self.samples.length.bit_length() >> 2, self.is_single
+        )
 
     def placing(self) -> core.Placing:
         return Grid.exactly(0, self.ratio).placing(None)
@@ -71,7 +73,7 @@ class Decimation(AtRate):
     is_stretched = True
 
     def _plan_for_any_ratio(self) -> core.Plan:
-        return core.DecimationPlan(plans.weight_table(self.kernel), float(self.ratio))
+        return core.DecimationPlan(tables.weight_table(self.kernel), float(self.ratio))
 
     def placing(self) -> core.Placing:
         return Grid.exactly(0, 1 / self.ratio).placing(None)

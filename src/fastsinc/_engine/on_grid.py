@@ -9,7 +9,7 @@ from .._arguments.samples import Samples
 from .._core import core
 from .._kernels.sampled import Sampled
 from .._typing import Array
-from . import plans
+from . import grid_plans
 from .job import Job
 
 
@@ -33,13 +33,13 @@ class OnGrid(Job):
             self.dtype = np.promote_types(self.dtype, np.complex64)
 
     def plan(self) -> core.Plan:
-        make = plans.grid_plan if self.by_channel else plans.shared_grid_plan
+        make = grid_plans.grid_plan if self.by_channel else grid_plans.shared_grid_plan
         return make(self.sums, self.size, self.is_single)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         if self.kernel.waves and self.samples.length <= core.direct_grid_length:
             return 0, self.samples.length
-        starts = np.hstack([each.starts(plans.start_limit(self.size)) for each in self.sums])
+        starts = np.hstack([each.starts(grid_plans.start_limit(self.size)) for each in self.sums])
         return super().reads(start + int(starts.min()), stop + int(starts.max()))
 
     def for_channels(self, chosen: Array, total: int) -> Self:

@@ -11,7 +11,7 @@ from .._kernels import basis
 from .._kernels.basis import aligned
 from .._kernels.split import Split
 from .._typing import Array, Floats
-from . import plans
+from . import point_plans, tables
 
 _LONGEST_PERIOD = 4096
 # The matrices of a period must stay in a cache.
@@ -117,7 +117,7 @@ def _near_weights(rates: Rates, outputs: Array, samples: Array) -> Floats:
     part, whole = _split(numerators, step)
     if kernel.waves:
         return np.asarray(kernel.values(part, whole) * (rates.outputs / step))
-    table = plans.tabulated_values(kernel, _split(np.arange(step), step)[0])
+    table = tables.tabulated_values(kernel, _split(np.arange(step), step)[0])
     taps = np.clip(kernel.reach - whole.astype(int), 0, 2 * kernel.reach)
     inside = np.abs(whole) <= kernel.reach
     return np.asarray(table[numerators % step, taps] * inside * (rates.outputs / step))
@@ -174,5 +174,5 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
         aligned(matrices),
         aligned(matrices, np.float32) if shape.has_floats else None,
         transfers,
-        None if rates.kernel.band is None else plans.point_plan(rates.kernel, 0),
+        None if rates.kernel.band is None else point_plans.point_plan(rates.kernel, 0),
     )

@@ -44,17 +44,14 @@ class Members(NamedTuple):
         if abs(cells).max(initial=0) < 2**52:
             return cls(cells, fractions, number=len(cells))
         # Out here a cell is even, and the fraction carries the parity.
-        carries = fractions.round()
-        return cls.of(len(cells), cells.clip(-_FARTHEST, _FARTHEST), fractions - carries).moved(
-            carries
-        )
+        cells, carries = cells.clip(-_FARTHEST, _FARTHEST), fractions.round()
+        return cls(cells, fractions - carries, number=len(cells)).moved(carries)
 
     def chosen(self, numbers: Array) -> "Members":
         if self.number == 1:
             return self
-        return self.of(
-            len(numbers), *(f[numbers] if isinstance(f, np.ndarray) else f for f in self[:-1])
-        )
+        fields = (each[numbers] if isinstance(each, np.ndarray) else each for each in self[:-1])
+        return self.of(len(numbers), *fields)
 
     def moved(self, steps: Any) -> "Members":
         """With whole steps added to the starts, exactly."""
@@ -85,7 +82,7 @@ class Sampled(NamedTuple):
 
     @property
     def interpolates(self) -> bool:
-        """Whether a member of no fraction, weight or gain only moves the samples."""
+        """Whether a member that has only a start merely moves the samples."""
         return self.kernel.interpolates and not (self.alternate or self.imaginary or self.side)
 
     def starts(self, limit: int) -> Any:

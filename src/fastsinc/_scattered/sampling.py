@@ -7,7 +7,7 @@ import numpy as np
 from .._arguments.grids import packed
 from .._arguments.samples import Samples
 from .._core import core
-from .._engine import plans
+from .._engine import point_plans, tables
 from .._engine.at_points import AtPoints
 from .._kernels import basis
 from .._kernels.basis import POINT_LEAF
@@ -25,7 +25,7 @@ _MARGIN = 3 * POINT_LEAF
 
 @functools.lru_cache(maxsize=8)
 def _mirrored_transfers(kernel: Split, depth: int) -> list[basis.Transfers]:
-    terms = zip(plans.point_transfers(kernel, depth, -1), kernel.waves, strict=True)
+    terms = zip(point_plans.point_transfers(kernel, depth, -1), kernel.waves, strict=True)
     return [basis.transfers_for(matrices, kernel.parity_of(wave)) for matrices, wave in terms]
 
 
@@ -101,7 +101,7 @@ class Sampling:
         tasks.run(task, self.grid.stretches(), self.workers)
 
     def _add_tabulated(self, values: Floats, result: Floats) -> None:
-        table, near = plans.weight_table(self.kernel), self.near
+        table, near = tables.weight_table(self.kernel), self.near
 
         def task(stretch: Stretch) -> None:
             own = near.stretch(stretch.first - 1, stretch.stop + 1).points

@@ -61,7 +61,8 @@ cdef inline bint only_moves(const GridTask* task) noexcept nogil:
     """Tell whether the member's entries within the record are its samples."""
     cdef const Member* member = task.member
     return (task.round.interpolates and member.offset == 0 and member.fraction == 0
-            and member.height == 0 and member.gain == 1)
+            and member.height == 0 and member.gain == member.weight[0] == 1
+            and member.weight[1] == member.diagonal[0] == member.diagonal[1] == 0)
 
 
 cdef inline bint is_copy(const GridTask* task, Tile tile) noexcept nogil:

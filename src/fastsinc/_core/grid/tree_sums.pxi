@@ -74,7 +74,7 @@ cdef void sum_leaves_of(GridTask* task, const Matrices* matrices, Index line, in
     samples += (first_leaf - 1) * GRID_LEAF - low // stride
     if near.parity:
         sum_mirrored_leaves(near, far, fields, terms, samples, leaves, out)
-    elif near.lags32 != NULL and fits_single(samples, (leaves + 2) * GRID_LEAF):
+    elif near.lags32 != NULL and fits_single(samples, (leaves + 2) * GRID_LEAF, NULL, 0):
         multiply(out, GRID_LEAF, leaves, GRID_LEAF, &factors[1], terms)
         add_near_field32(out, samples, leaves, near.lags32)
     else:

@@ -48,8 +48,11 @@ cdef struct PeriodicTask:
 
 
 cdef inline Index periods_at_a_time(const Job* job, Index block) noexcept nogil:
-    cdef Index period = (<const PeriodicMethod*>job.method).period
-    return round_up(max(<Index>PERIODIC_WINDOW, LEAST_PERIODS * period, 8 * block), block) // period
+    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+    cdef Index samples = max(<Index>PERIODIC_WINDOW, LEAST_PERIODS * plan.period, 8 * block)
+    # At a steep rise even a few blocks have too many outputs.
+    return min(round_up(samples, block) // plan.period,
+               max(TASK_SIZE // plan.outputs, <Index>LEAST_PERIODS))
 
 
 cdef inline Index periodic_block(const Job* job) noexcept nogil:
@@ -184,7 +187,8 @@ cdef void sum_periods(PeriodicTask* task, Index line, Index first, Index stop) n
         fields = descend(&task.window, tree, line, plan.transfers, job.depth, first * plan.leaves,
                          stop * plan.leaves)
         negate_odd_periods(tree.kind, fields, first, stop)
-    if plan.matrices32 != NULL and fits_single(own, own_count(tree.kind, high - low)):
+    if plan.matrices32 != NULL and fits_single(own, own_count(tree.kind, high - low), fields,
+                                               (stop - first) * plan.leaves * SINGLE_ORDER):
         multiply_leaves32(task, own + own_before, fields, stop - first)
         spell_out(task, <const float*>task.sums, samples + before, stop - first)
     else:

@@ -88,7 +88,7 @@ cdef void sum_terms(PointTask* task, Index line, const Stretch* stretch,
                     const double* samples) noexcept nogil:
     """Set `spare` to each term at the points, or for sinc `values` to the whole sums."""
     cdef const PointMethod* kernel = task.kernel
-    cdef Index stride = stretch.points.count + PAD
+    cdef Index stride = stretch.points.count + PAD, span = stretch.top - stretch.base
     cdef const double* near = samples + (stretch.base - stretch.low)
     cdef const double* series[MAX_TERMS]
     cdef int t, first = 0
@@ -97,8 +97,8 @@ cdef void sum_terms(PointTask* task, Index line, const Stretch* stretch,
                      else series_by_tree(task, line, stretch, samples, t))
         if not has_poles(kernel):
             far_field(kernel, stretch.points, stretch.base, series[t], task.spare + t * stride)
-        elif is_single(kernel) and fits_single(near - POINT_LEAF,
-                                               stretch.top - stretch.base + 2 * POINT_LEAF):
+        elif is_single(kernel) and fits_single(near - POINT_LEAF, span + 2 * POINT_LEAF, series[t],
+                                               span):
             single_sinc_field(kernel, stretch.points, stretch.base, series[t], near, task.values)
         elif is_cardinal(kernel):
             if line == task.tile.first_line or is_single(kernel):
@@ -110,8 +110,7 @@ cdef void sum_terms(PointTask* task, Index line, const Stretch* stretch,
                         series + first, near, task.spare + first * stride, stride)
             first = t + 1
         elif not is_local(kernel):
-            series[t] = <double*>memcpy(task.series, series[t],
-                                        (stretch.top - stretch.base) * sizeof(double))
+            series[t] = <double*>memcpy(task.series, series[t], span * sizeof(double))
 
 
 cdef void sum_stretch(PointTask* task, Index line, const Stretch* stretch) noexcept nogil:

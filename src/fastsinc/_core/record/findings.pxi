@@ -40,9 +40,11 @@ cdef inline double peak_of(const double* values, Index count) noexcept nogil:
     return lane_maximum(larger(even, odd))
 
 
-cdef bint fits_single(const double* samples, Index count) noexcept nogil:
-    """Tell whether no product with a near weight leaves the range of a float."""
-    return 2.0 ** -60 < peak_of(samples, count) < 2.0 ** 60
+cdef bint fits_single(const double* samples, Index count, const double* fields,
+                      Index field_count) noexcept nogil:
+    """Tell whether a near field, and the far fields that join it, keep to the range of a float."""
+    return (2.0 ** -60 < peak_of(samples, count) < 2.0 ** 60
+            and peak_of(fields, field_count) < 2.0 ** 60)
 
 
 cdef inline double scale_for(double peak) noexcept nogil:

@@ -61,6 +61,8 @@ def real_products(Leaves nodes, Leaves zeros, Leaves targets, series, sine, out)
     cdef Places[4] z
     cdef Index leaf, i, stop
     cdef int v
+    for v in range(CHAINS):
+        bottoms[v] = splat(1)
     with nogil:
         for leaf in range(own.count):
             i, stop = own.starts[leaf], own.starts[leaf + 1]

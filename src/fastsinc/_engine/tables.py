@@ -1,0 +1,42 @@
+"""A kernel's near weights as polynomials in a point's fraction, for `sums/tables.pxi`."""
+
+import functools
+
+import numpy as np
+
+from .._kernels.basis import aligned
+from .._kernels.split import Split
+from .._typing import Floats
+
+_TABLE_TERMS = 12
+_TABLE_GROUP = 8
+
+
+@functools.lru_cache(maxsize=32)
+def weight_table(kernel: Split) -> tuple[Floats, int, int]:
+    """The near weights, each tap as polynomials in the fraction; their reach; and their box."""
+    pieces, distances = kernel.pieces, kernel.reach - np.arange(2.0 * kernel.reach + 1)
+    # Nodes with few bits, so that the fractions are exact.
+    x = np.round(np.cos(np.pi * (np.arange(_TABLE_TERMS) + 0.5) / _TABLE_TERMS) * 2**20) / 2**20
+    fractions = (2 * np.arange(pieces)[:, None] + 1 - pieces + x) / (2 * pieces)
+    values = kernel.values(fractions.reshape(-1, 1), distances).reshape(pieces, _TABLE_TERMS, -1)
+    # The core wants a first and a last group.
+    spare = max(-values.shape[2] % _TABLE_GROUP, 2 * _TABLE_GROUP - values.shape[2])
+    values = np.pad(values, [(0, 0), (0, 0), (0, spare)])
+    # Fitting what is left after the middle value keeps the solver's rounding small.
+    middle = values[:, _TABLE_TERMS // 2, None]
+    table: Floats = np.linalg.solve(np.vander(x, increasing=True), values - middle).astype(float)
+    table[:, :1] += middle
+    weights = table.reshape(pieces, _TABLE_TERMS, -1, _TABLE_GROUP).transpose(0, 2, 1, 3)
+    return aligned(weights), kernel.reach, kernel.near_box if kernel.waves else 0
+
+
+def tabulated_values(kernel: Split, fractions: Floats) -> Floats:
+    """A local kernel at each fraction plus reach, reach - 1, ... -reach, from its table."""
+    table, pieces = weight_table(kernel)[0], kernel.pieces
+    own = np.minimum((fractions + 0.5) * pieces, pieces - 1).astype(int)
+    x = (fractions * (2 * pieces) - (2 * own + 1 - pieces))[:, None, None]
+    values = table[own, :, -1]
+    for power in range(_TABLE_TERMS - 2, -1, -1):
+        values = values * x + table[own, :, power]
+    return np.asarray(values.reshape(len(fractions), -1)[:, : 2 * kernel.reach + 1])
