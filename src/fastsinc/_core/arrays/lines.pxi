@@ -126,6 +126,14 @@ cdef inline const double* doubles_in_place(const Layout* layout, Index line,
     return <double*>address if is_plain and not (layout.swapped or <size_t>address % 8) else NULL
 
 
+cdef Upcoming memory_of(const Layout* layout, Index line, Index start, Index stop) noexcept nogil:
+    """That of some entries, as far as the array holds them; none if they lie far apart."""
+    start, stop = max(start, layout.first), min(stop, layout.stop)
+    if start >= stop or line >= layout.lines or not 0 < layout.step <= MAX_ITEM_SIZE:
+        return Upcoming(NULL, NULL)
+    return Upcoming(entry_address(layout, line, start), entry_address(layout, line, stop - 1))
+
+
 cdef inline void native_item(const Layout* layout, const char* source, char* out,
                              int size) noexcept nogil:
     cdef int byte

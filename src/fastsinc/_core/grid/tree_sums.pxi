@@ -48,7 +48,7 @@ cdef void sum_mirrored_leaves(const NearField* near, const FarField* far, const 
         terms += 1
     folds[terms] = Fold(samples + (near.shift > 0), samples + 3 * GRID_LEAF - (near.shift < 0),
                         GRID_LEAF, HALVED_NEAR, near.parity, near.halved)
-    multiply_mirrored(out, GRID_LEAF, leaves, GRID_LEAF, folds, terms + 1, False)
+    multiply_mirrored(out, GRID_LEAF, leaves, GRID_LEAF, folds, terms + 1, False, NULL)
 
 
 cdef void sum_leaves_of(GridTask* task, const Matrices* matrices, Index line, int phase, int depth,
@@ -88,7 +88,7 @@ cdef void sum_by_tree(GridTask* task, const Lags* kernel, Tile tile, Index size)
     cdef const Matrices* matrices = &task.round.matrices
     cdef const Moments* kind = job.trees[0].kind
     cdef int phase, stride = kind.stride, depth = depth_for(job, task.member.start)
-    cdef Index block = block_size(job.trees[0])
+    cdef Index block = block_size(job.trees[0]), start = <Index>task.member.start
     cdef Index line, first, last, low, high, first_leaf, leaves, i
     cdef const double* samples
     cdef double* values = task.values
@@ -105,6 +105,9 @@ cdef void sum_by_tree(GridTask* task, const Lags* kernel, Tile tile, Index size)
         leaves = leaf_of(kind, last - 1) + 1 - first_leaf
         for line in range(tile.first_line, tile.stop_line):
             samples = borrow_line(job.record, line, low, high, task.samples)
+            expect_samples(&task.window, &job.record.source, line, low, high)
+            expect_results(&task.window, job.target, target_line(task, line), first - start,
+                           last - start)
             for phase in range(stride):
                 sum_leaves_of(task, matrices, line, phase, depth, samples, low, high, first_leaf,
                               leaves, values if stride == 1 else halves + phase * (size // 2))

@@ -181,6 +181,8 @@ cdef void sum_periods(PeriodicTask* task, Index line, Index first, Index stop) n
     cdef Index before = first * plan.period - low, own_before = before
     cdef double* fields = task.sums
     if job.tree_count:
+        expect_samples(&task.window, &job.record.source, line, low, high)
+        expect_results(&task.window, job.target, line, first * plan.outputs, stop * plan.outputs)
         own = own_samples(tree.kind, samples, low, high - low, task.spare)
         own_before = own_count(tree.kind, before)
         local_moments(&task.window, tree, &job.record.source, own, low, high)

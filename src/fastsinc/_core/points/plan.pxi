@@ -122,6 +122,7 @@ cdef Index sum_by_windows(PointTask* task, Points points) noexcept nogil:
         task.halo = round_up(table.reach + TABLE_GROUP, task.block)
     task.cost = 1 + tap_count(table) // 32
     task.work = 0
+    expect_nothing(&task.window)
     reserve_for_windows(task, points.count)
     task.spare = reserve(&task.arena, size * max(task.kernel.terms, 2))
     cdef double* sorted = reserve(&task.arena, 3 * size + (window >> POINT_LEAF_SHIFT))

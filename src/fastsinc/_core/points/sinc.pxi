@@ -29,13 +29,19 @@ cdef inline Fraction triple_at(const Triples* triples, Index k, Lanes lanes, Rec
                            splat(triples.own[k + j])), muladd(d, d, splat(-256)) * d)
 
 
-cdef inline Fraction four_triples(const Triples* triples, Index k, Lanes lanes, Recurrence* far,
-                                  int j) noexcept nogil:
-    # Written out, since compilers decline to unroll a loop this long. Pairing keeps rounding small.
+cdef struct Lagging:
+    # A sum is total + latest. Each pair joins the total only after the next is under way, since
+    # a processor looks too little ahead to find other work while it waits for the chain.
+    Fraction total
+    Fraction latest
+
+
+cdef inline void add_pair(Lagging* near, const Triples* triples, Index k, Lanes lanes,
+                          Recurrence* far, int j) noexcept nogil:
     cdef Fraction first = triple_at(triples, k, lanes, far, j)
-    first = plus(first, triple_at(triples, k, lanes, far, j + 1))
-    cdef Fraction second = triple_at(triples, k, lanes, far, j + 2)
-    return plus(first, plus(second, triple_at(triples, k, lanes, far, j + 3)))
+    cdef Fraction second = triple_at(triples, k, lanes, far, j + 1)
+    near.total = near.latest if j == 2 else plus(near.total, near.latest)
+    near.latest = plus(first, second)
 
 
 cdef void sinc_factors(const PointMethod* kernel, Points points, double* sines,
@@ -63,15 +69,22 @@ cdef void sinc_factors(const PointMethod* kernel, Points points, double* sines,
             i += LANES
 
 
+cdef inline vec times_sines(Fraction sums, const double* sines) noexcept nogil:
+    return muladd(sums.top / sums.bottom, load(sines), splat(0))
+
+
 cdef void sinc_field(const PointMethod* kernel, Points points, Index base, Index top,
                      const double* series, const double* samples, const double* sines,
                      const double* fixed, double* out) noexcept nogil:
     """The whole cardinal series between samples, where the sine cancels the nearest's pole."""
     cdef Triples triples
-    cdef Index i = 0, stop, start, k
+    cdef Index i = 0, held = 0, stop, start, k
     cdef Lanes lanes, following = lanes_from(points, 0)
     cdef Recurrence far
-    cdef Fraction near, later
+    cdef Fraction whole = Fraction(splat(0), splat(1))
+    cdef Lagging near
+    cdef vec field = splat(0)
+    near.total = near.latest = whole
     while i < points.count:
         start = following.start
         stop = i + fill_triples(&triples, some_of(points, i, points.count - i), start, top,
@@ -82,13 +95,23 @@ cdef void sinc_field(const PointMethod* kernel, Points points, Index base, Index
             lanes.fraction = off_sample(lanes.fraction)
             far = open_series(kernel, series, lanes.start - base, lanes.x)
             k = lanes.start - start
-            near = four_triples(&triples, k, lanes, &far, 0)
-            near = plus(near, four_triples(&triples, k, lanes, &far, 4))
-            later = four_triples(&triples, k, lanes, &far, 8)
-            near = plus(near, plus(later, four_triples(&triples, k, lanes, &far, 12)))
-            near = plus(near, Fraction(close_series(far, lanes.x) * M_PI, load(fixed + i)))
-            store(out + i, muladd(near.top / near.bottom, load(sines + i), splat(0)))
+            # Written out, since compilers decline to unroll a loop this long. The vector before,
+            # which starts at `held`, is finished among the first pairs.
+            add_pair(&near, &triples, k, lanes, &far, 0)
+            whole = near.total
+            add_pair(&near, &triples, k, lanes, &far, 2)
+            whole = plus(whole, Fraction(field, load(fixed + held)))
+            add_pair(&near, &triples, k, lanes, &far, 4)
+            store(out + held, times_sines(whole, sines + held))
+            add_pair(&near, &triples, k, lanes, &far, 6)
+            add_pair(&near, &triples, k, lanes, &far, 8)
+            add_pair(&near, &triples, k, lanes, &far, 10)
+            add_pair(&near, &triples, k, lanes, &far, 12)
+            add_pair(&near, &triples, k, lanes, &far, 14)
+            field, held = close_series(far, lanes.x) * M_PI, i
             i += lanes.count
+    whole = plus(plus(near.total, near.latest), Fraction(field, load(fixed + held)))
+    store(out + held, times_sines(whole, sines + held))
 
 
 cdef void direct_sinc_field(Points points, const double* samples, Index length,

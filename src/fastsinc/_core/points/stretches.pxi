@@ -80,7 +80,7 @@ cdef const double* series_by_lags(PointTask* task, const Stretch* stretch, const
                              lags.parity, lags.matrices)
     cdef double* out = task.series + term * task.series_stride
     multiply_mirrored(out, 2 * CHEBYSHEV_TERMS, (stretch.top - start + pair - 1) // pair,
-                      2 * CHEBYSHEV_TERMS, &only, 1, True)
+                      2 * CHEBYSHEV_TERMS, &only, 1, True, task.window.upcoming)
     return out + (CHEBYSHEV_TERMS if stretch.base > start else 0)
 
 
@@ -200,6 +200,8 @@ cdef int finish_stretch(PointTask* task, Placed placed, Index start) noexcept no
             lines = min(task.tile.stop_line - line, <Index>PANEL_LINES)
             sum_shared(task, line, lines, &stretch, stride)
         else:
+            expect_samples(&task.window, &task.job.record.source, line, stretch.low, stretch.high)
+            expect_results(&task.window, task.job.target, line, start, start + count)
             sum_stretch(task, line, &stretch)
         write_points(&placed, Tile(line, line + lines, start, 0), task.values, stride)
         if heed(task.job.host, &task.work,

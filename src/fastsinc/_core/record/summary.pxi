@@ -12,7 +12,7 @@ cdef void summarize_window(Window* window, const Tree* tree, Index line, const d
                            Index first, Index last, double* spare) noexcept nogil:
     open_levels(window, tree, first, last)
     raise_moments(window, tree, own_samples(tree.kind, samples, first, last - first, spare),
-                  tree.block_level)
+                  tree.block_level, window.upcoming)
     cdef Level made = window.levels[tree.block_level]
     memcpy(box_address(tree, kept_level(tree, line, tree.block_level), made.first), made.boxes,
            (made.stop - made.first) * tree.order * sizeof(double))
@@ -50,6 +50,7 @@ cdef int summarize(const Samples* record, Tree** trees, int count, Tile tile,
                 samples = rows + (line - own.first_line) * stride
                 if height == 1:
                     samples = borrow_line(record, line, own.start, own.stop, rows)
+                    expect_samples(&window, &record.source, line, own.start, own.stop)
                 if findings != NULL:
                     found = inspect(samples, min(own.stop, tile.stop) - own.start,
                                     needs_total(record.beyond))

@@ -41,6 +41,20 @@ cdef struct Arena:
     bint failed
 
 
+cdef struct Upcoming:
+    # Memory that will soon be needed. Products fetch it a little at a time, which hides the wait.
+    const char* next
+    const char* stop
+
+
+cdef inline void fetch_some(Upcoming* upcoming, int cache_lines) noexcept nogil:
+    cdef int line
+    if upcoming.next < upcoming.stop:
+        for line in range(cache_lines):
+            prefetch_far(upcoming.next, line * CACHE_LINE)
+        upcoming.next += min(cache_lines * CACHE_LINE, upcoming.stop - upcoming.next)
+
+
 cdef inline double* aligned(void* block) noexcept nogil:
     return <double*>(<char*>block + (-<size_t>block) % CACHE_LINE)
 

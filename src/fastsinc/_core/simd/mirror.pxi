@@ -104,10 +104,12 @@ cdef inline void mirror_band(double* out, Index out_stride, Index half, const do
 
 
 cdef void multiply_mirrored(double* out, Index out_stride, Index rows, Index columns,
-                            const Fold* folds, int count, bint series) noexcept nogil:
+                            const Fold* folds, int count, bint series,
+                            Upcoming* upcoming) noexcept nogil:
     """Set `out` to the sum of the products. `columns` is a multiple of 16.
 
     If `series`, a row is two Chebyshev series, so a mirror swaps those and negates odd degrees.
+    `upcoming` is a pair, or NULL.
     """
     cdef double[2 * MIRROR_BATCH * MAX_FOLDED + PAD] storage
     cdef double* folded = aligned(storage)
@@ -126,6 +128,8 @@ cdef void multiply_mirrored(double* out, Index out_stride, Index rows, Index col
             place += round_up(folds[f].depth, LANES)
         row = 0
         while batch - row >= MIRROR_ROWS:
+            for f in range(0 if upcoming == NULL else 2):
+                fetch_some(upcoming + f, 4 * MIRROR_ROWS)
             mirror_band(out + (first + row) * out_stride, out_stride, half,
                         folded + 2 * row * MAX_FOLDED, folds, count, series, MIRROR_ROWS)
             row += MIRROR_ROWS
@@ -140,6 +144,7 @@ cdef void multiply_mirrored(double* out, Index out_stride, Index rows, Index col
 
 
 cdef void transform_mirrored(double* out, const double* rows, Index count, Index depth,
-                             double parity, const double* matrix, Index columns) noexcept nogil:
+                             double parity, const double* matrix, Index columns,
+                             Upcoming* upcoming) noexcept nogil:
     cdef Fold only = fold_of(rows, depth, depth, parity, matrix)
-    multiply_mirrored(out, columns, count, columns, &only, 1, False)
+    multiply_mirrored(out, columns, count, columns, &only, 1, False, upcoming)

@@ -240,8 +240,11 @@ static inline void transpose_pairs(char *out, ptrdiff_t out_stride, const char *
 
 #if HAS_EXTENSIONS
 #define prefetch(p, ahead) __builtin_prefetch((const void *)((size_t)(p) + (ahead)))
+/* Only as far as the second cache */
+#define prefetch_far(p, ahead) __builtin_prefetch((const void *)((size_t)(p) + (ahead)), 0, 2)
 #else
 #define prefetch(p, ahead) ((void)0)
+#define prefetch_far prefetch
 #endif
 
 /* __builtin_cpu_supports would need a runtime library that not every toolchain links. */

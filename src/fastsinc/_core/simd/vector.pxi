@@ -33,6 +33,7 @@ cdef extern from "simd/vector.h" nogil:
     vec lane_sums(const vec* vectors)
     void transpose_pairs(char* out, Index out_stride, const char* rows, Index stride)
     void prefetch(const void* p, Index bytes_ahead)
+    void prefetch_far(const void* p, Index bytes_ahead)
 
 cdef enum:
     # Work arrays end in this many spare doubles, so that loops need no scalar tail.

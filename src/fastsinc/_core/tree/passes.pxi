@@ -17,6 +17,25 @@ cdef struct Window:
     double* moments
     double* fields[2]
     double* padded
+    # The next samples, and the results
+    Upcoming upcoming[2]
+
+
+cdef inline void expect_nothing(Window* window) noexcept nogil:
+    window.upcoming[0] = window.upcoming[1] = Upcoming(NULL, NULL)
+
+
+cdef inline void expect_samples(Window* window, const Layout* source, Index line, Index start,
+                                Index stop) noexcept nogil:
+    """As many as start..stop-1, that follow them in their line or else begin the next."""
+    cdef bint is_last = stop >= source.stop
+    cdef Index first = source.first if is_last else stop
+    window.upcoming[0] = memory_of(source, line + is_last, first, first + (stop - start))
+
+
+cdef inline void expect_results(Window* window, const Layout* target, Index line, Index start,
+                                Index stop) noexcept nogil:
+    window.upcoming[1] = memory_of(target, line, start, stop)
 
 
 cdef void reserve_window(Window* window, Arena* arena, const Tree* tree,
@@ -27,6 +46,7 @@ cdef void reserve_window(Window* window, Arena* arena, const Tree* tree,
     window.fields[0] = reserve(arena, doubles)
     window.fields[1] = reserve(arena, doubles)
     window.padded = reserve(arena, doubles)
+    expect_nothing(window)
 
 
 cdef void open_levels(Window* window, const Tree* tree, Index start, Index stop) noexcept nogil:
@@ -83,8 +103,8 @@ cdef void gather_uneven(const Moments* kind, Level leaves, const double* samples
     negate_odd_periods(kind, leaves.boxes, first, stop)
 
 
-cdef void raise_moments(Window* window, const Tree* tree, const double* samples,
-                        int top) noexcept nogil:
+cdef void raise_moments(Window* window, const Tree* tree, const double* samples, int top,
+                        Upcoming* upcoming) noexcept nogil:
     """Fill the window's levels 0..top from the tree's own samples, of its first leaf on."""
     cdef const Moments* kind = tree.kind
     cdef Level leaves = window.levels[0]
@@ -98,11 +118,11 @@ cdef void raise_moments(Window* window, const Tree* tree, const double* samples,
         gather_uneven(kind, leaves, samples)
     elif kind.order == MIRRORED_ORDER:
         transform_mirrored(leaves.boxes, samples, count, size, leaf_parity(kind), kind.gather,
-                           kind.order)
+                           kind.order, upcoming)
     else:
         transform_rows(leaves.boxes, samples, count, size, kind.gather, kind.order)
     for level in range(top):
-        ascend(tree, level, window.levels[level], window.levels[level + 1])
+        ascend(tree, level, window.levels[level], window.levels[level + 1], upcoming)
 
 
 cdef void local_moments(Window* window, const Tree* tree, const Layout* source,
@@ -113,7 +133,7 @@ cdef void local_moments(Window* window, const Tree* tree, const Layout* source,
     cdef Index last = max(min(stop, round_up(source.stop, block)), first)
     open_levels(window, tree, first, last)
     raise_moments(window, tree, samples + own_count(tree.kind, first - start),
-                  tree.block_level - 1)
+                  tree.block_level - 1, NULL)
 
 
 cdef const double* boxes_between(Window* window, const Tree* tree, Level level, Index first,
@@ -133,7 +153,7 @@ cdef const double* boxes_between(Window* window, const Tree* tree, Level level, 
 
 cdef void transfer_mirrored(const Moments* kind, int level, Transfers transfers,
                             const double* moments, const double* inherited,
-                            Level fields) noexcept nogil:
+                            Level fields, Upcoming* upcoming) noexcept nogil:
     cdef Index p = MIRRORED_ORDER
     cdef bint is_folded = level == 0 and kind.gather == NULL
     cdef Fold[2] folds
@@ -147,7 +167,7 @@ cdef void transfer_mirrored(const Moments* kind, int level, Transfers transfers,
         folds[count] = fold_of(inherited, p, p, 1, kind.halved_split[level > 0])
         count += 1
     multiply_mirrored(fields.boxes, 2 * p, (fields.stop - fields.first) >> 1, 2 * p, folds, count,
-                      is_folded)
+                      is_folded, upcoming)
 
 
 cdef void transfer(const Moments* kind, int level, Transfers transfers, const double* moments,
@@ -191,7 +211,8 @@ cdef double* descend(Window* window, const Tree* tree, Index line, Transfers tra
             inherited = box_address(tree, fields, first >> 1)
         fields = Level(window.fields[level & 1], first, stop)
         if transfers.parity:
-            transfer_mirrored(tree.kind, level, transfers, moments, inherited, fields)
+            transfer_mirrored(tree.kind, level, transfers, moments, inherited, fields,
+                              window.upcoming)
         else:
             transfer(tree.kind, level, transfers, moments, inherited, fields)
     return box_address(tree, fields, first_leaf)

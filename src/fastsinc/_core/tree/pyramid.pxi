@@ -189,14 +189,15 @@ cdef inline double* box_address(const Tree* tree, Level level, Index box) noexce
     return level.boxes + (box - level.first) * tree.order
 
 
-cdef void ascend(const Tree* tree, int level, Level children, Level parents) noexcept nogil:
+cdef void ascend(const Tree* tree, int level, Level children, Level parents,
+                 Upcoming* upcoming) noexcept nogil:
     cdef const Moments* kind = tree.kind
     cdef double* out = box_address(tree, parents, children.first >> 1)
     cdef Index count = (children.stop - children.first) >> 1, p = tree.order
     if p == MIRRORED_ORDER:
         transform_mirrored(out, children.boxes, count, 2 * p,
                            1 if level or kind.gather != NULL else leaf_parity(kind),
-                           kind.merge[level > 0], p)
+                           kind.merge[level > 0], p, upcoming)
     else:
         transform_rows(out, children.boxes, count, 2 * p, kind.merge[level > 0], p)
 
@@ -204,4 +205,5 @@ cdef void ascend(const Tree* tree, int level, Level children, Level parents) noe
 cdef void join_blocks(const Tree* tree, Index line) noexcept nogil:
     cdef int level
     for level in range(tree.block_level + 1, tree.depth):
-        ascend(tree, level - 1, kept_level(tree, line, level - 1), kept_level(tree, line, level))
+        ascend(tree, level - 1, kept_level(tree, line, level - 1), kept_level(tree, line, level),
+               NULL)
