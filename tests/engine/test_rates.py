@@ -36,6 +36,25 @@ def test_every_entry_beside_the_sum_for_any_ratio(old, new, n):
     assert_exact(resample(y, old, new)[: len(expected)], expected)
 
 
+@pytest.mark.parametrize(("old", "new"), [(1, 2), (2, 1), (3, 1), (1, 3), (2, 3), (16, 17), (7, 1)])
+@pytest.mark.parametrize("band", [None, 0.5, 0.93])
+def test_every_mirrored_leaf_beside_the_sum_for_any_ratio(old, new, band, monkeypatch):
+    y = samples("noise", 6001)
+    expected = resample(y, old * 10**30 + 1, new * 10**30, band=band)
+    for repeats in (16, 32, 48):
+        shapes = []
+
+        def forced(rates, repeats=repeats, shapes=shapes):
+            shapes.append(periodic._priced(rates, repeats, 0)[1])
+            return shapes[0]
+
+        monkeypatch.setattr(periodic, "leaves_for", forced)
+        assert_exact(
+            resample(y, old, new, band=band)[: len(expected)], expected, 200 if band else 1
+        )
+        assert shapes[0].is_mirrored
+
+
 @given(st.integers(1, 40), st.integers(1, 40), st.integers(2000, 9000), st.sampled_from(KINDS))
 def test_any_small_ratio(old, new, n, kind):
     check(samples(kind, n), old, new)

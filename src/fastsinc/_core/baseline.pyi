@@ -121,6 +121,7 @@ class PeriodicPlan(Plan):
         starts: Array,
         matrices: Floats,
         matrices32: Array | None,
+        mirrored: tuple[int, int],
         transfers: tuple[Floats, int] | None,
         general: PointPlan | None,
     ) -> None: ...

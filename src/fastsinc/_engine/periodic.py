@@ -17,9 +17,11 @@ _LONGEST_PERIOD = 4096
 # The matrices of a period must stay in a cache.
 _MOST_WEIGHTS = 1 << 18
 # The tree's work for each leaf, in multiply-adds, by its order
-_LEAF_COST = {basis.ORDER: 2100, basis.SINGLE_ORDER: 1000}
+_LEAF_COST = {basis.ORDER: 2300, basis.SINGLE_ORDER: 1000}
 # Longer sums round too much in single precision.
 _DEEPEST_SINGLE = 256
+# A mirrored product's columns are a multiple of this, and folding a row costs as much as so many.
+_MIRRORED_COLUMNS, _FOLD_COST = 16, 6
 
 
 class Rates(NamedTuple):
@@ -47,6 +49,11 @@ class Rates(NamedTuple):
         """Samples on outputs count for those alone; if they are many, this is their spacing."""
         return self.period if self.is_stretched and self.order and self.period <= 3 else 0
 
+    @property
+    def mirrors(self) -> bool:
+        """Whether the summed outputs of whole periods lie symmetrically among the samples."""
+        return self.kernel.parity == 1 and (self.outputs == 1 or self.hit_outputs > 0)
+
     def kept_before(self, samples: Any) -> Any:
         """The samples' numbers among those that are not skipped."""
         return samples + -samples // self.skipped if self.skipped else samples
@@ -70,6 +77,7 @@ class Leaves(NamedTuple):
     depth: int
     columns: int
     has_floats: bool
+    is_mirrored: bool
 
 
 def _priced(rates: Rates, repeats: int, level: int) -> tuple[float, Leaves]:
@@ -86,9 +94,13 @@ def _priced(rates: Rates, repeats: int, level: int) -> tuple[float, Leaves]:
     weights = (depth + order) * columns
     # A tile that is one vector wide waits for its loads.
     work = (weights + (depth + order) * lanes * (columns // lanes % 2) / 3) / (1 + has_floats)
+    is_mirrored = rates.mirrors and not (level or has_floats or outputs % _MIRRORED_COLUMNS)
+    if is_mirrored:
+        work = (depth / 2 + order) * (columns + _FOLD_COST)
     cost = (work + _LEAF_COST.get(order, 100)) / width * (1 + leaves * weights / _MOST_WEIGHTS / 2)
     fits = width >= 1 and leaves * weights <= _MOST_WEIGHTS
-    return cost if fits else math.inf, Leaves(repeats, level, depth, columns, has_floats)
+    shape = Leaves(repeats, level, depth, columns, has_floats, is_mirrored)
+    return cost if fits else math.inf, shape
 
 
 @functools.lru_cache(maxsize=64)
@@ -136,6 +148,13 @@ def _in_leaves(indices: Array, leaves: Array, period: int, level: int, order: in
     return basis.basis_at(x, order)
 
 
+def _mirrored_rows(rates: Rates, outputs: Array, samples: Array) -> tuple[int, int]:
+    """The range of a leaf's samples whose images about the middle output are its samples too."""
+    twice_middle = (outputs[0] + outputs[-1]) * rates.period // rates.outputs
+    rows = np.flatnonzero(np.isin(twice_middle - samples, samples))
+    return int(rows[0]), int(rows[-1]) + 1
+
+
 @functools.lru_cache(maxsize=8)
 def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
     period, count = rates.period * shape.repeats, rates.outputs * shape.repeats
@@ -165,6 +184,12 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
         matrices = np.hstack([matrices, spread[:, 0].swapaxes(1, 2) * at_outputs])
         distances = basis.transfer_distances(period / (1 << level), order, 52)
         transfers = basis.transfers_for(1 / (np.pi * distances), -1)
+    start = stop = 0
+    if shape.is_mirrored:
+        start, stop = _mirrored_rows(rates, outputs.ravel(), samples.ravel())
+        # A sample that is its own image is read twice.
+        matrices[0, (start + stop) // 2] /= 1 + (stop - start) % 2
+        matrices = basis.halved_rows(matrices)
     return core.PeriodicPlan(
         tuple(bases),
         period,
@@ -173,6 +198,7 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
         np.stack([firsts, first_columns], axis=1).astype(np.intp),
         aligned(matrices),
         aligned(matrices, np.float32) if shape.has_floats else None,
+        (start, stop),
         transfers,
         None if rates.kernel.band is None else point_plans.point_plan(rates.kernel, 0),
     )

@@ -84,14 +84,19 @@ def basis_at(x: Floats, order: int) -> Floats:
     return np.asarray(terms / terms.sum(axis=-1, keepdims=True))
 
 
-def halved(matrix: Array, series: bool = False) -> Floats:
-    """The first half of a symmetric matrix's rows, as `simd/mirror.pxi` takes them.
+def halved_rows(rows: Array, series: bool = False) -> Floats:
+    """The half sums of each row's mirrored entries, then their half differences.
 
     If `series`, a row is two Chebyshev series.
     """
-    ahead, behind = np.split(matrix[..., : matrix.shape[-2] // 2, :], 2, axis=-1)
+    ahead, behind = np.split(rows, 2, axis=-1)
     behind = behind * (-1.0) ** np.arange(behind.shape[-1]) if series else behind[..., ::-1]
     return aligned(np.concatenate([ahead + behind, ahead - behind], axis=-1) / 2)
+
+
+def halved(matrix: Array, series: bool = False) -> Floats:
+    """The first half of a symmetric matrix's rows, as `simd/mirror.pxi` takes them."""
+    return halved_rows(matrix[..., : matrix.shape[-2] // 2, :], series)
 
 
 class Transfers(NamedTuple):

@@ -48,7 +48,7 @@ cdef void sum_mirrored_leaves(const NearField* near, const FarField* far, const 
         terms += 1
     folds[terms] = Fold(samples + (near.shift > 0), samples + 3 * GRID_LEAF - (near.shift < 0),
                         GRID_LEAF, HALVED_NEAR, near.parity, near.halved)
-    multiply_mirrored(out, GRID_LEAF, leaves, GRID_LEAF, folds, terms + 1, False, NULL)
+    multiply_mirrored(out, GRID_LEAF, leaves, GRID_LEAF, folds, terms + 1, STORED, NULL)
 
 
 cdef void sum_leaves_of(GridTask* task, const Matrices* matrices, Index line, int phase, int depth,

@@ -6,6 +6,8 @@ cdef enum:
     PERIODIC_BLOCK = 512
     # A window holds at least this many periods, which share each reading of a matrix.
     LEAST_PERIODS = 24
+    # The weights of one mirrored product, which then stay in the first cache
+    MIRRORED_WEIGHTS = 2048
 
 
 cdef struct PeriodicMethod:
@@ -24,6 +26,9 @@ cdef struct PeriodicMethod:
     const float* matrices32
     Index depth
     Index columns
+    # The rows of a lone leaf that are their own mirror image, if any; its matrix is then halved.
+    Index mirror_start
+    Index mirror_stop
     Transfers transfers
     # The sum at any point, for fitted ends
     const Method* general
@@ -122,7 +127,10 @@ cdef void add_skipped(const PeriodicTask* task, const double* samples,
     cdef Index i, skipped = task.job.trees[0].kind.skipped
     cdef Index step = plan.outputs * skipped // plan.period
     cdef double weight = <double>step / skipped
-    for i in range(periods * plan.period // skipped):
+    # A constant stride lets the compiler use vectors.
+    for i in range(periods * plan.period // 2 if skipped == 2 else 0):
+        task.values[i] += samples[2 * i] * 0.5
+    for i in range(0 if skipped == 2 else periods * plan.period // skipped):
         task.values[i * step] += samples[i * skipped] * weight
 
 
@@ -151,6 +159,24 @@ cdef void multiply_leaves32(PeriodicTask* task, const double* samples, const dou
                    factors, 4)
 
 
+cdef void multiply_mirrored_leaf(PeriodicTask* task, const double* samples, Index period,
+                                 const double* fields, Index p, Index periods) noexcept nogil:
+    cdef const PeriodicMethod* plan = task.plan
+    cdef Index start = plan.mirror_start, stop = plan.mirror_stop, columns = plan.columns, depth
+    cdef Outcome outcome = STORED
+    cdef Fold[4] folds
+    folds[1] = fold_of(samples, period, start, 0, plan.matrices)
+    folds[2] = fold_of(samples + stop, period, plan.depth - stop, 0, plan.matrices + stop * columns)
+    folds[3] = fold_of(fields, p, p, 0, plan.matrices + plan.depth * columns)
+    while start < stop:
+        depth = min((stop - start + 1) // 2, max(MIRRORED_WEIGHTS // columns, 48))
+        folds[0] = Fold(samples + start, samples + stop, period, depth, 1,
+                        plan.matrices + start * columns)
+        multiply_mirrored(task.sums, task.stride, periods, columns, folds,
+                          4 if outcome == STORED else 1, outcome, NULL)
+        start, stop, outcome = start + depth, stop - depth, ADDED
+
+
 cdef void multiply_leaves(PeriodicTask* task, const double* samples, const double* fields,
                           Index periods) noexcept nogil:
     cdef const PeriodicMethod* plan = task.plan
@@ -159,6 +185,9 @@ cdef void multiply_leaves(PeriodicTask* task, const double* samples, const doubl
     cdef Factor[2] factors
     if task.job.tree_count:
         p, period = task.job.trees[0].order, own_count(task.job.trees[0].kind, period)
+    if plan.mirror_stop:
+        multiply_mirrored_leaf(task, samples + plan.starts[0], period, fields, p, periods)
+        return
     for leaf in range(plan.leaves):
         matrix = plan.matrices + leaf * (plan.depth + p) * plan.columns
         factors[0] = factor(samples + plan.starts[2 * leaf], period, matrix, plan.columns,
@@ -276,7 +305,7 @@ cdef class PeriodicPlan(Plan):
     cdef PeriodicMethod kernel
 
     def __init__(self, tuple bases, Index period, Index outputs, Index hit_outputs, starts,
-                 matrices, matrices32, transfers, PointPlan general):
+                 matrices, matrices32, mirrored, transfers, PointPlan general):
         cdef PeriodicMethod* plan = &self.kernel
         self.adopt(&plan.method, bases)
         self.method.prepare = prepare_periodic
@@ -288,6 +317,7 @@ cdef class PeriodicPlan(Plan):
         plan.matrices, plan.matrices32 = self.held(matrices), <const float*>self.held(matrices32)
         plan.depth = extent_of(matrices, 1) - (self.method.kinds[0].order if bases else 0)
         plan.columns = extent_of(matrices, 2)
+        plan.mirror_start, plan.mirror_stop = mirrored
         if bases:
             plan.transfers = transfers_of(transfers)
         if general is not None:

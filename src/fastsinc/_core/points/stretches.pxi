@@ -80,7 +80,7 @@ cdef const double* series_by_lags(PointTask* task, const Stretch* stretch, const
                              lags.parity, lags.matrices)
     cdef double* out = task.series + term * task.series_stride
     multiply_mirrored(out, 2 * CHEBYSHEV_TERMS, (stretch.top - start + pair - 1) // pair,
-                      2 * CHEBYSHEV_TERMS, &only, 1, True, task.window.upcoming)
+                      2 * CHEBYSHEV_TERMS, &only, 1, SERIES, task.window.upcoming)
     return out + (CHEBYSHEV_TERMS if stretch.base > start else 0)
 
 

@@ -8,6 +8,13 @@ cdef enum:
     MAX_FOLDED = 328
 
 
+cdef enum Outcome:
+    STORED
+    ADDED
+    # A row is two Chebyshev series, so a mirror swaps those and negates odd degrees.
+    SERIES
+
+
 cdef struct Fold:
     # Input k of the first row is ahead[k], and its mirror image is end[-1 - k] times `parity`.
     # With a parity of 0 there is no symmetry, and `depth` counts all inputs.
@@ -57,11 +64,11 @@ cdef inline void fold_rows(double* folded, Fold fold, Index first, Index rows,
 
 
 cdef inline void mirror_tile(double* out, Index out_stride, Index half, const double* folded,
-                             const Fold* folds, int count, bint series, Index column, int height,
-                             int width) noexcept nogil:
+                             const Fold* folds, int count, Outcome outcome, Index column,
+                             int height, int width) noexcept nogil:
     cdef vec[2][MIRROR_ROWS][2] sums
     cdef vec[2] entries
-    cdef vec weight, difference
+    cdef vec weight, total, difference
     cdef const double* matrix
     cdef Index k, place
     cdef int f, side, r, c
@@ -84,33 +91,34 @@ cdef inline void mirror_tile(double* out, Index out_stride, Index half, const do
     for r in range(height):
         for c in range(width):
             place = column + c * LANES
-            store(out + place, sums[0][r][c] + sums[1][r][c])
-            difference = sums[0][r][c] - sums[1][r][c]
-            if series:
+            total, difference = sums[0][r][c] + sums[1][r][c], sums[0][r][c] - sums[1][r][c]
+            if outcome == SERIES:
                 store(out + half + place, difference * load(SIGNS + (place & 1)))
+            elif outcome == ADDED:
+                total = total + load(out + place)
+                store(out + 2 * half - LANES - place,
+                      flipped(difference) + load(out + 2 * half - LANES - place))
             else:
                 store(out + 2 * half - LANES - place, flipped(difference))
+            store(out + place, total)
         out += out_stride
 
 
 cdef inline void mirror_band(double* out, Index out_stride, Index half, const double* folded,
-                             const Fold* folds, int count, bint series, int height) noexcept nogil:
+                             const Fold* folds, int count, Outcome outcome,
+                             int height) noexcept nogil:
     cdef Index column = 0
     while half - column >= 2 * LANES:
-        mirror_tile(out, out_stride, half, folded, folds, count, series, column, height, 2)
+        mirror_tile(out, out_stride, half, folded, folds, count, outcome, column, height, 2)
         column += 2 * LANES
     if LANES == 8 and column < half:
-        mirror_tile(out, out_stride, half, folded, folds, count, series, column, height, 1)
+        mirror_tile(out, out_stride, half, folded, folds, count, outcome, column, height, 1)
 
 
 cdef void multiply_mirrored(double* out, Index out_stride, Index rows, Index columns,
-                            const Fold* folds, int count, bint series,
+                            const Fold* folds, int count, Outcome outcome,
                             Upcoming* upcoming) noexcept nogil:
-    """Set `out` to the sum of the products. `columns` is a multiple of 16.
-
-    If `series`, a row is two Chebyshev series, so a mirror swaps those and negates odd degrees.
-    `upcoming` is a pair, or NULL.
-    """
+    """The sum of the products. `columns` is a multiple of 16; `upcoming` is a pair, or NULL."""
     cdef double[2 * MIRROR_BATCH * MAX_FOLDED + PAD] storage
     cdef double* folded = aligned(storage)
     cdef Index first = 0, batch, row, place, half = columns // 2
@@ -131,15 +139,15 @@ cdef void multiply_mirrored(double* out, Index out_stride, Index rows, Index col
             for f in range(0 if upcoming == NULL else 2):
                 fetch_some(upcoming + f, 4 * MIRROR_ROWS)
             mirror_band(out + (first + row) * out_stride, out_stride, half,
-                        folded + 2 * row * MAX_FOLDED, folds, count, series, MIRROR_ROWS)
+                        folded + 2 * row * MAX_FOLDED, folds, count, outcome, MIRROR_ROWS)
             row += MIRROR_ROWS
         while MIRROR_ROWS > 2 and batch - row >= 2:
             mirror_band(out + (first + row) * out_stride, out_stride, half,
-                        folded + 2 * row * MAX_FOLDED, folds, count, series, 2)
+                        folded + 2 * row * MAX_FOLDED, folds, count, outcome, 2)
             row += 2
         if row < batch:
             mirror_band(out + (first + row) * out_stride, out_stride, half,
-                        folded + 2 * row * MAX_FOLDED, folds, count, series, 1)
+                        folded + 2 * row * MAX_FOLDED, folds, count, outcome, 1)
         first += batch
 
 
@@ -147,4 +155,4 @@ cdef void transform_mirrored(double* out, const double* rows, Index count, Index
                              double parity, const double* matrix, Index columns,
                              Upcoming* upcoming) noexcept nogil:
     cdef Fold only = fold_of(rows, depth, depth, parity, matrix)
-    multiply_mirrored(out, columns, count, columns, &only, 1, False, upcoming)
+    multiply_mirrored(out, columns, count, columns, &only, 1, STORED, upcoming)

@@ -167,7 +167,7 @@ cdef void transfer_mirrored(const Moments* kind, int level, Transfers transfers,
         folds[count] = fold_of(inherited, p, p, 1, kind.halved_split[level > 0])
         count += 1
     multiply_mirrored(fields.boxes, 2 * p, (fields.stop - fields.first) >> 1, 2 * p, folds, count,
-                      is_folded, upcoming)
+                      SERIES if is_folded else STORED, upcoming)
 
 
 cdef void transfer(const Moments* kind, int level, Transfers transfers, const double* moments,
