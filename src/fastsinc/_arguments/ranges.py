@@ -34,7 +34,7 @@ def moderated(samples: Samples, floor: Array | None = None) -> tuple[Samples, Ar
         return samples, None
     array = samples.array.astype(samples.dtype)
     rescale(array, -shifts, samples.axis)
-    return samples._replace(array=array, record=None), shifts
+    return samples.held_in(array), shifts
 
 
 def rescale(array: Array, shifts: Array | int, axis: int) -> None:

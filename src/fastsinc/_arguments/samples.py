@@ -37,6 +37,10 @@ class Samples(NamedTuple):
         shape: tuple[int, ...] = self.array.shape
         return middle if len(shape) == 1 else shape[: self.axis] + middle + shape[self.axis + 1 :]
 
+    def held_in(self, array: Any, record: core.Record | None = None) -> "Samples":
+        """As `_replace` would make them, at a third of its cost."""
+        return Samples(array, *self[1:-1], record)
+
     def repeated(self, count: int) -> "Samples":
         """The samples `count` times over, along a new first axis."""
         copies = np.broadcast_to(self.array, (count, *self.array.shape))

@@ -109,9 +109,9 @@ class IrregularSeries(_pickles.Stored):
             raise ValueError("band needs real nodes and the default base; leave one of them out")
         # They are checked before they are sorted, so that an error names the caller's index.
         own = samples.array.copy()
-        self._samples = jobs.surveyed(Job(samples._replace(array=own)), workers)
+        self._samples = jobs.surveyed(Job(samples.held_in(own)), workers)
         if order is not None:
-            self._samples = samples._replace(array=own.take(order, samples.axis))
+            self._samples = samples.held_in(own.take(order, samples.axis))
         self._moderate, self._shifts = ranges.moderated(self._samples)
         self._dx, self._x0 = (None if each is None else each.copy()[()] for each in (step, origin))
         self._arguments = {

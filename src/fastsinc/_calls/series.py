@@ -85,7 +85,7 @@ class CardinalSeries(_pickles.Stored):
         samples = samples_of(y, "y", axis, check_finite, in_memory=True)
         if overlaps.mapping_of(samples.array) is None:
             samples = jobs.copied(samples, workers)
-        self._dx, self._x0 = (self._grid.points(*each).copy() for each in ((dx, "dx"), (x0, "x0")))
+        self._dx, self._x0 = self._grid.points(dx, "dx").copy(), self._grid.points(x0, "x0").copy()
         self._samples = jobs.surveyed(AtPoints.nowhere(samples, split, extend), workers)
         # By derivative, and whether it is of the Hilbert transform
         self._kept: dict[tuple[int, bool], KeptJob] = {}
@@ -127,13 +127,14 @@ class CardinalSeries(_pickles.Stored):
         grid = self._grid
         points = coordinates.coordinates(x, "x", grid.frame)[0]
         is_plain = type(nu) is int and points.dtype.kind in "fiu" and grid.unit is None
-        if is_plain and out is None and (kept := self._kept.get((nu, conjugate))):
-            return jobs.run_again(kept, grid, points, workers)
-        split = split_for(self._kernel, self._band, nu, conjugate)
-        job = AtPoints(self._samples, split, grid, points, self._extend)
-        if is_plain:
-            self._kept[nu, conjugate] = KeptJob(job)
-        return jobs.run(job, workers, out)
+        kept = self._kept.get((nu, conjugate)) if is_plain and out is None else None
+        if kept is None:
+            split = split_for(self._kernel, self._band, nu, conjugate)
+            job = AtPoints(self._samples, split, grid, points, self._extend)
+            if not is_plain or out is not None:
+                return jobs.run(job, workers, out)
+            kept = self._kept[nu, conjugate] = KeptJob(job)
+        return jobs.run_again(kept, grid, points, workers)
 
     @functools.cached_property
     def _integrals(self) -> Integrals:

@@ -13,6 +13,8 @@ from .._typing import Array
 from . import point_plans
 from .job import Job
 
+_NO_POINTS = np.empty(0, complex)
+
 
 class AtPoints(Job):
     """A kernel's sums at points on a grid; without a grid the points are packed positions."""
@@ -39,7 +41,7 @@ class AtPoints(Job):
     @classmethod
     def nowhere(cls, samples: Samples, kernel: Split, extend: str = "zero") -> Self:
         """The job at no points, whose survey prepares the samples for any."""
-        return cls(samples, kernel, None, np.empty(0, complex), extend)
+        return cls(samples, kernel, None, _NO_POINTS, extend)
 
     def _leave_axis(self) -> None:
         if not self.kernel.laurent_parts().size:

@@ -29,7 +29,7 @@ def surveyed(job: Job, workers: int) -> Samples:
     """The job's samples with their record, so that later jobs on them start where this stopped."""
     record = job.record()
     drive(job.steps(record), job.samples, workers)
-    return job.samples._replace(record=record)
+    return job.samples.held_in(job.samples.array, record)
 
 
 def copied(samples: Samples, workers: int) -> Samples:
@@ -42,7 +42,7 @@ def copied(samples: Samples, workers: int) -> Samples:
         copy[..., start : start + size] = rows[..., start : start + size]
 
     tasks.run(task, range(0, samples.length, size), workers, 0.25)
-    return samples._replace(array=copy.swapaxes(samples.axis, -1), record=None)
+    return samples.held_in(copy.swapaxes(samples.axis, -1))
 
 
 def _fill(job: Job, rows: Array, workers: int) -> None:
