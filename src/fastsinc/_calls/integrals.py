@@ -41,11 +41,13 @@ def _located(grid: Grid, limit: Array, name: str) -> Array:
 class Integrals:
     """Those of surveyed samples' series, each channel's times 2^shift."""
 
-    def __init__(self, samples: Samples, grid: Grid, shifts: Array | None = None) -> None:
+    def __init__(
+        self, samples: Samples, grid: Grid, shifts: Array | None = None, extend: str = "zero"
+    ) -> None:
         self.samples, self.grid, self.gain = samples, grid, grid.step_power(1)
         self.shifts = None if shifts is None else np.ascontiguousarray(shifts, np.intp)
         # The kernel's sums, in the record's own scale
-        self.ripples = KeptJob(AtPoints.nowhere(samples, SineIntegral()).changed(gain=None))
+        self.ripples = KeptJob(AtPoints.nowhere(samples, SineIntegral(), extend).changed(gain=None))
 
     def _placing(self, lower: Array, upper: Array, shape: tuple[int, ...]) -> core.Placing:
         """The lower limits, then the upper."""

@@ -138,7 +138,7 @@ class CardinalSeries(_pickles.Stored):
 
     @functools.cached_property
     def _integrals(self) -> Integrals:
-        return Integrals(self._samples, self._grid)
+        return Integrals(self._samples, self._grid, extend=self._extend)
 
     @metered()
     def __call__(

@@ -20,9 +20,10 @@ include "tree/pyramid.pxi"
 include "tree/passes.pxi"
 
 include "record/findings.pxi"
+include "record/prediction.pxi"
+include "record/ends.pxi"
 include "record/record.pxi"
 include "record/host.pxi"
-include "record/ends.pxi"
 include "record/fitted.pxi"
 include "record/summary.pxi"
 

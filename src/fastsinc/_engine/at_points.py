@@ -53,9 +53,7 @@ class AtPoints(Job):
     def plan(self) -> core.Plan:
         if self.off_axis:
             return point_plans.off_axis_plan(self.kernel)
-        return point_plans.point_plan(
-            self.kernel, self.samples.length.bit_length() >> 2, self.is_single
-        )
+        return point_plans.point_plan(self.kernel, self.span.bit_length() >> 2, self.is_single)
 
     def placing(self) -> core.Placing:
         points = self.points if len(self.shape) == 1 else self.points.reshape(-1)
@@ -69,7 +67,7 @@ class AtPoints(Job):
         if length <= core.matrix_length:
             start, stop = min(start, 0), max(stop, length)
         # The outer cells stand for all beyond, which the tree serves up to two roots away.
-        far = 4 * max(length, 2 * self.kernel.near_box) if self.kernel.waves else 0
+        far = 4 * max(self.span, 2 * self.kernel.near_box) if self.kernel.waves else 0
         return super().reads(start - far * (start <= 0), stop + far * (stop >= length))
 
     def at(self, points: Any, are_packed: bool) -> Self:

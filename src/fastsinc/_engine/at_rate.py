@@ -54,15 +54,13 @@ class AtRate(Job):
         return self._plan_for_any_ratio()
 
     def _plan_for_any_ratio(self) -> core.Plan:
-        return point_plans.point_plan(
-            self.kernel, self.samples.length.bit_length() >> 2, self.is_single
-        )
+        return point_plans.point_plan(self.kernel, self.span.bit_length() >> 2, self.is_single)
 
     def placing(self) -> core.Placing:
         return Grid.exactly(0, self.ratio).placing(None)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
-        if self.samples.length <= core.matrix_length:
+        if self.samples.length <= core.matrix_length and not self.margin:
             return super().reads(0, self.samples.length)
         return super().reads(math.floor(start / self.ratio), math.ceil((stop - 1) / self.ratio) + 1)
 

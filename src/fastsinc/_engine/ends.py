@@ -1,9 +1,9 @@
 """What lies beyond the ends of a record.
 
-`extend` names a baseline, which the sums leave out and the results get back. With a kernel that
-has a band, the window is also cut off at the record, and a ridge correction restores all tones
-of the band. Each cell takes the least damping that keeps its weights' norm within bounds.
-The core's half of both is in `record/ends.pxi` and `record/fitted.pxi`.
+`extend` names a baseline, which the sums leave out and the results get back, and maybe predicted
+tails that fade to it. Without those, the window of a kernel that has a band is cut off at the
+record, and a ridge correction restores all tones of the band. Each cell takes the least damping
+that keeps its weights' norm within bounds. The core's half of all this is in `record/`.
 """
 
 import functools
@@ -33,6 +33,17 @@ def beyond(extend: Any) -> int:
         raise ValueError(f"extend is {extend!r}; use {', '.join(others)} or {last}") from None
 
 
+def without_tails(beyond: int) -> int:
+    """The kind of end that has the same baseline, and nothing else."""
+    return core.extensions["mean"] if beyond == core.extensions["predict"] else beyond
+
+
+def foretelling(start: int, stop: int, length: int) -> Array:
+    """Those of the samples start..stop-1 from which the tails are predicted."""
+    inner = core.prediction_length
+    return np.asarray(np.r_[start : min(stop, inner), max(start, inner, length - inner) : stop])
+
+
 def baseline_order(kernel: Split) -> int:
     """The derivative that a kernel takes of a baseline, whose Hilbert transform counts as zero."""
     return 2 if kernel.conjugate else kernel.nu
@@ -50,9 +61,9 @@ def samples_read(kernel: Split, length: int, start: int, stop: int) -> tuple[int
     return low, high
 
 
-def fitter(kernel: Split, length: int) -> Callable[[], tuple[int, Floats, int]] | None:
-    """What gives the core a kernel's weights near the ends, if it has a band."""
-    if kernel.band is None:
+def fitter(kernel: Split, length: int, margin: int) -> Callable[[], tuple[int, Floats, int]] | None:
+    """What gives the core a kernel's weights near the ends, if it has a band and they no tails."""
+    if kernel.band is None or margin:
         return None
     return lambda: _fit(kernel, min(length, core.fitted_length(kernel.radius)))
 

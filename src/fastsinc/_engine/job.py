@@ -38,6 +38,8 @@ class Job:
 
     def __init__(self, samples: Samples, extend: str = "zero") -> None:
         self.samples, self.beyond = samples, ends.beyond(extend)
+        # The length of the tail at either end
+        self.margin = core.margin_for(self.beyond, samples.length)
         self.dtype: np.dtype[Any] = samples.dtype
         # The axes that a result has in place of that of the samples
         self.shape: tuple[int, ...] = (self.count,)
@@ -46,6 +48,11 @@ class Job:
     def is_single(self) -> bool:
         """Whether single precision will do."""
         return self.dtype.char in "fF"
+
+    @property
+    def span(self) -> int:
+        """The length that the tree must cover: tails put a second root before the first."""
+        return 2 * (self.samples.length + self.margin) if self.margin else self.samples.length
 
     def plan(self) -> core.Plan | None:
         return None
@@ -67,7 +74,7 @@ class Job:
 
     def bare(self) -> "Job":
         """The survey of the same samples, without a tree."""
-        return Job(self.samples).changed(beyond=self.beyond)
+        return Job(self.samples).changed(beyond=self.beyond, margin=self.margin)
 
     def at(self, points: Any, are_packed: bool) -> Self:
         """A job that has `points`, at others: packed positions, or a chunk of the caller's."""
@@ -104,7 +111,7 @@ class Job:
         plan: core.Plan | None = None,
     ) -> core.Steps:
         """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
-        fit = ends.fitter(self.kernel, self.samples.length)
+        fit = ends.fitter(self.kernel, self.samples.length, self.margin)
         return core.Steps(
             record, plan or self.plan(), result, axis, start, self.count, self.gain, self.placing(),
             self.fills, fit,
@@ -117,7 +124,7 @@ class KeptJob:
     def __init__(self, job: Job) -> None:
         self.samples, self.dtype, self.gain = job.samples, job.dtype, job.gain
         self.record, self.plan = job.record(), job.plan()
-        self.fit = ends.fitter(job.kernel, job.samples.length)
+        self.fit = ends.fitter(job.kernel, job.samples.length, job.margin)
 
     def steps(self, placing: core.Placing, count: int, result: Array, axis: int) -> core.Steps:
         return core.Steps(

@@ -28,7 +28,7 @@ class OnGrid(Job):
         Job.__init__(self, samples, extend)
         self.sums, self.gain, self.kernel = sums, gain, sums[0].kernel
         self.by_channel = sums[0].members.number != 1
-        self.size = (samples.length + self.count).bit_length()
+        self.size = (samples.length + 2 * self.margin + self.count).bit_length()
         if sums[-1].turned:
             self.dtype = np.promote_types(self.dtype, np.complex64)
 
@@ -37,7 +37,7 @@ class OnGrid(Job):
         return make(self.sums, self.size, self.is_single)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
-        if self.kernel.waves and self.samples.length <= core.direct_grid_length:
+        if self.kernel.waves and self.samples.length <= core.direct_grid_length and not self.margin:
             return 0, self.samples.length
         starts = np.hstack([each.starts(grid_plans.start_limit(self.size)) for each in self.sums])
         return super().reads(start + int(starts.min()), stop + int(starts.max()))

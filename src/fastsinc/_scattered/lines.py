@@ -24,7 +24,7 @@ def map_lines(
     assert record is not None
     parts, shape = 1 + (samples.dtype.kind == "c"), samples.shape_with(())
     rows = results.allocate((record.lines // parts, count), dtype or samples.dtype, samples.name)
-    scales = None if record.is_unadjusted else record.adjustments()[:, 2:]
+    scales = None if record.is_unadjusted else record.adjustments()[:, 2:3]
     batch = max(tasks.TASK_SIZE // 2 // (parts * max(samples.length, count)), 1)
     for channels in tasks.slices(len(rows), batch):
         first, stop = parts * channels.start, parts * channels.stop

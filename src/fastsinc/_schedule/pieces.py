@@ -8,6 +8,7 @@ import numpy as np
 from .._arguments import checks
 from .._arguments.containers import contents_of
 from .._core import core
+from .._engine import ends
 from .._engine.job import Job
 from .._typing import Array, Floats
 from .jobs import drive
@@ -23,7 +24,9 @@ class Findings(NamedTuple):
     # A few samples, by which a later pass knows the chunk again
     probe: Array
     # The samples after its last whole block, which are summarized with the next chunk
-    tail: Array
+    rest: Array
+    # Its samples from which the record's tails are predicted, if that has any
+    outermost: Array
 
 
 def _probe(array: Array) -> Array:
@@ -87,16 +90,19 @@ class Pieces(NamedTuple):
     def inspect(self, place: tuple[slice, ...], head: int, chunk: Any) -> Findings:
         """What the chunk at `place` adds to the record's adjustments."""
         samples, (array, mask) = self.job.samples, self._numbers(place, chunk)
-        steps = self.job.bare().steps(core.Record(array, samples.axis, self.job.beyond, False))
+        beyond, along = ends.without_tails(self.job.beyond), place[samples.axis]
+        steps = self.job.bare().steps(core.Record(array, samples.axis, beyond, False))
         drive(steps, samples, 1)
-        rows, tail = steps.findings(), np.split(array, [head], samples.axis)[1].copy()
+        rows, rest = steps.findings(), np.split(array, [head], samples.axis)[1].copy()
+        wanted = ends.foretelling(along.start, along.stop if self.job.margin else 0, samples.length)
+        outermost = array.take(wanted - along.start, samples.axis)
         faulty = samples.check_finite and np.isinf(rows[:, 0]).any()
         index = checks.first_not_finite(array) if faulty else None
         if index is None:
-            return Findings(rows, None, _probe(array), tail)
+            return Findings(rows, None, _probe(array), rest, outermost)
         value = "masked" if mask is not None and mask[index] else array[index]
         whole = tuple(part.start + i for part, i in zip(place, index, strict=True))
-        return Findings(rows, (whole, value), _probe(array), tail)
+        return Findings(rows, (whole, value), _probe(array), rest, outermost)
 
     def cut(self, place: tuple[slice, ...], start: int, stop: int, chunk: Any) -> Array:
         return stretch(self.job.samples.axis, start, stop, self._numbers(place, chunk)[0])
@@ -121,15 +127,25 @@ class Pieces(NamedTuple):
         if faults:
             raise self.job.samples.refusal(*min(faults, key=lambda fault: fault[0]))
         rows = np.array([each.rows for each in findings])
-        return core.adjustments_for(rows, self.job.samples.length, self.job.beyond)
+        adjustments = core.adjustments_for(rows, self.job.samples.length, self.job.beyond)
+        return self._with_tails(adjustments, findings) if self.job.margin else adjustments
+
+    def _with_tails(self, adjustments: Floats, findings: Sequence[Findings]) -> Floats:
+        """A record without its middle has the same tails."""
+        samples = self.job.samples
+        array = np.concatenate([each.outermost for each in findings], samples.axis)
+        record = core.Record(array, samples.axis, self.job.beyond, False)
+        record.stand_for(array.shape[samples.axis], 0, self.block, adjustments)
+        drive(self.job.bare().steps(record), samples, 1)
+        return record.adjustments()
 
     def summarize(
         self, start: int, stop: int, adjustments: Floats, before: Sequence[Findings], chunk: Array
     ) -> Levels:
-        """For each pyramid, the moments of a piece: earlier chunks' tails, then a chunk's head."""
-        tails, axis = [each.tail for each in before], self.job.samples.axis
-        head = stop - start - sum(tail.shape[axis] for tail in tails)
-        parts = [tail for tail in tails if tail.size] + np.split(chunk, [head], axis)[:1]
+        """For each pyramid, the moments of a piece: earlier chunks' rests, then a chunk's head."""
+        rests, axis = [each.rest for each in before], self.job.samples.axis
+        head = stop - start - sum(rest.shape[axis] for rest in rests)
+        parts = [rest for rest in rests if rest.size] + np.split(chunk, [head], axis)[:1]
         record = self._record(start, parts, adjustments)
         drive(self.job.steps(record), self.job.samples, 1)
         blocks = (pyramid.levels()[0] for pyramid in record.pyramids.values())

@@ -9,6 +9,7 @@ cdef enum Step:
     # Finds peaks and totals; with no baseline, it summarizes too, in the hope that no line
     # needs scaling.
     INSPECT
+    PREDICTING
     SUMMARIZE
     JOIN
     FINISH
@@ -86,7 +87,11 @@ cdef Index begin_survey(Run* run, Step step) noexcept nogil:
     cdef Index height = ABREAST if is_interleaved(source) else 1
     cdef Index width = round_up(TASK_SIZE // min(height, source.lines),
                                 block_size(run.empty[0]) if run.empty_count else 1)
-    cdef Index tasks = begin(run, step, source.lines, source.first, source.stop, width, 0, height)
+    cdef Index start = source.first, stop = source.stop
+    if step == SUMMARIZE:
+        start = round_down(held_start(run.job.record), block_size(run.empty[0]))
+        stop = held_stop(run.job.record)
+    cdef Index tasks = begin(run, step, source.lines, start, stop, width, 0, height)
     if step == INSPECT:
         run.findings = <Findings*>reserve(
             &run.arena, run.tiling.across * source.lines * sizeof(Findings) // 8)
@@ -144,6 +149,9 @@ cdef Index next_pass(Run* run) noexcept nogil:
             return status
         if is_hopeful(run) and record.adjustments == NULL:
             done = SUMMARIZE
+    if done < PREDICTING and record.margin and record.tails == NULL:
+        return (OUT_OF_MEMORY if make_tails(record) == NULL
+                else begin(run, PREDICTING, record.source.lines, 0, 1, 1, 8 * record.margin))
     if done < SUMMARIZE and run.empty_count:
         return begin_survey(run, SUMMARIZE)
     if done < JOIN and run.empty_count:
@@ -165,7 +173,10 @@ cdef int run_task(Run* run, Index task) noexcept nogil:
                          run.findings + task % run.tiling.across * run.tiling.lines)
     if run.step == SUMMARIZE:
         return summarize(run.job.record, run.empty, run.empty_count, tile, NULL)
-    if run.step == JOIN:
+    if run.step == PREDICTING:
+        for line in range(tile.first_line, tile.stop_line):
+            predict_tails(run.job.record, line)
+    elif run.step == JOIN:
         for tree in run.empty[:run.empty_count]:
             for line in range(tile.first_line, tile.stop_line):
                 join_blocks(tree, line)
@@ -244,7 +255,8 @@ cdef class Steps(Host):
 
     def new_pyramids(self, clip):
         """Return empty pyramids of the whole record by their basis, maybe clipped."""
-        return {basis: self.new_pyramid(basis, 0, self.record.samples.length, clip)
+        cdef Index margin = self.record.samples.margin
+        return {basis: self.new_pyramid(basis, -margin, self.record.samples.length + margin, clip)
                 for basis in self.plan.bases[:self.run.job.tree_count]}
 
     cdef Pyramid new_pyramid(self, basis, Index start, Index stop, clip):
@@ -252,7 +264,7 @@ cdef class Steps(Host):
                                self.record.samples.source.lines, start, stop, clip)
 
     cdef int plant_trees(self) except -1:
-        cdef const Layout* source = &self.record.samples.source
+        cdef const Samples* record = &self.record.samples
         cdef Pyramid pyramid
         cdef int t
         self.pyramids = {}
@@ -260,7 +272,7 @@ cdef class Steps(Host):
             basis = self.plan.bases[t]
             pyramid = self.record.pyramids.get(basis)
             if pyramid is None:
-                pyramid = self.new_pyramid(basis, source.first, source.stop, None)
+                pyramid = self.new_pyramid(basis, held_start(record), held_stop(record), None)
                 self.run.empty[self.run.empty_count] = &pyramid.tree
                 self.run.empty_count += 1
             self.pyramids[basis] = pyramid

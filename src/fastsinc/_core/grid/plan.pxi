@@ -17,7 +17,7 @@ cdef void prepare_grid(Job* job) noexcept nogil:
     job.width, job.stretch = TASK_SIZE, GRID_WINDOW // 2
     # A member's matrices cost about as much as this many samples.
     job.line_cost = min(job.record.length, <Index>1024) + 256 * (plan.rounds[0].count > 1)
-    if job.record.length <= DIRECT_GRID_LENGTH or not job.method.kind_count:
+    if is_short(job.record, DIRECT_GRID_LENGTH) or not job.method.kind_count:
         return
     job.tree_count = job.method.kind_count
     job.block_level = block_level_for(job, GRID_BLOCK * kind.stride)

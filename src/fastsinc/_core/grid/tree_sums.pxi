@@ -9,7 +9,7 @@ cdef enum:
 cdef inline int depth_for(const Job* job, double start) noexcept nogil:
     """The levels needed until every sample and every output lie in neighbouring boxes."""
     cdef Index farthest = max(<Index>start + job.total - 1, job.record.length - 1 - <Index>start, 1)
-    return max(bit_length(leaf_of(job.method.kinds[0], farthest - 1)), 1)
+    return max(bit_length(leaf_of(job.method.kinds[0], farthest + job.record.margin - 1)), 1)
 
 
 cdef void add_near_field32(double* values, const double* samples, Index leaves,
@@ -65,7 +65,8 @@ cdef void sum_leaves_of(GridTask* task, const Matrices* matrices, Index line, in
     samples = own_samples(tree.kind, samples, low, high - low, task.spare)
     for t in range(terms):
         tree = job.trees[phase + t]
-        local_moments(&task.window, tree, &job.record.source, samples, low, high)
+        local_moments(&task.window, tree, samples, low, high, held_start(job.record),
+                      held_stop(job.record))
         fields[t] = descend(&task.window, tree, line, far[t].transfers, depth, first_leaf,
                             first_leaf + leaves)
         if t + 1 < terms:

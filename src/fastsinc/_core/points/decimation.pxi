@@ -20,8 +20,10 @@ cdef void prepare_decimation(Job* job) noexcept nogil:
 cdef int finish_decimation(Job* job, Tile tile) noexcept nogil:
     cdef const DecimationMethod* plan = <const DecimationMethod*>job.method
     cdef Index reach = plan.table.reach, margin = 2 * reach + 16, count = tile.stop - tile.start
-    cdef Index start = <Index>max(floor((tile.start - reach) / plan.ratio), 0.0)
-    cdef Index stop = <Index>min(ceil((tile.stop + reach) / plan.ratio), <double>job.record.length)
+    cdef Index tail = job.record.margin
+    cdef Index start = <Index>max(floor((tile.start - reach) / plan.ratio), <double>-tail)
+    cdef Index stop = <Index>min(ceil((tile.stop + reach) / plan.ratio),
+                                 <double>(job.record.length + tail))
     cdef Index size = min(stop - start, <Index>POINT_CHUNK), line, i, work = 0
     cdef Index lines = tile.stop_line - tile.first_line
     cdef int status = OK

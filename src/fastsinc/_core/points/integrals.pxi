@@ -5,7 +5,7 @@ from libc.math cimport frexp
 
 
 cdef struct Running:
-    # The sum of a line's samples before `stop`, as two doubles
+    # The sum of a line's samples from 0 to `stop`, as two doubles
     Index stop
     double high
     double low
@@ -54,15 +54,21 @@ def accumulate_sums(sums):
 
 cdef void jump_to(Running* total, const Samples* record, Index line, const double* sums,
                   Index stop) noexcept nogil:
-    cdef Index block = summed_block(record.length), number = stop // block
-    if not number * block <= total.stop <= stop:
+    cdef Index block = summed_block(record.length)
+    cdef Index number = min(stop, record.length) // block
+    if stop < 0:
+        total[0] = Running(stop, 0, 0)
+        run_on(total, record, line, 0)
+        total[0] = Running(stop, -total.high, -total.low)
+    elif not number * block <= total.stop <= stop:
         sums += 2 * (line * (record.length // block + 1) + number)
         total[0] = Running(number * block, sums[0], sums[1])
     run_on(total, record, line, stop)
 
 
 cdef inline Index clipped_cell(const Samples* record, double cell) noexcept nogil:
-    return <Index>min(cell, <double>record.length) if cell > 0 else 0
+    cdef double margin = record.margin
+    return <Index>(min(cell, record.length + margin) if cell > -margin else -margin)
 
 
 cdef inline bint is_long(const Samples* record, Index start, Index stop) noexcept nogil:
@@ -75,9 +81,9 @@ cdef double steps_between(const Samples* record, Index line, const double* sums,
     cdef Index start = clipped_cell(record, lower), stop = clipped_cell(record, upper)
     cdef Running direct = Running(min(start, stop), 0, 0)
     cdef double[2] ends = [0, 0]
-    if 0 <= lower < record.length:
+    if lower == start:
         read_line(record, line, start, start + 1, ends)
-    if 0 <= upper < record.length:
+    if upper == stop:
         read_line(record, line, stop, stop + 1, ends + 1)
     cdef double halves = (ends[1] - ends[0]) / 2
     if not is_long(record, start, stop):

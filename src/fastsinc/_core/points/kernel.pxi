@@ -109,12 +109,12 @@ cdef void write_line(const Placed* placed, Index line, Index start, double* valu
                  by.second_gain)
 
 
-cdef inline Index next_hit(const Layout* source, Points points, Index i) noexcept nogil:
+cdef inline Index next_hit(const Samples* record, Points points, Index i) noexcept nogil:
     """The first point from `i` on that lies on a sample; at least their count if none does."""
     while i < points.count:
         if points.fractions[i] != 0 and not bits(equal(load(points.fractions + i), splat(0))):
             i += LANES
-        elif points.fractions[i] == 0 and source.first <= points.cells[i] < source.stop:
+        elif points.fractions[i] == 0 and held_start(record) <= points.cells[i] < held_stop(record):
             break
         else:
             i += 1
@@ -124,21 +124,29 @@ cdef inline Index next_hit(const Layout* source, Points points, Index i) noexcep
 cdef void restore_hits(const Placed* placed, Index i, Index line, Index start,
                        double* values) noexcept nogil:
     """Give the points on samples those samples' bits: in `values`, or without in the result."""
-    cdef const Layout* source = &placed.job.record.source
+    cdef const Samples* record = placed.job.record
+    cdef const Layout* source = &record.source
     cdef const double* plain = doubles_in_place(source, line, source.first)
     cdef Points points = placed.points
+    cdef Adjustment adjustment
     cdef double sample
+    cdef Index cell
     while i < points.count:
-        if plain != NULL:
-            sample = plain[<Index>points.cells[i] - source.first]
+        cell = <Index>points.cells[i]
+        if not 0 <= cell < record.length:
+            read_line(record, line, cell, cell + 1, &sample)
+            adjustment = adjustment_of(record, line)
+            sample = (sample + adjustment.trend.level) / adjustment.scale
+        elif plain != NULL:
+            sample = plain[cell - source.first]
         else:
-            read_raw(source, line, <Index>points.cells[i], 1, &sample)
+            read_raw(source, line, cell, 1, &sample)
         if values != NULL:
             values[i] = sample
         else:
             write_one(placed.job.target, line,
                       start + (i if placed.order == NULL else placed.order[i]), sample)
-        i = next_hit(source, points, i + 1)
+        i = next_hit(record, points, i + 1)
 
 
 cdef void write_points(const void* own, Tile tile, double* rows, Index stride) noexcept nogil:
@@ -148,7 +156,7 @@ cdef void write_points(const void* own, Tile tile, double* rows, Index stride) n
     cdef Index line, count = placed.points.count, hit = count
     cdef bint alike = restores_alike(job)
     if (<const PointMethod*>job.method).interpolates:
-        hit = next_hit(&job.record.source, placed.points, 0)
+        hit = next_hit(job.record, placed.points, 0)
     for line in range(tile.first_line, tile.stop_line if hit < count and alike else 0):
         restore_hits(placed, hit, line, 0, rows + (line - tile.first_line) * stride)
     if placed.order == NULL and alike:

@@ -61,7 +61,8 @@ cdef void sum_off_axis(const Job* job, Index line, double cell, double fraction,
     cdef const OffAxisMethod* kernel = <const OffAxisMethod*>job.method
     cdef int nu = kernel.nu
     cdef Index leaf = job.trees[0].kind.period, k
-    cdef Index anchor = <Index>min(max(cell, 0.0), job.record.length - 1.0)
+    cdef double margin = job.record.margin
+    cdef Index anchor = <Index>min(max(cell, -margin), job.record.length + margin - 1)
     cdef Index first = (anchor & -leaf) - leaf
     cdef double[3 * MAX_OFF_AXIS_LEAF] samples
     cdef double[LANES] cosine, sine
@@ -147,7 +148,7 @@ cdef void write_off_axis(const Job* job, Index first_line, Points x, Points heig
 
 cdef void prepare_off_axis(Job* job) noexcept nogil:
     job.tree_count = job.method.kind_count
-    job.kept_depth = root_level(job.record.length) + 1
+    job.kept_depth = root_level(job.record.length + 2 * job.record.margin) + 1
     job.width = BATCH
     job.line_cost = 256 * min(job.total, <Index>BATCH)
 

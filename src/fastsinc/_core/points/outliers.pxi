@@ -8,11 +8,17 @@ cdef enum:
     MATRIX_POINTS = 128
 
 
-cdef int remote_weights(const Job* job, Points points, int term, double* weights) noexcept nogil:
-    """A term's weights of the root's moments, as [point, node]; zeros at infinity."""
+cdef inline int root_count(const Job* job) noexcept nogil:
+    """The roots are the box 0 of the top level, and the one before if that holds a tail."""
+    return 1 + (job.record.margin > 0)
+
+
+cdef int remote_weights(const Job* job, Points points, int term, int box,
+                        double* weights) noexcept nogil:
+    """A term's weights of a root's moments, as [point, node]; zeros at infinity."""
     cdef const PointMethod* kernel = <const PointMethod*>job.method
     cdef const double* nodes = job.method.kinds[0].nodes
-    cdef double half = (<Index>POINT_LEAF // 2) << job.depth, wave
+    cdef double half = (<Index>POINT_LEAF // 2) << (job.kept_depth - 1), wave
     cdef double* own
     cdef Complex phase
     cdef vec inverse
@@ -21,7 +27,7 @@ cdef int remote_weights(const Job* job, Points points, int term, double* weights
     for i in range(points.count):
         for j in range(order):
             weights[i * order + j] = (
-                (points.cells[i] - ((nodes[j] + 1) * half - 0.5)) + points.fractions[i]
+                (points.cells[i] - ((nodes[j] + (2 * box + 1)) * half - 0.5)) + points.fractions[i]
                 if isfinite(points.cells[i]) else 4 * half)
     if kernel.powers:
         for i in range(points.count * order // LANES):
@@ -39,11 +45,11 @@ cdef int remote_weights(const Job* job, Points points, int term, double* weights
     return OK
 
 
-cdef void add_remote_sums(const Job* job, Index line, int term, const double* weights, Index count,
-                          double* values) noexcept nogil:
-    """Points beyond the root's neighbours meet only its nodes."""
+cdef void add_remote_sums(const Job* job, Index line, int term, int box, const double* weights,
+                          Index count, double* values) noexcept nogil:
+    """Points beyond the roots' neighbours meet only their nodes."""
     cdef const Tree* tree = job.trees[(<const PointMethod*>job.method).trees[term]]
-    cdef const double* moments = box_address(tree, kept_level(tree, line, job.depth), 0)
+    cdef const double* moments = box_address(tree, kept_level(tree, line, job.kept_depth - 1), box)
     cdef Index i
     cdef int j
     for i in range(count):
@@ -56,15 +62,17 @@ cdef int finish_remote(const Placed* placed, Tile tile, double* weights,
     cdef const Job* job = placed.job
     cdef Points points = placed.points
     cdef int t, terms = (<const PointMethod*>job.method).terms if job.tree_count else 0
+    cdef int roots = root_count(job)
     cdef Index line, i, size = OUTLIER_BATCH * POINT_ORDER
-    for t in range(terms):
-        if remote_weights(job, points, t, weights + t * size):
+    for t in range(terms * roots):
+        if remote_weights(job, points, t // roots, -(t % roots), weights + t * size):
             return RAISED
     for line in range(tile.first_line, tile.stop_line):
         for i in range(points.count):
             values[i] = NAN if isnan(points.cells[i]) else 0
-        for t in range(terms):
-            add_remote_sums(job, line, t, weights + t * size, points.count, values)
+        for t in range(terms * roots):
+            add_remote_sums(job, line, t // roots, -(t % roots), weights + t * size, points.count,
+                            values)
         write_points(placed, Tile(line, line + 1, tile.start, 0), values, 0)
     return OK
 
@@ -119,7 +127,8 @@ cdef int finish_outliers(const Job* job, Tile tile, Points points) noexcept nogi
     cdef double* values = reserve(&arena, (most + PAD) * min(lines, <Index>FITTED_LINES))
     cdef Index* order = <Index*>reserve(&arena, most)
     cdef double* weights = reserve(&arena, fitted.length * row_stride_for(most) if shared
-                                   else most * POINT_ORDER * MAX_TERMS * (job.tree_count > 0))
+                                   else most * POINT_ORDER * MAX_TERMS * root_count(job)
+                                   * (job.tree_count > 0))
     for right in range(1 + shared):
         i = 0
         while i < points.count and status == OK and not arena.failed:

@@ -76,7 +76,8 @@ cdef void prepare_periodic(Job* job) noexcept nogil:
     job.tree_count = job.method.kind_count
     if job.tree_count:
         job.block_level = block_level_for(job, PERIODIC_BLOCK)
-        job.depth = job.kept_depth = bit_length(leaf_of(kind, job.record.length + plan.period))
+        job.depth = job.kept_depth = bit_length(
+            leaf_of(kind, job.record.length + job.record.margin + plan.period))
     job.stretch = periods_at_a_time(job, periodic_block(job)) * plan.outputs
     job.width = round_up(TASK_SIZE * min(plan.period, plan.outputs) // plan.period, job.stretch)
     job.line_cost = min(job.record.length, <Index>TASK_SIZE)
@@ -214,7 +215,8 @@ cdef void sum_periods(PeriodicTask* task, Index line, Index first, Index stop) n
         expect_results(&task.window, job.target, line, first * plan.outputs, stop * plan.outputs)
         own = own_samples(tree.kind, samples, low, high - low, task.spare)
         own_before = own_count(tree.kind, before)
-        local_moments(&task.window, tree, &job.record.source, own, low, high)
+        local_moments(&task.window, tree, own, low, high, held_start(job.record),
+                      held_stop(job.record))
         fields = descend(&task.window, tree, line, plan.transfers, job.depth, first * plan.leaves,
                          stop * plan.leaves)
         negate_odd_periods(tree.kind, fields, first, stop)

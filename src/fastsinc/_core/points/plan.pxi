@@ -23,18 +23,21 @@ cdef inline bint shares_weights(const PointMethod* kernel, Index lines) noexcept
 
 cdef inline bint is_matrix(const Job* job) noexcept nogil:
     cdef const PointMethod* kernel = <const PointMethod*>job.method
-    return (job.record.length <= MATRIX_LENGTH and job.record.source.lines >= PANEL_LINES
+    return (is_short(job.record, MATRIX_LENGTH) and job.record.source.lines >= PANEL_LINES
             and has_closed_form(kernel))
 
 
 cdef inline bint is_direct(const Job* job) noexcept nogil:
     cdef const PointMethod* kernel = <const PointMethod*>job.method
-    return job.record.length <= DIRECT_POINT_LENGTH and is_cardinal(kernel) and not is_local(kernel)
+    return (is_short(job.record, DIRECT_POINT_LENGTH) and is_cardinal(kernel)
+            and not is_local(kernel))
 
 
 cdef void prepare_points(Job* job) noexcept nogil:
     cdef const PointMethod* kernel = <const PointMethod*>job.method
     cdef Index length = job.record.length, lines = job.record.source.lines
+    cdef Index margin = job.record.margin
+    cdef int root
     job.width = POINT_CHUNK
     job.line_cost = min(length, min(job.total, length) * POINT_BLOCK)
     if shares_weights(kernel, lines):
@@ -45,15 +48,16 @@ cdef void prepare_points(Job* job) noexcept nogil:
         job.reach = Reach(-((<Index>1) << 60), (<Index>1) << 60, 0)
         return
     if is_local(kernel):
-        job.reach.low = kernel.radius if job.has_fitted_ends else -kernel.radius
+        job.reach.low = kernel.radius if job.has_fitted_ends else -kernel.radius - margin
         job.reach.high = length - job.reach.low
     else:
         job.tree_count = job.method.kind_count
-        job.depth = root_level(max(length, kernel.near_box))
-        job.kept_depth = job.depth + 1
-        job.block_level = min(block_level_for(job, POINT_BLOCK), job.depth)
-        job.reach.high = (<Index>2 * POINT_LEAF) << job.depth
-        job.reach.low = -job.reach.high // 2
+        root = root_level(max(length + margin, kernel.near_box))
+        # With a tail before the root there are two roots, and the pass down starts above them.
+        job.depth, job.kept_depth = root + (margin > 0), root + 1
+        job.block_level = min(block_level_for(job, POINT_BLOCK), root)
+        job.reach.high = (<Index>2 * POINT_LEAF) << root
+        job.reach.low = -job.reach.high if margin else -job.reach.high // 2
     job.reach.shift = max(bit_length(POINT_WINDOW) - 1, POINT_LEAF_SHIFT + job.block_level + 3)
     job.may_bin = (job.reach.low < job.reach.high and job.positions != NULL
                    and job.positions.listing != COUNTED)

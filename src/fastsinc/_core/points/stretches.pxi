@@ -57,8 +57,8 @@ cdef inline const double* series_by_tree(PointTask* task, Index line, const Stre
     cdef const PointMethod* kernel = task.kernel
     cdef const Tree* tree = task.job.trees[kernel.trees[term]]
     if term == 0 or kernel.trees[term] != kernel.trees[term - 1]:
-        local_moments(&task.window, tree, &task.job.record.source, samples, stretch.low,
-                      stretch.high)
+        local_moments(&task.window, tree, samples, stretch.low, stretch.high,
+                      held_start(task.job.record), held_stop(task.job.record))
     cdef Index first = stretch.base >> POINT_LEAF_SHIFT, stop = stretch.top >> POINT_LEAF_SHIFT
     cdef double* fields = descend(&task.window, tree, line, kernel.transfers[term], task.job.depth,
                                   first, stop)

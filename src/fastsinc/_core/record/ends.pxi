@@ -1,16 +1,36 @@
 # What lies beyond the ends of a record: a baseline, which the sums leave out and the results
-# get back.
+# get back, and maybe a predicted tail that fades to it.
 
 cdef enum Beyond:
     ZERO
     MEAN
     LINE
+    PREDICT
 
-extensions = {"zero": ZERO, "mean": MEAN, "line": LINE}
+extensions = {"zero": ZERO, "mean": MEAN, "line": LINE, "predict": PREDICT}
+
+
+cdef struct Trend:
+    # level + slope * index
+    double level
+    double slope
+
+
+cdef struct Adjustment:
+    # The sums read sample * scale - trend.
+    Trend trend
+    double scale
 
 
 cdef inline bint needs_total(int beyond) noexcept nogil:
-    return beyond == MEAN
+    return beyond in (MEAN, PREDICT)
+
+
+cpdef Index margin_for(int beyond, Index length) noexcept nogil:
+    """The length of each tail. That of a short record is short, lest many of them fill memory."""
+    if beyond != PREDICT:
+        return 0
+    return 1 << bit_length(min(max(4 * length, <Index>SHORTEST_FADE), <Index>LONGEST_FADE) - 1)
 
 
 cdef inline Adjustment adjustment_for(const Findings* found, Index length,
@@ -18,7 +38,7 @@ cdef inline Adjustment adjustment_for(const Findings* found, Index length,
     """The scale and the baseline of a whole line."""
     cdef double scale = scale_for(found.peak)
     cdef Trend trend = Trend(0, 0)
-    if beyond == MEAN:
+    if needs_total(beyond):
         trend.level = (found.total + found.total_low) * (scale / summing_scale(found.peak)) / length
     elif beyond == LINE:
         trend.level = found.first * scale

@@ -107,17 +107,14 @@ cdef inline vec series_terms(const double* series, const EndPlace* place) noexce
 cdef void read_ends(Fitted* fitted, const Samples* record, Index first_line,
                     Index stop_line) noexcept nogil:
     """Take up as many of these lines as there is room for."""
-    cdef Index i, line, length = fitted.length
-    cdef double* right
+    cdef Index line, length = fitted.length
     fitted.lines = min(stop_line - first_line, fitted.most_lines)
     stop_line = first_line + fitted.lines
     read_lines(record, Tile(first_line, stop_line, 0, length), fitted.samples, 2 * length)
     read_lines(record, Tile(first_line, stop_line, record.length - length, record.length),
                fitted.samples + length, 2 * length)
     for line in range(fitted.lines):
-        right = fitted.samples + (2 * line + 1) * length
-        for i in range(length // 2):
-            right[i], right[length - 1 - i] = right[length - 1 - i], right[i]
+        reverse(fitted.samples + (2 * line + 1) * length, length)
     memset(fitted.known, 0, fitted.cells)
 
 

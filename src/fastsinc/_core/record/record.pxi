@@ -3,23 +3,15 @@
 from libc.string cimport memcpy
 
 
-cdef struct Trend:
-    # level + slope * index
-    double level
-    double slope
-
-
-cdef struct Adjustment:
-    # The sums read sample * scale - trend.
-    Trend trend
-    double scale
-
-
 cdef struct Samples:
     # How long the lines are; the source may hold only a piece of them.
     Index length
     # What lies beyond the ends, as `ends.pxi` numbers it
     int beyond
+    # Each line goes on for so many predicted samples at either end. Once they are known, these are
+    # adjusted ones, as [line, left or right, sample] and in the record's order.
+    Index margin
+    double* tails
     bint check_finite
     # The blocks' size, if that is not left to the job
     Index block
@@ -34,6 +26,20 @@ cdef inline Adjustment adjustment_of(const Samples* record, Index line) noexcept
     if record.adjustments == NULL:
         return Adjustment(Trend(0, 0), 1)
     return record.adjustments[line]
+
+
+cdef inline Index held_start(const Samples* record) noexcept nogil:
+    """Of the samples that the sums can read: a piece that has an end has its tail too."""
+    return record.source.first or -record.margin
+
+
+cdef inline Index held_stop(const Samples* record) noexcept nogil:
+    return record.source.stop + record.margin * (record.source.stop == record.length)
+
+
+cdef inline bint is_short(const Samples* record, Index limit) noexcept nogil:
+    """Tell whether a sum over the samples 0..limit-1 is the whole sum."""
+    return record.length <= limit and not record.margin
 
 
 cdef inline bint is_nil(Trend trend) noexcept nogil:
@@ -55,8 +61,20 @@ cdef void adjust(Adjustment adjustment, double* samples, Index first, Index coun
         i += LANES
 
 
+cdef void read_tails(const Samples* record, Index line, Index start, Index stop,
+                     double* out) noexcept nogil:
+    cdef Index first, low, high, margin = record.margin
+    cdef int side
+    for side in range(2):
+        first = record.length if side else -margin
+        low, high = max(start, first), min(stop, first + margin)
+        if low < high:
+            memcpy(out + (low - start), record.tails + (2 * line + side) * margin + (low - first),
+                   (high - low) * sizeof(double))
+
+
 cdef void read_lines(const Samples* record, Tile tile, double* rows, Index stride) noexcept nogil:
-    """A tile's adjusted samples, zero where the source has none."""
+    """A tile's adjusted samples, zero where neither the source nor a tail has any."""
     cdef Index first = min(max(tile.start, record.source.first), tile.stop)
     cdef Index count = max(min(tile.stop, record.source.stop) - first, 0)
     cdef Index line, before = first - tile.start, after = tile.stop - first - count
@@ -70,6 +88,8 @@ cdef void read_lines(const Samples* record, Tile tile, double* rows, Index strid
         clear(rows + before + count, after)
         if not is_identity(adjustment_of(record, line)):
             adjust(record.adjustments[line], rows + before, first, count)
+        if record.tails != NULL:
+            read_tails(record, line, tile.start, tile.stop, rows)
         rows += stride
 
 
@@ -99,6 +119,24 @@ cdef Adjustment* make_adjustments(Samples* record) noexcept nogil:
     return record.adjustments
 
 
+cdef double* make_tails(Samples* record) noexcept nogil:
+    record.tails = reserve(&record.arena, 2 * record.margin * record.source.lines)
+    return record.tails
+
+
+cdef void predict_tails(const Samples* record, Index line) noexcept nogil:
+    """From the samples at the ends of a line that is held whole."""
+    cdef double[PREDICTION_LENGTH] samples
+    cdef Index margin = record.margin, count = min(record.length, <Index>PREDICTION_LENGTH)
+    cdef double* left = record.tails + 2 * line * margin
+    read_line(record, line, record.length - count, record.length, samples)
+    continue_samples(samples, count, left + margin, margin)
+    read_line(record, line, 0, count, samples)
+    reverse(samples, count)
+    continue_samples(samples, count, left, margin)
+    reverse(left, margin)
+
+
 cdef class Record:
     """The lines of `array` along `axis`, and what jobs have found out about them so far.
 
@@ -118,6 +156,7 @@ cdef class Record:
         describe_array(&self.samples.source, array, axis, 0)
         self.samples.length = self.samples.source.stop
         self.samples.beyond = beyond
+        self.samples.margin = margin_for(beyond, self.samples.length)
         self.samples.check_finite = check_finite
 
     def __dealloc__(self):
@@ -128,24 +167,38 @@ cdef class Record:
         return self.samples.source.lines
 
     def stand_for(self, Index length, Index first, Index block, adjustments):
-        """Become the piece from `first` on of longer lines, which have these `adjustments`."""
+        """Become the piece from `first` on of longer lines, which have these `adjustments`.
+
+        If those lack their tails, the next job predicts them from the ends of this piece.
+        """
         cdef Samples* record = &self.samples
+        cdef Index line, width = extent_of(adjustments, 1), both = width - 3
+        cdef const double* row = doubles_of(adjustments)
         record.length = length
+        record.margin = margin_for(record.beyond, length)
         record.block = block
         record.source.first += first
         record.source.stop += first
-        if make_adjustments(record) == NULL:
+        if make_adjustments(record) == NULL or (both and make_tails(record) == NULL):
             raise_on_failure(OUT_OF_MEMORY)
-        memcpy(record.adjustments, doubles_of(adjustments),
-               record.source.lines * sizeof(Adjustment))
+        for line in range(record.source.lines):
+            memcpy(record.adjustments + line, row, sizeof(Adjustment))
+            if both:
+                memcpy(record.tails + line * both, row + 3, both * sizeof(double))
+            row += width
         record.settled = True
 
     def adjustments(self):
-        """Return each line's level, slope and scale."""
-        cdef Index line
-        rows = new_rows(self.samples.source.lines, 3)
-        for line in range(self.samples.source.lines):
-            (<Adjustment*>doubles_of(rows))[line] = adjustment_of(&self.samples, line)
+        """Return each line's level, slope and scale, and then its tails."""
+        cdef const Samples* record = &self.samples
+        cdef Index line, both = 0 if record.tails == NULL else 2 * record.margin
+        rows = new_rows(record.source.lines, 3 + both)
+        cdef double* row = doubles_of(rows)
+        for line in range(record.source.lines):
+            (<Adjustment*>row)[0] = adjustment_of(record, line)
+            if both:
+                memcpy(row + 3, record.tails + line * both, both * sizeof(double))
+            row += 3 + both
         return rows
 
     @property

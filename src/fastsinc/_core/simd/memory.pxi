@@ -127,6 +127,12 @@ cdef inline void clear(double* values, Index count) noexcept nogil:
     memset(values, 0, count * sizeof(double))
 
 
+cdef inline void reverse(double* values, Index count) noexcept nogil:
+    cdef Index i
+    for i in range(count // 2):
+        values[i], values[count - 1 - i] = values[count - 1 - i], values[i]
+
+
 cdef inline cnp.ndarray new_rows(cnp.npy_intp rows, cnp.npy_intp columns):
     cdef cnp.npy_intp[2] shape = [rows, columns]
     return cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, False)

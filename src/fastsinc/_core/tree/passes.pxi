@@ -125,12 +125,15 @@ cdef void raise_moments(Window* window, const Tree* tree, const double* samples,
         ascend(tree, level, window.levels[level], window.levels[level + 1], upcoming)
 
 
-cdef void local_moments(Window* window, const Tree* tree, const Layout* source,
-                        const double* samples, Index start, Index stop) noexcept nogil:
-    """Fill the levels below the blocks' from the whole blocks start..stop-1."""
+cdef void local_moments(Window* window, const Tree* tree, const double* samples, Index start,
+                        Index stop, Index low, Index high) noexcept nogil:
+    """Fill the levels below the blocks' from the whole blocks start..stop-1.
+
+    Only the samples low..high-1 can differ from zero.
+    """
     cdef Index block = block_size(tree)
-    cdef Index first = min(max(start, round_down(source.first, block)), stop)
-    cdef Index last = max(min(stop, round_up(source.stop, block)), first)
+    cdef Index first = min(max(start, round_down(low, block)), stop)
+    cdef Index last = max(min(stop, round_up(high, block)), first)
     open_levels(window, tree, first, last)
     raise_moments(window, tree, samples + own_count(tree.kind, first - start),
                   tree.block_level - 1, NULL)
