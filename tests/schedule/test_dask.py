@@ -137,6 +137,15 @@ def die_once(block, flag, block_id=None):
     return block
 
 
+@pytest.mark.parametrize("delays", [(2, 0.5, 7), (0.5, 2, 7), (2, 0, 7), (9000, 0.5, -0.25)])
+@pytest.mark.parametrize("channels", [1, 2])
+def test_only_some_channels_need_a_tree(delays, channels):
+    y, m = samples("noise", 9000).reshape(3, -1), np.array([0, 1500, 2999])
+    result = fastsinc.shift(da.from_array(y, (channels, 700)), delays).compute()
+    for row, own, delay in zip(result, y, delays, strict=True):
+        assert_exact(row[m], witnesses.series(own, m - delay))
+
+
 @pytest.mark.subprocess
 @pytest.mark.filterwarnings("ignore")
 def test_a_cluster_that_loses_a_worker(tmp_path):

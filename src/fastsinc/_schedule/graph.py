@@ -170,7 +170,8 @@ class Graph:
         for b, own in findings.items():
             adjustments[b] = self.add("adjust", pieces[b].adjust, list(own.values()))
             probes[b] = self.add("probes", probes_of, list(own.values()), adjustments[b])
-        if batches and pieces[batches[0]].has_tree():
+        # A channel with a whole delay needs no tree, though the next may.
+        if any(each.has_tree() for each in pieces.values()):
             for b, read in by_batch(rereading.later_pass(reread, probes)).items():
                 joined[b] = self._join(pieces[b], adjustments[b], findings[b], read)
         awaited = {b: [joined.get(b, probes[b])] for b in batches}
