@@ -57,7 +57,11 @@ def draw_race(axes, truth, calls):
     for name, time in interleaved(calls).items():
         place = abs(calls[name]() - truth).max(), time / N * 1e9
         axes.loglog(*place, "o", color="C3" if name == "fastsinc" else "C0")
-        axes.annotate(name, place, (0, 5), textcoords="offset points", ha="center", size="small")
+        # Beside its point, toward the empty middle, where near ties leave labels apart
+        offset, side = (6, "left") if place[0] < 1e-8 else (-6, "right")
+        axes.annotate(
+            name, place, (offset, 0), textcoords="offset points", ha=side, va="center", size="small"
+        )
     axes.set(xlabel="error against the defining sum", xlim=(1e-18, 1e3))
 
 
