@@ -95,7 +95,8 @@ class Pieces(NamedTuple):
         drive(steps, samples, 1)
         rows, rest = steps.findings(), np.split(array, [head], samples.axis)[1].copy()
         wanted = ends.foretelling(along.start, along.stop if self.job.margin else 0, samples.length)
-        outermost = array.take(wanted - along.start, samples.axis)
+        # `take` would first copy the whole of a strided chunk.
+        outermost = array[(slice(None),) * samples.axis + (wanted - along.start,)]
         faulty = samples.check_finite and np.isinf(rows[:, 0]).any()
         index = checks.first_not_finite(array) if faulty else None
         if index is None:
