@@ -64,7 +64,7 @@ class AtPoints(Job):
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         length = self.samples.length
-        if length <= core.matrix_length:
+        if self.is_short(core.matrix_length):
             start, stop = min(start, 0), max(stop, length)
         # The outer cells stand for all beyond, which the tree serves up to two roots away.
         far = 4 * max(self.span, 2 * self.kernel.near_box) if self.kernel.waves else 0

@@ -60,7 +60,7 @@ class AtRate(Job):
         return Grid.exactly(0, self.ratio).placing(None)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
-        if self.samples.length <= core.matrix_length and not self.margin:
+        if self.is_short(core.matrix_length):
             return super().reads(0, self.samples.length)
         return super().reads(math.floor(start / self.ratio), math.ceil((stop - 1) / self.ratio) + 1)
 

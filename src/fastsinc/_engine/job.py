@@ -54,6 +54,10 @@ class Job:
         """The length that the tree must cover: tails put a second root before the first."""
         return 2 * (self.samples.length + self.margin) if self.margin else self.samples.length
 
+    def is_short(self, limit: int) -> bool:
+        """As in the core: whether a sum over the first `limit` samples is the whole sum."""
+        return self.samples.length <= limit and not self.margin
+
     def plan(self) -> core.Plan | None:
         return None
 

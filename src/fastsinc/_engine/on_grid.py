@@ -37,7 +37,7 @@ class OnGrid(Job):
         return make(self.sums, self.size, self.is_single)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
-        if self.kernel.waves and self.samples.length <= core.direct_grid_length and not self.margin:
+        if self.kernel.waves and self.is_short(core.direct_grid_length):
             return 0, self.samples.length
         starts = np.hstack([each.starts(grid_plans.start_limit(self.size)) for each in self.sums])
         return super().reads(start + int(starts.min()), stop + int(starts.max()))
