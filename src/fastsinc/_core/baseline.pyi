@@ -113,7 +113,7 @@ class PointPlan(Plan):
         smooth: Callable[[int, Floats], Floats],
     ) -> None: ...
 
-class PeriodicPlan(Plan):
+class RatioPlan(Plan):
     def __init__(
         self,
         bases: tuple[Basis, ...],

@@ -8,14 +8,14 @@ from .._arguments.samples import Samples
 from .._core import core
 from .._kernels.sinc import SINC
 from .._kernels.split import Split
-from . import periodic, point_plans, tables
+from . import point_plans, ratio_plans, tables
 from .job import Job
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
 # Below this many samples and outputs, a period's matrices cost more to make than they save.
-_PERIODIC_SIZE = 1 << 11
+_RATIO_SIZE = 1 << 11
 
 
 class AtRate(Job):
@@ -32,15 +32,15 @@ class AtRate(Job):
         super().__init__(samples, extend)
         self.density = float(ratio) if ratio < 1 << 40 else math.inf
         self.leaves = None
-        if samples.length + count >= _PERIODIC_SIZE and samples.length >= 8 * ratio.denominator:
-            self.leaves = periodic.leaves_for(self._rates())
+        if samples.length + count >= _RATIO_SIZE and samples.length >= 8 * ratio.denominator:
+            self.leaves = ratio_plans.leaves_for(self._rates())
         if self.leaves:
             self.period = ratio.denominator * self.leaves.repeats
 
-    def _rates(self) -> periodic.Rates:
+    def _rates(self) -> ratio_plans.Rates:
         # A kernel with a carrier is sinc in steps of the new rate.
         has_carrier = self.kernel.carrier[0] != 0
-        return periodic.Rates(
+        return ratio_plans.Rates(
             SINC if has_carrier else self.kernel,
             self.ratio.denominator,
             self.ratio.numerator,
@@ -50,7 +50,7 @@ class AtRate(Job):
 
     def plan(self) -> core.Plan:
         if self.leaves:
-            return periodic.periodic_plan(self._rates(), self.leaves)
+            return ratio_plans.ratio_plan(self._rates(), self.leaves)
         return self._plan_for_any_ratio()
 
     def _plan_for_any_ratio(self) -> core.Plan:

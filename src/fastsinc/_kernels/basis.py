@@ -211,7 +211,7 @@ def single_point_basis() -> core.Basis:
     return core.Basis(_basis_matrices(SINGLE_ORDER, gather, to_series), POINT_LEAF, True)
 
 
-def periodic_basis(gather: Floats, level: int, alternating: bool, skipped: int) -> core.Basis:
+def ratio_basis(gather: Floats, level: int, alternating: bool, skipped: int) -> core.Basis:
     """Moments of 2^level leaves for each period; `gather` has a row for each of its samples."""
     kept = np.delete(gather, slice(0, None, skipped), axis=0) if skipped else gather
     matrices = _basis_matrices(gather.shape[1], aligned(kept), None)

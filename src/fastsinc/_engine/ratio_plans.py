@@ -1,4 +1,4 @@
-"""Plans for rates whose ratio is one of small numbers, as `points/periodic.pxi` takes them."""
+"""Plans for rates whose ratio is one of small numbers, as `points/ratios.pxi` takes them."""
 
 import functools
 import math
@@ -156,7 +156,7 @@ def _mirrored_rows(rates: Rates, outputs: Array, samples: Array) -> tuple[int, i
 
 
 @functools.lru_cache(maxsize=8)
-def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
+def ratio_plan(rates: Rates, shape: Leaves) -> core.RatioPlan:
     period, count = rates.period * shape.repeats, rates.outputs * shape.repeats
     level, order, leaves = shape.level, rates.order, np.arange((1 << shape.level) + 1)
     summed = np.arange(count)
@@ -178,7 +178,7 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
         at_outputs, at_samples = _sines(rates, outputs, k)
         gather = _in_leaves(k, (k << level) // period, period, level, order) * at_samples[:, None]
         alternating = (count if rates.is_stretched else period) % 2 == 1
-        bases = [basis.periodic_basis(gather, level, alternating, rates.skipped)]
+        bases = [basis.ratio_basis(gather, level, alternating, rates.skipped)]
         spread = _in_leaves(outputs, (outputs << level) // count, count, level, order)
         matrices *= samples << level < (own + 2) * period
         matrices = np.hstack([matrices, spread[:, 0].swapaxes(1, 2) * at_outputs])
@@ -190,7 +190,7 @@ def periodic_plan(rates: Rates, shape: Leaves) -> core.PeriodicPlan:
         # A sample that is its own image is read twice.
         matrices[0, (start + stop) // 2] /= 1 + (stop - start) % 2
         matrices = basis.halved_rows(matrices)
-    return core.PeriodicPlan(
+    return core.RatioPlan(
         tuple(bases),
         period,
         count,

@@ -2,15 +2,15 @@
 # so each leaf of a period has one fixed matrix, and no point is placed.
 
 cdef enum:
-    PERIODIC_WINDOW = 4096
-    PERIODIC_BLOCK = 512
+    RATIO_WINDOW = 4096
+    RATIO_BLOCK = 512
     # A window holds at least this many periods, which share each reading of a matrix.
     LEAST_PERIODS = 24
     # The weights of one mirrored product, which then stay in the first cache
     MIRRORED_WEIGHTS = 2048
 
 
-cdef struct PeriodicMethod:
+cdef struct RatioMethod:
     Method method
     # The samples and outputs of a period. Every `hit_outputs`-th lies on a sample, and has no
     # column; 0 if none does.
@@ -35,9 +35,9 @@ cdef struct PeriodicMethod:
     Index radius
 
 
-cdef struct PeriodicTask:
+cdef struct RatioTask:
     const Job* job
-    const PeriodicMethod* plan
+    const RatioMethod* plan
     Arena arena
     Window window
     # Samples are read in whole blocks, with this halo on either side.
@@ -53,41 +53,41 @@ cdef struct PeriodicTask:
 
 
 cdef inline Index periods_at_a_time(const Job* job, Index block) noexcept nogil:
-    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
-    cdef Index samples = max(<Index>PERIODIC_WINDOW, LEAST_PERIODS * plan.period, 8 * block)
+    cdef const RatioMethod* plan = <const RatioMethod*>job.method
+    cdef Index samples = max(<Index>RATIO_WINDOW, LEAST_PERIODS * plan.period, 8 * block)
     # At a steep rise even a few blocks have too many outputs.
     return min(round_up(samples, block) // plan.period,
                max(TASK_SIZE // plan.outputs, <Index>LEAST_PERIODS))
 
 
-cdef inline Index periodic_block(const Job* job) noexcept nogil:
-    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+cdef inline Index ratio_block(const Job* job) noexcept nogil:
+    cdef const RatioMethod* plan = <const RatioMethod*>job.method
     return plan.period << (job.block_level - plan.method.kinds[0].period_level
                            if job.tree_count else 0)
 
 
-cdef inline Index periodic_halo(const Job* job) noexcept nogil:
-    return periodic_block(job) if job.tree_count else (<const PeriodicMethod*>job.method).depth
+cdef inline Index ratio_halo(const Job* job) noexcept nogil:
+    return ratio_block(job) if job.tree_count else (<const RatioMethod*>job.method).depth
 
 
-cdef void prepare_periodic(Job* job) noexcept nogil:
-    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+cdef void prepare_ratio(Job* job) noexcept nogil:
+    cdef const RatioMethod* plan = <const RatioMethod*>job.method
     cdef const Moments* kind = job.method.kinds[0]
     job.tree_count = job.method.kind_count
     if job.tree_count:
-        job.block_level = block_level_for(job, PERIODIC_BLOCK)
+        job.block_level = block_level_for(job, RATIO_BLOCK)
         job.depth = job.kept_depth = bit_length(
             leaf_of(kind, job.record.length + job.record.margin + plan.period))
-    job.stretch = periods_at_a_time(job, periodic_block(job)) * plan.outputs
+    job.stretch = periods_at_a_time(job, ratio_block(job)) * plan.outputs
     job.width = round_up(TASK_SIZE * min(plan.period, plan.outputs) // plan.period, job.stretch)
     job.line_cost = min(job.record.length, <Index>TASK_SIZE)
     # Channels that alternate in memory are then read while they are in the cache.
     job.height = min(job.record.source.lines, <Index>2)
 
 
-cdef Tile periodic_reads(const Job* job, Tile tile) noexcept nogil:
-    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
-    cdef Index margin = periodic_block(job) + periodic_halo(job) + 4 * POINT_LEAF
+cdef Tile ratio_reads(const Job* job, Tile tile) noexcept nogil:
+    cdef const RatioMethod* plan = <const RatioMethod*>job.method
+    cdef Index margin = ratio_block(job) + ratio_halo(job) + 4 * POINT_LEAF
     tile.start = tile.start // plan.outputs * plan.period - margin
     tile.stop = (tile.stop // plan.outputs + 1) * plan.period + margin
     return with_fitted_ends(job, tile, plan.radius)
@@ -98,10 +98,10 @@ ctypedef fused real:
     double
 
 
-cdef inline void spell_out(const PeriodicTask* task, const real* sums, const double* samples,
+cdef inline void spell_out(const RatioTask* task, const real* sums, const double* samples,
                            Index periods) noexcept nogil:
     """Set `values` to the outputs in order, those that lie on samples among them."""
-    cdef const PeriodicMethod* plan = task.plan
+    cdef const RatioMethod* plan = task.plan
     cdef Index row, group, i, run = plan.hit_outputs - 1 if plan.hit_outputs else plan.outputs
     cdef Index groups = plan.outputs // plan.hit_outputs if plan.hit_outputs else 1
     cdef Index step = plan.period // groups
@@ -122,9 +122,9 @@ cdef inline void spell_out(const PeriodicTask* task, const real* sums, const dou
         samples += plan.period
 
 
-cdef void add_skipped(const PeriodicTask* task, const double* samples,
+cdef void add_skipped(const RatioTask* task, const double* samples,
                       Index periods) noexcept nogil:
-    cdef const PeriodicMethod* plan = task.plan
+    cdef const RatioMethod* plan = task.plan
     cdef Index i, skipped = task.job.trees[0].kind.skipped
     cdef Index step = plan.outputs * skipped // plan.period
     cdef double weight = <double>step / skipped
@@ -135,9 +135,9 @@ cdef void add_skipped(const PeriodicTask* task, const double* samples,
         task.values[i * step] += samples[i * skipped] * weight
 
 
-cdef void multiply_leaves32(PeriodicTask* task, const double* samples, const double* fields,
+cdef void multiply_leaves32(RatioTask* task, const double* samples, const double* fields,
                             Index periods) noexcept nogil:
-    cdef const PeriodicMethod* plan = task.plan
+    cdef const RatioMethod* plan = task.plan
     cdef const Moments* kind = task.job.trees[0].kind
     cdef Index period = own_count(kind, plan.period), halo = own_count(kind, task.halo)
     cdef Index leaf, p = SINGLE_ORDER, size = periods * period + 2 * halo
@@ -160,9 +160,9 @@ cdef void multiply_leaves32(PeriodicTask* task, const double* samples, const dou
                    factors, 4)
 
 
-cdef void multiply_mirrored_leaf(PeriodicTask* task, const double* samples, Index period,
+cdef void multiply_mirrored_leaf(RatioTask* task, const double* samples, Index period,
                                  const double* fields, Index p, Index periods) noexcept nogil:
-    cdef const PeriodicMethod* plan = task.plan
+    cdef const RatioMethod* plan = task.plan
     cdef Index start = plan.mirror_start, stop = plan.mirror_stop, columns = plan.columns, depth
     cdef Outcome outcome = STORED
     cdef Fold[4] folds
@@ -178,9 +178,9 @@ cdef void multiply_mirrored_leaf(PeriodicTask* task, const double* samples, Inde
         start, stop, outcome = start + depth, stop - depth, ADDED
 
 
-cdef void multiply_leaves(PeriodicTask* task, const double* samples, const double* fields,
+cdef void multiply_leaves(RatioTask* task, const double* samples, const double* fields,
                           Index periods) noexcept nogil:
-    cdef const PeriodicMethod* plan = task.plan
+    cdef const RatioMethod* plan = task.plan
     cdef Index leaf, p = 0, period = plan.period
     cdef const double* matrix
     cdef Factor[2] factors
@@ -199,10 +199,10 @@ cdef void multiply_leaves(PeriodicTask* task, const double* samples, const doubl
                  round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES), factors, 2)
 
 
-cdef void sum_periods(PeriodicTask* task, Index line, Index first, Index stop) noexcept nogil:
+cdef void sum_periods(RatioTask* task, Index line, Index first, Index stop) noexcept nogil:
     """Set `values` to the outputs of these periods."""
     cdef const Job* job = task.job
-    cdef const PeriodicMethod* plan = task.plan
+    cdef const RatioMethod* plan = task.plan
     cdef const Tree* tree = job.trees[0]
     cdef Index low = round_down(first * plan.period, task.block) - task.halo
     cdef Index high = round_up(stop * plan.period, task.block) + task.halo
@@ -231,10 +231,10 @@ cdef void sum_periods(PeriodicTask* task, Index line, Index first, Index stop) n
         add_skipped(task, samples + before, stop - first)
 
 
-cdef void emit_periodic(const PeriodicTask* task, Index line, Index start, Index stop,
-                        double* values) noexcept nogil:
+cdef void emit_ratio(const RatioTask* task, Index line, Index start, Index stop,
+                     double* values) noexcept nogil:
     cdef const Job* job = task.job
-    cdef const PeriodicMethod* plan = task.plan
+    cdef const RatioMethod* plan = task.plan
     cdef Restoring by = restoring(job, line, 0, 1)
     cdef Index entry
     cdef double sample
@@ -254,7 +254,7 @@ cdef void emit_periodic(const PeriodicTask* task, Index line, Index start, Index
 
 
 cdef int finish_near_ends(const Job* job, Tile tile) noexcept nogil:
-    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+    cdef const RatioMethod* plan = <const RatioMethod*>job.method
     cdef double ratio = <double>plan.outputs / plan.period
     cdef Index left = min(<Index>(plan.radius * ratio) + 1, tile.stop)
     cdef Index right = max(<Index>((job.record.length - plan.radius - 1) * ratio), left, tile.start)
@@ -269,15 +269,15 @@ cdef int finish_near_ends(const Job* job, Tile tile) noexcept nogil:
     return status
 
 
-cdef int finish_periodic(Job* job, Tile tile) noexcept nogil:
-    cdef const PeriodicMethod* plan = <const PeriodicMethod*>job.method
+cdef int finish_ratio(Job* job, Tile tile) noexcept nogil:
+    cdef const RatioMethod* plan = <const RatioMethod*>job.method
     cdef Index first = tile.start // plan.outputs, stop = (tile.stop - 1) // plan.outputs + 1
     cdef Index line, last, start, size, most = min(job.stretch // plan.outputs, stop - first)
     cdef Index work = 0
     cdef int status = OK
-    cdef PeriodicTask task
+    cdef RatioTask task
     task.job, task.plan = job, plan
-    task.block, task.halo = periodic_block(job), periodic_halo(job)
+    task.block, task.halo = ratio_block(job), ratio_halo(job)
     task.stride = row_stride_for(plan.starts[2 * plan.leaves + 1] + plan.columns)
     size = most * plan.period + 2 * (task.block + task.halo)
     open_arena(&task.arena)
@@ -293,26 +293,26 @@ cdef int finish_periodic(Job* job, Tile tile) noexcept nogil:
         last, start = min(first + most, stop), max(first * plan.outputs, tile.start)
         for line in range(tile.first_line, tile.stop_line):
             sum_periods(&task, line, first, last)
-            emit_periodic(&task, line, start, min(last * plan.outputs, tile.stop),
-                          task.values + (start - first * plan.outputs))
+            emit_ratio(&task, line, start, min(last * plan.outputs, tile.stop),
+                       task.values + (start - first * plan.outputs))
         status = heed(job.host, &work, size * (tile.stop_line - tile.first_line))
         first = last
     status = close_arena(&task.arena, status)
     return finish_near_ends(job, tile) if job.has_fitted_ends and status == OK else status
 
 
-cdef class PeriodicPlan(Plan):
-    """The fields of `PeriodicMethod`; `starts` has a last row for the end of the period."""
+cdef class RatioPlan(Plan):
+    """The fields of `RatioMethod`; `starts` has a last row for the end of the period."""
 
-    cdef PeriodicMethod kernel
+    cdef RatioMethod kernel
 
     def __init__(self, tuple bases, Index period, Index outputs, Index hit_outputs, starts,
                  matrices, matrices32, mirrored, transfers, PointPlan general):
-        cdef PeriodicMethod* plan = &self.kernel
+        cdef RatioMethod* plan = &self.kernel
         self.adopt(&plan.method, bases)
-        self.method.prepare = prepare_periodic
-        self.method.finish = finish_periodic
-        self.method.reads = periodic_reads
+        self.method.prepare = prepare_ratio
+        self.method.finish = finish_ratio
+        self.method.reads = ratio_reads
         self.owners.append((transfers, general))
         plan.period, plan.outputs, plan.hit_outputs = period, outputs, hit_outputs
         plan.leaves, plan.starts = extent_of(matrices, 0), <const Index*>self.held(starts)
