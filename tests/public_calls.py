@@ -77,6 +77,11 @@ SAMPLED = {
     "analytic_signal": lazy(lambda y, d, **k: fs.analytic_signal(y, extend="line", **k)),
     "shift": lazy(lambda y, d, **k: fs.shift(y, d.other(1.3125), dx=d.own(0.25), **k)),
     "shift, predicted": lazy(lambda y, d, **k: fs.shift(y, 9.25, extend="predict", **k)),
+    "shift, periodic": lazy(lambda y, d, **k: fs.shift(y, 9.25, extend="periodic", **k)),
+    "interp, periodic": lazy(
+        lambda y, d, **k: fs.interp(d.other(X), d.own(K), y, extend="periodic", **k)
+    ),
+    "resample, periodic": lazy(lambda y, d, **k: fs.resample(y, 3, 2, extend="periodic", **k)),
     "resample": lazy(lambda y, d, **k: fs.resample(y, *d.rates(48.0, 44.125), **k)),
     "resample, band": lazy(lambda y, d, **k: fs.resample(y, *d.rates(3.0, 2.0), band=0.5, **k)),
     "boas.apply": lazy(lambda y, d, **k: boas.apply(y, dx=d.own(0.25), **k), -1),
@@ -87,6 +92,7 @@ SAMPLED = {
     "CardinalSeries": Call(split(series, values)),
     "CardinalSeries, band": Call(split(with_(series, band=0.5), slopes), -1),
     "CardinalSeries, predicted": Call(split(with_(series, extend="predict"), integrals), 1),
+    "CardinalSeries, periodic": Call(split(with_(series, extend="periodic"), integrals), 1),
     "CardinalSeries, transform": Call(split(series, conjugates), -2),
     "CardinalSeries, integral": Call(split(series, integrals), 1),
     "IrregularSeries": Call(split(jittered, values)),

@@ -136,6 +136,36 @@ def series(y, x, nu=0, conjugate=False, dx=1.0, x0=0.0):
     return np.stack(values, axis=-1) * gain
 
 
+def periodic(y, x, nu=0, conjugate=False, cutoff=None):
+    """The trigonometric polynomial of one line at points that are exact as Fractions.
+
+    With nu = -1 it is an antiderivative. A `cutoff` keeps the harmonics up to that one.
+    """
+    n, unit = len(y), np.clongdouble(1j)
+    bins = np.arange(n // 2 + 1 if cutoff is None else int(cutoff) + 1)
+    weights = np.where((bins == 0) | (2 * bins == n), 1, 2) / LONG(n)
+    rates = 2 * PI * bins / n
+    gains = weights * unit**nu * np.where(bins, rates, 1) ** nu * (-unit if conjugate else 1)
+    gains[0] *= nu == 0 and not conjugate
+    terms, values = _spectrum(np.asarray(y, float).tobytes())[: len(bins)] * gains, []
+    for point in map(Fraction, x):
+        whole = round(point)
+        part = long_fraction(point - whole)
+        turns = (bins * (whole % n) % n + bins * part) / n
+        values.append(total((terms * np.exp(2 * PI * unit * (turns - np.rint(turns)))).real))
+        if nu < 0:
+            values[-1] += total(np.asarray(y, LONG)) / n * (whole + part)
+    return np.array(values)
+
+
+@functools.lru_cache(maxsize=4)
+def _spectrum(doubles):
+    y = np.frombuffer(doubles)
+    n, k = len(y), np.arange(len(y))
+    waves = np.exp(np.clongdouble(-2j) * PI * np.where(2 * k > n, k - n, k).astype(LONG) / n)
+    return np.array([total(y * waves[k * m % n]) for m in range(n // 2 + 1)])
+
+
 def resampled(y, entries, old, new):
     """Entries of the defining sum of `resample`, for whole rates, along the last axis."""
     step, k, values = max(old, new), np.arange(np.shape(y)[-1]), []

@@ -32,6 +32,10 @@ class Samples(NamedTuple):
     # What a survey found, if there was one
     record: core.Record | None = None
 
+    @property
+    def lines(self) -> int:
+        return int(self.array.size // self.length * (1 + (self.dtype.kind == "c")))
+
     def shape_with(self, middle: tuple[int, ...]) -> tuple[int, ...]:
         """The shape of a result that has `middle` in place of the samples' axis."""
         shape: tuple[int, ...] = self.array.shape

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._arguments import checks, units
 from .._arguments.coordinates import exact, two_doubles
 from .._arguments.samples import samples_of
+from .._engine import ends
 from .._engine.at_rate import AtRate, Decimation
 from .._kernels.sinc import Lowpass
 from .._kernels.windowed import antialiasing, checked_band, sinc_within
@@ -45,10 +46,9 @@ def _rate(value: Any, name: str, unit: Any) -> tuple["Fraction", float]:
     return rate, 2 * float(np.finfo(number.dtype if number.dtype.kind == "f" else float).eps)
 
 
-def _output_length(length: int, ratio: "Fraction", rounding: float) -> int:
-    count = length * ratio
+def _whole_length(count: "Fraction", rounding: float) -> int | None:
     nearest = round(count)
-    return nearest if nearest and abs(count / nearest - 1) <= rounding else math.ceil(count)
+    return nearest if nearest and abs(count / nearest - 1) <= rounding else None
 
 
 @metered()
@@ -105,9 +105,13 @@ def resample(
     old, old_rounding = _rate(rate_in, "rate_in", unit)
     new, new_rounding = _rate(rate_out, "rate_out", unit)
     ratio = new / old
-    count = _output_length(samples.length, ratio, old_rounding + new_rounding)
+    whole = _whole_length(samples.length * ratio, old_rounding + new_rounding)
+    count = whole or math.ceil(samples.length * ratio)
     if ratio < 1e-290:
         raise ValueError("rate_out is too small a fraction of rate_in; keep it above 1e-290")
+    if whole and ends.beyond(extend) == ends.PERIODIC:
+        # Rounded rates must still give a whole period.
+        ratio *= whole / (samples.length * ratio)
     if ratio >= 1 or not antialias:
         job = AtRate(samples, sinc_within(band), ratio, count, extend)
     elif band is None:

@@ -30,8 +30,9 @@ class AtPoints(Job):
         points: Any,
         extend: str = "zero",
     ) -> None:
+        self.kernel, self.count = kernel, points.size
         Job.__init__(self, samples, extend)
-        self.kernel, self.shape, self.count = kernel, points.shape, points.size
+        self.shape = points.shape
         self.points, self.grid = points, grid and grid.accept(points, "x")
         if self.grid:
             self.gain = self.grid.step_power(-kernel.nu, kernel.conjugate)

@@ -1,8 +1,8 @@
 """What lies beyond the ends of a record.
 
-`extend` names a baseline, which the sums leave out and the results get back, and maybe predicted
-tails that fade to it. Without those, the window of a kernel that has a band is cut off at the
-record, and a ridge correction restores all tones of the band. Each cell takes the least damping
+`extend` names a baseline, which the sums leave out and the results get back, and maybe tails:
+predicted, or the record's own. Without those, the window of a kernel that has a band is cut off at
+the record, and a ridge correction restores all tones of the band. Each cell takes the least damping
 that keeps its weights' norm within bounds. The core's half of all this is in `record/`.
 """
 
@@ -19,6 +19,7 @@ from .._kernels.split import Split
 from .._kernels.windowed import half_width
 from .._typing import Array, Floats
 
+PERIODIC = core.extensions["periodic"]
 # Just under 10, since the norm is tested at a few points of each cell.
 GREATEST_GAIN = 9.9
 DAMPINGS = np.geomspace(1e-16, 1e3, 240)
@@ -61,9 +62,11 @@ def samples_read(kernel: Split, length: int, start: int, stop: int) -> tuple[int
     return low, high
 
 
-def fitter(kernel: Split, length: int, margin: int) -> Callable[[], tuple[int, Floats, int]] | None:
+def fitter(
+    kernel: Split, length: int, overhang: int
+) -> Callable[[], tuple[int, Floats, int]] | None:
     """What gives the core a kernel's weights near the ends, if it has a band and they no tails."""
-    if kernel.band is None or margin:
+    if kernel.band is None or overhang:
         return None
     return lambda: _fit(kernel, min(length, core.fitted_length(kernel.radius)))
 

@@ -1,5 +1,6 @@
 """What a scheduler knows of a job."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,9 @@ from .._kernels.sinc import SINC
 from .._kernels.split import Split
 from .._typing import Array, Floats
 from . import ends
+
+LineMap = Callable[[Floats, slice], "Floats | Job"]
+"""From some whole lines, as rows, to their results or to the job that gives those."""
 
 
 class Job:
@@ -38,8 +42,10 @@ class Job:
 
     def __init__(self, samples: Samples, extend: str = "zero") -> None:
         self.samples, self.beyond = samples, ends.beyond(extend)
-        # The length of the tail at either end
-        self.margin = core.margin_for(self.beyond, samples.length)
+        # How far beyond either end the sums have sources
+        self.overhang = core.overhang_for(self.beyond, samples.length)
+        if self.beyond == ends.PERIODIC and not self.kernel.takes_periods:
+            raise ValueError('extend="periodic" sums sinc itself; leave band and kernel out')
         self.dtype: np.dtype[Any] = samples.dtype
         # The axes that a result has in place of that of the samples
         self.shape: tuple[int, ...] = (self.count,)
@@ -50,19 +56,31 @@ class Job:
         return self.dtype.char in "fF"
 
     @property
+    def is_periodic(self) -> bool:
+        """Each line is then needed whole."""
+        return self.beyond == ends.PERIODIC
+
+    @property
     def span(self) -> int:
         """The length that the tree must cover: tails put a second root before the first."""
-        return 2 * (self.samples.length + self.margin) if self.margin else self.samples.length
+        return 2 * (self.samples.length + self.overhang) if self.overhang else self.samples.length
 
     def is_short(self, limit: int) -> bool:
         """As in the core: whether a sum over the first `limit` samples is the whole sum."""
-        return self.samples.length <= limit and not self.margin
+        return self.samples.length <= limit and not self.overhang
 
     def plan(self) -> core.Plan | None:
         return None
 
     def placing(self) -> core.Placing | None:
         return None
+
+    def by_spectrum(self) -> LineMap | None:
+        """What takes the place of the plan, where the FFT does the work."""
+        return None
+
+    def complete(self, result: Array) -> None:
+        """Add what the plan leaves out of whole lines."""
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         """The samples that these entries read, besides the tree and its halo of one block.
@@ -78,7 +96,7 @@ class Job:
 
     def bare(self) -> "Job":
         """The survey of the same samples, without a tree."""
-        return Job(self.samples).changed(beyond=self.beyond, margin=self.margin)
+        return Job(self.samples).changed(beyond=self.beyond, overhang=self.overhang)
 
     def at(self, points: Any, are_packed: bool) -> Self:
         """A job that has `points`, at others: packed positions, or a chunk of the caller's."""
@@ -115,7 +133,7 @@ class Job:
         plan: core.Plan | None = None,
     ) -> core.Steps:
         """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
-        fit = ends.fitter(self.kernel, self.samples.length, self.margin)
+        fit = ends.fitter(self.kernel, self.samples.length, self.overhang)
         return core.Steps(
             record, plan or self.plan(), result, axis, start, self.count, self.gain, self.placing(),
             self.fills, fit,
@@ -128,7 +146,7 @@ class KeptJob:
     def __init__(self, job: Job) -> None:
         self.samples, self.dtype, self.gain = job.samples, job.dtype, job.gain
         self.record, self.plan = job.record(), job.plan()
-        self.fit = ends.fitter(job.kernel, job.samples.length, job.margin)
+        self.fit = ends.fitter(job.kernel, job.samples.length, job.overhang)
 
     def steps(self, placing: core.Placing, count: int, result: Array, axis: int) -> core.Steps:
         return core.Steps(

@@ -1,5 +1,6 @@
 """Sums on the record's own grid."""
 
+import functools
 from typing import Self
 
 import numpy as np
@@ -9,8 +10,8 @@ from .._arguments.samples import Samples
 from .._core import core
 from .._kernels.sampled import Sampled
 from .._typing import Array
-from . import grid_plans
-from .job import Job
+from . import grid_plans, spectra
+from .job import Job, LineMap
 
 
 class OnGrid(Job):
@@ -24,17 +25,24 @@ class OnGrid(Job):
         gain: Gain = UNIT_GAIN,
         extend: str = "zero",
     ) -> None:
-        self.count = samples.length if count is None else count
+        self.kernel, self.count = sums[0].kernel, samples.length if count is None else count
         Job.__init__(self, samples, extend)
-        self.sums, self.gain, self.kernel = sums, gain, sums[0].kernel
+        if self.is_periodic and self.kernel.interpolates and len(sums) == 1:
+            sums = (sums[0]._replace(members=sums[0].members.within(self.count)),)
+        self.sums, self.gain = sums, gain
         self.by_channel = sums[0].members.number != 1
-        self.size = (samples.length + 2 * self.margin + self.count).bit_length()
+        self.size = (samples.length + 2 * self.overhang + self.count).bit_length()
         if sums[-1].turned:
             self.dtype = np.promote_types(self.dtype, np.complex64)
 
     def plan(self) -> core.Plan:
         make = grid_plans.grid_plan if self.by_channel else grid_plans.shared_grid_plan
         return make(self.sums, self.size, self.is_single)
+
+    def by_spectrum(self) -> LineMap | None:
+        if not (self.is_periodic and spectra.suits(self.count)):
+            return None
+        return functools.partial(spectra.on_grid, self.sums, self.samples.lines)
 
     def reads(self, start: int, stop: int) -> tuple[int, int]:
         if self.kernel.waves and self.is_short(core.direct_grid_length):

@@ -53,6 +53,12 @@ class Members(NamedTuple):
         fields = (each[numbers] if isinstance(each, np.ndarray) else each for each in self[:-1])
         return self.of(len(numbers), *fields)
 
+    def within(self, period: int) -> "Members":
+        """With their starts in the first period."""
+        if (abs(self.start) if self.number == 1 else abs(self.start).max(initial=0)) >= 2**52:
+            raise ValueError("delay is over 4e15 steps, too many to place within a period")
+        return self._replace(start=self.start % period)
+
     def moved(self, steps: Any) -> "Members":
         """With whole steps added to the starts, exactly."""
         if self.number == 1:

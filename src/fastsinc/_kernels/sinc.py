@@ -37,6 +37,7 @@ class SincFamily(Split):
 
     nu: int = 0
     conjugate: bool = False
+    takes_periods = True
 
     def __hash__(self) -> int:
         # Every call looks up its plan by this, and the dataclass's own is slow.
@@ -100,7 +101,7 @@ class Lowpass(Split):
     """
 
     rate: tuple[float, float]
-    parity = -1
+    parity, takes_periods = -1, True
 
     @property
     def waves(self) -> tuple[Wave, ...]:
@@ -130,7 +131,7 @@ class SineIntegral(Split):
     the difference of two large numbers. They are summed apart, over the interval alone.
     """
 
-    parity = -1
+    parity, takes_periods = -1, True
 
     def __hash__(self) -> int:
         return -2

@@ -28,6 +28,8 @@ class Split(abc.ABC):
     conjugate: bool = False
     # The share of the Nyquist frequency that its signals keep to, if they promise one
     band: float | None = None
+    # Whether it may be summed over a periodic record
+    takes_periods = False
 
     @property
     def parity(self) -> int:

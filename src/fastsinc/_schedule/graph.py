@@ -2,7 +2,6 @@
 
 import bisect
 import itertools
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ from dask.highlevelgraph import HighLevelGraph
 
 from .._engine.job import Job
 from .._typing import Array
-from .pieces import Pieces, probes_of, stretch
+from .pieces import Pieces, narrowed, probes_of, stretch
 from .rereading import Rereading, Spot, nothing
 
 _HALO_BLOCKS = 3
@@ -111,11 +110,7 @@ class Graph:
         return self.add("part", partial(stretch, self.axis, start, stop), key)
 
     def _pieces(self, batch: Batch) -> Pieces:
-        numbers = np.arange(math.prod(e[-1] for e in self.other_edges))
-        chosen = numbers.reshape([e[-1] for e in self.other_edges])[self.channels(batch)]
-        job = (
-            self.job.for_channels(np.ravel(chosen), len(numbers)) if numbers[1:].size else self.job
-        )
+        job = narrowed(self.job, [edges[-1] for edges in self.other_edges], self.channels(batch))
         return Pieces(job, self.block, self.workers)
 
     def _chunk(self, batch: Batch, i: int) -> tuple[Key, tuple[slice, ...]]:

@@ -8,7 +8,7 @@ from .._arguments import checks, overlaps, results
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples
 from .._core import core
-from .._engine.job import Job, KeptJob
+from .._engine.job import Job, KeptJob, LineMap
 from .._typing import Array
 from . import tasks
 
@@ -45,10 +45,29 @@ def copied(samples: Samples, workers: int) -> Samples:
     return samples.held_in(copy.swapaxes(samples.axis, -1))
 
 
+def _fill_lines(job: Job, transform: LineMap, result: Array, workers: int) -> None:
+    record, gain = surveyed(job.bare(), workers).record, job.gain
+    assert record is not None
+    assert gain is not None
+
+    def task(lines: slice) -> None:
+        with np.errstate(all="ignore"):
+            values = transform(record.read(lines.start, lines.stop), lines)
+        if isinstance(values, Job):
+            values = result_of(values, 1)
+        core.write_lines(record, lines.start, values, gain, result, job.samples.axis)
+
+    batch = max(tasks.CHUNK // max(job.samples.length, job.count), 1)
+    tasks.run(task, tasks.slices(record.lines, batch + -batch % 2), workers)
+
+
 def _fill(job: Job, rows: Array, workers: int) -> None:
+    if transform := job.by_spectrum():
+        return _fill_lines(job, transform, rows, workers)
     axis, parts = job.samples.axis, job.apart()
     if parts is None:
-        return drive(job.steps(job.record(), rows, axis), job.samples, workers)
+        drive(job.steps(job.record(), rows, axis), job.samples, workers)
+        return job.complete(rows)
     cheap, entries, dear = parts
     values = result_of(dear, workers)
     if cheap.dtype != job.dtype:

@@ -19,6 +19,7 @@ from .._typing import Array
 from . import sorting, tasks
 from .graph import Graph, Key, Survey, description, edges_of
 from .jobs import copied, result_of, surveyed
+from .pieces import Pieces, narrowed
 
 # The memory that the tasks of one chunk take in a graph
 _TASK_DOUBLES = 500
@@ -30,6 +31,8 @@ def lazy_result(job: Job, workers: int, out: Any) -> Any:
     job, samples = job.detached(), job.samples
     if not samples.is_lazy:
         return _at_lazy_points(job, workers)
+    if job.is_periodic:
+        return _by_whole_lines(job, workers)
     if job.points is None:
         return _in_order(job, workers)
     return _at_points(job, workers).reshape(samples.shape_with(job.shape))
@@ -112,24 +115,56 @@ def _at_points(job: Job, workers: int) -> Any:
     return graph.array(pieces, [0, len(x)] if order else edges_of(sizes), sizes)
 
 
-def _at_chunk(workers: int, x: Array, job: Job) -> Array:
+def _at_chunk(workers: int, job: Job, x: Array) -> Array:
     return result_of(job.at(x, False), workers)
 
 
 def _at_lazy_points(job: Job, workers: int) -> Any:
     """Each chunk of the points reads the whole record, which is in memory."""
-    x, shape, axis = job.points, job.samples.array.shape, job.samples.axis
     surveyed(job.bare(), workers)
     if overlaps.mapping_of(job.samples.array) is None:
         job = job.changed(samples=copied(job.samples, workers))
-    job = job.changed(points=None)
+    return _blockwise(job, partial(_at_chunk, workers), [])
+
+
+def _of_whole_lines(
+    workers: int, shape: tuple[int, ...], job: Job, x: Array | None, chunk: Any, *indices: Array
+) -> Array:
+    """`indices` are the chunk's along each axis of the whole array, which has this shape."""
+    axis, job = job.samples.axis, job if x is None else job.at(x, False)
+    place = tuple(slice(each[0], each[-1] + 1) if each.size else slice(0, 0) for each in indices)
+    job = narrowed(job, shape[:axis] + shape[axis + 1 :], place[:axis] + place[axis + 1 :])
+    return Pieces(job, 0, workers).whole(place, chunk)
+
+
+def _by_whole_lines(job: Job, workers: int) -> Any:
+    samples = job.samples
+    array = samples.array.rechunk({samples.axis: -1})
+    inputs = [(array, tuple(range(array.ndim)))]
+    inputs += [
+        (da.arange(sum(sizes), chunks=(sizes,)), (i,)) for i, sizes in enumerate(array.chunks)
+    ]
+    return _blockwise(job, partial(_of_whole_lines, workers, array.shape), inputs)
+
+
+def _blockwise(job: Job, function: Any, inputs: list[tuple[Any, tuple[int, ...]]]) -> Any:
+    """Call the function with the job, a chunk of any lazy points, and those of the inputs."""
+    samples, x = job.samples, job.points if isinstance(job.points, da.Array) else None
+    shape, axis = samples.array.shape, samples.axis
+    others = [i for i in range(len(shape)) if i != axis]
+    own = list(range(len(shape), len(shape) + len(job.shape)))
+    new_axes = {} if inputs else {i: shape[i] for i in others}
+    if x is None:
+        new_axes.update(zip(own, job.shape, strict=True))
+    else:
+        job = job.changed(points=None)
+    if samples.is_lazy:
+        job = job.changed(samples=samples._replace(array=None))
     token = tokenize(description(job))
     shared = delayed(job, name=f"fastsinc-job-{token}", traverse=False)
-    others = [i for i in range(len(shape)) if i != axis]
-    own = list(range(len(shape), len(shape) + x.ndim))
+    arguments = [(shared, None), (x, None if x is None else own), *inputs]
     return da.blockwise(
-        partial(_at_chunk, workers), [*others[:axis], *own, *others[axis:]], x, own, shared, None,
-        name=f"fastsinc-{tokenize(token, x, workers)}",
-        new_axes={i: shape[i] for i in others},
-        meta=np.empty((0,) * (len(others) + x.ndim), job.dtype),
+        function, [*others[:axis], *own, *others[axis:]], *itertools.chain(*arguments),
+        name=f"fastsinc-{tokenize(token, x, function, inputs)}", new_axes=new_axes,
+        concatenate=True, meta=np.empty((0,) * len(others + own), job.dtype),
     )  # fmt: skip

@@ -1,5 +1,6 @@
 """A job's steps on pieces of a record, as tasks that may run in different processes."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -11,22 +12,31 @@ from .._core import core
 from .._engine import ends
 from .._engine.job import Job
 from .._typing import Array, Floats
-from .jobs import drive
+from .jobs import drive, result_of
 
 Levels = list[tuple[int, Floats]]
 """For each kept level of a pyramid, its first box and its moments as [line, box, node]."""
+Fault = tuple[tuple[int, ...], Any]
+"""The index in the whole array, and the value, of the first sample that is not finite."""
 
 
 class Findings(NamedTuple):
     rows: Floats
-    # The index in the whole array, and the value, of the first sample that is not finite
-    fault: tuple[tuple[int, ...], Any] | None
+    fault: Fault | None
     # A few samples, by which a later pass knows the chunk again
     probe: Array
     # The samples after its last whole block, which are summarized with the next chunk
     rest: Array
     # Its samples from which the record's tails are predicted, if that has any
     outermost: Array
+
+
+def _fault(place: tuple[slice, ...], array: Array, mask: Array | None) -> Fault | None:
+    index = checks.first_not_finite(array)
+    if index is None:
+        return None
+    value = "masked" if mask is not None and mask[index] else array[index]
+    return tuple(part.start + i for part, i in zip(place, index, strict=True)), value
 
 
 def _probe(array: Array) -> Array:
@@ -47,6 +57,13 @@ def _copy_common(source: tuple[int, Floats], target: tuple[int, Floats]) -> None
     low = max(first, target_first)
     high = max(min(first + boxes.shape[1], target_first + target_boxes.shape[1]), low)
     target_boxes[:, low - target_first : high - target_first] = boxes[:, low - first : high - first]
+
+
+def narrowed(job: Job, shape: Sequence[int], channels: tuple[slice, ...]) -> Job:
+    """The job on some of the channels, which have this shape in all."""
+    numbers = np.arange(math.prod(shape)).reshape(shape)
+    chosen = np.ravel(numbers[channels])
+    return job.for_channels(chosen, numbers.size) if numbers.size > 1 and chosen.size else job
 
 
 class Pieces(NamedTuple):
@@ -94,16 +111,21 @@ class Pieces(NamedTuple):
         steps = self.job.bare().steps(core.Record(array, samples.axis, beyond, False))
         drive(steps, samples, 1)
         rows, rest = steps.findings(), np.split(array, [head], samples.axis)[1].copy()
-        wanted = ends.foretelling(along.start, along.stop if self.job.margin else 0, samples.length)
+        wanted = ends.foretelling(
+            along.start, along.stop if self.job.overhang else 0, samples.length
+        )
         # `take` would first copy the whole of a strided chunk.
         outermost = array[(slice(None),) * samples.axis + (wanted - along.start,)]
         faulty = samples.check_finite and np.isinf(rows[:, 0]).any()
-        index = checks.first_not_finite(array) if faulty else None
-        if index is None:
-            return Findings(rows, None, _probe(array), rest, outermost)
-        value = "masked" if mask is not None and mask[index] else array[index]
-        whole = tuple(part.start + i for part, i in zip(place, index, strict=True))
-        return Findings(rows, (whole, value), _probe(array), rest, outermost)
+        fault = _fault(place, array, mask) if faulty else None
+        return Findings(rows, fault, _probe(array), rest, outermost)
+
+    def whole(self, place: tuple[slice, ...], chunk: Any) -> Array:
+        """The results of a chunk that holds whole lines."""
+        samples, (array, mask) = self.job.samples, self._numbers(place, chunk)
+        if samples.check_finite and (fault := _fault(place, array, mask)):
+            raise samples.refusal(*fault)
+        return result_of(self.job.changed(samples=samples.held_in(array)), self.workers)
 
     def cut(self, place: tuple[slice, ...], start: int, stop: int, chunk: Any) -> Array:
         return stretch(self.job.samples.axis, start, stop, self._numbers(place, chunk)[0])
@@ -129,7 +151,7 @@ class Pieces(NamedTuple):
             raise self.job.samples.refusal(*min(faults, key=lambda fault: fault[0]))
         rows = np.array([each.rows for each in findings])
         adjustments = core.adjustments_for(rows, self.job.samples.length, self.job.beyond)
-        return self._with_tails(adjustments, findings) if self.job.margin else adjustments
+        return self._with_tails(adjustments, findings) if self.job.overhang else adjustments
 
     def _with_tails(self, adjustments: Floats, findings: Sequence[Findings]) -> Floats:
         """A record without its middle has the same tails."""

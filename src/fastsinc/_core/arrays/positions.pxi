@@ -29,6 +29,8 @@ cdef struct Positions:
     Axis axis
     # From this many steps on a point counts as infinite.
     double horizon
+    # Cells are taken modulo this, unless it is zero.
+    double period
     # All stamps lie within this many steps of the grid; zero if there are none.
     double tolerance
     Coordinates x
@@ -162,6 +164,13 @@ cdef inline void place_batch(const Positions* positions, Exact x, Index count, d
         i += LANES
 
 
+cdef inline vec wrapped(vec cells, double period) noexcept nogil:
+    """NaN from 2^52 on, where a cell is no longer exact."""
+    cdef vec rest = cells - nearest(cells * (1 / period)) * period
+    return where(less(magnitude(cells), splat(2.0 ** 52)),
+                 where(less(rest, splat(0)), rest + period, rest), splat(NAN))
+
+
 cdef Points locate(const Positions* positions, Index start, Index count, double* cells,
                    double* fractions) noexcept nogil:
     """Place the entries from `start` on, in arrays that have PAD more."""
@@ -181,6 +190,8 @@ cdef Points locate(const Positions* positions, Index start, Index count, double*
                 store(high + i * LANES, counting_from(start + done + i * LANES))
         place_batch(positions, x, batch, cells + done, fractions + done)
         done += batch
+    for i in range(round_up(count, LANES) // LANES if positions.period else 0):
+        store(cells + i * LANES, wrapped(load(cells + i * LANES), positions.period))
     return padded_points(cells, fractions, count)
 
 

@@ -29,8 +29,9 @@ cdef int finish_through_rows(const Job* shared, Tile tile) noexcept nogil:
     open_arena(&arena)
     job.record, job.target = &record, &target
     read.start, read.stop = max(read.start, record.source.first), min(read.stop, record.source.stop)
-    # Lines that read far apart stay where they are.
-    if is_interleaved(&record.source) and 0 < read.stop - read.start <= 16 * job.stretch:
+    # Lines that read far apart stay where they are, and a periodic one's end reads its start.
+    if (is_interleaved(&record.source) and 0 < read.stop - read.start <= 16 * job.stretch
+            and (record.beyond != PERIODIC or read.stop - read.start == record.length)):
         samples = stage(&record.source, &arena, read)
     if is_interleaved(&target):
         sums = stage(&target, &arena, written)

@@ -1,7 +1,6 @@
 # The one driver. A job is a series of passes, and a pass is tasks that may run in any order, on
 # any thread. What happens between passes is short, and runs in `next_pass`.
 
-from libc.math cimport ldexp
 from libc.string cimport memcpy, memset
 
 cdef enum Step:
@@ -149,7 +148,7 @@ cdef Index next_pass(Run* run) noexcept nogil:
             return status
         if is_hopeful(run) and record.adjustments == NULL:
             done = SUMMARIZE
-    if done < PREDICTING and record.margin and record.tails == NULL:
+    if done < PREDICTING and record.beyond == PREDICT and record.tails == NULL:
         return (OUT_OF_MEMORY if make_tails(record) == NULL
                 else begin(run, PREDICTING, record.source.lines, 0, 1, 1, 8 * record.margin))
     if done < SUMMARIZE and run.empty_count:
@@ -180,6 +179,8 @@ cdef int run_task(Run* run, Index task) noexcept nogil:
         for tree in run.empty[:run.empty_count]:
             for line in range(tile.first_line, tile.stop_line):
                 join_blocks(tree, line)
+                if run.job.record.beyond == PERIODIC:
+                    add_images(run.job.record, tree, line)
     elif run.step == FIND_WINDOWS:
         find_windows(&run.binning, &run.job.reach, tile)
     elif run.step == DEAL:
@@ -220,6 +221,7 @@ cdef class Steps(Host):
 
     cdef Run run
     cdef Layout target
+    cdef Positions positions
     cdef Record record
     cdef Plan plan
     cdef object owners
@@ -233,9 +235,12 @@ cdef class Steps(Host):
         self.errors = []
         if result is not None:
             describe_array(&self.target, result, axis, start)
+        if placing is not None:
+            self.positions = placing.positions
+            self.positions.period = record.samples.length * (record.samples.beyond == PERIODIC)
         open_run(&self.run, NULL if plan is None else plan.method, &record.samples,
                  NULL if result is None else &self.target, total,
-                 NULL if placing is None else &placing.positions)
+                 NULL if placing is None else &self.positions)
         if plan is None:
             return
         self.smooth = plan.smooth
@@ -243,9 +248,7 @@ cdef class Steps(Host):
         job.has_fitted_ends = fit is not None
         job.raw = gain is None
         if not job.raw:
-            job.gain = Gain((<tuple>gain)[0], (<tuple>gain)[1])
-        if job.gain.exponent and -900 < job.gain.exponent < 900:
-            job.gain = Gain(ldexp(job.gain.mantissa, job.gain.exponent), 0)
+            job.gain = gain_from(gain)
         if fills is not None:
             job.before, job.after = fill_of(fills[0]), fill_of(fills[1])
         job.method.prepare(job)
@@ -263,8 +266,14 @@ cdef class Steps(Host):
         return Pyramid.__new__(Pyramid, basis, self.run.job.block_level, self.run.job.kept_depth,
                                self.record.samples.source.lines, start, stop, clip)
 
-    cdef int plant_trees(self) except -1:
+    cdef Pyramid own_pyramid(self, basis):
         cdef const Samples* record = &self.record.samples
+        cdef Index start = held_start(record), stop = held_stop(record), far = overhang_of(record)
+        if record.beyond == PERIODIC:
+            return self.new_pyramid(basis, -far, record.length + far, (start, stop))
+        return self.new_pyramid(basis, start, stop, None)
+
+    cdef int plant_trees(self) except -1:
         cdef Pyramid pyramid
         cdef int t
         self.pyramids = {}
@@ -272,7 +281,7 @@ cdef class Steps(Host):
             basis = self.plan.bases[t]
             pyramid = self.record.pyramids.get(basis)
             if pyramid is None:
-                pyramid = self.new_pyramid(basis, held_start(record), held_stop(record), None)
+                pyramid = self.own_pyramid(basis)
                 self.run.empty[self.run.empty_count] = &pyramid.tree
                 self.run.empty_count += 1
             self.pyramids[basis] = pyramid

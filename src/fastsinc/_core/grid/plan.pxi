@@ -51,7 +51,7 @@ cdef Tile grid_reads(const Job* job, Tile tile) noexcept nogil:
 cdef int sum_member(GridTask* task, Tile tile, Index size) noexcept nogil:
     """Write a member's sums for a tile, whose entries are counted as indices of the record."""
     cdef const Lags* kernel = &task.round.lone
-    if is_copy(task, tile):
+    if tile.start >= tile.stop or is_copy(task, tile):
         return OK
     if task.round.count > 1:
         kernel = &task.kernel
@@ -74,18 +74,20 @@ cdef void copy_member(const GridTask* task, Tile tile) noexcept nogil:
 
 
 cdef int sum_round(GridTask* task, Tile tile, Index size) noexcept nogil:
-    cdef int status = OK
+    cdef int lap, status = OK
     cdef Tile own
     own.stop_line = tile.first_line
     while own.stop_line < tile.stop_line and status == OK:
         own = take_member(task, tile, own.stop_line)
-        status = sum_member(task, own, size)
+        for lap in range(lap_count(task.job)):
+            status = status or sum_member(task, take_lap(task, own, lap), size)
     if task.job.has_fitted_ends:
         status = status or fit_ends(task, tile)
     own.stop_line = tile.first_line
     while own.stop_line < tile.stop_line and status == OK and task.round.interpolates:
         own = take_member(task, tile, own.stop_line)
-        copy_member(task, own)
+        for lap in range(lap_count(task.job)):
+            copy_member(task, take_lap(task, own, lap))
     return status
 
 

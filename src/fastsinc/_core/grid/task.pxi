@@ -30,6 +30,8 @@ cdef struct GridTask:
     const Job* job
     const Round* round
     const Member* member
+    # In a periodic record, the member for the entries that lie past its end
+    Member lapped
     # Whether an earlier round has written this part of the result
     bint adding
     Arena arena
@@ -55,6 +57,23 @@ cdef inline Tile take_member(GridTask* task, Tile tile, Index line) noexcept nog
     cdef Index start = <Index>task.member.start
     return Tile(line, min((number + 1) * share, tile.stop_line), tile.start + start,
                 tile.stop + start)
+
+
+cdef inline int lap_count(const Job* job) noexcept nogil:
+    return 1 + (job.record.beyond == PERIODIC)
+
+
+cdef inline Tile take_lap(GridTask* task, Tile own, int lap) noexcept nogil:
+    """The part of a member's tile before a periodic record's end; then that after, from 0 on."""
+    cdef Index length = task.job.record.length
+    if lap:
+        task.lapped = task.member[0]
+        task.lapped.start -= length
+        task.member = &task.lapped
+        own.start, own.stop = max(own.start - length, 0), own.stop - length
+    elif lap_count(task.job) > 1:
+        own.stop = min(own.stop, length)
+    return own
 
 
 cdef inline bint only_moves(const GridTask* task) noexcept nogil:

@@ -9,7 +9,7 @@ cdef enum:
 cdef inline int depth_for(const Job* job, double start) noexcept nogil:
     """The levels needed until every sample and every output lie in neighbouring boxes."""
     cdef Index farthest = max(<Index>start + job.total - 1, job.record.length - 1 - <Index>start, 1)
-    return max(bit_length(leaf_of(job.method.kinds[0], farthest + job.record.margin - 1)), 1)
+    return max(bit_length(leaf_of(job.method.kinds[0], farthest + overhang_of(job.record) - 1)), 1)
 
 
 cdef void add_near_field32(double* values, const double* samples, Index leaves,

@@ -1,7 +1,7 @@
 # Integrals of the cardinal series. The kernel's sums at the limits lack a step for each sample
 # between them; those add up here, with the baseline's integral.
 
-from libc.math cimport frexp
+from libc.math cimport fabs, frexp, rint
 
 
 cdef struct Running:
@@ -66,33 +66,55 @@ cdef void jump_to(Running* total, const Samples* record, Index line, const doubl
     run_on(total, record, line, stop)
 
 
+cdef struct Interval:
+    # From one cell to another, and then so many times over the whole of a periodic record
+    Index start
+    Index stop
+    double laps
+    # Whether it needs the running sums
+    bint is_long
+
+
 cdef inline Index clipped_cell(const Samples* record, double cell) noexcept nogil:
-    cdef double margin = record.margin
-    return <Index>(min(cell, record.length + margin) if cell > -margin else -margin)
+    """The nearest of those that have samples, and of their two neighbours, which read zeros."""
+    cdef double before = -record.margin - 1
+    return <Index>(min(cell, <double>(record.length + record.margin)) if cell > before else before)
 
 
-cdef inline bint is_long(const Samples* record, Index start, Index stop) noexcept nogil:
-    return max(start - stop, stop - start) > summed_block(record.length)
-
-
-cdef double steps_between(const Samples* record, Index line, const double* sums, Running* totals,
-                          double lower, double upper) noexcept nogil:
-    """The sum of the samples from one cell to another, those two halved."""
+cdef inline Interval interval_of(const Samples* record, double lower, double upper) noexcept nogil:
+    cdef double width = upper - lower, laps = 0, block = summed_block(record.length)
+    if record.beyond == PERIODIC:
+        lower = first_lane(wrapped(splat(lower), record.length))
+        # The tails serve a short one.
+        upper = (lower + width if fabs(width) <= block
+                 else first_lane(wrapped(splat(upper), record.length)))
+        if upper == upper:
+            laps = rint((width - (upper - lower)) / record.length)
     cdef Index start = clipped_cell(record, lower), stop = clipped_cell(record, upper)
-    cdef Running direct = Running(min(start, stop), 0, 0)
-    cdef double[2] ends = [0, 0]
-    if lower == start:
-        read_line(record, line, start, start + 1, ends)
-    if upper == stop:
-        read_line(record, line, stop, stop + 1, ends + 1)
-    cdef double halves = (ends[1] - ends[0]) / 2
-    if not is_long(record, start, stop):
-        run_on(&direct, record, line, max(start, stop))
-        return ((direct.high + halves) + direct.low if start < stop
-                else (halves - direct.high) - direct.low)
+    return Interval(start, stop, laps, laps != 0 or fabs(stop - start) > block)
+
+
+cdef double steps_within(const Samples* record, Index line, const double* sums, Running* totals,
+                         Interval interval) noexcept nogil:
+    """The sum of an interval's samples, its first and last halved."""
+    cdef Index start = interval.start, stop = interval.stop
+    cdef Running own = Running(min(start, stop), 0, 0)
+    cdef double[3] terms
+    read_line(record, line, start, start + 1, terms)
+    read_line(record, line, stop, stop + 1, terms + 1)
+    cdef double halves = (terms[1] - terms[0]) / 2
+    if not interval.is_long:
+        run_on(&own, record, line, max(start, stop))
+        return (own.high + halves) + own.low if start < stop else (halves - own.high) - own.low
     jump_to(&totals[0], record, line, sums, start)
     jump_to(&totals[1], record, line, sums, stop)
-    return ((totals[1].high - totals[0].high) + halves) + (totals[1].low - totals[0].low)
+    if interval.laps == 0:
+        return ((totals[1].high - totals[0].high) + halves) + (totals[1].low - totals[0].low)
+    jump_to(&totals[2], record, line, sums, record.length)
+    terms[0], terms[1], terms[2] = totals[1].high, -totals[0].high, interval.laps * totals[2].high
+    own = Running(0, halves, (totals[1].low - totals[0].low) + interval.laps * totals[2].low)
+    add_stretch(terms, 3, &own.high, &own.low)
+    return own.high + own.low
 
 
 cdef inline double baseline_integral(Trend trend, Points lower, Points upper,
@@ -119,7 +141,8 @@ def add_up_integrals(Record record, Placing limits, ripples, gain, shifts, resul
     cdef Index line, i, count, total = extent_of(ripples, 1) // 2, stop = min(start + size, total)
     cdef double[5][BATCH + PAD] rows
     cdef Gain shared = Gain(gain[0], gain[1]), own
-    cdef Running[2] totals
+    cdef Running[3] totals
+    cdef Interval[BATCH] intervals
     cdef Adjustment adjustment
     cdef Restoring by
     cdef Points lower, upper
@@ -130,19 +153,19 @@ def add_up_integrals(Record record, Placing limits, ripples, gain, shifts, resul
             count = min(<Index>BATCH, stop - start)
             lower = locate(&limits.positions, start, count, rows[0], rows[1])
             upper = locate(&limits.positions, total + start, count, rows[2], rows[3])
-            for i in range(count if sums == NULL else 0):
-                if is_long(samples, clipped_cell(samples, lower.cells[i]),
-                           clipped_cell(samples, upper.cells[i])):
+            for i in range(count):
+                intervals[i] = interval_of(samples, lower.cells[i], upper.cells[i])
+                if intervals[i].is_long and sums == NULL:
                     with gil:
                         return False
             for line in range(samples.source.lines):
                 adjustment = adjustment_of(samples, line)
                 at_lower = waves + 2 * line * total + start
-                totals[0].stop = totals[1].stop = -1
+                totals[0].stop = totals[1].stop = totals[2].stop = -1
                 for i in range(count):
                     rows[4][i] = (
                         (at_lower[total + i] - at_lower[i])
-                        + steps_between(samples, line, sums, totals, lower.cells[i], upper.cells[i])
+                        + steps_within(samples, line, sums, totals, intervals[i])
                         + baseline_integral(adjustment.trend, lower, upper, i))
                 frexp(adjustment.scale, &own.exponent)
                 own = Gain(shared.mantissa, shared.exponent + 1 - own.exponent + (

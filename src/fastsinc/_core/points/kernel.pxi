@@ -170,11 +170,22 @@ cdef void write_points(const void* own, Tile tile, double* rows, Index stride) n
 
 
 cdef void fill_beyond(const Job* job, Tile tile, Points points) noexcept nogil:
-    """Give the points before the first sample, and after the last, the caller's values."""
+    """Give the points before the first sample, and after the last, the caller's values.
+
+    The points are used up.
+    """
     cdef Index i, line, widening = job.target.parts // job.record.source.parts
     cdef double last = job.record.length - 1
     cdef const Fill* fill
-    for i in range(points.count if job.before.count or job.after.count else 0):
+    cdef Positions unwrapped
+    if not (job.before.count or job.after.count):
+        return
+    if job.positions.period:
+        unwrapped = job.positions[0]
+        unwrapped.period = 0
+        locate(&unwrapped, tile.start, points.count, <double*>points.cells,
+               <double*>points.fractions)
+    for i in range(points.count):
         if 0 < points.cells[i] < last:
             continue
         if points.cells[i] + points.fractions[i] < 0:

@@ -148,7 +148,7 @@ cdef void write_off_axis(const Job* job, Index first_line, Points x, Points heig
 
 cdef void prepare_off_axis(Job* job) noexcept nogil:
     job.tree_count = job.method.kind_count
-    job.kept_depth = root_level(job.record.length + 2 * job.record.margin) + 1
+    job.kept_depth = root_level(job.record.length + 2 * overhang_of(job.record)) + 1
     job.width = BATCH
     job.line_cost = 256 * min(job.total, <Index>BATCH)
 
@@ -158,7 +158,7 @@ cdef int finish_off_axis(Job* job, Tile tile) noexcept nogil:
     cdef Index i, line = tile.first_line, count = tile.stop - tile.start
     cdef Positions imaginary = job.positions[0]
     imaginary.x.layout.data += imaginary.x.layout.item_size
-    imaginary.axis.origin = imaginary.axis.origin_low = imaginary.tolerance = 0
+    imaginary.axis.origin = imaginary.axis.origin_low = imaginary.tolerance = imaginary.period = 0
     cdef Points x = locate(job.positions, tile.start, count, rows[0], rows[1])
     cdef Points heights = locate(&imaginary, tile.start, count, rows[2], rows[3])
     while line < tile.stop_line:

@@ -52,12 +52,14 @@ cdef void prepare_points(Job* job) noexcept nogil:
         job.reach.high = length - job.reach.low
     else:
         job.tree_count = job.method.kind_count
-        root = root_level(max(length + margin, kernel.near_box))
+        root = root_level(max(length + overhang_of(job.record), kernel.near_box))
         # With a tail before the root there are two roots, and the pass down starts above them.
         job.depth, job.kept_depth = root + (margin > 0), root + 1
         job.block_level = min(block_level_for(job, POINT_BLOCK), root)
         job.reach.high = (<Index>2 * POINT_LEAF) << root
         job.reach.low = -job.reach.high if margin else -job.reach.high // 2
+    if job.record.beyond == PERIODIC:
+        job.reach.low, job.reach.high = 0, length
     job.reach.shift = max(bit_length(POINT_WINDOW) - 1, POINT_LEAF_SHIFT + job.block_level + 3)
     job.may_bin = (job.reach.low < job.reach.high and job.positions != NULL
                    and job.positions.listing != COUNTED)

@@ -77,7 +77,7 @@ cdef void prepare_ratio(Job* job) noexcept nogil:
     if job.tree_count:
         job.block_level = block_level_for(job, RATIO_BLOCK)
         job.depth = job.kept_depth = bit_length(
-            leaf_of(kind, job.record.length + job.record.margin + plan.period))
+            leaf_of(kind, job.record.length + overhang_of(job.record) + plan.period))
     job.stretch = periods_at_a_time(job, ratio_block(job)) * plan.outputs
     job.width = round_up(TASK_SIZE * min(plan.period, plan.outputs) // plan.period, job.stretch)
     job.line_cost = min(job.record.length, <Index>TASK_SIZE)

@@ -1,13 +1,18 @@
 # What lies beyond the ends of a record: a baseline, which the sums leave out and the results
-# get back, and maybe a predicted tail that fades to it.
+# get back, and maybe tails, which are predicted and fade to it, or repeat the record.
 
 cdef enum Beyond:
     ZERO
     MEAN
     LINE
     PREDICT
+    PERIODIC
 
-extensions = {"zero": ZERO, "mean": MEAN, "line": LINE, "predict": PREDICT}
+extensions = {"zero": ZERO, "mean": MEAN, "line": LINE, "predict": PREDICT, "periodic": PERIODIC}
+
+cdef enum:
+    # Beyond this margin the rest of a periodic record is no point's near field.
+    LEAST_PERIODIC_MARGIN = 260
 
 
 cdef struct Trend:
@@ -26,8 +31,15 @@ cdef inline bint needs_total(int beyond) noexcept nogil:
     return beyond in (MEAN, PREDICT)
 
 
-cpdef Index margin_for(int beyond, Index length) noexcept nogil:
+cdef inline Index cycle_for(Index length) noexcept nogil:
+    """The length of a periodic record with its tails: an even number of periods."""
+    return round_up(length + 2 * LEAST_PERIODIC_MARGIN, 2 * length)
+
+
+cdef Index margin_for(int beyond, Index length) noexcept nogil:
     """The length of each tail. That of a short record is short, lest many of them fill memory."""
+    if beyond == PERIODIC:
+        return (cycle_for(length) - length + 1) // 2
     if beyond != PREDICT:
         return 0
     return 1 << bit_length(min(max(4 * length, <Index>SHORTEST_FADE), <Index>LONGEST_FADE) - 1)

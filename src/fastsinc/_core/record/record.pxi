@@ -8,8 +8,8 @@ cdef struct Samples:
     Index length
     # What lies beyond the ends, as `ends.pxi` numbers it
     int beyond
-    # Each line goes on for so many predicted samples at either end. Once they are known, these are
-    # adjusted ones, as [line, left or right, sample] and in the record's order.
+    # Each line goes on for so many samples at either end. Once predicted ones are known, they are
+    # kept adjusted, as [line, left or right, sample] and in the record's order.
     Index margin
     double* tails
     bint check_finite
@@ -34,6 +34,8 @@ cdef inline Index held_start(const Samples* record) noexcept nogil:
 
 
 cdef inline Index held_stop(const Samples* record) noexcept nogil:
+    if record.beyond == PERIODIC:
+        return cycle_for(record.length) - record.margin
     return record.source.stop + record.margin * (record.source.stop == record.length)
 
 
@@ -73,6 +75,21 @@ cdef void read_tails(const Samples* record, Index line, Index start, Index stop,
                    (high - low) * sizeof(double))
 
 
+cdef void read_repeats(const Samples* record, Index line, Index start, Index stop,
+                       double* out) noexcept nogil:
+    """The tails of a periodic record, which is held whole."""
+    cdef Index index = max(start, held_start(record)), first, count, length = record.length
+    stop = min(stop, held_stop(record))
+    while index < stop:
+        first = index - round_down(index, length)
+        count = min(stop - index, length - first)
+        if first != index:
+            read_raw(&record.source, line, first, count, out + (index - start))
+            if record.adjustments != NULL:
+                adjust(record.adjustments[line], out + (index - start), first, count)
+        index += count
+
+
 cdef void read_lines(const Samples* record, Tile tile, double* rows, Index stride) noexcept nogil:
     """A tile's adjusted samples, zero where neither the source nor a tail has any."""
     cdef Index first = min(max(tile.start, record.source.first), tile.stop)
@@ -90,6 +107,8 @@ cdef void read_lines(const Samples* record, Tile tile, double* rows, Index strid
             adjust(record.adjustments[line], rows + before, first, count)
         if record.tails != NULL:
             read_tails(record, line, tile.start, tile.stop, rows)
+        elif record.beyond == PERIODIC:
+            read_repeats(record, line, tile.start, tile.stop, rows)
         rows += stride
 
 
@@ -102,9 +121,12 @@ cdef const double* borrow_line(const Samples* record, Index line, Index start, I
                                double* spare) noexcept nogil:
     """The same samples in `spare`, or where they are. Loops may read a leaf past either end."""
     cdef const double* own = NULL
-    if (record.source.first <= start - 16 and stop + 16 <= record.source.stop
+    cdef Index lap = 0
+    if record.beyond == PERIODIC and held_start(record) <= start and stop <= held_stop(record):
+        lap = round_down(start, record.length)
+    if (record.source.first <= start - lap - 16 and stop - lap + 16 <= record.source.stop
             and is_identity(adjustment_of(record, line))):
-        own = doubles_in_place(&record.source, line, start)
+        own = doubles_in_place(&record.source, line, start - lap)
     if own != NULL:
         return own
     read_line(record, line, start, stop, spare)

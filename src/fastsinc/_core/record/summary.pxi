@@ -79,7 +79,7 @@ cdef int settle(Samples* record, const Findings* findings) noexcept nogil:
         if findings[line].peak == INFINITY and record.check_finite:
             return NOT_FINITE
         adjustment = adjustment_for(&findings[line], record.length, record.beyond)
-        if record.margin or not is_identity(adjustment):
+        if record.beyond == PREDICT or not is_identity(adjustment):
             if record.adjustments == NULL and make_adjustments(record) == NULL:
                 return OUT_OF_MEMORY
             record.adjustments[line] = adjustment

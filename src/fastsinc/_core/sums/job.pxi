@@ -99,7 +99,9 @@ cdef int block_level_for(const Job* job, Index usual_block) noexcept nogil:
     cdef const Moments* kind = job.method.kinds[0]
     cdef Index length = job.record.length, block = job.record.block
     if not block and length * job.record.source.lines > 1 << 14:
-        block = max(min(length // 4, usual_block), length >> 16)
+        # A periodic record's images must lie several blocks away.
+        block = max(min(length // (32 if job.record.beyond == PERIODIC else 4), usual_block),
+                    length >> 16)
     return max(bit_length(block // kind.period) - 1, 0) + kind.period_level
 
 
@@ -111,6 +113,13 @@ cdef Tile with_fitted_ends(const Job* job, Tile read, Index radius) noexcept nog
     if job.has_fitted_ends and read.stop > length - radius:
         read.start = min(read.start, length - fitted_length(radius))
     return read
+
+
+cdef Gain gain_from(parts) except *:
+    cdef Gain gain = Gain((<tuple>parts)[0], (<tuple>parts)[1])
+    if gain.exponent and -900 < gain.exponent < 900:
+        return Gain(ldexp(gain.mantissa, gain.exponent), 0)
+    return gain
 
 
 cdef struct Restoring:
@@ -160,6 +169,30 @@ cdef void add_trend(double* values, Index count, Trend trend, Index start) noexc
         store_some(values + i, load_some(values + i, count - i) + muladd(
             counting_from(start + i), splat(trend.slope), splat(trend.level)), count - i)
         i += LANES
+
+
+def write_lines(Record record, Index first, rows, gain, result, int axis):
+    """Write sums that were made elsewhere, in the record's scale, from its line `first` on.
+
+    A real line that has a complex result has two rows.
+    """
+    cdef const double* values = doubles_of(rows)
+    cdef Index row, height = extent_of(rows, 0), count = extent_of(rows, 1)
+    cdef Layout target
+    cdef Restoring by
+    cdef Job job
+    describe_array(&target, result, axis, 0)
+    cdef Index widening = target.parts // record.samples.source.parts
+    job.record, job.gain, job.raw = &record.samples, gain_from(gain), False
+    first *= widening
+    with nogil:
+        if restores_alike(&job):
+            write_rows(&target, Tile(first, first + height, 0, count), 1, <double*>values, count,
+                       job.gain.mantissa)
+        for row in range(0 if restores_alike(&job) else height):
+            by = restoring(&job, (first + row) // widening, 0, 1)
+            write_scaled(&target, first + row, 0, NULL, values + row * count, count, by.gain,
+                         by.second_gain)
 
 
 ctypedef void (*Emitter)(const void* task, Tile tile, double* rows, Index stride) noexcept nogil

@@ -136,7 +136,7 @@ cdef void place_levels(Tree* tree, double* storage) noexcept nogil:
 cdef class Pyramid:
     """The moments of levels block_level..depth-1 of `count` lines that fill start..stop-1.
 
-    With `clip`, it has only the boxes that targets in that range read, and cannot be joined.
+    With `clip`, it has only the boxes that targets in that range read.
     """
 
     cdef Tree tree
