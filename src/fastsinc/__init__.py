@@ -9,6 +9,7 @@ from ._config import __version__, get_include, show_config
 
 if TYPE_CHECKING:
     from . import boas, bounds, discrete, irregular, kernels, operators
+    from ._calls.gaps import fill_gaps
     from ._calls.interp import interp
     from ._calls.irregular_series import IrregularSeries
     from ._calls.kramers_kronig import kramers_kronig
@@ -31,6 +32,7 @@ __all__ = [
     "conjugate_sinc",
     "derivative",
     "discrete",
+    "fill_gaps",
     "get_include",
     "hilbert_transform",
     "interp",
@@ -54,6 +56,7 @@ _HOMES = {
     "analytic_signal": "_calls.transforms",
     "conjugate_sinc": "_calls.special",
     "derivative": "_calls.transforms",
+    "fill_gaps": "_calls.gaps",
     "hilbert_transform": "_calls.transforms",
     "interp": "_calls.interp",
     "kramers_kronig": "_calls.kramers_kronig",

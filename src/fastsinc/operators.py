@@ -42,7 +42,7 @@ def _bare(operand: Any) -> Any:
     found = checks.numeric(contents_of(operand, "the operand"), "the operand")
     if found.mask is not None:
         place = checks.index_text(np.unravel_index(np.argmax(found.mask), found.mask.shape))
-        raise ValueError(f"the operand is masked at index {place}; fill the masked entries first")
+        raise ValueError(f"the operand is masked at index {place}; fill it with fastsinc.fill_gaps")
     return operand if type(operand) is np.matrix else found.array
 
 

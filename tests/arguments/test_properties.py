@@ -53,7 +53,8 @@ def assert_alike(actual, expected):
 
 
 def test_every_call_on_samples_has_its_line():
-    listed = {name.partition(",")[0] for name in SAMPLED}
+    # Masks are data to `fill_gaps`, which has its own tests.
+    listed = {"fill_gaps", *(name.partition(",")[0] for name in SAMPLED)}
     for name, item in public.picklable_names().items():
         if item is not fastsinc.FastsincWarning and "axis" in inspect.signature(item).parameters:
             assert name.removeprefix("fastsinc.") in listed

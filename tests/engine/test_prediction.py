@@ -7,7 +7,6 @@ import dask.array as da
 import mpmath
 import numpy as np
 import pytest
-import scipy.signal
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import erfc
@@ -46,9 +45,11 @@ def burg_tail(y, order, count):
     with mpmath.workdps(40):
         values = np.array([mpmath.mpf(v) for v in y])
         ahead, behind, polynomial = values, values, np.array([mpmath.mpf(1)])
-        for _ in range(order):
+        u = (np.arange(len(y)) + 0.5) / len(y)
+        for stage in range(1, order + 1):
             ahead, behind = ahead[1:], behind[:-1]
-            reflection = -2 * (ahead @ behind) / (ahead @ ahead + behind @ behind)
+            weights = np.minimum(*(v**4 * (1 - v) for v in (u[stage:], u[:-stage])))
+            reflection = -2 * (weights @ (ahead * behind)) / (weights @ (ahead**2 + behind**2))
             ahead, behind = ahead + behind * reflection, behind + ahead * reflection
             polynomial = np.r_[polynomial, 0] + np.r_[0, polynomial[::-1]] * reflection
         for _ in range(count):
@@ -188,9 +189,7 @@ def envelope_error(analytic, n):
 
 def test_the_envelope_of_a_chirp():
     predicted = functools.partial(fs.analytic_signal, extend="predict")
-    assert envelope_error(predicted, 1000) < 5e-3
-    # A sweep this fast is no longer a few steady tones.
-    assert envelope_error(predicted, 400) < envelope_error(scipy.signal.hilbert, 400) / 10
+    assert max(envelope_error(predicted, n) for n in (400, 1000)) < 5e-3
 
 
 SHAPES = {

@@ -54,7 +54,8 @@ class Samples(NamedTuple):
         """The error for a sample that is not finite."""
         return ValueError(
             f"{self.name} is {value} at index {checks.index_text(place[self.is_repeated :])}; "
-            "fill the gap, or pass check_finite=False to let it spread through its channel"
+            "fill the gap with fastsinc.fill_gaps, which takes NaN and masks, or pass "
+            "check_finite=False to let it spread through its channel"
         )
 
 
@@ -88,7 +89,7 @@ def samples_of(
         raise ValueError(f"{name} has no samples along axis {axis}; it needs at least one")
     if check_finite and mask is not None:
         place = checks.index_text(np.unravel_index(np.argmax(mask), shape))
-        raise ValueError(f"{name} is masked at index {place}; fill the masked samples first")
+        raise ValueError(f"{name} is masked at index {place}; fill it with fastsinc.fill_gaps")
     if positions and positions[1] != length:
         raise ValueError(
             f"{positions[0]} has {positions[1]} entries but {name} has {length} along axis "

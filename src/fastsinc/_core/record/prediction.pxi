@@ -49,9 +49,10 @@ cdef struct Products:
 
 
 cdef inline Products products_of(const double* ahead, const double* behind,
-                                 Index count) noexcept nogil:
+                                 double* weights, Index count) noexcept nogil:
+    """Each weight first becomes the lesser of itself and the next."""
     cdef vec[2] cross, forward, backward
-    cdef vec f, b
+    cdef vec f, b, w
     cdef Index i = 0
     cdef int v
     for v in range(2):
@@ -60,8 +61,11 @@ cdef inline Products products_of(const double* ahead, const double* behind,
         for v in range(2):
             if i < count:
                 f, b = load_some(ahead + i, count - i), load_some(behind + i, count - i)
-                cross[v] = muladd(f, b, cross[v])
-                forward[v], backward[v] = muladd(f, f, forward[v]), muladd(b, b, backward[v])
+                w = load(weights + i + 1)
+                w = where(less(w, load(weights + i)), w, load(weights + i))
+                store(weights + i, w)
+                cross[v], forward[v] = muladd(f * w, b, cross[v]), muladd(f * w, f, forward[v])
+                backward[v] = muladd(b * w, b, backward[v])
             i += LANES
     return Products(lane_sum(cross[0] + cross[1]),
                     lane_sum((forward[0] + forward[1]) + (backward[0] + backward[1])))
@@ -78,36 +82,29 @@ cdef inline void pass_stage(double* ahead, double* behind, Index count,
         i += LANES
 
 
-cdef void fit_model(Model* model, double* ahead, double* behind, const Index* lengths,
-                    int runs) noexcept nogil:
-    """Fit one model to runs of samples below 1, which lie end to end in both arrays.
+cdef void fit_model(Model* model, double* ahead, double* behind, double* weights, Index count,
+                    int order) noexcept nogil:
+    """Fit a model to the moderate samples in both arrays. Those and the weights are used up.
 
-    Those are used up. The state is that at the end of the last run.
+    An error counts with the least weight of the samples that enter it.
     """
-    cdef Index start, count, total = 0, longest = 0
     cdef double least = 0, reflection
-    cdef Products sums, own
-    cdef int run, stage
-    for run in range(runs):
-        total, longest = total + lengths[run], max(longest, lengths[run])
+    cdef Products sums
+    cdef int stage
+    clear(weights + count, PAD)
     model.order = 0
-    for stage in range(min(total // 3, longest // 2, <Index>PREDICTION_ORDER)):
-        sums, start = Products(0, 0), 0
-        for run in range(runs):
-            own = products_of(ahead + start + stage + 1, behind + start, lengths[run] - stage - 1)
-            sums = Products(sums.cross + own.cross, sums.energy + own.energy)
-            start += lengths[run]
+    for stage in range(order):
+        count -= 1
+        ahead += 1
+        sums = products_of(ahead, behind, weights, count)
         # Further stages would be fitted to rounding errors.
         if not sums.energy > least:
             return
         least = least or sums.energy * 2.0 ** -100
-        reflection, start = max(min(-2 * sums.cross / sums.energy, 1.0), -1.0), 0
+        reflection = max(min(-2 * sums.cross / sums.energy, 1.0), -1.0)
         model.reflections[stage], model.order = reflection, stage + 1
-        model.state[stage] = behind[max(total - stage - 1, <Index>0)]
-        for run in range(runs):
-            count = lengths[run] - stage - 1
-            pass_stage(ahead + start + stage + 1, behind + start, count, reflection)
-            start += lengths[run]
+        model.state[stage] = behind[count]
+        pass_stage(ahead, behind, count, reflection)
 
 
 cdef void run_on_model(const Model* model, int order, double* out, Index count) noexcept nogil:
@@ -132,8 +129,8 @@ cdef void continue_samples(const double* samples, Index count, double* out,
 
     If that grows too large the fade is shortened, and after that the order lowered.
     """
-    cdef double[PREDICTION_LENGTH] ahead, behind
-    cdef double peak = peak_of(samples, count)
+    cdef double[PREDICTION_LENGTH + PAD] ahead, behind, weights
+    cdef double u, peak = peak_of(samples, count)
     cdef Index i, fade = room
     cdef Model model
     clear(out, room)
@@ -142,7 +139,10 @@ cdef void continue_samples(const double* samples, Index count, double* out,
     cdef double scale = unit_scale(peak)
     for i in range(count):
         ahead[i] = behind[i] = samples[i] * scale
-    fit_model(&model, ahead, behind, &count, 1)
+        # The later samples tell more of what follows, and a taper keeps the cut from the model.
+        u = (i + 0.5) / count
+        weights[i] = (u * u) * (u * u) * (1 - u)
+    fit_model(&model, ahead, behind, weights, count, min(count // 3, <Index>PREDICTION_ORDER))
     cdef int order = model.order
     run_on_model(&model, order, ahead, room)
     while True:

@@ -1,0 +1,153 @@
+"""`fill_gaps`: what it keeps, what it solves, and that it stays within bounds."""
+
+import dask.array as da
+import numpy as np
+import pytest
+import pywt
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.interpolate import CubicSpline
+
+import fastsinc as fs
+from witnesses import Tones, assert_exact, samples
+
+
+def torn(y, *gaps):
+    y = np.array(y, np.result_type(y, np.float32))
+    for gap in gaps:
+        y[..., gap] = np.nan
+    return y
+
+
+def rms(errors):
+    return np.sqrt(np.mean(errors**2))
+
+
+def least_error_filling(y, order):
+    """Burg's recursion over the runs, then the conditional mean by a dense solve."""
+    known = ~np.isnan(y)
+    level = y[known].mean()
+    centred = np.where(known, y - level, 0)
+    ahead, behind, usable, polynomial = centred, centred, known, np.ones(1)
+    for _ in range(order):
+        ahead, behind, usable = ahead[1:], behind[:-1], usable[1:] & usable[:-1]
+        reflection = -2 * (ahead * behind)[usable].sum() / (ahead**2 + behind**2)[usable].sum()
+        ahead, behind = ahead + reflection * behind, behind + reflection * ahead
+        polynomial = np.r_[polynomial, 0] + reflection * np.r_[0, polynomial[::-1]]
+    errors = np.array([np.convolve(row, polynomial, "valid") for row in np.eye(len(y))]).T
+    return level + np.linalg.lstsq(errors[:, ~known], -errors @ centred)[0]
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize("gaps", [[250], [slice(200, 207), 230, 232], [slice(150, 330)]])
+def test_the_prediction_errors_are_least(gaps):
+    y = torn(5 + np.cos(0.4 * np.arange(500)) + samples("noise", 500) / 8, *gaps)
+    assert_exact(fs.fill_gaps(y)[np.isnan(y)], least_error_filling(y, 32), 1, 1e-12)
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize("gap", [slice(0, 6), slice(1, 4), slice(990, 999), slice(994, 1000)])
+def test_a_tone_at_the_ends(gap):
+    y = 100 + np.cos(0.7 * np.arange(1000))
+    assert abs(fs.fill_gaps(torn(y, gap)) - y).max() < 1e-6
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1, 0.3, "every other"])
+def test_crowded_gaps_beat_the_spline(share, rng):
+    k = np.arange(4000)
+    y = Tones(0.3)(k)
+    missing = k % 2 == 1 if isinstance(share, str) else rng.random(len(k)) < share
+    missing[:9] = missing[-9:] = False
+    spline = CubicSpline(k[~missing], y[~missing])(k)
+    assert rms(fs.fill_gaps(torn(y, missing)) - y) < rms(spline - y) / 2
+
+
+def test_an_ecg():
+    y = pywt.data.ecg().astype(float)
+    # At single samples the two are level on this short record.
+    for size in (2, 3, 6):
+        records = np.array([torn(y, slice(s, s + size)) for s in range(20, 1000, 3)])
+        splines = [CubicSpline(k := np.flatnonzero(r == r), r[k])(range(1024)) for r in records]
+        assert rms(fs.fill_gaps(records) - y) < rms(splines - y)
+
+
+def test_a_long_gap_passes_from_one_level_to_the_other():
+    k = np.arange(300_000)
+    y = np.where(k < 150_000, 10.0, 20) + np.cos(np.pi * k / 4)
+    filled = fs.fill_gaps(torn(y, slice(1000, -1000), slice(300)), workers=2)
+    assert abs(filled - y)[np.r_[295:300, 1000:1005, -1005:-1000]].max() < 1e-6
+    assert abs(filled[:170] - 10).max() < 0.02
+    assert_exact(filled[1128:-1128], np.linspace(10, 20, len(k) - 2256), 1, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("y", "expected"),
+    [
+        ([1, np.nan, 3], [1, 2, 3]),
+        ([np.nan, 7, np.nan], [7, 7, 7]),
+        ([0, 1, np.nan, np.nan, 4], [0, 1, 2, 3, 4]),
+        ([0.1] * 40 + [np.nan] * 400 + [0.1], [0.1] * 441),
+    ],
+)
+def test_plain_cases(y, expected):
+    assert_exact(fs.fill_gaps(y), np.array(expected), 1, 1e-12)
+
+
+@given(
+    st.integers(1, 3000),
+    st.sampled_from(["noise", "impulse", "alternating", "growth", "step"]),
+    st.lists(st.tuples(st.floats(0, 1), st.integers(1, 700), st.integers(1, 3)), max_size=6),
+    st.sampled_from([-1000, 0, 1000]),
+)
+def test_samples_keep_their_bits_and_gaps_stay_bounded(n, kind, gaps, exponent):
+    k = np.arange(n)
+    own = {"growth": 1.1 ** (k - n), "step": 1.0 * (k > n // 2)}
+    y = np.ldexp(own[kind] if kind in own else samples(kind, n), exponent)
+    holed = torn(y, *(slice(int(at * n), int(at * n) + size, step) for at, size, step in gaps))
+    holed[n // 3] = y[n // 3]
+    filled, known = fs.fill_gaps(holed), ~np.isnan(holed)
+    assert filled[known].tobytes() == y[known].tobytes()
+    assert abs(filled).max() <= 9 * abs(y[known]).max()
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", "c8", "c16"])
+def test_channels_axes_threads_and_out(dtype, rng):
+    shape = (3, 40_000)
+    y = rng.random(shape) + (1j * rng.random(shape) if dtype[0] == "c" else 0)
+    y = torn(y.astype(dtype), rng.random(shape[1]) < 0.002, slice(32_700, 32_800))
+    expected = np.array([fs.fill_gaps(row) for row in y])
+    assert expected.dtype == dtype
+    assert np.isfinite(expected).all()
+    assert np.array_equal(fs.fill_gaps(y.T.copy(), axis=0, workers=2).T, expected)
+    assert np.array_equal(fs.fill_gaps(da.from_array(y, 9000)), expected)
+    masked = np.ma.masked_invalid(y)
+    assert fs.fill_gaps(masked, out=masked) is masked
+    assert np.array_equal(masked.filled(0), expected)
+    assert fs.fill_gaps(y, out=y) is y
+    assert np.array_equal(y, expected)
+
+
+def test_a_mask_hides_any_value():
+    assert fs.fill_gaps(np.ma.masked_equal([2, -999, 2], -999)).tolist() == [2, 2, 2]
+    assert fs.fill_gaps(np.ma.masked_invalid([2, np.inf, 2])).tolist() == [2, 2, 2]
+    assert fs.fill_gaps([1j, complex(np.nan, 9), 1j]).tolist() == [1j, 1j, 1j]
+
+
+def test_what_cannot_be_filled():
+    with pytest.raises(ValueError, match=r"inf at index \(1, 0\)"):
+        fs.fill_gaps([[1, 2], [np.inf, np.nan]])
+    with pytest.raises(ValueError, match="only gaps in channel 1"):
+        fs.fill_gaps([[1, 2], [np.nan, np.nan]])
+    with pytest.raises(ValueError, match="only gaps;"):
+        fs.fill_gaps(np.ma.masked_all(3))
+
+
+def test_refusals_name_it():
+    for y in ([1, np.nan], np.ma.masked_equal([1, 0], 0)):
+        for call in (
+            fs.derivative,
+            lambda y: fs.derivative(da.from_array(np.asanyarray(y), asarray=False)).compute(),
+            lambda y: fs.IrregularSeries([0, 1], y),
+        ):
+            with pytest.raises(ValueError, match="fill_gaps"):
+                call(y)
