@@ -223,6 +223,18 @@ class Tones:
         return total(waves.real * (PI * self.rates) ** nu).astype(float)
 
 
+def jittered(n, jitter=0.24, seed=0, height=0.0):
+    rng = np.random.default_rng(seed)
+    nodes = np.arange(n) + rng.uniform(-jitter, jitter, n)
+    return nodes + 1j * rng.uniform(-height, height, n) if height else nodes
+
+
+def packet(t, n):
+    return np.cos(np.pi * 0.75 * (t - 8 * np.round(t.real / 8))) * np.exp(
+        -(((t - n / 2) / (n / 13)) ** 2)
+    )
+
+
 KINDS = ("noise", "constant", "alternating", "impulse")
 
 

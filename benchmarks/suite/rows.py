@@ -1,6 +1,6 @@
-"""Our side of the side-by-side table's rows on shapes and rates."""
+"""Our side of the side-by-side table's rows on shapes, rates and ends."""
 
-from . import races, rates, shapes  # noqa: F401
+from . import ends, races, rates, shapes  # noqa: F401
 
 
 class Rows:

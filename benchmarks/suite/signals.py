@@ -1,6 +1,11 @@
 """Seeded inputs for the benchmarks."""
 
+import warnings
+
 import numpy as np
+
+# Noise breaks the promise of `band`, which changes no time.
+warnings.filterwarnings("ignore", ".* has so much above band")
 
 
 def noise(n):

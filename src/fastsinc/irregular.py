@@ -1,7 +1,7 @@
 """The parts of irregular sampling: bases, canonical products, and least squares."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,16 +18,16 @@ from ._higgins.products import Product
 from ._kernels.sinc import SINC
 from ._pickles import Stored
 from ._scattered.clouds import placed
+from ._scattered.fitting import BASELINES, Fit
 from ._scattered.lines import map_lines
 from ._scattered.sampling import Sampling
 from ._schedule import sorting, tasks
 from ._schedule.progress import metered
-from ._typing import Array, Floats, Step
+from ._typing import Array, Step
 
 __all__ = ["CanonicalProduct", "SineType", "least_squares"]
 
 _UNIT_LATTICE = Grid.regular(1.0)
-_ITERATIONS = 1000
 _SOLVER_VECTORS = 10
 
 
@@ -120,24 +120,6 @@ class CanonicalProduct(Stored):
         return results.delivered(result, out)
 
 
-def _solve(sampling: Sampling, values: Array, damp: float) -> tuple[Array, bool]:
-    """The fitted samples of one real line, and whether the solver converged."""
-    from scipy.sparse.linalg import LinearOperator, lsqr
-
-    if not np.isfinite(values).all():
-        return np.full(sampling.length, np.nan), True
-    operator = LinearOperator(
-        shape=(len(values), sampling.length),
-        matvec=lambda samples: sampling.apply(samples_of(samples, "y", -1, False)),
-        rmatvec=lambda sums: sampling.transposed(sums.reshape(1, -1))[0],
-        dtype=np.float64,
-    )
-    # SciPy's stopping rule holds an absolute epsilon.
-    scale = float(np.abs(values).max()) or 1.0
-    samples, reason, *_ = lsqr(operator, values / scale, damp, 1e-14, 1e-14, 1e8, _ITERATIONS)
-    return samples * scale, reason in (0, 1, 2, 4, 5)
-
-
 @metered(0.01)
 def least_squares(
     x: ArrayLike,
@@ -145,6 +127,7 @@ def least_squares(
     dx: Step,
     *,
     damp: float = 0.0,
+    extend: Literal["zero", "mean", "line"] = "zero",
     axis: int = -1,
     workers: int = 1,
     check_finite: bool = True,
@@ -168,6 +151,9 @@ def least_squares(
         The positive step, which sets the band. Choose it above the usual spacing of `x`.
     damp : float
         Tames long gaps. A good value is the ratio of noise to signal.
+    extend : {"zero", "mean", "line"}
+        The baseline, fitted to the samples, about which the fit is made: gaps and `damp` pull
+        towards it. The series that is returned has the same `extend`.
     axis, workers, check_finite
         See :doc:`/conventions`.
 
@@ -193,36 +179,30 @@ def least_squares(
         raise TypeError("x is complex; it must be real (IrregularSeries takes complex nodes)")
     if not 0 <= (damp := checks.real(damp, "damp")) <= 1e100:
         raise ValueError(f"damp is {damp!r}; it must be from 0 to 1e100")
+    if not isinstance(extend, str) or extend not in BASELINES:
+        raise ValueError(f"extend is {extend!r}; a fit takes 'zero', 'mean' or 'line'")
     origin, workers = nodes[np.argmin(sortable(nodes))], tasks.thread_count(workers)
     grid = Grid.regular(dx, origin).accept(nodes, "x")
     if grid.step < 0:
         raise ValueError(f"dx is {dx!r}; it must be positive")
     points = placed(grid, nodes)
-    length = math.ceil(min((points.cells + points.remainders()).max(), 1e30) - 1e-6) + 1
+    positions = points.cells + points.remainders()
+    length = math.ceil(min(positions.max(), 1e30) - 1e-6) + 1
     results.require_room((samples.array.size // len(nodes) + _SOLVER_VECTORS) * length, "dx")
-    sampling, faults = Sampling(points, length, SINC, workers), set()
-    if not damp and length > len(np.unique(sampling.points)) + 1:
-        faults.add("has more unknowns than there are distinct positions")
-
-    def fit(values: Floats) -> Array:
-        fitted, converged = _solve(sampling, values, damp)
-        if not converged:
-            faults.add("did not converge")
-        if np.abs(fitted).max() > 10 * np.abs(values).max():
-            faults.add("swings to over 10 times the largest sample")
-        return fitted
-
-    result = map_lines(samples, lambda rows: np.array(list(map(fit, rows))), length, workers)
+    fit = Fit(Sampling(points, length, SINC, workers), positions, extend, damp)
+    result = map_lines(
+        samples, lambda rows: np.array(list(map(fit.samples_for, rows))), length, workers
+    )
     if check_finite and checks.first_not_finite(result) is not None:
         raise ValueError("y is so large that the fit's samples overflow; scale it down")
-    if faults:
+    if fit.faults:
+        offset = ' If the signal has an offset, pass extend="mean"' * (extend == "zero")
         checks.warn(
-            f"the fit {' and '.join(sorted(faults))}: dx does not suit the gaps in x. "
-            "Choose it a little above their usual size, or pass damp, "
-            "about the ratio of noise to signal"
+            f"the fit {' and '.join(sorted(fit.faults))}: dx does not suit the gaps in x. Choose "
+            "it a little above their usual size, or pass damp, about the ratio of noise to "
+            f"signal.{offset}"
         )
-    series = CardinalSeries(
-        result, dx, origin, axis=samples.axis, workers=workers, check_finite=check_finite
-    )
+    options: dict[str, Any] = {"workers": workers, "check_finite": check_finite}
+    series = CardinalSeries(result, dx, origin, extend=extend, axis=samples.axis, **options)
     series._adopt_frames({"x0": frame, "y": samples.unit})
     return series

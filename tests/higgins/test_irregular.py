@@ -11,21 +11,9 @@ from scipy.optimize import linprog
 import witnesses
 from fastsinc import CardinalSeries, FastsincWarning, IrregularSeries, discrete, sinc
 from fastsinc.irregular import CanonicalProduct, SineType, least_squares
-from witnesses import Tones, assert_exact
+from witnesses import Tones, assert_exact, jittered, packet
 
 PAPER = SineType(3**-0.5, 0.5)
-
-
-def jittered(n, jitter=0.24, seed=0, height=0.0):
-    rng = np.random.default_rng(seed)
-    nodes = np.arange(n) + rng.uniform(-jitter, jitter, n)
-    return nodes + 1j * rng.uniform(-height, height, n) if height else nodes
-
-
-def packet(t, n):
-    return np.cos(np.pi * 0.75 * (t - 8 * np.round(t.real / 8))) * np.exp(
-        -(((t - n / 2) / (n / 13)) ** 2)
-    )
 
 
 def mp_base(base, z):
@@ -259,34 +247,6 @@ def test_ill_conditioned_nodes():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-def test_least_squares_bridges_gaps(rng):
-    n = 1024
-    nodes = np.delete(jittered(n, 0.49), [300, 301, 700])
-    y = np.stack([packet(nodes, n), 2j * packet(nodes, n)])
-    x = rng.uniform(0, n, 100)
-    assert_exact(least_squares(nodes, y, 1 / 0.85)(x), np.outer([1, 2j], packet(x, n)), 1, 1e-9)
-
-
-def test_a_loggers_stamps(rng):
-    n, start = 6000, np.datetime64("2024-05-01", "ms")
-    # Readings are stamped in bursts, by a clock that wanders.
-    ticks = np.rint((np.arange(n) + 30 * np.sin(np.arange(n) / 400)) / 1.5).astype(int) * 15
-    stamps, y = start + ticks, packet(ticks / 100, n / 10) + 0.01 * rng.normal(size=n)
-    with pytest.raises(ValueError, match="least_squares"):
-        IrregularSeries(stamps, y)
-    fit = least_squares(stamps, y, np.timedelta64(100, "ms"))
-    assert abs(fit(stamps) - packet(ticks / 100, n / 10)).std() < 0.004
-
-
-def test_least_squares_warns_of_a_long_gap_until_damped(rng):
-    nodes = np.delete(jittered(200, 0.4), range(90, 110))
-    y = packet(nodes, 200) + 1e-3 * rng.normal(size=len(nodes))
-    with pytest.warns(FastsincWarning, match="pass damp"):
-        least_squares(nodes, y, 1.2)
-    fit = least_squares(nodes, y, 1.2, damp=0.01)
-    assert abs(fit(nodes) - y).max() < 0.01
 
 
 def test_pesensons_irregular_sampling_of_an_orbit(rng):

@@ -13,11 +13,12 @@ from .._arguments.grids import Grid, scalar
 from .._arguments.samples import samples_of
 from .._engine.at_points import AtPoints
 from .._engine.job import Job
-from .._higgins import lattices
+from .._higgins import lattices, reports
 from .._higgins.bases import SINE, SineType, checked_base
 from .._higgins.lattices import real_parts
-from .._higgins.maps import HigginsMap, WindowedMap, windowed_room
+from .._higgins.maps import HigginsMap, NodeMap
 from .._higgins.nodes import Nodes
+from .._higgins.patchwork import Patchwork, grid_between_ends
 from .._higgins.products import Product
 from .._kernels.windowed import checked_band, sinc_within
 from .._scattered.clouds import Cloud, placed
@@ -30,10 +31,9 @@ from .integrals import Integrals
 if TYPE_CHECKING:
     from fractions import Fraction
 
-_WARNING_GAIN, _GREATEST_GAIN = 100, 1e8
 # Within these offsets the gain is below 100, by the theorems of Kadec and of Duffin and Schaeffer.
 _SAFE_OFFSET, _SAFE_COMPLEX_OFFSET = 0.2477, 0.219
-_GREATEST_LOCAL_BAND = 0.97
+_CURE = "raise band, or smooth it with fastsinc.irregular.least_squares"
 
 
 @_pickles.public("fastsinc")
@@ -137,28 +137,49 @@ class IrregularSeries(_pickles.Stored):
         )
         is_safe = self._max_offset < (_SAFE_OFFSET if cloud.parts == 1 else _SAFE_COMPLEX_OFFSET)
         del own
-        to_lattice = self._map_to_lattice(cloud, workers)
+        grid, count = self._uniform_grid()
+        self._grid = grid._replace(frame=frame)
+        to_grid = (
+            self._exact_map(cloud, workers)
+            if band is None
+            else self._local_map(grid, count, workers)
+        )
         del cloud
-        self._gain = None if is_safe and base is None else to_lattice.norm()
-        if self._gain is not None and self._gain > _WARNING_GAIN:
-            self._report(self._gain)
-        values = self._through(to_lattice, np.result_type(self._dtype, float))
-        del to_lattice
+        gain = 1.0 if is_safe and base is None else to_grid.norm()
+        if gain > reports.WARNING_GAIN:
+            self._report(gain)
+        elif isinstance(to_grid, Patchwork):
+            reports.report_sparseness(*to_grid.worst(), self._nodes)
+        values = self._through(to_grid, np.result_type(self._dtype, float))
+        del to_grid
         uniform = samples_of(values, "y", samples.axis, False)
         uniform = uniform._replace(dtype=self._dtype, unit=samples.unit)
-        self._uniform = jobs.surveyed(AtPoints.nowhere(uniform, sinc_within(self._band)), workers)
-        self._grid = self._lattice._replace(frame=frame)
-        if self._first + self._covered.start:
-            self._grid = self._grid.moved(self._first_covered())
+        survey = AtPoints.nowhere(uniform, sinc_within(self._band)).changed(cure=_CURE)
+        self._uniform = jobs.surveyed(survey, workers)
 
     def _first_covered(self) -> "Fraction":
         steps = self._first + self._covered.start
         return self._lattice.exact_origin() + steps * self._lattice.exact_step()
 
-    def _map_to_lattice(self, cloud: Cloud, workers: int) -> HigginsMap:
-        count = len(cloud)
-        if self._band is not None:
-            return self._windowed_map(self._band, workers)
+    def _uniform_grid(self) -> tuple[Grid, int]:
+        """That of the uniform samples which stand for the series, and their number."""
+        lattice, nodes = self._lattice, real_parts(self._nodes.values)
+        if self._band is None:
+            return lattice.moved(self._first_covered()) if self._first else lattice, len(nodes)
+        return grid_between_ends(nodes, lattice, self._band, self._dx is None)
+
+    def _local_map(self, grid: Grid, count: int, workers: int) -> Patchwork:
+        assert self._band is not None
+        band = self._band * grid.step / self._lattice.step
+        is_steady = self._max_offset < _SAFE_OFFSET
+        return Patchwork(real_parts(self._nodes.values), grid, count, band, is_steady, workers)
+
+    def _map_to_lattice(self) -> NodeMap:
+        if self._band is None:
+            return self._exact_map(placed(self._lattice, self._nodes.values, self._first), 1)
+        return self._local_map(self._lattice.moved(self._first_covered()), len(self._covered), 1)
+
+    def _exact_map(self, cloud: Cloud, workers: int) -> HigginsMap:
         product = Product(cloud, self._base, self._first, workers)
         if product.far is None and cloud.parts == 1:
             self._report(math.inf)
@@ -167,64 +188,18 @@ class IrregularSeries(_pickles.Stored):
             return HigginsMap(product, self._nodes.weights(product, slopes), product.zeros, factors)
         weights = self._nodes.weights(product)
         self._exact = (product, weights)
-        return HigginsMap(product, weights, Cloud(np.arange(float(count)), None, None, cloud.leaf))
-
-    def _windowed_map(self, band: float, workers: int) -> HigginsMap:
-        # A local sum may take any G. That of the lattice through both end nodes drifts least.
-        nodes, unit, step = (
-            real_parts(self._nodes.values),
-            self._lattice.unit,
-            self._lattice.exact_step(),
+        return HigginsMap(
+            product, weights, Cloud(np.arange(float(len(cloud))), None, None, cloud.leaf)
         )
-        start = lattices.ticks(nodes[0], unit)
-        spacing = (lattices.ticks(nodes[-1], unit) - start) / max(len(nodes) - 1, 1) or step
-        local_band = band * float(spacing / step)
-        if local_band > _GREATEST_LOCAL_BAND:
-            raise ValueError(
-                f"band is {band}, but the nodes lie {float(spacing / step):.3g} steps apart on "
-                "average, which is too sparse for it; lower band"
-            )
-        if self._dx is None and not 0.75 < spacing / step < 1.5:
-            raise ValueError(
-                f"x0 and first make the fitted dx {float(step / spacing):.3g} times the nodes' "
-                "spacing, which would change the meaning of band; pass dx too, or leave x0 out"
-            )
-        results.require_room(windowed_room(len(nodes), len(self._covered), local_band), "dx")
-        cloud = placed(Grid.exactly(start, spacing, unit), nodes)
-        product = Product(cloud, SINE, 0, workers, scaled=True)
-        if product.far is None:
-            self._report(math.inf)
-        within = Grid.exactly((start - self._first_covered()) / step, spacing / step, None)
-        targets = placed(within, np.arange(float(len(self._covered))))
-        weights = self._nodes.weights(product)
-        return WindowedMap(product, weights, targets, local_band)
 
-    def _through(self, mapping: HigginsMap, dtype: np.dtype[Any]) -> Array:
+    def _through(self, mapping: NodeMap, dtype: np.dtype[Any]) -> Array:
         """Every channel's values at the map's targets, over 2^shift."""
-        return map_lines(
-            self._moderate, mapping.apply, len(mapping.targets), mapping.workers, dtype
-        )
+        return map_lines(self._moderate, mapping.apply, mapping.shape[0], mapping.workers, dtype)
 
     def _report(self, gain: float) -> None:
-        """Warn of the gain or refuse it, naming the worst gap and drift."""
-        nodes = self._nodes
-        cloud = placed(self._lattice, nodes.values, self._first)
-        gaps = np.abs(np.diff(cloud.cells) + np.diff(cloud.remainders()))
-        drifts = np.abs(lattices.offsets(cloud, self._base, self._first))
-        worst = int(np.argmax(drifts))
-        faults = [f"the greatest drift is {drifts[worst]:.3g} steps at index {nodes.index(worst)}"]
-        if gaps.size:
-            for word, k in (("widest", int(np.argmax(gaps))), ("narrowest", int(np.argmin(gaps)))):
-                faults.append(f"the {word} gap is {gaps[k]:.3g} steps after index {nodes.index(k)}")
-        size = f"about {gain:.1e}" if gain < 1e100 else f"far more than {_GREATEST_GAIN:.0e}"
-        cure = "Pass band= for drift and short gaps" if self._band is None else "Lower band"
-        message = (
-            f"x amplifies noise {size} times: {', '.join(faults)}. {cure}, or fit a coarser "
-            "lattice with fastsinc.irregular.least_squares"
-        )
-        if gain > _GREATEST_GAIN:
-            raise ValueError(message)
-        checks.warn(message)
+        cloud = placed(self._lattice, self._nodes.values, self._first)
+        offsets = lattices.offsets(cloud, self._base, self._first)
+        reports.report_gain(gain, self._nodes, cloud, offsets, self._band is not None)
 
     @property
     def dx(self) -> Any:
@@ -248,10 +223,11 @@ class IrregularSeries(_pickles.Stored):
     @property
     def noise_gain(self) -> float:
         """The estimated 2-norm of the map from the samples to the values on the lattice."""
-        if self._gain is None:
-            cloud = placed(self._lattice, self._nodes.values, self._first)
-            self._gain = self._map_to_lattice(cloud, 1).norm()
         return self._gain
+
+    @functools.cached_property
+    def _gain(self) -> float:
+        return self._map_to_lattice().norm()
 
     def __repr__(self) -> str:
         shape = self._samples.array.shape
@@ -417,7 +393,10 @@ class IrregularSeries(_pickles.Stored):
                 f"the grid is rounded to {grid.dtype}, which moves it by over 0.001 step; pass a "
                 "whole dx and x0, or nodes in a finer unit"
             )
-        values = self._uniform.array.astype(self._dtype)
+        if self._band is None:
+            values = self._uniform.array.astype(self._dtype)
+        else:
+            values = self._through(self._map_to_lattice(), self._dtype)
         if self._shifts is not None:
             ranges.rescale(values, self._shifts, self._samples.axis)
         return grid, values

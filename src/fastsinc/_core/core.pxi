@@ -27,6 +27,7 @@ include "record/record.pxi"
 include "record/images.pxi"
 include "record/host.pxi"
 include "record/fitted.pxi"
+include "record/excess.pxi"
 include "record/summary.pxi"
 
 include "sums/job.pxi"

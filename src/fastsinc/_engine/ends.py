@@ -39,8 +39,8 @@ def without_tails(beyond: int) -> int:
     return core.extensions["mean"] if beyond == core.extensions["predict"] else beyond
 
 
-def foretelling(start: int, stop: int, length: int) -> Array:
-    """Those of the samples start..stop-1 from which the tails are predicted."""
+def outermost(start: int, stop: int, length: int) -> Array:
+    """Those of the samples start..stop-1 from which tails are predicted, and a band checked."""
     inner = core.prediction_length
     return np.asarray(np.r_[start : min(stop, inner), max(start, inner, length - inner) : stop])
 
@@ -62,12 +62,8 @@ def samples_read(kernel: Split, length: int, start: int, stop: int) -> tuple[int
     return low, high
 
 
-def fitter(
-    kernel: Split, length: int, overhang: int
-) -> Callable[[], tuple[int, Floats, int]] | None:
-    """What gives the core a kernel's weights near the ends, if it has a band and they no tails."""
-    if kernel.band is None or overhang:
-        return None
+def fitter(kernel: Split, length: int) -> Callable[[], tuple[int, Floats, int]]:
+    """What gives the core the weights near the ends, for a kernel that has a band."""
     return lambda: _fit(kernel, min(length, core.fitted_length(kernel.radius)))
 
 

@@ -11,7 +11,7 @@ from .._core import core
 from .._kernels.sinc import SINC
 from .._kernels.split import Split
 from .._typing import Array, Floats
-from . import ends
+from . import bands, ends
 
 LineMap = Callable[[Floats, slice], "Floats | Job"]
 """From some whole lines, as rows, to their results or to the job that gives those."""
@@ -39,6 +39,8 @@ class Job:
     by_channel = False
     # The argument that sets the size of the result, if the samples do not
     sized_by: str | None = None
+    # What to tell the user whose samples break the kernel's band
+    cure = 'pass extend="predict"'
 
     def __init__(self, samples: Samples, extend: str = "zero") -> None:
         self.samples, self.beyond = samples, ends.beyond(extend)
@@ -59,6 +61,14 @@ class Job:
     def is_periodic(self) -> bool:
         """Each line is then needed whole."""
         return self.beyond == ends.PERIODIC
+
+    @property
+    def has_fitted_ends(self) -> bool:
+        return self.kernel.band is not None and not self.overhang
+
+    def check_band(self, array: Array, findings: Floats) -> None:
+        """After the survey of a job that has fitted ends. `array` may lack the record's middle."""
+        bands.check(self.kernel, self.samples, array, findings, self.cure)
 
     @property
     def span(self) -> int:
@@ -133,7 +143,7 @@ class Job:
         plan: core.Plan | None = None,
     ) -> core.Steps:
         """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
-        fit = ends.fitter(self.kernel, self.samples.length, self.overhang)
+        fit = ends.fitter(self.kernel, self.samples.length) if self.has_fitted_ends else None
         return core.Steps(
             record, plan or self.plan(), result, axis, start, self.count, self.gain, self.placing(),
             self.fills, fit,
@@ -146,7 +156,7 @@ class KeptJob:
     def __init__(self, job: Job) -> None:
         self.samples, self.dtype, self.gain = job.samples, job.dtype, job.gain
         self.record, self.plan = job.record(), job.plan()
-        self.fit = ends.fitter(job.kernel, job.samples.length, job.overhang)
+        self.fit = ends.fitter(job.kernel, job.samples.length) if job.has_fitted_ends else None
 
     def steps(self, placing: core.Placing, count: int, result: Array, axis: int) -> core.Steps:
         return core.Steps(

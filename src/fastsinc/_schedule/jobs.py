@@ -25,10 +25,18 @@ def drive(steps: core.Steps, samples: Samples, workers: int) -> None:
         raise samples.refusal(place, samples.array[place]) from None
 
 
+def _survey_and_fill(job: Job, record: core.Record, rows: Array | None, workers: int) -> None:
+    samples = job.samples
+    steps = job.steps(record, rows, samples.axis)
+    drive(steps, samples, workers)
+    if job.has_fitted_ends and samples.record is None and record.lines:
+        job.check_band(samples.array, steps.findings())
+
+
 def surveyed(job: Job, workers: int) -> Samples:
     """The job's samples with their record, so that later jobs on them start where this stopped."""
     record = job.record()
-    drive(job.steps(record), job.samples, workers)
+    _survey_and_fill(job, record, None, workers)
     return job.samples.held_in(job.samples.array, record)
 
 
@@ -66,7 +74,7 @@ def _fill(job: Job, rows: Array, workers: int) -> None:
         return _fill_lines(job, transform, rows, workers)
     axis, parts = job.samples.axis, job.apart()
     if parts is None:
-        drive(job.steps(job.record(), rows, axis), job.samples, workers)
+        _survey_and_fill(job, job.record(), rows, workers)
         return job.complete(rows)
     cheap, entries, dear = parts
     values = result_of(dear, workers)

@@ -27,7 +27,7 @@ class Findings(NamedTuple):
     probe: Array
     # The samples after its last whole block, which are summarized with the next chunk
     rest: Array
-    # Its samples from which the record's tails are predicted, if that has any
+    # Its samples near the record's ends, if those are predicted or fitted
     outermost: Array
 
 
@@ -111,9 +111,8 @@ class Pieces(NamedTuple):
         steps = self.job.bare().steps(core.Record(array, samples.axis, beyond, False))
         drive(steps, samples, 1)
         rows, rest = steps.findings(), np.split(array, [head], samples.axis)[1].copy()
-        wanted = ends.foretelling(
-            along.start, along.stop if self.job.overhang else 0, samples.length
-        )
+        needs_ends = self.job.overhang or self.job.has_fitted_ends
+        wanted = ends.outermost(along.start, along.stop if needs_ends else 0, samples.length)
         # `take` would first copy the whole of a strided chunk.
         outermost = array[(slice(None),) * samples.axis + (wanted - along.start,)]
         faulty = samples.check_finite and np.isinf(rows[:, 0]).any()
@@ -151,12 +150,14 @@ class Pieces(NamedTuple):
             raise self.job.samples.refusal(*min(faults, key=lambda fault: fault[0]))
         rows = np.array([each.rows for each in findings])
         adjustments = core.adjustments_for(rows, self.job.samples.length, self.job.beyond)
-        return self._with_tails(adjustments, findings) if self.job.overhang else adjustments
+        outermost = np.concatenate([each.outermost for each in findings], self.job.samples.axis)
+        if self.job.has_fitted_ends:
+            self.job.check_band(outermost, rows[0])
+        return self._with_tails(adjustments, outermost) if self.job.overhang else adjustments
 
-    def _with_tails(self, adjustments: Floats, findings: Sequence[Findings]) -> Floats:
+    def _with_tails(self, adjustments: Floats, array: Array) -> Floats:
         """A record without its middle has the same tails."""
         samples = self.job.samples
-        array = np.concatenate([each.outermost for each in findings], samples.axis)
         record = core.Record(array, samples.axis, self.job.beyond, False)
         record.stand_for(array.shape[samples.axis], 0, self.block, adjustments)
         drive(self.job.bare().steps(record), samples, 1)

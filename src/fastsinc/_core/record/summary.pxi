@@ -88,7 +88,10 @@ cdef int settle(Samples* record, const Findings* findings) noexcept nogil:
 
 
 def adjustments_for(findings, Index length, int beyond):
-    """Return the adjustments of lines whose pieces had findings[piece, line], which are used up."""
+    """Return the adjustments of lines whose pieces had findings[piece, line].
+
+    The first piece's findings become those of the whole lines.
+    """
     cdef Findings* found = <Findings*>doubles_of(findings)
     cdef Index line, lines = extent_of(findings, 1)
     rows = new_rows(lines, 3)

@@ -1,0 +1,49 @@
+"""Whether a record keeps the promise of `band`, as far as its fitted ends depend on that."""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+from .._arguments import checks
+from .._arguments.samples import Samples
+from .._core import core
+from .._kernels.basis import aligned
+from .._kernels.split import Split
+from .._typing import Array, Floats
+from .ends import tones
+
+# From this excess on, the fit can be twice as far off as a spline; see the study `recordings`.
+_GREATEST_EXCESS = 0.08
+# A probe's product with a tone of the band is at most 4 times its singular value. The rest is
+# room for tones that cancel.
+_LEAKAGE, _GREATEST_SINGULAR_VALUE = 100, 1e-3
+# The phase of a tone, computed far from its origin, rounds by this much.
+_ROUNDING = 1e-8
+
+
+@functools.lru_cache(maxsize=8)
+def _probes(band: float, length: int, dtype: np.dtype[Any]) -> tuple[Floats, Floats] | None:
+    """Unit vectors that are all but orthogonal to the band, and their floors."""
+    _, found, vectors = np.linalg.svd(tones(np.arange(length), band))
+    singular_values = np.pad(found, (0, length - len(found)))
+    count = int((singular_values < _GREATEST_SINGULAR_VALUE).sum())
+    if not count or length <= 4:
+        return None
+    # The core wants whole vectors.
+    chosen = length - 1 - np.arange(count + -count % 8) % count
+    epsilon = float(np.finfo(dtype).eps) if dtype.kind in "fc" else 0
+    floors = _LEAKAGE * singular_values[chosen] + max(_ROUNDING, 8 * epsilon)
+    return aligned(vectors[chosen].T), aligned(floors)
+
+
+def check(kernel: Split, samples: Samples, array: Array, findings: Floats, cure: str) -> None:
+    """Warn if the ends of `array`, which are those of the samples, break the kernel's band."""
+    assert kernel.band is not None
+    length = min(samples.length, core.fitted_length(kernel.radius), core.prediction_length)
+    probes = _probes(kernel.band, length, array.dtype)
+    if probes and core.exceeds_band(array, samples.axis, findings, *probes, _GREATEST_EXCESS):
+        checks.warn(
+            f"{samples.name} has so much above band={kernel.band:g} that near its ends the result "
+            f"may be worse than a spline's; {cure}"
+        )

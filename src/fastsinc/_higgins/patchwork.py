@@ -1,0 +1,218 @@
+"""The map from irregular nodes to a lattice for a band, pieced together from local ones.
+
+One windowed sum serves nodes of a steady rate. Its G feels a change of rate from far away, and its
+window suits one spacing only. So a tone at the band's edge tries it, and where that fails, a
+stretch gets a sum over its own nodes alone; what is left, about the changes, gets fitted weights.
+"""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arguments import results
+from .._arguments.grids import Grid
+from .._core import core
+from .._engine import ends
+from .._kernels.basis import half_turns
+from .._scattered.clouds import Cloud, placed
+from .._typing import Array, Floats
+from . import lattices
+from .bases import SINE
+from .maps import NodeMap
+from .products import Product
+from .windows import FittedMap, WindowedMap, window_width
+
+_GREATEST_LOCAL_BAND = 0.97
+# Rounding alone gives the tone less than the first error at most targets, and the second at all.
+_USUAL_ERROR, _WORST_ERROR = 5e-13, 1e-10
+# Within the record a gap may cost this much noise, since that is reported.
+_INNER_GAIN = 1e4
+# A fit that is further off than the first bridges nothing. If the second then stays, the nodes
+# will be refused, and nothing more is tried.
+_USELESS_ERROR, _HOPELESS_ERROR = 1e-3, 1e8
+# A stretch of up to so many windows' widths is fitted.
+_FITTED_WIDTHS = 4
+
+
+class Patch(NamedTuple):
+    rows: slice
+    columns: slice
+    map: WindowedMap | FittedMap
+
+
+def _tone(points: Cloud, band: float) -> Floats:
+    # Few bits make the phases exact.
+    rate = np.floor(band * 2**20) / 2**20
+    return np.array(half_turns(points.cells * rate % 2 + points.remainders() * rate))
+
+
+def grid_between_ends(
+    nodes: Array, lattice: Grid, band: float, is_fitted: bool
+) -> tuple[Grid, int]:
+    """A grid no coarser than the lattice, and its length.
+
+    It ends on the outer nodes, since fitted ends soon fail beyond their samples.
+    """
+    start, step = lattices.ticks(nodes[0], lattice.unit), lattice.exact_step()
+    span = lattices.ticks(nodes[-1], lattice.unit) - start
+    spacing = float(span / step) / (len(nodes) - 1) if span else 1.0
+    if band * spacing > _GREATEST_LOCAL_BAND:
+        raise ValueError(
+            f"band is {band}, but the nodes lie {spacing:.3g} steps apart on average, which is "
+            "too sparse for it; lower band"
+        )
+    if is_fitted and not 0.75 < spacing < 1.5:
+        raise ValueError(
+            f"x0 and first make the fitted dx {1 / spacing:.3g} times the nodes' spacing, which "
+            "would change the meaning of band; pass dx too, or leave x0 out"
+        )
+    steps = math.ceil(float(span / step) * (1 - 1e-14))
+    return Grid.exactly(start, span / steps if steps else step, lattice.unit), steps + 1
+
+
+class Patchwork(NodeMap):
+    """To the first `count` points of a grid, from the first sorted node's cell to the last's.
+
+    `band` counts on that grid. Unless the nodes are known to be `steady`, the map is tried.
+    """
+
+    def __init__(
+        self, nodes: Array, grid: Grid, count: int, band: float, is_steady: bool, workers: int
+    ) -> None:
+        self.values, self.grid, self.band, self.workers = nodes, grid, band, workers
+        self.shape, everything = (count, len(nodes)), slice(0, count)
+        self.nodes, self.is_hopeless = placed(grid, nodes), False
+        span = float(np.ptp(self.nodes.cells[[0, -1]] + self.nodes.remainders()[[0, -1]]))
+        spacing = span / max(len(nodes) - 1, 1) or 1
+        width = window_width(min(band * spacing, _GREATEST_LOCAL_BAND))
+        # That of the usual window, in targets
+        self.reach = int(np.ceil((width + 1) * spacing))
+        near_end = min(self.reach, count)
+        results.require_room(
+            8 * count + near_end * (2 * len(ends.DAMPINGS) + 4 * core.fitted_length(width)), "dx"
+        )
+        whole = self._windowed(everything, slice(0, len(nodes)))
+        self.patches = [whole] if whole else []
+        inner = slice(min(self.reach, count // 2), max(count - self.reach, count // 2))
+        # The tone's error at each target
+        self.errors = np.zeros(0 if is_steady and whole else count)
+        if len(self.errors):
+            self.errors[inner] = self._errors_of(whole, everything)[inner]
+            self._mend(inner)
+        extent = core.fitted_length(width) * spacing
+        for rows, end in ((slice(0, inner.start), 0), (slice(inner.stop, count), count - 1)):
+            columns = self._nodes_between(end - extent, end + extent)
+            self.patches.append(self._fitted(rows, columns, ends.GREATEST_GAIN))
+
+    def _nodes_between(self, low: float, high: float) -> slice:
+        return slice(*self.nodes.cells.searchsorted([low, high + 0.5]).tolist())
+
+    def _nodes_about(self, rows: slice) -> slice:
+        """Those of the widest window that the spacing within or on either side calls for."""
+        edges = [rows.start - 2 * self.reach, rows.start, rows.stop, rows.stop + 2 * self.reach]
+        edges = np.clip(edges, 0, self.shape[0])
+        counts = np.diff(self.nodes.cells.searchsorted(edges))
+        spacing = float((np.diff(edges) / (counts + 1)).max())
+        spacing = min(spacing, 1 / self.band)
+        width = window_width(min(self.band * spacing, _GREATEST_LOCAL_BAND))
+        halo = min(1.25 * (width + 4) * spacing, _FITTED_WIDTHS * self.reach)
+        return self._nodes_between(rows.start - halo, rows.stop + halo)
+
+    def _windowed(self, rows: slice, columns: slice) -> Patch | None:
+        """A local sum may take any G. That of the lattice through both end nodes drifts least."""
+        nodes, unit, step = self.values[columns], self.grid.unit, self.grid.exact_step()
+        if len(nodes) < 2:
+            return None
+        start = lattices.ticks(nodes[0], unit)
+        spacing = (lattices.ticks(nodes[-1], unit) - start) / (len(nodes) - 1)
+        if (band := self.band * float(spacing / step)) > _GREATEST_LOCAL_BAND:
+            return None
+        cloud = placed(Grid.exactly(start, spacing, unit), nodes)
+        product = Product(cloud, SINE, 0, self.workers, scaled=True)
+        within = Grid.exactly((start - self.grid.exact_origin()) / step, spacing / step)
+        targets = placed(within, np.arange(rows.start, rows.stop, dtype=float))
+        # The outermost targets may lie half a step beyond the nodes.
+        slack = float(step / spacing) + 1
+        if product.far is None or max(-targets.cells[0], targets.cells[-1] - len(nodes)) > slack:
+            return None
+        return Patch(rows, columns, WindowedMap(product, targets, band))
+
+    def _fitted(self, rows: slice, columns: slice, gain: float) -> Patch:
+        nodes, targets = self.nodes[columns], np.arange(float(rows.stop - rows.start))
+        places = (nodes.cells - rows.start) + nodes.remainders()
+        return Patch(rows, columns, FittedMap(places, targets, self.band, gain))
+
+    def _errors_of(self, patch: Patch | None, rows: slice) -> Floats:
+        if patch is None:
+            return np.full(rows.stop - rows.start, np.inf)
+        targets = Cloud(np.arange(rows.start, rows.stop, dtype=float), None, None, self.nodes.leaf)
+        with np.errstate(all="ignore"):
+            values = patch.map.apply(_tone(self.nodes[patch.columns], self.band))
+            errors: Floats = np.hypot(*(values - _tone(targets, self.band)))
+        return np.where(np.isnan(errors), np.inf, errors)
+
+    def _poor_blocks(self, errors: Floats) -> Array:
+        starts = np.arange(0, len(errors), self.reach)
+        unusual = np.add.reduceat(errors > _USUAL_ERROR, starts, dtype=int)
+        return np.asarray(
+            (2 * unusual > self.reach) | (np.maximum.reduceat(errors, starts) > _WORST_ERROR)
+        )
+
+    def _mend(self, rows: slice) -> None:
+        if rows.start == rows.stop:
+            return
+        poor = np.diff(self._poor_blocks(self.errors[rows]), prepend=False, append=False)
+        edges = np.minimum(rows.start + self.reach * np.flatnonzero(poor), rows.stop)
+        for start, stop in edges.reshape(-1, 2).tolist():
+            if self.is_hopeless:
+                return
+            if stop - start <= _FITTED_WIDTHS * self.reach:
+                self._try_fit(slice(start, stop))
+                continue
+            is_most = 4 * (stop - start) > 3 * (rows.stop - rows.start)
+            cuts = [start, (start + stop) // 2, stop] if is_most else [start, stop]
+            for part in itertools.starmap(slice, itertools.pairwise(cuts)):
+                self._try_window(part)
+                self._mend(part)
+
+    def _try_window(self, rows: slice) -> None:
+        patch = self._windowed(rows, self._nodes_about(rows))
+        errors = self._errors_of(patch, rows)
+        if patch and self._poor_blocks(errors).sum() < self._poor_blocks(self.errors[rows]).sum():
+            self._adopt(patch, errors)
+
+    def _try_fit(self, rows: slice) -> None:
+        before = self.errors[rows].max()
+        if before <= _WORST_ERROR:
+            return
+        patch = self._fitted(rows, self._nodes_about(rows), _INNER_GAIN)
+        if (errors := self._errors_of(patch, rows)).max() < min(before, _USELESS_ERROR):
+            self._adopt(patch, errors)
+        elif before > _HOPELESS_ERROR:
+            self.is_hopeless = True
+
+    def _adopt(self, patch: Patch, errors: Floats) -> None:
+        self.patches.append(patch)
+        self.errors[patch.rows] = errors
+
+    def worst(self) -> tuple[float, int]:
+        """The tone's greatest error away from the ends, and the rank of a node near that."""
+        if not len(self.errors):
+            return 0.0, 0
+        target = int(np.argmax(self.errors))
+        return float(self.errors[target]), max(int(self.nodes.cells.searchsorted(target)) - 1, 0)
+
+    def apply(self, y: Array) -> Array:
+        values = np.full((len(y), self.shape[0]), np.nan)
+        for rows, columns, own in self.patches:
+            values[:, rows] = own.apply(y[:, columns])
+        return values
+
+    def transposed(self, values: Array) -> Array:
+        y, values = np.zeros((len(values), self.shape[1])), values.copy()
+        for rows, columns, own in reversed(self.patches):
+            y[:, columns] += own.transposed(values[:, rows])
+            values[:, rows] = 0
+        return y

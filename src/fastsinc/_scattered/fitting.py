@@ -1,0 +1,90 @@
+"""The least-squares fit of a cardinal series to values at scattered points."""
+
+import functools
+
+import numpy as np
+
+from .._arguments.samples import samples_of
+from .._typing import Floats
+from .sampling import Sampling
+
+BASELINES = ("zero", "mean", "line")
+_ITERATIONS = 1000
+# Points that are never further apart than this, in steps, determine the fit well.
+_SAFE_GAP = 1.5
+
+
+class Fit:
+    """Of real lines, about their baselines. It notes the `faults` that it meets."""
+
+    def __init__(self, sampling: Sampling, positions: Floats, extend: str, damp: float) -> None:
+        self.sampling, self.damp, length = sampling, damp, sampling.length
+        self.faults: set[str] = set()
+        if not damp and length > len(np.unique(sampling.points)) + 1:
+            self.faults.add("has more unknowns than there are distinct positions")
+        self.has_gaps = np.diff(np.sort(positions)).max(initial=0) > _SAFE_GAP
+        # The baselines on the lattice and at the points, and how a series reads its own
+        powers = np.arange(min(BASELINES.index(extend), length))[:, None]
+        self.on_lattice = (np.arange(length) / max(length - 1, 1)) ** powers
+        self.at_points = (positions / max(length - 1, 1)) ** powers
+        self.readings = np.full(self.on_lattice.shape, 1 / length if len(powers) == 1 else 0.0)
+        if len(powers) == 2:
+            self.readings[:, 0], self.readings[1, -1] = (1, -1), 1
+        plain = [self._plain(row) for row in self.on_lattice]
+        self.beyond = self.at_points - np.reshape(plain, self.at_points.shape)
+
+    def _plain(self, samples: Floats) -> Floats:
+        return self.sampling.apply(samples_of(samples, "y", -1, False))
+
+    def _values(self, samples: Floats) -> Floats:
+        """Those of the series, whose baseline goes on beyond the lattice."""
+        return np.asarray(self._plain(samples) + self.readings @ samples @ self.beyond)
+
+    def _transposed(self, values: Floats) -> Floats:
+        spread: Floats = self.sampling.transposed(values.reshape(1, -1))[0]
+        return np.asarray(spread + self.beyond @ values @ self.readings)
+
+    def _solve(self, values: Floats) -> tuple[Floats, bool]:
+        """The fitted samples, and whether the solver converged."""
+        from scipy.sparse.linalg import LinearOperator, lsqr
+
+        operator = LinearOperator(
+            shape=(len(values), self.sampling.length),
+            matvec=self._values,
+            rmatvec=self._transposed,
+            dtype=np.float64,
+        )
+        # SciPy's stopping rule holds an absolute epsilon.
+        scale = float(np.abs(values).max()) or 1.0
+        found = lsqr(operator, values / scale, self.damp, 1e-14, 1e-14, 1e8, _ITERATIONS)
+        return found[0] * scale, found[1] in (0, 1, 2, 4, 5)
+
+    @functools.cached_property
+    def _sensitivity(self) -> tuple[float, float]:
+        """At the worst sample: the share of a signal that the fit loses, and its gain for noise."""
+        rng = np.random.default_rng(0)
+        signal = rng.choice([-1.0, 1.0], self.sampling.length)
+        lost = np.abs(self._solve(self._values(signal))[0] - signal).max()
+        noise = rng.choice([-1.0, 1.0], len(self.sampling.points))
+        return min(float(lost), 1.0), float(np.abs(self._solve(noise)[0]).max())
+
+    def _is_undetermined(self, values: Floats, centred: Floats, fitted: Floats) -> bool:
+        lost, gain = self._sensitivity
+        # To damp is to accept the baseline in a gap, unless the signal lies far from that.
+        loss = abs(centred.mean()) if self.damp else np.sqrt(np.mean(centred**2))
+        doubt = lost * loss + gain * np.sqrt(np.mean((self._values(fitted) - centred) ** 2))
+        return bool(doubt > values.std() / (1 if self.damp else 2) + 1e-9 * np.abs(values).max())
+
+    def samples_for(self, values: Floats) -> Floats:
+        if not np.isfinite(values).all():
+            return np.full(self.sampling.length, np.nan)
+        baseline = np.linalg.lstsq(self.at_points.T, values)[0]
+        centred = values - baseline @ self.at_points
+        fitted, converged = self._solve(centred)
+        if not converged:
+            self.faults.add("did not converge")
+        if np.abs(fitted).max() > 10 * np.abs(centred).max():
+            self.faults.add("swings to over 10 times the largest sample")
+        if self.has_gaps and not self.faults and self._is_undetermined(values, centred, fitted):
+            self.faults.add("is not determined by the samples within a gap")
+        return np.asarray(fitted + baseline @ self.on_lattice)

@@ -1,0 +1,62 @@
+"""With `band`, the series at a point depends on the nodes near it."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fastsinc import FastsincWarning, IrregularSeries
+from witnesses import Tones, assert_exact
+
+
+def with_stretch(spacing, n=2000):
+    return np.cumsum(np.where(abs(np.arange(n) - n / 2) < 200, spacing, 1))
+
+
+def error(nodes, band, x=None):
+    signal = Tones(band)
+    x = np.arange(nodes[0] + 200, nodes[-1] - 200, 0.875) if x is None else x
+    y = signal(nodes)
+    return abs(IrregularSeries(nodes, y, 1, band=band)(x) - signal(x)).max() / abs(y).max()
+
+
+@pytest.mark.parametrize("n", [2000, 200_000])
+def test_a_change_of_rate(n):
+    nodes = np.cumsum(np.where(np.arange(n) < n // 2, 1, 0.9))
+    x = np.arange(200, nodes[-1] - 200, 0.375)
+    series = IrregularSeries(nodes, np.cos(np.pi * (nodes / 2 % 2)), 1, band=0.5)
+    assert_exact(series(x), np.cos(np.pi * (x / 2 % 2)), 1, 2e-10)
+
+
+@pytest.mark.parametrize(
+    ("spacing", "band"),
+    [(1.4, 0.02), (1.4, 0.5), (1.09, 0.8), (0.45, 0.02), (0.45, 0.8), (0.05, 0.5)],
+)
+def test_a_sparse_or_a_dense_stretch(spacing, band):
+    assert error(with_stretch(spacing), band) < 1e-10
+
+
+@settings(max_examples=10)
+@given(st.lists(st.tuples(st.floats(0.3, 1.3), st.integers(20, 600)), min_size=1, max_size=5))
+def test_any_succession_of_rates(runs):
+    spacings = np.concatenate([np.ones(300), *(np.full(n, each) for each, n in runs), np.ones(300)])
+    assert error(np.cumsum(spacings), 0.4) < 1e-10
+
+
+def test_the_gain_is_the_norm_of_the_patched_map():
+    nodes = with_stretch(0.6, 700)
+    series = IrregularSeries(nodes, np.eye(700), 1, band=0.5)
+    assert series.noise_gain == pytest.approx(np.linalg.norm(series.to_uniform()[1], 2), rel=0.1)
+
+
+def test_beside_the_last_node():
+    series = IrregularSeries(np.arange(200) + 0.49, np.ones(200), 1, 0, band=0.5)
+    assert_exact(series([0.5, 199.48]), np.ones(2), 1, 1e-5)
+    assert np.array_equal(series.to_uniform()[0], np.arange(200))
+
+
+def test_nodes_that_are_too_sparse_for_the_band_are_never_silent():
+    with pytest.raises(ValueError, match="Lower band"):
+        error(with_stretch(1.4), 0.8)
+    with pytest.warns(FastsincWarning, match="ower band"):
+        error(with_stretch(1.4), 0.7)
