@@ -33,7 +33,9 @@ def exceeds_band(array, int axis, findings, probes, floors, double limit):
     cdef const Findings* found = <const Findings*>doubles_of(findings)
     cdef const double* matrix = doubles_of(probes)
     cdef const double* least = doubles_of(floors)
-    cdef double scale, worst = 0
+    cdef double worst = 0
+    cdef Adjustment by
+    by.trend.level = by.trend.slope = 0
     cdef Layout source
     cdef Arena arena
     describe_array(&source, array, axis, 0)
@@ -47,8 +49,8 @@ def exceeds_band(array, int axis, findings, probes, floors, double limit):
                 start = i * (source.stop - length)
                 read_rows(&source, Tile(line, line + lines, start, start + length), samples, length)
                 for row in range(lines):
-                    scale = 1 / found[line + row].peak if 1e-300 < found[line + row].peak else 0
-                    adjust(Adjustment(Trend(0, 0), scale), samples + row * length, 0, length)
+                    by.scale = 1 / found[line + row].peak if 1e-300 < found[line + row].peak else 0
+                    adjust(by, samples + row * length, 0, length)
                 transform_rows(products, samples, lines, length, matrix, count)
                 for row in range(lines):
                     worst = max(worst, excess_of(samples + row * length, length,
