@@ -182,7 +182,7 @@ manual() {
 }
 
 peers() {
-    "$python" -m pytest -q tests/calls/test_peers.py
+    "$python" -m pytest -q tests/calls/test_{peers,kramers_kronig}.py tests/test_examples.py
 }
 
 benchmarks() {

@@ -9,7 +9,7 @@ from .timing import interleaved
 
 def rows(words=()):
     """Each goal and maker, by name; with `words`, only of the rows whose names hold one."""
-    for module in ("jobs", "suite.shapes", "suite.rates", "suite.ends"):
+    for module in ("jobs", "suite.shapes", "suite.rates", "suite.ends", "suite.questions"):
         importlib.import_module(f"{__package__}.{module}")
     return {name: row for name, row in JOBS.items() if not words or any(w in name for w in words)}
 

@@ -102,6 +102,9 @@ SAMPLED = {
     "IrregularSeries, integral": Call(split(jittered, integrals), 1),
     "irregular.least_squares": Call(split(fitted, values)),
     "kramers_kronig": Call(lambda y, d, **k: fs.kramers_kronig(y, d.rates(K, K)[1], **k)),
+    "kramers_kronig, linear": Call(
+        lambda y, d, **k: fs.kramers_kronig(y, d.rates(K, K**2)[1], **k)
+    ),
     "valiron_series": Call(
         lambda y, d, **k: fs.valiron_series(d.other(X), y, 0, dx=d.own(0.25), nu=1, **k), -1
     ),

@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import importlib.util
 import pkgutil
 from pathlib import Path
 
@@ -45,4 +46,7 @@ def test_page(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
     assert "```python" not in text, "write examples as pycon blocks, so that they are run"
+    # Numba lags behind new versions of Python and NumPy.
+    if not importlib.util.find_spec("numba"):
+        text = "\n## ".join(part for part in text.split("\n## ") if "numba" not in part)
     assert not failures(text.replace("```", "\n"), page.name, {"__name__": "__main__"})

@@ -1,9 +1,11 @@
 """For each public family, a call of size n and a witness of its result."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy.special
 
 import fastsinc
 
@@ -163,6 +165,56 @@ def sinc_transform(p):
 @case
 def kramers_kronig(p):
     return Case(lambda: fastsinc.kramers_kronig(p.y, p.grid), lambda: -p(p.grid).imag)
+
+
+@case
+def kramers_kronig_linear(p):
+    # The straight lines are exact for a hat, whose transform is a second difference of x log|x|.
+    omega, entries = np.geomspace(1, 3, p.n), np.arange(1, 8) * p.n // 8
+    corners = omega[[0, p.n // 2, -1]]
+    hat = np.interp(omega, corners, [0, 1, 0])
+    kinks = np.diff(np.diff([0, 1, 0]) / np.diff(corners), prepend=0, append=0)
+    apart = corners + np.multiply.outer([[1], [-1]], omega[entries]).reshape(2, -1, 1)
+    return Case(
+        lambda: fastsinc.kramers_kronig(hat, omega),
+        lambda: scipy.special.xlogy(apart, abs(apart)).sum(0) @ kinks / np.pi,
+        entries,
+    )
+
+
+@case
+def series_peak(p):
+    return Case(lambda: np.array(fastsinc.CardinalSeries(p.y).peak()), lambda: [p.n / 2, 1])
+
+
+@case
+def series_roots(p):
+    start, stop = 3 * p.n // 8, 5 * p.n // 8
+    return Case(
+        lambda: fastsinc.CardinalSeries(p.y).roots(start, stop),
+        lambda: np.arange(start + 2, stop, 4),
+    )
+
+
+@case
+def series_paired(p):
+    y, x = np.stack([p.y, -p.y]), np.sort(p.points().reshape(2, -1))
+    return Case(lambda: fastsinc.CardinalSeries(y)(x, paired=True), lambda: p(x).real * [[1], [-1]])
+
+
+@case
+def instantaneous_frequency(p):
+    middle = slice(3 * p.n // 8, 5 * p.n // 8)
+    return Case(lambda: fastsinc.instantaneous_frequency(p.y), lambda: RATE / (2 * np.pi), middle)
+
+
+@case
+def interpn(p):
+    side = Packet(max(math.isqrt(p.n), 128))
+    image, x = np.outer(side.y, side.y), p.points().reshape(2, -1) / p.n * (side.n - 1)
+    return Case(
+        lambda: fastsinc.interpn([side.grid] * 2, image, tuple(x)), lambda: side(x).real.prod(0)
+    )
 
 
 @case

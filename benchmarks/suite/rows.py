@@ -1,6 +1,6 @@
-"""Our side of the side-by-side table's rows on shapes, rates and ends."""
+"""Our side of the side-by-side table, but for the rows that need other packages."""
 
-from . import ends, races, rates, shapes  # noqa: F401
+from . import ends, questions, races, rates, shapes  # noqa: F401
 
 
 class Rows:

@@ -9,11 +9,14 @@ from ._config import __version__, get_include, show_config
 
 if TYPE_CHECKING:
     from . import boas, bounds, discrete, irregular, kernels, operators
+    from ._calls.frequency import instantaneous_frequency
     from ._calls.gaps import fill_gaps
     from ._calls.interp import interp
+    from ._calls.interpn import interpn
     from ._calls.irregular_series import IrregularSeries
     from ._calls.kramers_kronig import kramers_kronig
     from ._calls.resample import resample
+    from ._calls.searches import Peak
     from ._calls.series import CardinalSeries
     from ._calls.sinc_transform import sinc_transform
     from ._calls.special import conjugate_sinc, sinc
@@ -25,6 +28,7 @@ __all__ = [
     "CardinalSeries",
     "FastsincWarning",
     "IrregularSeries",
+    "Peak",
     "__version__",
     "analytic_signal",
     "boas",
@@ -35,7 +39,9 @@ __all__ = [
     "fill_gaps",
     "get_include",
     "hilbert_transform",
+    "instantaneous_frequency",
     "interp",
+    "interpn",
     "irregular",
     "kernels",
     "kramers_kronig",
@@ -53,12 +59,15 @@ __all__ = [
 _HOMES = {
     "CardinalSeries": "_calls.series",
     "IrregularSeries": "_calls.irregular_series",
+    "Peak": "_calls.searches",
     "analytic_signal": "_calls.transforms",
     "conjugate_sinc": "_calls.special",
     "derivative": "_calls.transforms",
     "fill_gaps": "_calls.gaps",
     "hilbert_transform": "_calls.transforms",
+    "instantaneous_frequency": "_calls.frequency",
     "interp": "_calls.interp",
+    "interpn": "_calls.interpn",
     "kramers_kronig": "_calls.kramers_kronig",
     "progress": "_schedule.progress",
     "resample": "_calls.resample",

@@ -1,12 +1,15 @@
 """Our sums as `scipy.sparse.linalg.LinearOperator` objects.
 
 Each has an exact adjoint in linear time, takes a whole matrix in one call, and has ``toarray()``.
+Given a shape for `n`, it acts along `axis` of the flattened array; as in PyLops, ``dims`` and
+``dimsd`` are the shapes of what it takes and gives.
 """
 
 import abc
 import functools
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,11 +55,36 @@ def _of_length(vector: Any, length: int) -> Any:
     return vector
 
 
-class _Operator(_Linear, abc.ABC):
-    """A real matrix, which `_apply` applies along the first axis of any array."""
+class _Layout(NamedTuple):
+    dims: tuple[int, ...]
+    axis: int
 
-    def __init__(self, rows: int, columns: int, recipe: Callable[[], Any]) -> None:
-        super().__init__(np.dtype(float), (rows, columns))  # type: ignore[call-arg]
+    @classmethod
+    def of(cls, n: Any, axis: Any) -> "_Layout":
+        lengths = list(n) if isinstance(n, Sequence) or np.ndim(n) == 1 else [n]
+        if not lengths:
+            raise ValueError("n is empty; it must be a length, or a shape of at least one axis")
+        dims = tuple(checks.integer(each, "n", 1) for each in lengths)
+        return cls(dims, checks.integer(axis, "axis", -len(dims), len(dims) - 1) % len(dims))
+
+    @property
+    def length(self) -> int:
+        return self.dims[self.axis]
+
+    def recipe(self, maker: Callable[..., Any], *before: Any, **options: Any) -> Callable[[], Any]:
+        if len(self.dims) == 1:
+            return functools.partial(maker, *before, self.length, **options)
+        return functools.partial(maker, *before, self.dims, axis=self.axis, **options)
+
+
+class _Operator(_Linear, abc.ABC):
+    """A real matrix of so many rows, which `_apply` applies along any axis of an array."""
+
+    def __init__(self, rows: int, layout: _Layout, recipe: Callable[[], Any]) -> None:
+        self.dims, self._axis = layout
+        self.dimsd = (*self.dims[: self._axis], rows, *self.dims[self._axis + 1 :])
+        shape = math.prod(self.dimsd), math.prod(self.dims)
+        super().__init__(np.dtype(float), shape)  # type: ignore[call-arg]
         # The public call that makes this operator
         self._recipe = recipe
 
@@ -68,19 +96,23 @@ class _Operator(_Linear, abc.ABC):
             vars(self).update(vars(_pickles.operator_of_format_1(internals)))
 
     @abc.abstractmethod
-    def _apply(self, y: Array, transposed: bool) -> Array: ...
+    def _apply(self, y: Array, axis: int, transposed: bool) -> Array: ...
 
     @abc.abstractmethod
     def _fill(self, matrix: Array) -> None: ...
 
     def _along(self, y: Any, axis: int, transposed: bool) -> Array:
         operand = np.asarray(y)
+        axis %= operand.ndim
+        before, after = operand.shape[:axis], operand.shape[axis + 1 :]
+        shaped = operand.reshape(before + (self.dimsd if transposed else self.dims) + after)
         try:
-            return np.moveaxis(self._apply(np.moveaxis(operand, axis, 0), transposed), 0, axis)
+            result = self._apply(shaped, axis + self._axis, transposed)
         except ValueError:
             # The calls beneath would advise a keyword that operators lack.
             checks.require_finite(operand, "the operand")
             raise
+        return result.reshape(*before, self.shape[transposed], *after)
 
     def _of_vectors(self, y: Any, transposed: bool) -> Array:
         # SciPy passes (..., N) from 1.18 on, and (N,) or (N, 1) before.
@@ -128,17 +160,25 @@ class _Operator(_Linear, abc.ABC):
     def toarray(self) -> Array:
         """The dense matrix; `MemoryError` if it is too large to hold."""
         matrix = results.allocate(self.shape, np.dtype(float), "toarray")
-        self._fill(matrix)
+        if len(self.dims) == 1:
+            self._fill(matrix)
+            return matrix
+        self._fill(block := np.empty((self.dimsd[self._axis], self.dims[self._axis])))
+        outer, inner = math.prod(self.dims[: self._axis]), math.prod(self.dims[self._axis + 1 :])
+        matrix[...] = 0
+        blocks = matrix.reshape(outer, len(block), inner, outer, block.shape[1], inner)
+        np.einsum("imjikj->ijmk", blocks)[...] = block
         return matrix
 
 
 class _Adjoint(_Operator):
     def __init__(self, original: _Operator) -> None:
-        super().__init__(*original.shape[::-1], functools.partial(getattr, original, "H"))
+        axis, recipe = original._axis, functools.partial(getattr, original, "H")
+        super().__init__(original.dims[axis], _Layout(original.dimsd, axis), recipe)
         self._original = original
 
-    def _apply(self, y: Array, transposed: bool) -> Array:
-        return self._original._apply(y, not transposed)
+    def _apply(self, y: Array, axis: int, transposed: bool) -> Array:
+        return self._original._apply(y, axis, not transposed)
 
     def _fill(self, matrix: Array) -> None:
         self._original._fill(matrix.T)
@@ -146,22 +186,27 @@ class _Adjoint(_Operator):
 
 class _Toeplitz(_Operator):
     def __init__(
-        self, maker: Callable[..., Any], call: Callable[..., Array], n: Any, **options: Any
+        self,
+        maker: Callable[..., Any],
+        call: Callable[..., Array],
+        n: Any,
+        axis: Any,
+        **options: Any,
     ) -> None:
-        n = checks.integer(n, "n", 1)
+        layout = _Layout.of(n, axis)
         options["workers"] = tasks.thread_count(options["workers"])
-        super().__init__(n, n, functools.partial(maker, n, **options))
-        self._call = functools.partial(call, axis=0, **options)
+        super().__init__(layout.length, layout, layout.recipe(maker, **options))
+        self._call = functools.partial(call, **options)
         # This checks the arguments now.
         self._call(np.zeros(1))
 
-    def _apply(self, y: Array, transposed: bool) -> Array:
-        if len(y) == 1:
-            return np.asarray(self._call(np.ones(1)) * y)
+    def _apply(self, y: Array, axis: int, transposed: bool) -> Array:
         if not transposed:
-            return self._call(y)
+            return self._call(y, axis=axis)
         # Reversing both its rows and its columns transposes a Toeplitz matrix.
-        return np.ascontiguousarray(self._call(y[::-1])[::-1])
+        result = np.empty(y.shape, checks.result_dtype(y.dtype))
+        self._call(np.flip(y, axis), axis=axis, out=np.flip(result, axis))
+        return result
 
     def _fill(self, matrix: Array) -> None:
         impulse = np.eye(1, len(matrix))[0]
@@ -170,30 +215,34 @@ class _Toeplitz(_Operator):
 
 
 class _Interpolation(_Operator):
-    def __init__(self, x: Array, n: int, nu: int, workers: int) -> None:
-        super().__init__(
-            len(x), n, functools.partial(interpolation, stored(x), n, nu=nu, workers=workers)
-        )
-        self._sampling = Sampling(placed(Grid.regular(1.0), x), n, SincFamily(nu), workers)
+    def __init__(self, x: Array, layout: _Layout, nu: int, workers: int) -> None:
+        recipe = layout.recipe(interpolation, stored(x), nu=nu, workers=workers)
+        super().__init__(len(x), layout, recipe)
+        cloud = placed(Grid.regular(1.0), x)
+        self._sampling = Sampling(cloud, layout.length, SincFamily(nu), workers)
 
-    def _apply(self, y: Array, transposed: bool) -> Array:
-        if transposed and not len(y):
-            return np.zeros((self.shape[1], *y.shape[1:]), checks.result_dtype(y.dtype))
-        samples, sampling = samples_of(y, "y", 0, True), self._sampling
+    def _apply(self, y: Array, axis: int, transposed: bool) -> Array:
+        sampling = self._sampling
+        if transposed and not y.shape[axis]:
+            shape = (*y.shape[:axis], sampling.length, *y.shape[axis + 1 :])
+            return np.zeros(shape, checks.result_dtype(y.dtype))
+        samples = samples_of(y, "y", axis, True)
         if not transposed:
             return sampling.apply(samples)
-        return map_lines(samples, sampling.transposed, self.shape[1], sampling.workers)
+        return map_lines(samples, sampling.transposed, sampling.length, sampling.workers)
 
     def _fill(self, matrix: Array) -> None:
         points, order = self._sampling.points, self._sampling.order
-        k = np.arange(float(self.shape[1]))
+        k = np.arange(float(self._sampling.length))
         for rows in tasks.slices(len(points), max((1 << 16) // len(k), 1)):
             block = points[rows, None]
             values = self._sampling.kernel.values(block.imag, block.real - k)
             matrix[rows if order is None else order[rows]] = values
 
 
-def interpolation(x: ArrayLike, n: int, *, nu: int = 0, workers: int = 1) -> _Operator:
+def interpolation(
+    x: ArrayLike, n: int | Sequence[int], *, nu: int = 0, axis: int = -1, workers: int = 1
+) -> _Operator:
     r"""Map n samples at 0..n-1 to their cardinal series at the points `x`.
 
     .. math:: A_{ik} = S_\nu(x_i - k)
@@ -202,17 +251,17 @@ def interpolation(x: ArrayLike, n: int, *, nu: int = 0, workers: int = 1) -> _Op
     ----------
     x : array_like
         Finite real points, in any order. They are copied and sorted once.
-    n : int
-        The number of samples.
+    n : int or tuple of int
+        The number of samples, or the shape of their array.
     nu : int
         Order of the derivative, 0 to 16.
-    workers
+    axis, workers
         See :doc:`/conventions`.
 
     Returns
     -------
     scipy.sparse.linalg.LinearOperator
-        Of shape ``(len(x), n)``.
+        With ``len(x)`` rows for each line of samples.
 
     Examples
     --------
@@ -225,27 +274,29 @@ def interpolation(x: ArrayLike, n: int, *, nu: int = 0, workers: int = 1) -> _Op
     if points.ndim != 1:
         raise ValueError(f"x has shape {points.shape}; it must be one-dimensional")
     checks.require_finite(points, "x")
-    nu, n = checks.derivative_order(nu), checks.integer(n, "n", 1)
-    results.require_room(2 * n, "n")
-    return _Interpolation(points.copy(), n, nu, tasks.thread_count(workers))
+    nu, layout = checks.derivative_order(nu), _Layout.of(n, axis)
+    results.require_room(2 * layout.length, "n")
+    return _Interpolation(points.copy(), layout, nu, tasks.thread_count(workers))
 
 
-def derivative(n: int, nu: int = 1, *, dx: float = 1.0, workers: int = 1) -> _Operator:
+def derivative(
+    n: int | Sequence[int], nu: int = 1, *, dx: float = 1.0, axis: int = -1, workers: int = 1
+) -> _Operator:
     r"""Make the operator of `fastsinc.derivative`, the sinc collocation matrix.
 
     .. math:: A_{mk} = dx^{-\nu} S_\nu(m - k)
 
     Parameters
     ----------
-    n : int
-        The number of samples.
-    nu, dx, workers
+    n : int or tuple of int
+        The number of samples, or the shape of their array.
+    nu, dx, axis, workers
         As for `fastsinc.derivative`.
 
     Returns
     -------
     scipy.sparse.linalg.LinearOperator
-        Of shape ``(n, n)``.
+        Square.
 
     Examples
     --------
@@ -253,81 +304,85 @@ def derivative(n: int, nu: int = 1, *, dx: float = 1.0, workers: int = 1) -> _Op
     array([[ 0.,  1.],
            [-1.,  0.]])
     """
-    return _Toeplitz(derivative, transforms.derivative, n, nu=nu, dx=dx, workers=workers)
+    return _Toeplitz(derivative, transforms.derivative, n, axis, nu=nu, dx=dx, workers=workers)
 
 
-def hilbert_transform(n: int, *, workers: int = 1) -> _Operator:
+def hilbert_transform(n: int | Sequence[int], *, axis: int = -1, workers: int = 1) -> _Operator:
     r"""Make the operator of `fastsinc.hilbert_transform`.
 
     .. math:: A_{mk} = C_0(m - k)
 
     Parameters
     ----------
-    n : int
-        The number of samples.
-    workers
+    n : int or tuple of int
+        The number of samples, or the shape of their array.
+    axis, workers
         See :doc:`/conventions`.
 
     Returns
     -------
     scipy.sparse.linalg.LinearOperator
-        Of shape ``(n, n)``.
+        Square.
 
     Examples
     --------
     >>> (fastsinc.operators.hilbert_transform(2) @ [np.pi, 0]).round(12)
     array([0., 2.])
     """
-    return _Toeplitz(hilbert_transform, transforms.hilbert_transform, n, workers=workers)
+    return _Toeplitz(hilbert_transform, transforms.hilbert_transform, n, axis, workers=workers)
 
 
-def shift(n: int, delay: float, *, workers: int = 1) -> _Operator:
+def shift(n: int | Sequence[int], delay: float, *, axis: int = -1, workers: int = 1) -> _Operator:
     r"""Make the operator of `fastsinc.shift`.
 
     .. math:: A_{mk} = \operatorname{sinc}(m - k - delay)
 
     Parameters
     ----------
-    n : int
-        The number of samples.
+    n : int or tuple of int
+        The number of samples, or the shape of their array.
     delay : float
         The delay, in steps.
-    workers
+    axis, workers
         See :doc:`/conventions`.
 
     Returns
     -------
     scipy.sparse.linalg.LinearOperator
-        Of shape ``(n, n)``.
+        Square.
 
     Examples
     --------
     >>> fastsinc.operators.shift(3, 1).T @ [1, 2, 3]
     array([2., 3., 0.])
     """
-    return _Toeplitz(shift, transforms.shift, n, delay=checks.real(delay, "delay"), workers=workers)
+    return _Toeplitz(
+        shift, transforms.shift, n, axis, delay=checks.real(delay, "delay"), workers=workers
+    )
 
 
-def discrete_hilbert(n: int, power: int = 1, *, workers: int = 1) -> _Operator:
+def discrete_hilbert(
+    n: int | Sequence[int], power: int = 1, *, axis: int = -1, workers: int = 1
+) -> _Operator:
     r"""Make the operator of `fastsinc.discrete.hilbert`.
 
     .. math:: A_{mk} = (-1)^{m-k} S_r(m - k)
 
     Parameters
     ----------
-    n : int
-        The number of entries.
-    power, workers
+    n : int or tuple of int
+        The number of entries, or the shape of their array.
+    power, axis, workers
         As for `fastsinc.discrete.hilbert`.
 
     Returns
     -------
     scipy.sparse.linalg.LinearOperator
-        Of shape ``(n, n)``.
+        Square.
 
     Examples
     --------
     >>> fastsinc.operators.discrete_hilbert(3) @ [1, 0, 0]
     array([0. , 1. , 0.5])
     """
-    return _Toeplitz(discrete_hilbert, discrete.hilbert, n, power=power, workers=workers)
+    return _Toeplitz(discrete_hilbert, discrete.hilbert, n, axis, power=power, workers=workers)

@@ -53,10 +53,12 @@ def assert_alike(actual, expected):
 
 
 def test_every_call_on_samples_has_its_line():
-    # Masks are data to `fill_gaps`, which has its own tests.
-    listed = {"fill_gaps", *(name.partition(",")[0] for name in SAMPLED)}
+    # These have their own tests: masks are data to the first, and scales cancel in the second.
+    listed = {"fill_gaps", "instantaneous_frequency", *(name.partition(",")[0] for name in SAMPLED)}
     for name, item in public.picklable_names().items():
-        if item is not fastsinc.FastsincWarning and "axis" in inspect.signature(item).parameters:
+        if item is fastsinc.FastsincWarning or name.startswith("fastsinc.operators"):
+            continue
+        if "axis" in inspect.signature(item).parameters:
             assert name.removeprefix("fastsinc.") in listed
 
 

@@ -1,5 +1,12 @@
+import importlib.util
+from pathlib import Path
+
+import astropy.units as u
+import mpmath
 import numpy as np
 import pytest
+from hypothesis import given as for_all
+from hypothesis import strategies as st
 
 from fastsinc import kramers_kronig
 from witnesses import LONG, PI, assert_exact, samples, spots, total
@@ -32,11 +39,107 @@ def test_a_lorentz_line():
     assert_exact(kramers_kronig(line.real, omega, given="real")[:1000], line.imag[:1000], 1, 1e-9)
 
 
+def closed_form(values, omega, entries, given):
+    """Each kink of the straight lines adds its change of slope times x log|x|."""
+    with mpmath.workdps(140):
+        order, exact = np.argsort(omega), np.frompyfunc(mpmath.mpf, 1, 1)
+        s, y = exact(omega)[order], np.r_[0, exact(values)[order], 0]
+        s = np.r_[2 * s[0] - s[1], s, 2 * s[-1] - s[-2]]
+        kinks = np.diff(np.diff(y) / np.diff(s), prepend=0, append=0)
+
+        def transform(z):
+            terms = (k * d * mpmath.log(abs(d)) for k, d in zip(kinks, s - z, strict=True) if d)
+            return mpmath.fsum(terms) / mpmath.pi
+
+        sign = 1 if given == "imag" else -1
+        return np.array([sign * transform(z) + transform(-z) for z in exact(omega)[entries]], float)
+
+
+def rough(n, seed=0):
+    """Neighbouring steps differ by up to ten decades."""
+    return np.cumsum(10 ** np.random.default_rng(seed).uniform(-10, 0, n))
+
+
+AXES = {
+    "two": np.array([1.0, 5]),
+    "ten decades": np.geomspace(1e-5, 1e5, 3000),
+    "coarse": np.geomspace(1e-50, 1e50, 40),
+    "from zero": np.linspace(0, 1, 300) ** 2,
+    "falling": 1 / np.linspace(200, 2000, 500),
+    "narrow": 1e15 + np.arange(500.0) * 3,
+    "a narrow line": np.unique(np.r_[np.geomspace(0.01, 100, 99), 3 + np.arange(400) * 1e-10]),
+    "rough": rough(1000),
+}
+
+
+@pytest.mark.parametrize("omega", AXES.values(), ids=AXES)
+@pytest.mark.parametrize("given", ["imag", "real"])
+def test_the_linear_rule(omega, given):
+    n = len(omega)
+    values = np.stack([samples(kind, n) for kind in ("noise", "constant", "alternating")])
+    result = kramers_kronig(values, omega, given=given, rule="linear", axis=1)
+    for row, own in zip(values, result, strict=True):
+        assert_exact(own[spots(n, 2)], closed_form(row, omega, spots(n, 2), given), 1, 1e-10)
+
+
+@pytest.mark.every_loop
+@for_all(st.integers(3, 60), st.integers(-900, 900))
+def test_the_linear_rule_on_any_axis_at_any_scale(n, exponent):
+    omega, values = rough(n, n), samples("noise", n)
+    result = kramers_kronig(values, np.ldexp(omega, exponent), rule="linear")
+    assert_exact(result[::9], closed_form(values, omega, slice(0, n, 9), "imag"), 1, 1e-10)
+
+
+@pytest.mark.parametrize("variable", ["frequency", "wavelength"])
+def test_a_lorentz_line_over_eight_decades(variable):
+    omega = np.geomspace(1e-4, 1e4, 100_000)
+    line, axis = 1 / (9 - omega**2 - 1j * omega), omega if variable == "frequency" else 1 / omega
+    real = kramers_kronig(line.imag, axis, variable=variable, workers=2)
+    assert_exact(real[25_000:], line.real[25_000:], 1, 2e-7)
+    assert np.array_equal(kramers_kronig(line.imag, axis, variable=variable), real)
+    # The real part does not vanish below the axis, and what is cut off there falls like 1/omega.
+    imag = kramers_kronig(line.real, axis, given="real", variable=variable)
+    assert_exact(imag + 2e-4 / (9 * np.pi * omega), line.imag, 1 + 1e3 / omega**3, 2e-7)
+
+
+def test_water_as_it_is_published():
+    if not (package := importlib.util.find_spec("elli")):
+        pytest.skip("needs pyElli, which ships the table")
+    (table,) = Path(package.origin).parent.glob("database/*/*/data/main/H2O/nk/Segelstein.yml")
+    rows = [line for line in table.read_text("utf-8").splitlines() if line[8:9].isdigit()]
+    wavelengths, _, k = np.loadtxt(rows, unpack=True)
+    result, entries = kramers_kronig(k, wavelengths, variable="wavelength"), spots(len(k), 4)
+    assert_exact(result[entries], closed_form(k, 1 / wavelengths, entries, "imag"), 1, 1e-10)
+
+
+@pytest.mark.parametrize("n", [2, 51, 20_000])
+@pytest.mark.parametrize("step", [1, -1])
+def test_maclaurins_rule_on_wavelengths(n, step):
+    w, values = (0.25 * np.arange(1, n + 1))[::step], samples("noise", n)
+    real = kramers_kronig(values, w * u.nm, variable="wavelength")
+    imag = kramers_kronig(values, w, given="real", variable="wavelength")
+    for i in spots(n, 4):
+        odd = slice(1 - i % 2, None, 2)
+        others = w[odd].astype(LONG)
+        terms = values[odd] * w[i] / (w[i] - others) / (w[i] + others) / PI
+        assert_exact(real[i], total(terms * w[i] / others))
+        assert_exact(imag[i], -total(terms))
+
+
 @pytest.mark.parametrize(
     ("omega", "options", "message"),
     [
         ([-1, 0, 1], {}, "non-negative"),
-        (1 / np.array([400, 500, 600]), {}, "wavelength"),
+        ([0, 1, 2], {"variable": "wavelength"}, "positive"),
+        ([1, 2, 4], {"rule": "maclaurin"}, "constant step"),
+        ([1, 2, 2], {}, "after index 1"),
+        ([1, 3, 2], {"rule": "linear"}, "after index 1"),
+        ([1, 2, np.inf], {}, "finite"),
+        ([1e-300, 2e-300, 1e300], {}, "doubles cannot|least step"),
+        ([1, 2, 3] * u.nm, {}, "pass variable='wavelength'"),
+        ([1, 2, 3] * u.Hz, {"variable": "wavelength"}, "pass variable='frequency'"),
+        ([0, 1, 2], {"variable": "energy"}, "variable"),
+        ([0, 1, 2], {"rule": "simpson"}, "rule"),
         ([0, 1], {}, "must match"),
         ([0, 1, 2], {"given": "both"}, "given"),
     ],

@@ -25,6 +25,27 @@ def test_pylops(rng):
     assert pylops.utils.dottest(ours, rtol=1e-12)
 
 
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_pylops_along_an_axis(axis, rng):
+    pylops = pytest.importorskip("pylops")
+    dims = (20, 31, 12)
+    x, y = rng.uniform(0, dims[axis] - 2, 9), rng.normal(size=dims)
+    theirs = pylops.signalprocessing.Interp(dims, x, axis, kind="sinc")[0]
+    ours = pylops.aslinearoperator(fastsinc.operators.interpolation(x, dims, axis=axis))
+    assert_exact(ours @ y, theirs @ y, 1, 1e-11)
+    assert_exact(ours.H @ (theirs @ y), theirs.H @ (theirs @ y), 1, 1e-11)
+    assert pylops.utils.dottest(ours, rtol=1e-12)
+
+
+def test_pyelli_on_wavelengths(rng):
+    kkr = pytest.importorskip("elli.kkr")
+    w, values = np.linspace(200, 900, 800), rng.normal(size=800)
+    ours = fastsinc.kramers_kronig(values, w, variable="wavelength")
+    assert_exact(ours[1:], kkr.im2re_reciprocal(values, w)[1:], 1, 1e-11)
+    ours = fastsinc.kramers_kronig(values, w, given="real", variable="wavelength")
+    assert_exact(ours[1:], -kkr.re2im_reciprocal(values, w)[1:], 1, 1e-11)
+
+
 def test_pyelli(rng):
     kkr = pytest.importorskip("elli.kkr")
     omega, values = np.linspace(0.3, 9, 800), rng.normal(size=800)

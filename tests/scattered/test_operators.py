@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -106,3 +108,35 @@ def test_masked_operands():
             call(x)
     with pytest.raises(ValueError, match=r"masked at index \(1, 0\)"):
         operator.matmat(x[:, None])
+
+
+SHAPED = {
+    "interpolation": lambda n, **k: operators.interpolation([0.5, 7.25, -3, 1], n, nu=1, **k),
+    "derivative": operators.derivative,
+    "hilbert_transform": operators.hilbert_transform,
+    "shift": lambda n, **k: operators.shift(n, 0.3, **k),
+    "discrete_hilbert": operators.discrete_hilbert,
+}
+
+
+@pytest.mark.parametrize("make", SHAPED.values(), ids=SHAPED)
+@pytest.mark.parametrize("axis", [0, 1, -1])
+def test_along_an_axis_of_a_shape(make, axis, rng):
+    dims = (3, 5, 2)
+    factors = [np.eye(n) for n in dims]
+    factors[axis] = make(dims[axis]).toarray()
+    matrix = np.kron(np.kron(*factors[:2]), factors[2])
+    operator = pickle.loads(pickle.dumps(make(dims, axis=axis)))
+    assert (operator.dims, operator.dimsd) == (dims, tuple(map(len, factors)))
+    assert (operator.H.dims, operator.H.dimsd) == (operator.dimsd, dims)
+    for own, dense in ((operator, matrix), (operator.H, matrix.T)):
+        y = rng.random((dense.shape[1], 2))
+        assert_exact(own.toarray(), dense)
+        assert_exact(own @ y, dense @ y, np.pi)
+        assert_exact(own @ y[:, 0], dense @ y[:, 0], np.pi)
+
+
+@pytest.mark.parametrize(("n", "axis"), [((), 0), ((3, 0), 0), ((3, 2.5), 0), ((3, 4), 2), (3, 1)])
+def test_a_bad_shape(n, axis):
+    with pytest.raises((TypeError, ValueError), match=r"n is|axis is"):
+        operators.derivative(n, axis=axis)

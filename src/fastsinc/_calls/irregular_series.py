@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from .. import _pickles
 from .._arguments import checks, coordinates, overlaps, ranges, results
 from .._arguments.grids import Grid, scalar
+from .._arguments.positions import lattice_points
 from .._arguments.samples import samples_of
-from .._engine.at_points import AtPoints
+from .._engine.at_points import AtOwnPoints, AtPoints
 from .._engine.job import Job
 from .._higgins import lattices, reports
 from .._higgins.bases import SINE, SineType, checked_base
@@ -20,6 +21,7 @@ from .._higgins.maps import HigginsMap, NodeMap
 from .._higgins.nodes import Nodes
 from .._higgins.patchwork import Patchwork, grid_between_ends
 from .._higgins.products import Product
+from .._kernels.split import Split
 from .._kernels.windowed import checked_band, sinc_within
 from .._scattered.clouds import Cloud, placed
 from .._scattered.lines import map_lines
@@ -27,6 +29,7 @@ from .._schedule import jobs, sorting, tasks
 from .._schedule.progress import metered
 from .._typing import Array, Origin, Step
 from .integrals import Integrals
+from .searches import Peak, Search
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -205,14 +208,14 @@ class IrregularSeries(_pickles.Stored):
     def dx(self) -> Any:
         """The lattice's step. A fitted time is shown to the nanosecond, but used unrounded."""
         if self._dx is None:
-            return lattices.shown(self._lattice, np.ones(1, int), False)[0]
+            return lattice_points(self._lattice, np.ones(1, int), False)[0]
         return coordinates.shown(self._dx)
 
     @property
     def x0(self) -> Any:
         """The lattice's origin."""
         if self._x0 is None:
-            return lattices.shown(self._lattice, np.zeros(1, int))[0]
+            return lattice_points(self._lattice, np.zeros(1, int))[0]
         return coordinates.shown(self._x0)
 
     @property
@@ -269,15 +272,19 @@ class IrregularSeries(_pickles.Stored):
         result[...] = values.reshape(result.shape)
         return result
 
-    def _sums(self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> Any:
+    def _sums(
+        self, x: Any, nu: Any, conjugate: bool, workers: Any, out: Any, paired: bool = False
+    ) -> Any:
         kernel = sinc_within(self._band, checks.derivative_order(nu), conjugate)
         points, workers = self._grid.points(x, "x"), tasks.thread_count(workers)
         points = overlaps.clear_of(points, out, "x")
         if not kernel.interpolates:
             self._require_sine("derivative or Hilbert transform")
+        if paired:
+            self._require_sine("paired points")
         if self._base is not SINE:
             return results.delivered(self._exact_values(points, workers, out), out)
-        job = AtPoints(self._uniform, kernel, self._grid, points)
+        job = (AtOwnPoints if paired else AtPoints)(self._uniform, kernel, self._grid, points)
         if self._shifts is None:
             result = jobs.result_of(job, workers, out)
         else:
@@ -286,20 +293,25 @@ class IrregularSeries(_pickles.Stored):
             ranges.rescale(result, self._shifts + gain.exponent, self._samples.axis)
         if kernel.interpolates and result.size:
             aligned = self._max_offset < 0.49 and self._band is None
-            self._nodes.restore_samples(
-                self._samples, self._grid if aligned else None, points, result
-            )
+            restore = self._nodes.restore_paired if paired else self._nodes.restore_samples
+            restore(self._samples, self._grid if aligned else None, points, result)
         return results.delivered(result, out)
 
     @metered()
     def __call__(
-        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+        self,
+        x: ArrayLike,
+        nu: int = 0,
+        *,
+        paired: bool = False,
+        workers: int = 1,
+        out: Array | None = None,
     ) -> Any:
         r"""Evaluate the series or a derivative, :math:`f^{(\nu)}(x)`.
 
         Parameters
         ----------
-        x, nu, workers, out
+        x, nu, paired, workers, out
             As for `CardinalSeries`.
 
         Returns
@@ -312,7 +324,7 @@ class IrregularSeries(_pickles.Stored):
         >>> fastsinc.IrregularSeries([2.1, 0, 0.8], [5, 3, 4])([0, 0.8])
         array([3., 4.])
         """
-        return self._sums(x, nu, False, workers, out)
+        return self._sums(x, nu, False, workers, out, bool(paired))
 
     @metered()
     def hilbert_transform(
@@ -367,6 +379,66 @@ class IrregularSeries(_pickles.Stored):
     def _integrals(self) -> Integrals:
         return Integrals(self._uniform, self._grid, self._shifts)
 
+    @metered()
+    def peak(
+        self, a: Any = None, b: Any = None, *, absolute: bool = False, workers: int = 1
+    ) -> Peak:
+        r"""Find the greatest value, between the samples too.
+
+        Parameters
+        ----------
+        a, b, absolute, workers
+            As for `CardinalSeries.peak`. The limits default to the outer nodes.
+
+        Returns
+        -------
+        Peak
+            The position and the value of :math:`\max f`, for each channel.
+
+        Examples
+        --------
+        >>> position, value = fastsinc.IrregularSeries([0.1, 0.9], [1, 1], 1, 0).peak()
+        >>> print(position.round(6), value.round(6))
+        0.5 1.164984
+        """
+        return self._search.peak(*self._limits(a, b), absolute, tasks.thread_count(workers))
+
+    @metered()
+    def roots(
+        self, a: Any = None, b: Any = None, *, level: ArrayLike = 0.0, nu: int = 0, workers: int = 1
+    ) -> Array:
+        r"""Find every point at which the real series, or a derivative, crosses a level.
+
+        Parameters
+        ----------
+        a, b, level, nu, workers
+            As for `CardinalSeries.roots`. The limits default to the outer nodes.
+
+        Returns
+        -------
+        ndarray
+            The points at which :math:`f^{(\nu)} - level` changes sign.
+
+        Examples
+        --------
+        >>> fastsinc.IrregularSeries([0.1, 0.9], [1, -1], 1, 0).roots().round(6)
+        array([0.5])
+        """
+        return self._search.roots(*self._limits(a, b), level, nu, tasks.thread_count(workers))
+
+    def _limits(self, a: Any, b: Any) -> tuple[Any, Any]:
+        nodes = real_parts(self._nodes.values)
+        return nodes[0, ...] if a is None else a, nodes[-1, ...] if b is None else b
+
+    @functools.cached_property
+    def _search(self) -> Search:
+        self._require_sine("peak or root")
+
+        def kernel_for(nu: Any) -> Split:
+            return sinc_within(self._band, checks.derivative_order(nu))
+
+        return Search(self._uniform, self._grid, kernel_for, shifts=self._shifts)
+
     def to_uniform(self) -> tuple[Array, Array]:
         r"""Give the series on the lattice points that the nodes cover.
 
@@ -386,7 +458,7 @@ class IrregularSeries(_pickles.Stored):
         (array([0., 1., 2.]), array([0.      , 1.068959, 0.      ]))
         """
         steps = np.arange(self._covered.start, self._covered.stop) + self._first
-        grid = lattices.shown(self._lattice, steps)
+        grid = lattice_points(self._lattice, steps)
         ends = placed(self._lattice.accept(grid, "grid"), grid[:64], self._first)
         if np.abs((ends.cells + self._first - steps[:64]) + ends.remainders()).max() > 1e-3:
             checks.warn(

@@ -1,29 +1,106 @@
-"""The Kramers-Kronig relations by Maclaurin's rule."""
+"""The Kramers-Kronig relations, on any axis."""
 
+import math
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import checks, ranges, results, units
-from .._arguments.samples import samples_of
+from .._arguments.grids import Grid
+from .._arguments.samples import Samples, samples_of
 from .._arguments.stamps import grid_through
 from .._engine.on_grid import OnGrid
 from .._kernels.sampled import Members, Sampled
 from .._kernels.sinc import SincFamily
-from .._schedule import jobs
+from .._scattered import segments
+from .._scattered.lines import map_lines
+from .._schedule import jobs, tasks
 from .._schedule.progress import metered
-from .._typing import Array
+from .._typing import Array, Floats
 
-_REGRID = (
-    "The rule needs frequencies at a constant step. For a wavelength axis, take omega as "
-    "np.linspace(1/longest, 1/shortest, n), and interpolate the values at the wavelengths 1/omega"
-)
+_UNIFORM = "Maclaurin's rule needs a constant step; leave rule out, or pass 'linear'"
 
 
-def _is_length_or_time(unit: Any) -> bool:
+def _choice(value: Any, name: str, *allowed: str | None) -> None:
+    if not (value is None or isinstance(value, str)) or value not in allowed:
+        raise ValueError(f"{name} is {value!r}; use {' or '.join(map(repr, allowed))}")
+
+
+def _checked_axis(omega: Any, in_wavelengths: bool) -> Array:
+    axis, unit = checks.measured(omega, "omega")
     # Squared, so that no spectral equivalence that the caller has enabled comes in
-    return any(units.size_in(unit**2, name) is not None for name in ("m**2", "s**2"))
+    if unit is not None and in_wavelengths != any(
+        units.size_in(unit**2, name) is not None for name in ("m**2", "s**2")
+    ):
+        own, other = ("frequency", "wavelength")[:: -1 if in_wavelengths else 1]
+        raise ValueError(
+            f"omega is in {units.shown(unit)}, which is no {own}; pass variable={other!r}"
+        )
+    if axis.dtype.kind == "c":
+        raise TypeError("omega is complex; it must be real")
+    if axis.ndim != 1 or axis.size < 2:
+        raise ValueError(
+            f"omega has shape {axis.shape}; it must be one axis of at least two entries"
+        )
+    checks.require_finite(axis, "omega")
+    wrong = axis[1:] <= axis[:-1] if axis[-1] > axis[0] else axis[1:] >= axis[:-1]
+    if wrong.any():
+        raise ValueError(
+            f"omega turns back or repeats after index {np.argmax(wrong)}; it must rise or fall "
+            "strictly"
+        )
+    lowest = axis[[0, -1]].min()
+    if lowest < 0 or (in_wavelengths and lowest == 0):
+        wanted = "positive wavelengths" if in_wavelengths else "non-negative frequencies"
+        raise ValueError(f"omega reaches {lowest:g}; pass only the {wanted}")
+    return axis
+
+
+def _by_maclaurin(samples: Samples, grid: Grid, lowest: float, sign: int, workers: int) -> Array:
+    """`sign` is 1 from the imaginary part, and -1 from the real."""
+    # By partial fractions the rule is a Toeplitz sum over i - j plus a Hankel sum over i + j.
+    rising, kernel, axis = grid.step > 0, SincFamily(0, True), samples.axis
+    toeplitz = Sampled(kernel, Members(weight=-1.0 * sign if rising else 1.0 * sign))
+    result = jobs.result_of(OnGrid(samples, (toeplitz,)), workers)
+    # The image at negative frequencies is (1 - cos(pi x))/(pi (x + shift)), for x > 0.
+    shift = 2 * (lowest / abs(grid.step))
+    hankel = Sampled(kernel, Members(samples.length - 1), side=1, pole_shift=shift)
+    falling = samples._replace(array=np.flip(samples.array, axis)) if rising else samples
+    image = jobs.result_of(OnGrid(falling, (hankel,)), workers)
+    result += image if rising else np.flip(image, axis)
+    return result
+
+
+def _add_static_part(result: Array, samples: Samples, grid: Grid) -> None:
+    """What Maclaurin's rule from the imaginary part gives at infinite wavelength."""
+    steps = np.abs(grid.origin / grid.step + np.arange(samples.length))
+    rows, values = (np.moveaxis(each, samples.axis, -1) for each in (result, samples.array))
+    for odd in (0, 1):
+        terms = np.multiply(values[..., odd::2], 4 / np.pi / steps[odd::2], order="C")
+        rows[..., 1 - odd :: 2] += terms.sum(axis=-1, keepdims=True)
+
+
+def _by_segments(
+    samples: Samples, axis: Array, in_wavelengths: bool, sign: int, workers: int
+) -> Array:
+    exponent = -math.frexp(axis[[0, -1]].max())[1]
+    with np.errstate(all="ignore"):
+        frequencies = np.ldexp(axis.astype(float), exponent) ** (-1 if in_wavelengths else 1)
+    order = slice(None, None, 1 if frequencies[-1] > frequencies[0] else -1)
+    rising = frequencies[order]
+    if not (np.isfinite(rising[-1]) and (rising[1:] > rising[:-1]).all()):
+        raise ValueError("omega has entries whose frequencies doubles cannot tell apart or hold")
+    ends = rising[[0, -1]] + (rising[[0, -1]] - rising[[1, -2]])
+    nodes = segments.in_tree_units(np.r_[ends[0], rising, ends[1]], "omega")
+    targets, count = np.r_[-nodes[-2:0:-1], nodes[1:-1]], len(rising)
+
+    def other_part(rows: Floats) -> Floats:
+        values = np.pad(rows[:, order], [(0, 0), (1, 1)])
+        sums = segments.cauchy_integrals(nodes, values, targets, workers)
+        return ((sums[:, count - 1 :: -1] + sign * sums[:, count:]) / -np.pi)[:, order]
+
+    return map_lines(samples, other_part, count, workers)
 
 
 @metered(0.6)
@@ -32,28 +109,38 @@ def kramers_kronig(
     omega: ArrayLike,
     *,
     given: Literal["imag", "real"] = "imag",
+    variable: Literal["frequency", "wavelength"] = "frequency",
+    rule: Literal["maclaurin", "linear"] | None = None,
     axis: int = -1,
     workers: int = 1,
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Find one part of a causal response from the other, by Maclaurin's rule, in linear time.
+    r"""Find one part of a causal response from the other, in linear time.
 
     .. math::
 
-        \mathrm{Re}_i = \frac{4h}{\pi} \sum_{i - j \text{ odd}}
-        \frac{\omega_j \mathrm{Im}_j}{\omega_j^2 - \omega_i^2}, \qquad
-        \mathrm{Im}_i = -\frac{4h}{\pi} \sum_{i - j \text{ odd}}
-        \frac{\omega_i \mathrm{Re}_j}{\omega_j^2 - \omega_i^2}
+        \mathrm{Re}(\omega) = \frac{2}{\pi} P\!\int
+        \frac{s\, \mathrm{Im}(s)}{s^2 - \omega^2} ds, \qquad
+        \mathrm{Im}(\omega) = -\frac{2}{\pi} P\!\int
+        \frac{\omega\, \mathrm{Re}(s)}{s^2 - \omega^2} ds
+
+    See :doc:`/spectra` for the two rules, and for a band that is cut short.
 
     Parameters
     ----------
     values : array_like
         The part that is known. A real part is taken less its limit at infinite frequency.
     omega : array_like
-        Non-negative frequencies in any unit, rising or falling by a constant step h > 0.
+        Non-negative frequencies or positive wavelengths, in any unit, strictly rising or falling.
     given : {"imag", "real"}
         Which part `values` is.
+    variable : {"frequency", "wavelength"}
+        Which `omega` is.
+    rule : {"maclaurin", "linear"}, optional
+        Maclaurin's sums every other sample, and needs `omega` uniform. The linear one integrates
+        the straight lines between the samples in frequency, which fall to zero over one more
+        interval at each end. By default it is the first where that applies.
     axis, workers, out, check_finite
         See :doc:`/conventions`.
 
@@ -69,31 +156,31 @@ def kramers_kronig(
     >>> bool(abs(fastsinc.kramers_kronig(line.imag, omega) - line.real).max() < 1e-6)
     True
     """
-    if given not in ("imag", "real"):
-        raise ValueError(f"given is {given!r}; use 'imag' or 'real'")
-    frequencies, unit = checks.measured(omega, "omega")
-    if unit is not None and _is_length_or_time(unit):
-        raise ValueError(f"omega is in {units.shown(unit)}, which is no frequency. {_REGRID}")
-    if frequencies.size < 2:
-        raise ValueError("omega must hold at least two frequencies")
-    grid = grid_through(frequencies, None, "omega", _REGRID)
-    samples = samples_of(values, "values", axis, check_finite, True, ("omega", len(frequencies)))
-    lowest, length = float(frequencies[[0, -1]].min()), samples.length
-    if lowest < 0:
-        raise ValueError(f"omega reaches {lowest:g}; pass only the non-negative frequencies")
-    result = results.result_for(samples, (length,), samples.dtype, out, "values")
+    _choice(given, "given", "imag", "real")
+    _choice(variable, "variable", "frequency", "wavelength")
+    _choice(rule, "rule", "maclaurin", "linear", None)
+    in_wavelengths, sign = variable == "wavelength", 1 if given == "imag" else -1
+    stamps, workers = _checked_axis(omega, in_wavelengths), tasks.thread_count(workers)
+    try:
+        grid = None if rule == "linear" else grid_through(stamps, None, "omega", _UNIFORM)
+    except ValueError:
+        if rule:
+            raise
+        grid = None
+    samples = samples_of(values, "values", axis, check_finite, True, ("omega", len(stamps)))
+    result = results.result_for(samples, (samples.length,), samples.dtype, out, "values")
     samples, shifts = ranges.moderated(samples)
-    # By partial fractions the rule is a Toeplitz sum over i - j plus a Hankel sum over i + j.
-    rising, kernel = grid.step > 0, SincFamily(0, True)
-    toeplitz = Sampled(kernel, Members(weight=-1.0 if (given == "imag") == rising else 1.0))
-    direct = jobs.run(OnGrid(samples, (toeplitz,)), workers, None)
-    # The image at negative frequencies is (1 - cos(pi x))/(pi (x + shift)), for x > 0.
-    shift = 2 * (lowest / abs(grid.step))
-    hankel = Sampled(kernel, Members(length - 1), side=1, pole_shift=shift)
-    falling = samples._replace(array=np.flip(samples.array, axis)) if rising else samples
-    image = jobs.run(OnGrid(falling, (hankel,)), workers, None)
-    np.add(direct, image if rising else np.flip(image, axis), out=result)
+    if grid is None:
+        found = _by_segments(samples, stamps, in_wavelengths, sign, workers)
+    else:
+        found = _by_maclaurin(samples, grid, float(stamps[[0, -1]].min()), sign, workers)
+    if grid is not None and in_wavelengths:
+        # In wavelengths the kernels are the same but for their sign, and one has a term more.
+        np.negative(found, out=found)
+        if given == "imag":
+            _add_static_part(found, samples, grid)
     if shifts is not None:
-        ranges.rescale(result, shifts, samples.axis)
+        ranges.rescale(found, shifts, samples.axis)
+    result[...] = found
     returned: Array = results.delivered(result, out)
     return returned

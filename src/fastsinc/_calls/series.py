@@ -9,7 +9,7 @@ from .. import _pickles
 from .._arguments import checks, coordinates, overlaps
 from .._arguments.grids import Grid
 from .._arguments.samples import samples_of
-from .._engine.at_points import AtPoints
+from .._engine.at_points import AtOwnPoints, AtPoints
 from .._engine.job import KeptJob
 from .._kernels.split import Split
 from .._kernels.windowed import checked_band, sinc_within
@@ -18,6 +18,7 @@ from .._schedule.progress import metered
 from .._typing import Array, Extend, Origin, Step
 from ..kernels import Kernel
 from .integrals import Integrals
+from .searches import Peak, Search
 
 
 def split_for(kernel: Any, band: Any, nu: Any, conjugate: bool) -> Split:
@@ -140,9 +141,20 @@ class CardinalSeries(_pickles.Stored):
     def _integrals(self) -> Integrals:
         return Integrals(self._samples, self._grid, extend=self._extend)
 
+    @functools.cached_property
+    def _search(self) -> Search:
+        kernel_for = functools.partial(split_for, self._kernel, self._band, conjugate=False)
+        return Search(self._samples, self._grid, kernel_for, self._extend)
+
     @metered()
     def __call__(
-        self, x: ArrayLike, nu: int = 0, *, workers: int = 1, out: Array | None = None
+        self,
+        x: ArrayLike,
+        nu: int = 0,
+        *,
+        paired: bool = False,
+        workers: int = 1,
+        out: Array | None = None,
     ) -> Any:
         r"""Evaluate the series or a derivative.
 
@@ -154,6 +166,9 @@ class CardinalSeries(_pickles.Stored):
             Points in any order, inside or outside the record, real or complex.
         nu : int
             Order of the derivative, 0 to 16.
+        paired : bool
+            Whether each channel is read at its own points. Then `x` has the samples' shape but
+            for their axis, and so has the result.
         workers, out
             See :doc:`/conventions`.
 
@@ -167,7 +182,11 @@ class CardinalSeries(_pickles.Stored):
         >>> print(fastsinc.CardinalSeries([1.0])(0.0, nu=2).round(6))
         -3.289868
         """
-        return self._sums(x, nu, False, workers, out)
+        if not paired:
+            return self._sums(x, nu, False, workers, out)
+        split, points = split_for(self._kernel, self._band, nu, False), self._grid.points(x, "x")
+        job = AtOwnPoints(self._samples, split, self._grid, points, self._extend)
+        return jobs.run(job, workers, out)
 
     @metered()
     def hilbert_transform(
@@ -232,3 +251,72 @@ class CardinalSeries(_pickles.Stored):
         if self._kernel is not None or self._band is not None:
             raise ValueError("a series with band or kernel has no integral; make one without")
         return self._integrals.between(a, b, tasks.thread_count(workers), out)
+
+    @metered()
+    def peak(
+        self, a: Any = None, b: Any = None, *, absolute: bool = False, workers: int = 1
+    ) -> Peak:
+        r"""Find the greatest value, between the samples too.
+
+        .. math:: \max_{a \le x \le b} f(x)
+
+        It is the global maximum. Of values that are equal to rounding, the first in the order of
+        the samples counts. The cost is linear in the interval, and much higher with `band` or
+        `kernel`.
+
+        Parameters
+        ----------
+        a, b : float or time, optional
+            Finite limits, a not above b; by default the least and greatest sample position.
+        absolute : bool
+            Whether to find the value of greatest magnitude, which a complex series needs.
+        workers
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        Peak
+            The position and the value, with its sign or phase, for each channel.
+
+        Examples
+        --------
+        >>> position, value = fastsinc.CardinalSeries([0, 1, 1, 0], dx=2).peak()
+        >>> print(position.round(6), value.round(6))
+        3.0 1.27324
+        """
+        return self._search.peak(a, b, absolute, tasks.thread_count(workers))
+
+    @metered()
+    def roots(
+        self, a: Any = None, b: Any = None, *, level: ArrayLike = 0.0, nu: int = 0, workers: int = 1
+    ) -> Array:
+        r"""Find every point at which the real series, or a derivative, crosses a level.
+
+        .. math:: \{x \in [a, b] : f^{(\nu)}(x) - level \text{ changes sign}\}
+
+        What is within rounding of the level has no sign. So a touch is no root, and a flat stretch
+        gives one at most, if the signs on its two sides differ.
+
+        Parameters
+        ----------
+        a, b : float or time, optional
+            Finite limits; by default the least and greatest sample position. If a lies above b
+            there are no roots.
+        level : array_like
+            One value, or one for each channel.
+        nu : int
+            Order of the derivative, 0 to 16.
+        workers
+            See :doc:`/conventions`.
+
+        Returns
+        -------
+        ndarray
+            The positions, rising. With channels, an array of objects that are such arrays.
+
+        Examples
+        --------
+        >>> fastsinc.CardinalSeries([1, -1], dx=3).roots().round(12)
+        array([1.5])
+        """
+        return self._search.roots(a, b, level, nu, tasks.thread_count(workers))

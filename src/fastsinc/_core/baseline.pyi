@@ -11,6 +11,7 @@ extensions: dict[str, int]
 lanes: int
 matrix_length: int
 prediction_length: int
+segment_charges: int
 single_lanes: int
 
 def runnable_sets() -> list[str]: ...
@@ -24,6 +25,7 @@ class Placing:
         factor: float = 1,
         stamp_factor: float = 1,
     ) -> Self: ...
+    def pair(self, count: int) -> None: ...
     def locate(self) -> Floats: ...
 
 def line_through(stamps: Array) -> tuple[float, float, float, float, float]: ...
@@ -189,6 +191,43 @@ def spread_points(
     values: Floats,
     base: int,
     out: Floats,
+) -> None: ...
+def tensor_sums(
+    coefficients: Floats,
+    weights: Floats,
+    margin: int,
+    cells: Floats,
+    fractions: Floats,
+    sums: Floats,
+) -> None: ...
+def phase_rates(
+    parts: tuple[Array, ...], gain: tuple[float, int, int, Any], start: int, stop: int
+) -> None: ...
+def find_crossings(
+    rows: Floats,
+    density: int,
+    matrices: tuple[Floats, Floats],
+    tolerances: Floats,
+    found: Floats,
+    ends: Array,
+) -> None: ...
+def find_peaks(
+    rows: Floats,
+    density: int,
+    matrices: tuple[Floats, Floats],
+    before: int,
+    bulge: float,
+    absolute: bool,
+    start: float,
+    stop: float,
+    tolerance: float,
+    floors: Floats,
+) -> Floats: ...
+def spread_segments(
+    nodes: Floats, values: Floats, places: Floats, charges: Floats, first: int, stop: int
+) -> None: ...
+def mend_near_segments(
+    nodes: Floats, values: Floats, targets: Floats, sums: Floats, first: int, stop: int
 ) -> None: ...
 def boas_coefficients(order: int, whole: Floats, part: float, out: Floats) -> None: ...
 def add_weighted_sums(values: Floats, weights: Floats, sums: Floats) -> None: ...

@@ -118,3 +118,25 @@ class AtPoints(Job):
         if grid and grid.stamps is not None and overlaps.overlaps(grid.stamps, out, "xp"):
             grid = grid._replace(stamps=grid.stamps.copy())
         return self.changed(points=overlaps.clear_of(self.points, out, "x"), grid=grid)
+
+
+class AtOwnPoints(AtPoints):
+    """Each channel is read at its own points, which have the samples' shape but for their axis."""
+
+    def __init__(
+        self, samples: Samples, kernel: Split, grid: Grid | None, x: Array, extend: str = "zero"
+    ) -> None:
+        count = x.shape[samples.axis] if x.ndim == samples.array.ndim else -1
+        if x.shape != samples.shape_with((count,)):
+            wanted = ", ".join(map(str, samples.shape_with((-1,)))).replace("-1", "any")
+            raise ValueError(f"x has shape {x.shape}; with paired=True it must be ({wanted})")
+        super().__init__(samples, kernel, grid, np.moveaxis(x, samples.axis, -1).ravel(), extend)
+        self.shape, self.count = (count,), count
+
+    def placing(self) -> core.Placing:
+        placing = super().placing()
+        placing.pair(self.count)
+        return placing
+
+    def apart(self) -> None:
+        return None

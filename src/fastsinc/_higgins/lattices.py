@@ -1,6 +1,5 @@
-"""The lattice behind irregular nodes: fitting it and showing it."""
+"""The lattice behind irregular nodes, and its fit."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -106,28 +105,3 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
         if x0 is None and (x.dtype.kind == "f" or abs(origin) < 2**20 * step * len(x)):
             origin = exact(float(origin))
     return Grid.exactly(origin, step, unit)
-
-
-def shown(grid: Grid, steps: Array, with_origin: bool = True) -> Array:
-    """Lattice points or distances as a caller sees them; times in the finest unit that fits."""
-    origin, step = grid.exact_origin() * with_origin, grid.exact_step()
-    unit = grid.unit if with_origin else grid.for_differences().unit
-    extent = abs(origin) + exact(np.abs(steps).max()) * step
-    if unit is None:
-        if not 2**53 <= extent < (2**64 if origin > 0 else 2**63):
-            return np.asarray(float(origin) + steps * grid.step)
-        dtype = np.dtype(np.int64 if extent < 2**63 else np.uint64)
-    else:
-        finer = [np.dtype(f"{unit.kind}8[{name}]") for name in ("ns", "us", "ms", "s")]
-        fitting = [u for u in finer if extent * tick_of(unit) < 2**63 * tick_of(u)]
-        if not fitting:
-            raise ValueError("x0 lies beyond the range of NumPy's times; bring first closer to 0")
-        dtype = unit if tick_of(unit) < tick_of(fitting[0]) and extent < 2**63 else fitting[0]
-        origin, step = (each * tick_of(unit) / tick_of(dtype) for each in (origin, step))
-    origin += int(steps[0]) * step
-    steps = steps - steps[0]
-    counts = steps * math.floor(step) + np.rint(steps * float(step % 1) + float(origin % 1)).astype(
-        int
-    )
-    # Unsigned sums wrap, which serves both signs.
-    return np.asarray(counts.astype(np.uint64) + np.uint64(math.floor(origin) % 2**64)).view(dtype)

@@ -92,3 +92,9 @@ class Nodes:
             places = np.unravel_index(chunk.start + hits, x.shape or (1,))
             samples = np.moveaxis(y.array, axis, -1).take(ranks, -1, mode="clip")
             (rows if x.ndim else rows[..., None])[(..., *places)] = samples
+
+    def restore_paired(self, y: Samples, grid: Grid | None, x: Array, result: Array) -> None:
+        """The same where each channel has its own points."""
+        hits, ranks = self._hits(grid, x.reshape(-1))
+        places, ranks = np.unravel_index(hits, x.shape), np.minimum(ranks, y.length - 1)
+        result[places] = y.array[(*places[: y.axis], ranks, *places[y.axis + 1 :])]

@@ -19,13 +19,14 @@ FARTHEST = 1e300
 
 
 @functools.cache
-def _matrices(power: int) -> tuple[Floats, ...]:
+def matrices_for(power: int) -> tuple[Floats, ...]:
+    """The power 0 stands for 1/x."""
     merge, split = basis.level_matrices(ORDER)
     x, transform = basis.nodes(CHEBYSHEV_TERMS), basis.chebyshev_transform(CHEBYSHEV_TERMS)
     kernel = [SINC.values((x - x[:, None]) / 2, whole) ** power for whole in (1.0, 0.0, -1.0)]
     near = transform.T @ np.array(kernel, np.longdouble) @ transform
-    transfers = 1 / basis.transfer_distances(1, ORDER, 1) ** power
-    scaled = (split / 2**power, transfers, near)
+    transfers = 1 / basis.transfer_distances(1, ORDER, 1) ** (power or 1)
+    scaled = (split / 2 ** (power or 1), transfers, near)
     return basis.chebyshev_matrix(), basis.to_series(), merge, *map(basis.aligned, scaled)
 
 
@@ -41,7 +42,7 @@ def sums_at(x: Floats, sources: Floats, weights: Samples, power: int, workers: i
 
     def line_sums(charges: Floats) -> Array:
         charges = charges if ranks is None else charges.take(ranks, 1)
-        trees = core.SourceTrees(_matrices(power), power, places, charges, radius)
+        trees = core.SourceTrees(matrices_for(power), power, places, charges, radius)
         sums = np.zeros((len(charges), len(targets)))
         sums[:, known:] = np.nan
         tasks.run(lambda chunk: trees.sums(targets[chunk], sums[:, chunk]), chunks, workers)

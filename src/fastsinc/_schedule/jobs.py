@@ -104,6 +104,14 @@ def result_of(job: Job, workers: int, out: Any = None) -> Array:
     return result
 
 
+def part_of(job: Job, start: int, stop: int) -> Array:
+    """Some entries of a job, once it has surveyed its samples."""
+    samples = job.samples
+    result = np.empty(samples.shape_with((stop - start,)), job.dtype)
+    drive(job.steps(job.record(), result, samples.axis, start), samples, 1)
+    return result
+
+
 def run(job: Job, workers: Any, out: Any) -> Array:
     """What a public call returns: its `out`, an array, a scalar, or for lazy input a Dask array."""
     workers = tasks.thread_count(workers)

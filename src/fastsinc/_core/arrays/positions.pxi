@@ -31,6 +31,8 @@ cdef struct Positions:
     double horizon
     # Cells are taken modulo this, unless it is zero.
     double period
+    # If not zero, each channel has so many points of its own, and those follow each other.
+    Index paired
     # All stamps lie within this many steps of the grid; zero if there are none.
     double tolerance
     Coordinates x
@@ -222,6 +224,10 @@ cdef class Placing:
             describe_array(&positions.stamps.layout, self.stamps, 0, 0)
             positions.stamps.factor = stamp_factor
             positions.tolerance = fields[5]
+
+    def pair(self, Index count):
+        """Give each channel `count` points of its own."""
+        self.positions.paired = count
 
     def locate(self):
         """Return the cells and the fractions of `x`, as two rows."""

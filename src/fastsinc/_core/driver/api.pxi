@@ -50,7 +50,7 @@ cdef int exported_series(const void* plan, const double* y, Index n, double dx, 
     positions.axis = make_axis(x0, 0, dx, 0)
     positions.horizon = ORDINARY_CELL
     positions.tolerance = positions.period = 0
-    positions.x.factor = 1
+    positions.paired, positions.x.factor = 0, 1
     describe_doubles(&positions.x.layout, x, m)
     return run_alone(<const Method*>plan, y, n, &positions, out, m)
 

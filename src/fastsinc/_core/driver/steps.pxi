@@ -163,6 +163,20 @@ cdef Index next_pass(Run* run) noexcept nogil:
     return begin_finishing(run, run.tiling.stop)
 
 
+cdef int finish_paired(const Job* shared, Tile tile) noexcept nogil:
+    """Channel by channel, each at its own points."""
+    cdef Job job = shared[0]
+    cdef Positions own = shared.positions[0]
+    cdef Index channel, parts = job.record.source.parts
+    cdef int status = OK
+    job.positions = &own
+    for channel in range(tile.first_line // parts, tile.stop_line // parts):
+        own.x.layout.first = -channel * own.paired
+        status = status or job.method.finish(
+            &job, Tile(channel * parts, (channel + 1) * parts, tile.start, tile.stop))
+    return status
+
+
 cdef int run_task(Run* run, Index task) noexcept nogil:
     cdef Tile tile = tile_of(&run.tiling, task)
     cdef Index line
@@ -187,6 +201,8 @@ cdef int run_task(Run* run, Index task) noexcept nogil:
         deal_points(&run.binning, tile)
     elif run.step == COLLECT:
         collect_sums(&run.binning, tile)
+    elif are_paired(&run.job):
+        return finish_paired(&run.job, tile)
     elif needs_staging(&run.job):
         return finish_staged(&run.job, tile)
     else:

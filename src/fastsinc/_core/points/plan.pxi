@@ -24,7 +24,7 @@ cdef inline bint shares_weights(const PointMethod* kernel, Index lines) noexcept
 cdef inline bint is_matrix(const Job* job) noexcept nogil:
     cdef const PointMethod* kernel = <const PointMethod*>job.method
     return (is_short(job.record, MATRIX_LENGTH) and job.record.source.lines >= PANEL_LINES
-            and has_closed_form(kernel))
+            and has_closed_form(kernel) and not are_paired(job))
 
 
 cdef inline bint is_direct(const Job* job) noexcept nogil:
@@ -62,7 +62,7 @@ cdef void prepare_points(Job* job) noexcept nogil:
         job.reach.low, job.reach.high = 0, length
     job.reach.shift = max(bit_length(POINT_WINDOW) - 1, POINT_LEAF_SHIFT + job.block_level + 3)
     job.may_bin = (job.reach.low < job.reach.high and job.positions != NULL
-                   and job.positions.listing != COUNTED)
+                   and job.positions.listing != COUNTED and not are_paired(job))
 
 
 cdef inline Index shared_span(const PointTask* task) noexcept nogil:

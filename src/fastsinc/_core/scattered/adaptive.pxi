@@ -2,6 +2,7 @@
 # only where there are points. Far off, the kernel is waves times a power of 1/x:
 #   sin(pi (x - s)) = sin(pi x) cos(pi s) - cos(pi x) sin(pi s), and its square likewise.
 # Neighbours are summed directly or, at width 1, where the kernel is smooth, by Chebyshev series.
+# The power 0 stands for 1/x itself, whose sources must never crowd within that width.
 
 from libc.math cimport M_PI
 from libc.stdlib cimport free, realloc
@@ -118,7 +119,8 @@ cdef void sum_box(const Adaptive* tree, Box box, double width, int rows,
         previous = twice * 0.5
         for n in range(CHEBYSHEV_TERMS):
             totals[0][n] = muladd(waves[0], current, totals[0][n])
-            totals[1][n] = muladd(waves[1], current, totals[1][n])
+            if rows > 1:
+                totals[1][n] = muladd(waves[1], current, totals[1][n])
             if rows == MAX_WAVES:
                 totals[2][n] = muladd(waves[2], current, totals[2][n])
             following = muladd(twice, current, -previous)
@@ -218,20 +220,26 @@ cdef void finish_box(const Adaptive* tree, const double* targets, Box box, doubl
     cdef vec x, twice, first, second, total, term
     cdef Index i = box.start, k
     transform_rows(series, field, tree.waves, POINT_ORDER, tree.to_series, CHEBYSHEV_TERMS)
-    if not direct:
+    if tree.power and not direct:
         near_series(tree, neighbours, smooth)
     while i < box.stop:
         x = load_some(targets + i, box.stop - i)
         twice = (x - box.low) * (4 / width) - 2.0
         waves_at(tree.power, x, waves)
         first = clenshaw(series, twice)
-        second = clenshaw(series + CHEBYSHEV_TERMS, twice)
-        if tree.power == 1:
+        second = clenshaw(series + CHEBYSHEV_TERMS, twice) if tree.power else first
+        if tree.power == 0:
+            total = first * (1 / width)
+        elif tree.power == 1:
             total = (waves[1] * first - waves[0] * second) * (1 / M_PI / width)
         else:
             total = ((clenshaw(series + 2 * CHEBYSHEV_TERMS, twice) - waves[0] * first
                       - waves[1] * second) * (0.5 / M_PI / width) * (1 / M_PI / width))
-        if direct:
+        if tree.power == 0:
+            for k in range(neighbours[0].start, neighbours[2].stop):
+                term = x - tree.sources[k]
+                total = total + where(equal(term, splat(0)), term, splat(tree.weights[k]) / term)
+        elif direct:
             for k in range(neighbours[0].start, neighbours[2].stop):
                 term = plain_sinc(x - tree.sources[k])
                 total = muladd(term if tree.power == 1 else term * term, splat(tree.weights[k]),

@@ -94,6 +94,10 @@ cdef class Plan:
         return doubles_of(array)
 
 
+cdef inline bint are_paired(const Job* job) noexcept nogil:
+    return job.positions != NULL and job.positions.paired
+
+
 cdef int block_level_for(const Job* job, Index usual_block) noexcept nogil:
     """The lowest level whose moments are kept. It sets time and memory, never a result."""
     cdef const Moments* kind = job.method.kinds[0]

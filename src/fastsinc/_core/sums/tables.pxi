@@ -48,10 +48,10 @@ cdef inline const double* weights_of(const Table* table, Index piece, Index tap)
     return table.coefficients + (piece * table.groups * TABLE_GROUP + tap) * TABLE_TERMS
 
 
-cdef void tabulated_weights(const Table* table, double fraction, double* out) noexcept nogil:
-    """One point's weights, in whole groups, from the sample `reach` before its cell on."""
-    cdef Index group, piece = piece_of(table, fraction)
-    cdef vec x = splat(within_piece(table, piece, fraction)), even, odd
+cdef inline void piece_weights(const Table* table, Index piece, double place,
+                               double* out) noexcept nogil:
+    cdef Index group
+    cdef vec x = splat(place), even, odd
     cdef const double* weights
     cdef int part, power
     for group in range(table.groups):
@@ -63,6 +63,12 @@ cdef void tabulated_weights(const Table* table, double fraction, double* out) no
                 even = muladd(even, x * x, load(weights + power * TABLE_GROUP))
                 odd = muladd(odd, x * x, load(weights + (power + 1) * TABLE_GROUP))
             store(out + group * TABLE_GROUP + part * LANES, muladd(odd, x, even))
+
+
+cdef void tabulated_weights(const Table* table, double fraction, double* out) noexcept nogil:
+    """One point's weights, in whole groups, from the sample `reach` before its cell on."""
+    cdef Index piece = piece_of(table, fraction)
+    piece_weights(table, piece, within_piece(table, piece, fraction), out)
 
 
 cdef inline void add_group(vec* sums, const double* weights, const double* samples, int edge,

@@ -1,0 +1,104 @@
+"""The instantaneous frequency."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import ranges, results, units
+from .._arguments.grids import Gain, Grid
+from .._arguments.samples import samples_of
+from .._core import core
+from .._engine.job import Job
+from .._engine.on_grid import OnGrid
+from .._kernels.sampled import Sampled
+from .._kernels.sinc import SincFamily
+from .._schedule import jobs, tasks
+from .._schedule.progress import metered
+from .._typing import Array, Extend, Step
+
+
+def _rates(gain: Gain, workers: int, transform: Array, y: Array, *slopes: Array) -> Array:
+    """From the samples' transform, the samples, and the slopes of both for each step."""
+    rates = np.empty(transform.shape, transform.dtype)
+    parts = tuple(np.ravel(each) for each in (y, transform, *slopes, rates))
+
+    def task(entries: slice) -> None:
+        core.phase_rates(parts, gain, entries.start, entries.stop)
+
+    tasks.run(task, tasks.slices(rates.size, tasks.TASK_SIZE), workers)
+    return rates
+
+
+@metered(0.3)
+def instantaneous_frequency(
+    y: ArrayLike,
+    *,
+    dx: Step = 1.0,
+    extend: Extend = "zero",
+    axis: int = -1,
+    workers: int = 1,
+    out: Array | None = None,
+    check_finite: bool = True,
+) -> Array:
+    r"""Find the rate at which the analytic signal turns, from exact derivatives.
+
+    .. math:: \frac{1}{2 \pi} \frac{d}{dx} \arg(f + i \tilde f)
+        = \frac{f \tilde f' - \tilde f f'}{2 \pi (f^2 + \tilde f^2)}
+
+    No phase is unwrapped. An offset counts as part of the signal, so subtract it first.
+
+    Parameters
+    ----------
+    y : array_like
+        Real samples.
+    dx : float or timedelta64
+        The step.
+    extend
+        How to treat the ends; see :doc:`/real-records`.
+    axis, workers, out, check_finite
+        See :doc:`/conventions`.
+
+    Returns
+    -------
+    ndarray
+        Cycles for each unit of `dx`, or hertz for times, in the shape of `y`. It is NaN where the
+        envelope is 0, and loses digits where that is far below its peak.
+
+    Examples
+    --------
+    >>> tone = np.cos(2 * np.pi * 50 * np.arange(400) / 1000)
+    >>> print(fastsinc.instantaneous_frequency(tone, dx=1e-3, extend="periodic")[:3].round(9))
+    [50. 50. 50.]
+    """
+    samples, workers = samples_of(y, "y", axis, check_finite), tasks.thread_count(workers)
+    if samples.dtype.kind == "c":
+        raise TypeError("y is complex; it must be real")
+    gain = Grid.regular(dx).step_power(-1, True)
+    if not samples.is_lazy:
+        # A ratio needs no scale, and the slopes may leave the range of floats.
+        samples = ranges.moderated(jobs.surveyed(Job(samples, extend), workers))[0]
+    kernels = SincFamily(0, True), SincFamily(1), SincFamily(1, True)
+    sums = [OnGrid(samples, (Sampled(kernel),), extend=extend) for kernel in kernels]
+    if samples.is_lazy:
+        parts: list[Any] = [jobs.run(job, workers, out) for job in sums]
+        own, meta = (
+            samples.array.rechunk(parts[0].chunks),
+            np.empty((0,) * parts[0].ndim, samples.dtype),
+        )
+        lazy: Array = parts[0].map_blocks(
+            functools.partial(_rates, gain, workers), own, *parts[1:], meta=meta
+        )
+        return lazy
+    result = None
+    if out is not None:
+        # The samples' unit cancels.
+        ratios = samples._replace(unit=None if (unit := units.unit_of(out)) is None else unit**0)
+        result = results.result_for(ratios, (samples.length,), samples.dtype, out, "y", gain)
+    transform, *slopes = (jobs.result_of(job, workers) for job in sums)
+    rates = _rates(gain, workers, transform, samples.array, *slopes)
+    if result is not None:
+        result[...] = rates
+    returned: Array = results.delivered(rates, out)
+    return returned

@@ -1,0 +1,198 @@
+"""The peaks and the roots of a series."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _pickles
+from .._arguments import checks, ranges, units
+from .._arguments.grids import Grid, packed, scalar
+from .._arguments.positions import positions_at
+from .._arguments.samples import Samples
+from .._core import core
+from .._engine.job import Job
+from .._kernels.split import Split
+from .._schedule import jobs, tasks
+from .._typing import Array, Floats
+from .readings import Reading
+
+# Rounding, in the size of a channel's samples: of the sums, and of samples in single precision
+_ROUNDING, _SINGLE_ROUNDING = 2.0**-47, 2.0**-22
+# A root this many steps beyond a limit counts as on it.
+_SLACK = 1e-12
+_FARTHEST = 1 << 32
+
+
+@_pickles.public("fastsinc")
+class Peak(NamedTuple):
+    """Where a series is greatest, and its value there; each has an entry for every channel.
+
+    Examples
+    --------
+    >>> position, value = fastsinc.CardinalSeries([1, 1]).peak()
+    >>> print(position.round(12), value.round(6))
+    0.5 1.27324
+    """
+
+    position: Any
+    value: Any
+
+
+class _Limit(NamedTuple):
+    cell: int
+    # From 0 to 1
+    fraction: float
+
+
+class Search:
+    """Of the series of surveyed samples, each channel's times 2^shift.
+
+    `kernel_for` gives the kernel of a derivative.
+    """
+
+    def __init__(
+        self,
+        samples: Samples,
+        grid: Grid,
+        kernel_for: Callable[[Any], Split],
+        extend: str = "zero",
+        shifts: Array | None = None,
+    ) -> None:
+        self.dtype, self.grid, self.kernel_for, self.extend = (
+            samples.dtype,
+            grid,
+            kernel_for,
+            extend,
+        )
+        self.shape, self.parts = samples.shape_with(()), 1 + (samples.dtype.kind == "c")
+        # A position needs double precision, whatever the samples have.
+        samples = samples._replace(dtype=np.promote_types(samples.dtype, float))
+        self.samples, own = ranges.moderated(samples)
+        if own is not None:
+            self.samples = jobs.surveyed(Job(self.samples, extend), 1)
+        # The values are searched over 2^size, which brings the samples below 1.
+        sizes = np.ravel(ranges.exponents_of(self.samples.array, samples.axis))
+        self.sizes = np.where(sizes < -1074, 0, sizes)
+        self.exponents = self.sizes + sum(np.ravel(s) for s in (own, shifts) if s is not None)
+
+    def _limit(self, value: Any, name: str) -> _Limit:
+        x = scalar(value, name, self.grid.frame)[0].reshape(1)
+        cell, fraction = self.grid.accept(x, name).locate(x)[:, 0].tolist()
+        if not -_FARTHEST < cell < self.samples.length + _FARTHEST:
+            raise ValueError(f"{name} lies over 4e9 steps from the record, too far to search")
+        return _Limit(int(cell) - (fraction < 0), fraction + (fraction < 0))
+
+    def _limits(self, a: Any, b: Any) -> tuple[_Limit, _Limit]:
+        """In the order of the samples."""
+        given = [(a, "a"), (b, "b")][:: 1 if self.grid.step > 0 else -1]
+        lower, upper = (
+            _Limit(end, 0.0) if value is None else self._limit(value, name)
+            for (value, name), end in zip(given, (0, self.samples.length - 1), strict=True)
+        )
+        return lower, upper
+
+    def _reading(self, nu: Any, first: int, stop: int, workers: int) -> Reading:
+        kernel = self.kernel_for(nu)
+        return Reading(self.samples, kernel, self.extend, range(first, stop), self.sizes, workers)
+
+    def _floors(self, cells: slice, absolute: bool) -> Floats:
+        """The heights of the highest samples among these, in the scale of the rows."""
+        own = self.samples.array[(slice(None),) * self.samples.axis + (cells,)]
+        if not own.size or self.parts == 2 or not self.kernel_for(0).interpolates:
+            return np.full(len(self.sizes), -np.inf)
+        ends = (own.max(self.samples.axis), own.min(self.samples.axis))[: 1 + absolute]
+        heights = np.ldexp(np.array(ends, float).reshape(len(ends), -1), -self.sizes)
+        return np.asarray((heights**2 if absolute else heights).max(axis=0))
+
+    def peak(self, a: Any, b: Any, absolute: Any, workers: int) -> Peak:
+        if self.parts == 2 and not absolute:
+            raise TypeError("a complex series has no greatest value; pass absolute=True")
+        lower, upper = self._limits(a, b)
+        if upper < lower:
+            raise ValueError("a lies above b; an empty interval has no peak")
+        if not self.sizes.size:
+            return Peak(
+                positions_at(self.grid, *np.zeros((2, *self.shape))),
+                np.zeros(self.shape, self.dtype),
+            )
+        reading = self._reading(0, lower.cell, upper.cell + 1, workers)
+        inside, rule = slice(max(lower.cell + 1, 0), max(upper.cell + 1, 0)), reading.rule
+        floors = self._floors(inside, bool(absolute))
+
+        def summits(stretch: range) -> Floats:
+            start = lower.fraction if stretch.start == lower.cell else -1
+            stop = upper.fraction if stretch.stop > upper.cell else 2
+            found = core.find_peaks(
+                reading.rows(stretch), len(rule.places), rule.matrices,
+                len(rule.places) * rule.halo, rule.bulge, bool(absolute), start, stop, _ROUNDING,
+                floors,
+            )  # fmt: skip
+            found[:, 0] += stretch.start
+            return found
+
+        found = np.array(tasks.run(summits, reading.stretches(), workers))
+        first = np.argmax(found[..., 4] >= found[..., 4].max(axis=0) - _ROUNDING, axis=0)
+        cell, fraction, *value, _ = found[first, np.arange(len(first))].T
+        with np.errstate(over="ignore", under="ignore"):
+            real, imaginary = np.ldexp(value, self.exponents.astype(np.intc))
+            values = (real if self.parts == 1 else packed(real, imaginary)).astype(self.dtype)
+        positions = positions_at(self.grid, cell, fraction)
+        return Peak(positions.reshape(self.shape)[()], values.reshape(self.shape)[()])
+
+    def _levels(self, level: Any, nu: int) -> Floats:
+        """Each channel's, in the scale of its rows."""
+        gain = self.grid.step_power(-nu)
+        unit = units.times_power(self.samples.unit, gain.unit, gain.power)
+        levels = checks.measured(level, "level", unit)[0]
+        if levels.dtype.kind == "c":
+            raise TypeError("level is complex; it must be real")
+        checks.require_finite(levels, "level")
+        levels = checks.per_channel(levels, "level", self.shape).ravel().astype(float)
+        with np.errstate(over="ignore", under="ignore"):
+            scaled = np.ldexp(levels, -(self.exponents + gain.exponent).astype(np.intc))
+            # Far below this, nothing crosses any more.
+            return np.asarray(np.clip(scaled / gain.mantissa, -1e100, 1e100))
+
+    def _crossings(self, reading: Reading, levels: Floats, stretch: range) -> Floats:
+        """Rows of the cell, the fraction, the new sign and the channel."""
+        rule, rows, ends = reading.rule, reading.rows(stretch), np.zeros(len(levels), np.intp)
+        sizes = np.maximum(np.abs(rows).max(axis=(1, 2)), math.pi**reading.kernel.nu)
+        tolerances = sizes * (_SINGLE_ROUNDING if self.dtype.char == "f" else _ROUNDING)
+        rows -= levels[:, None, None]
+        found = np.empty(((len(stretch) + 2) * len(levels), 3))
+        search = functools.partial(
+            core.find_crossings, rows, len(rule.places), rule.matrices, tolerances
+        )
+        search(found, ends)
+        if ends[-1] > len(found):
+            search(found := np.empty((ends[-1], 3)), ends)
+        found[: ends[-1], 0] += stretch.start
+        channels = np.arange(len(ends)).repeat(np.diff(ends, prepend=0))
+        return np.column_stack([found[: ends[-1]], channels])
+
+    def roots(self, a: Any, b: Any, level: Any, nu: Any, workers: int) -> Array:
+        if self.parts == 2:
+            raise TypeError("a complex series has no crossings; make one of its real part")
+        (lower, upper), parts = self._limits(a, b), [np.empty((0, 4))]
+        levels = self._levels(level, self.kernel_for(nu).nu)
+        if lower <= upper and self.sizes.size:
+            # A cell more on either side tells whether the series crosses on a limit.
+            reading = self._reading(nu, lower.cell - 1, upper.cell + 2, workers)
+            task = functools.partial(self._crossings, reading, levels)
+            parts += tasks.run(task, reading.stretches(), workers)
+        found = np.concatenate(parts)
+        cell, fraction, sign, channel = found[np.argsort(found[:, 3], kind="stable")].T
+        kept = (np.diff(channel, prepend=-1) == 0) & (np.diff(sign, prepend=0) != 0)
+        for limit, side in ((lower, 1), (upper, -1)):
+            inside = side * ((cell - limit.cell) + (fraction - limit.fraction))
+            kept &= inside >= -_SLACK
+            cell[inside < 0], fraction[inside < 0] = limit
+        positions = positions_at(self.grid, cell[kept], fraction[kept])
+        edges = np.searchsorted(channel[kept], np.arange(len(self.sizes) + 1))
+        each = np.empty(len(self.sizes), object)
+        for i in range(len(each)):
+            each[i] = positions[edges[i] : edges[i + 1]][:: 1 if self.grid.step > 0 else -1]
+        return np.asarray(each.reshape(self.shape)[()])

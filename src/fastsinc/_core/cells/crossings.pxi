@@ -1,0 +1,183 @@
+# Where a series crosses zero. Within a cell, from one sample to the next, it is a Chebyshev series.
+# The signs of its Bernstein coefficients bound the number of roots, so halving isolates each.
+
+from libc.math cimport fabs
+
+cdef enum:
+    CELL_BLOCK = 16
+    MOST_HALVINGS = 48
+
+
+cdef struct Cells:
+    # Rows of a series' values, `density` for each of `count` cells. A cell's Chebyshev series is
+    # `taps` of them, from its first on, times `to_series`.
+    const double* rows
+    Index width
+    Index count
+    Index density
+    Index taps
+    const double* to_series
+    const double* to_bernstein
+
+
+cdef struct Crossing:
+    # At cell + fraction, to this sign
+    double cell
+    double fraction
+    double sign
+
+
+cdef struct Walk:
+    # From left to right. What is within the tolerance of zero has no sign.
+    const double* series
+    double cell
+    double tolerance
+    # The last sign, and the place where it ended
+    Crossing last
+    # The first sign, and each change; those beyond `room` are only counted.
+    Crossing* found
+    Index count
+    Index room
+
+
+cdef Cells cells_of(rows, Index density, tuple matrices) except *:
+    cdef Index width = extent_of(rows, 2), taps = extent_of(matrices[0], 0)
+    return Cells(doubles_of(rows), width, (width - taps) // density + 1, density, taps,
+                 doubles_of(matrices[0]), doubles_of(matrices[1]))
+
+
+cdef inline void block_series(const Cells* cells, const double* row, Index first, Index count,
+                              double* out) noexcept nogil:
+    """Counted from one of the values, so that a broad peak's slope keeps its digits."""
+    cdef double[CELL_BLOCK * CHEBYSHEV_TERMS + PAD] own
+    cdef Index i, size = (count - 1) * cells.density + cells.taps
+    row += first * cells.density
+    for i in range(size):
+        own[i] = row[i] - row[size // 2]
+    cdef Factor only = factor(own, cells.density, cells.to_series, CHEBYSHEV_TERMS, cells.taps)
+    multiply(out, CHEBYSHEV_TERMS, count, CHEBYSHEV_TERMS, &only, 1)
+    for i in range(count):
+        out[i * CHEBYSHEV_TERMS] += row[size // 2]
+
+
+cdef inline double swing_of(const double* series) noexcept nogil:
+    """A bound on the distance from the first coefficient."""
+    cdef vec total = splat(0)
+    cdef int v
+    for v in range(CHEBYSHEV_TERMS // LANES):
+        total = total + where(equal(counting_from(v * LANES), splat(0)), splat(0),
+                              magnitude(load(series + v * LANES)))
+    return lane_sum(total)
+
+
+cdef inline void drop_noise(double* series, double tolerance) noexcept nogil:
+    """High degrees have huge Bernstein coefficients."""
+    cdef int n = CHEBYSHEV_TERMS - 1
+    while n > 2 and fabs(series[n]) < tolerance / 16:
+        series[n] = 0
+        n -= 1
+
+
+cdef inline double value_in_cell(const double* series, double fraction,
+                                 double* slope) noexcept nogil:
+    cdef double x = 2 * fraction - 1, b = 0, b_next = 0, d = 0, d_next = 0
+    cdef int n
+    for n in range(CHEBYSHEV_TERMS - 1, 0, -1):
+        d, d_next = 2 * (b + x * d) - d_next, d
+        b, b_next = (series[n] - b_next) + 2 * x * b, b
+    slope[0] = 2 * (b + x * d - d_next)
+    return (series[0] - b_next) + x * b
+
+
+cdef double lone_root(const double* series, double low, double high, double sign) noexcept nogil:
+    """By Newton's method within a bracket, at whose lower end the series has this sign."""
+    cdef double value, slope, step, x = (low + high) / 2
+    cdef int _
+    for _ in range(2 * MOST_HALVINGS):
+        value = value_in_cell(series, x, &slope)
+        low, high = (x, high) if value * sign > 0 else (low, x)
+        step = value / slope
+        if fabs(step) < 1e-11 or value == 0:
+            return min(max(x - step, low), high) if value else x
+        x = x - step if low < x - step < high else (low + high) / 2
+    return x
+
+
+cdef inline void pass_over(Walk* walk, double sign, double low, double high) noexcept nogil:
+    """A stretch that has one sign. A crossing lies midway through what had none."""
+    if sign != walk.last.sign:
+        if walk.count < walk.room:
+            walk.found[walk.count] = Crossing((walk.last.cell + walk.cell) / 2,
+                                              (walk.last.fraction + low) / 2, sign)
+        walk.count += 1
+    walk.last = Crossing(walk.cell, high, sign)
+
+
+cdef void walk_part(Walk* walk, const double* bernstein, double low, double high,
+                    int halvings) noexcept nogil:
+    cdef double[2][CHEBYSHEV_TERMS] halves
+    cdef double root, first = 0, sign = 0, total = 0
+    cdef int i, j, changes = 0, last = CHEBYSHEV_TERMS - 1
+    for i in range(CHEBYSHEV_TERMS):
+        total += bernstein[i]
+        if fabs(bernstein[i]) > walk.tolerance and not bernstein[i] * sign > 0:
+            changes += sign != 0
+            sign = 1 if bernstein[i] > 0 else -1
+            first = first or sign
+    if changes == 0 or halvings == MOST_HALVINGS:
+        # The coefficients' mean is that of the series.
+        if total * sign > walk.tolerance * (CHEBYSHEV_TERMS // 2):
+            pass_over(walk, sign, low, high)
+    elif changes == 1 and min(fabs(bernstein[0]), fabs(bernstein[last])) > walk.tolerance:
+        root = lone_root(walk.series, low, high, first)
+        pass_over(walk, first, low, root)
+        pass_over(walk, sign, root, high)
+    else:
+        # De Casteljau's rule
+        for i in range(CHEBYSHEV_TERMS):
+            halves[1][i] = bernstein[i]
+        for i in range(CHEBYSHEV_TERMS):
+            halves[0][i] = halves[1][0]
+            for j in range(last - i):
+                halves[1][j] = (halves[1][j] + halves[1][j + 1]) / 2
+        walk_part(walk, halves[0], low, (low + high) / 2, halvings + 1)
+        walk_part(walk, halves[1], (low + high) / 2, high, halvings + 1)
+
+
+cdef void walk_cell(Walk* walk, const Cells* cells, const double* series) noexcept nogil:
+    cdef double[CHEBYSHEV_TERMS] bernstein
+    cdef double swing = swing_of(series)
+    if fabs(series[0]) - swing > walk.tolerance:
+        pass_over(walk, 1 if series[0] > 0 else -1, 0, 1)
+    elif fabs(series[0]) + swing > walk.tolerance:
+        walk.series = series
+        transform_rows(bernstein, series, 1, CHEBYSHEV_TERMS, cells.to_bernstein, CHEBYSHEV_TERMS)
+        walk_part(walk, bernstein, 0, 1, 0)
+
+
+def find_crossings(rows, Index density, tuple matrices, tolerances, found, ends):
+    """Fill `found` with each line's crossings in turn, and `ends` with where those end.
+
+    `rows` are [line, 1, value]. A line's first crossing only gives its first sign. If the last
+    end is beyond `found`, that was too short.
+    """
+    cdef Cells cells = cells_of(rows, density, matrices)
+    cdef const double* least = doubles_of(tolerances)
+    cdef Index* stops = <Index*>indices_of(ends)
+    cdef Index line, block, first, i, count, lines = extent_of(rows, 0)
+    cdef double[CELL_BLOCK][CHEBYSHEV_TERMS] series
+    cdef Walk walk
+    walk.found, walk.count, walk.room = <Crossing*>doubles_of(found), 0, extent_of(found, 0)
+    with nogil:
+        for line in range(lines):
+            walk.tolerance = least[line]
+            walk.last.cell = walk.last.fraction = walk.last.sign = 0
+            for block in range((cells.count + CELL_BLOCK - 1) // CELL_BLOCK):
+                first = block * CELL_BLOCK
+                count = min(cells.count - first, <Index>CELL_BLOCK)
+                block_series(&cells, cells.rows + line * cells.width, first, count, series[0])
+                for i in range(count):
+                    walk.cell = first + i
+                    drop_noise(series[i], walk.tolerance)
+                    walk_cell(&walk, &cells, series[i])
+            stops[line] = walk.count
