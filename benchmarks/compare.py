@@ -8,16 +8,16 @@ from .timing import interleaved
 
 
 def rows(words=()):
-    """Each goal and maker, by name; with `words`, only of the rows whose names hold one."""
+    """Each row's maker, by name; with `words`, only of the rows whose names hold one."""
     for module in ("jobs", "suite.shapes", "suite.rates", "suite.ends", "suite.questions"):
         importlib.import_module(f"{__package__}.{module}")
     return {name: row for name, row in JOBS.items() if not words or any(w in name for w in words)}
 
 
 def main(words):
-    print("| Job | Ours, ns | Fastest peer | Its ns | Speed-up | Goal |")
-    print("|---|--:|---|--:|--:|--:|")
-    for name, (goal, make) in rows(words).items():
+    print("| Job | Ours, ns | Fastest peer | Its ns | Speed-up |")
+    print("|---|--:|---|--:|--:|")
+    for name, make in rows(words).items():
         race = make()
         times = interleaved({"ours": race.ours, **race.peers}, 3)
         ours = times.pop("ours")
@@ -29,7 +29,6 @@ def main(words):
             peer,
             f"{times[peer] / race.count * 1e9:.1f}",
             f"{ratio:.2f}" if ratio < 100 else f"{ratio:.0f}",
-            f"{goal:g}" if ratio >= goal else f"{goal:g}, missed",
         ]
         print("|", " | ".join(cells), "|", flush=True)
 

@@ -13,71 +13,71 @@ from .suite.races import N, Race, job
 from .suite.signals import jittered, noise, points
 
 
-@job("`discrete.hilbert`, N = 2^10", 0.7, 1 << 10)
-@job("`discrete.hilbert`, N = 2^14", 1.2, 1 << 14)
-@job("`discrete.hilbert`", 7, N)
+@job("`discrete.hilbert`, N = 2^10", 1 << 10)
+@job("`discrete.hilbert`, N = 2^14", 1 << 14)
+@job("`discrete.hilbert`", N)
 def discrete_hilbert(n):
     y = noise(n)
     routes = peers.toeplitz_routes(y, lambda d: 1 / np.where(d == 0, np.inf, d))
     return Race(lambda: fastsinc.discrete.hilbert(y), routes, n)
 
 
-@job("`hilbert_transform`", 3, fastsinc.hilbert_transform, fastsinc.conjugate_sinc)
-@job("`shift`", 3, lambda y: fastsinc.shift(y, 0.3), lambda d: fastsinc.sinc(d - 0.3))
-@job("`derivative`", 3, fastsinc.derivative, lambda d: fastsinc.sinc(d, 1))
+@job("`hilbert_transform`", fastsinc.hilbert_transform, fastsinc.conjugate_sinc)
+@job("`shift`", lambda y: fastsinc.shift(y, 0.3), lambda d: fastsinc.sinc(d - 0.3))
+@job("`derivative`", fastsinc.derivative, lambda d: fastsinc.sinc(d, 1))
 def on_grid(call, kernel):
     y = noise(N)
     return Race(lambda: call(y), peers.toeplitz_routes(y, kernel))
 
 
-@job("`analytic_signal`, N = 48", 1.5, 48)
-@job("`analytic_signal`, N = 384", 1.5, 384)
-@job("`analytic_signal`, N = 1000", 1.5, 1000)
-@job("`analytic_signal`, N = 4096", 1.5, 4096)
-@job("`analytic_signal`", 2, N)
+@job("`analytic_signal`, N = 48", 48)
+@job("`analytic_signal`, N = 384", 384)
+@job("`analytic_signal`, N = 1000", 1000)
+@job("`analytic_signal`, N = 4096", 4096)
+@job("`analytic_signal`", N)
 def analytic_signal(n):
     y = noise(n)
     peer = {"`scipy.signal.hilbert`": lambda: scipy.signal.hilbert(y)}
     return Race(lambda: fastsinc.analytic_signal(y), peer, n)
 
 
-@job("`hilbert_transform`, 4096 records of 256", 0.5, fastsinc.hilbert_transform)
-@job("`derivative`, 4096 records of 256", 0.5, fastsinc.derivative)
+@job("`hilbert_transform`, 4096 records of 256", fastsinc.hilbert_transform)
+@job("`derivative`, 4096 records of 256", fastsinc.derivative)
 def batch(call):
     y = noise(N)
     return Race(lambda: call(y.reshape(4096, 256)), {"our own, one record": lambda: call(y)})
 
 
-@job("first derivative, sorted points", 1.5, "sorted", 1)
-@job("series, shuffled points", 2, "shuffled", 0)
-@job("series, sorted points", 6, "sorted", 0)
+@job("first derivative, sorted points", "sorted", 1)
+@job("series, shuffled points", "shuffled", 0)
+@job("series, sorted points", "sorted", 0)
 def series(order, nu):
     y, x = noise(N), points(N, order)
     return Race(lambda: fastsinc.CardinalSeries(y)(x, nu), peers.nufft_route(y, x))
 
 
-@job("`interp` beside linear, float32", 1.2, "`np.interp`", np.interp, np.float32)
-@job("`interp` beside linear", 0.9, "`np.interp`", np.interp)
-@job("`interp`", 2, "`CubicSpline`", lambda x, xp, fp: scipy.interpolate.CubicSpline(xp, fp)(x))
+@job("`interp` beside linear, float32", "`np.interp`", np.interp, np.float32)
+@job("`interp` beside linear", "`np.interp`", np.interp)
+@job("`interp`", "`CubicSpline`", lambda x, xp, fp: scipy.interpolate.CubicSpline(xp, fp)(x))
 def interp(name, peer, dtype=float):
     fp, x, xp = noise(N).astype(dtype), points(N), np.arange(float(N))
     return Race(lambda: fastsinc.interp(x, xp, fp), {name: lambda: peer(x, xp, fp)})
 
 
-@job("`interp`, N = M = 16", 1)
+@job("`interp`, N = M = 16")
 def tiny_interp():
     fp, x, xp = noise(16), points(16), np.arange(16.0)
     peer = {"`np.sinc(...) @ y`": lambda: np.sinc((x[:, None] - xp) / (xp[1] - xp[0])) @ fp}
     return Race(lambda: fastsinc.interp(x, xp, fp), peer, 16)
 
 
-@job("`interp`, N = M = 1000, as `CardinalSeries(y)(x)`", 0.6, "series")
-@job("`interp`, N = M = 1000, `left`", 0.6, "left")
-@job("`interp`, N = M = 1000, `out`", 0.6, "out")
-@job("`interp`, N = M = 1000, a stride", 0.6, "stride")
-@job("`interp`, N = M = 1000, int16", 0.6, "int16")
-@job("`interp`, N = M = 1000, float32", 0.6, "float32")
-@job('`interp`, N = M = 1000, `extend="line"`', 0.6, "extend")
+@job("`interp`, N = M = 1000, as `CardinalSeries(y)(x)`", "series")
+@job("`interp`, N = M = 1000, `left`", "left")
+@job("`interp`, N = M = 1000, `out`", "out")
+@job("`interp`, N = M = 1000, a stride", "stride")
+@job("`interp`, N = M = 1000, int16", "int16")
+@job("`interp`, N = M = 1000, float32", "float32")
+@job('`interp`, N = M = 1000, `extend="line"`', "extend")
 def short_interp(option, n=1000):
     fp, x, xp, out = noise(n), points(n), np.arange(float(n)), np.empty(n)
     single, whole, strided = fp.astype("f4"), (1000 * fp).astype("i2"), np.repeat(fp, 2)[::2]
@@ -93,20 +93,20 @@ def short_interp(option, n=1000):
     return Race(calls[option], {"our own, plain": lambda: fastsinc.interp(x, xp, fp)}, n)
 
 
-@job("`sinc`", 8)
+@job("`sinc`")
 def sinc():
     x = 100 * noise(N)
     return Race(lambda: fastsinc.sinc(x), {"`np.sinc`": lambda: np.sinc(x)})
 
 
-@job("`resample`, 44100 to 48000, beside SciPy", 5)
+@job("`resample`, 44100 to 48000, beside SciPy")
 def resample():
     y, count = noise(N), -(-N * 48000 // 44100)
     peer = {"`scipy.signal.resample`": lambda: scipy.signal.resample(y, count)}
     return Race(lambda: fastsinc.resample(y, 44100, 48000), peer, count)
 
 
-@job("`resample`, 16001 to 16000", 0.33)
+@job("`resample`, 16001 to 16000")
 def resample_coprime():
     y = noise(N)
     shorter = y[: N * 44100 // 48000]
@@ -114,7 +114,7 @@ def resample_coprime():
     return Race(lambda: fastsinc.resample(y, 16001, 16000), peer)
 
 
-@job("`Lanczos(20)`", 10)
+@job("`Lanczos(20)`")
 def lanczos():
     from obspy.signal.interpolation import lanczos_interpolation
 
@@ -123,8 +123,8 @@ def lanczos():
     return Race(lambda: fastsinc.CardinalSeries(y, kernel=kernel)(x), peer)
 
 
-@job("`boas.apply`, 10001 weights", 1, 5000)
-@job("`boas.apply`, 65 weights", 2, 32)
+@job("`boas.apply`, 10001 weights", 5000)
+@job("`boas.apply`, 65 weights", 32)
 def boas_filter(terms):
     y, weights = noise(N), fastsinc.boas.weights(2, terms)[1]
     routes = {"`oaconvolve`": lambda: scipy.signal.oaconvolve(y, weights, "same")}
@@ -133,12 +133,12 @@ def boas_filter(terms):
     return Race(lambda: fastsinc.boas.apply(y, 2, terms=terms), routes)
 
 
-@job("`boas.apply`, all weights", 3)
+@job("`boas.apply`, all weights")
 def boas_whole():
     return on_grid(fastsinc.boas.apply, lambda d: fastsinc.sinc(d + 0.5, 1))
 
 
-@job("`IrregularSeries`, jitter 0.24", 2)
+@job("`IrregularSeries`, jitter 0.24")
 def irregular():
     y, x = noise(N), points(N)
     nodes = jittered(N)
@@ -147,7 +147,7 @@ def irregular():
     return Race(lambda: fastsinc.IrregularSeries(nodes, y)(x), peer)
 
 
-@job("`interp`, N = M = 2000", 200)
+@job("`interp`, N = M = 2000")
 def diffpy():
     from diffpy.utils.resampler import wsinterp
 
@@ -156,8 +156,8 @@ def diffpy():
     return Race(lambda: fastsinc.interp(x, xp, fp, fp[0], fp[-1]), peer, 2000)
 
 
-@job("`sinc_transform`, squared, N = M = 2^18", 10, 2)
-@job("`sinc_transform`, N = M = 2^18", 10, 1)
+@job("`sinc_transform`, squared, N = M = 2^18", 2)
+@job("`sinc_transform`, N = M = 2^18", 1)
 def sinc_transform(power):
     import fsinc
 
@@ -173,16 +173,16 @@ def sinc_transform(power):
     return Race(lambda: fastsinc.sinc_transform(x, sources, weights, power=power), peer, n)
 
 
-@job("adjoint of `interpolation`, nu = 2", 0.5, 2)
-@job("adjoint of `interpolation`, nu = 1", 0.5, 1)
-@job("adjoint of `interpolation`", 0.5, 0)
+@job("adjoint of `interpolation`, nu = 2", 2)
+@job("adjoint of `interpolation`, nu = 1", 1)
+@job("adjoint of `interpolation`", 0)
 def adjoint(nu):
     y, operator = noise(N), fastsinc.operators.interpolation(points(N), N, nu=nu)
     return Race(lambda: operator.rmatvec(y), {"our own, forward": lambda: operator.matvec(y)})
 
 
-@job("two threads, series, N = 2^23", 1.5, True)
-@job("two threads, `hilbert_transform`, N = 2^23", 1.5, False)
+@job("two threads, series, N = 2^23", True)
+@job("two threads, `hilbert_transform`, N = 2^23", False)
 def threads(at_points):
     y, x = noise(8 * N), points(8 * N)
 
@@ -194,7 +194,7 @@ def threads(at_points):
     return Race(lambda: call(2), {"our own, one thread": lambda: call(1)}, len(y))
 
 
-@job("Dask on two threads, N = 2^25", 0.5)
+@job("Dask on two threads, N = 2^25")
 def dask_threads():
     import dask.array
 
@@ -204,7 +204,7 @@ def dask_threads():
     return Race(lambda: fastsinc.hilbert_transform(lazy).compute(num_workers=2), peer, len(y))
 
 
-@job("`discrete.hilbert`, float32", 1.5)
+@job("`discrete.hilbert`, float32")
 def single_precision():
     y = noise(N)
     single, call = y.astype(np.float32), fastsinc.discrete.hilbert

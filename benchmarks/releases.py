@@ -15,7 +15,7 @@ def serve():
     """Answer a row's name by setting it up, and an empty line by its time for each output."""
     for line in sys.stdin:
         if line.strip():
-            race = rows()[line.strip()][1]()
+            race = rows()[line.strip()]()
             turn = repeated(race.ours)
         print(turn() / race.count, flush=True)
 

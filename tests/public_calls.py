@@ -141,6 +141,7 @@ PLAIN = {
     "irregular.CanonicalProduct": (lambda t: irregular.CanonicalProduct(t).weights, 4 * NODES),
     "irregular.CanonicalProduct, z": (irregular.CanonicalProduct(4 * NODES), X),
     "irregular.SineType": (lambda beta: irregular.SineType(0.5, beta).beta, 0.5),
+    "irregular.SineType, z": (BASE, X),
     "irregular.least_squares": (lambda damp: irregular.least_squares(K, Y, 1, damp=damp)(X), 0.5),
     "kernels.Kernel": (kernels.Fejer(), X),
     "kernels.Zygmund": (lambda r: kernels.Zygmund(r)(X), 2.5),

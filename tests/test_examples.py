@@ -3,7 +3,9 @@
 import doctest
 import importlib
 import importlib.util
+import inspect
 import pkgutil
+import re
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +41,26 @@ def public_objects():
 def test_docstring(item):
     assert ">>>" in item.__doc__
     assert not failures(item.__doc__, item.__qualname__, {"np": np, "fastsinc": fastsinc})
+
+
+@pytest.mark.parametrize("item", list(public_objects()), ids=lambda item: item.__qualname__)
+def test_the_documented_parameters_are_those_that_work(item):
+    section = re.search(r"Parameters\n-+\n(.*?)\n\n", inspect.getdoc(item), re.DOTALL)
+    if not section:
+        return
+    heads = (line.partition(" :")[0] for line in section[1].splitlines() if line[0] != " ")
+    accepted = set(inspect.signature(item).parameters) - {"self"}
+    # Their `band` is there for programs that pass None, and takes nothing else.
+    if item in (fastsinc.hilbert_transform, fastsinc.analytic_signal):
+        accepted.remove("band")
+    assert {name for head in heads for name in head.split(", ")} == accepted
+
+
+def test_the_tests_that_the_papers_page_names_exist():
+    named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs" / "papers.md").read_text("utf-8")))
+    code = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    assert named
+    assert named <= set(re.findall(r"def (test_\w+)", code))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import mpmath
 import numpy as np
+from numpy.polynomial import hermite_e
 
 LONG = np.longdouble
 PI = LONG(np.pi) + 1.2246467991473532e-16
@@ -233,6 +234,28 @@ def packet(t, n):
     return np.cos(np.pi * 0.75 * (t - 8 * np.round(t.real / 8))) * np.exp(
         -(((t - n / 2) / (n / 13)) ** 2)
     )
+
+
+class Packet:
+    """exp(i rate t - (t/width)^2/2)"""
+
+    LINE = np.linspace(-40, 40, 16001)
+
+    def __init__(self, rate, width):
+        self.rate, self.width = rate, width
+
+    def __call__(self, t, nu=0):
+        s = t / self.width
+        factor = hermite_e.hermeval(s - 1j * self.rate * self.width, [0] * nu + [1])
+        return factor / (-self.width) ** nu * np.exp(1j * self.rate * t - s * s / 2)
+
+    def spectrum(self, v):
+        return self.width * np.exp(-(((v - self.rate) * self.width) ** 2) / 2)
+
+    def norm(self, nu, p):
+        sizes = abs(self(self.LINE * self.width, nu))
+        step = (self.LINE[1] - self.LINE[0]) * self.width
+        return sizes.max() if p == np.inf else ((sizes**p).sum() * step) ** (1 / p)
 
 
 KINDS = ("noise", "constant", "alternating", "impulse")

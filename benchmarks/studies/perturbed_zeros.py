@@ -16,12 +16,14 @@ def signal(t):
 
 
 def reconstruction(seed):
-    zeros = BASE.zeros(-400, 401)
-    nodes = zeros + np.random.default_rng(seed).uniform(-0.24, 0.24, 801) * np.diff(zeros).min()
+    """Only the first ten positive zeros move, by less than a quarter of the least gap."""
+    nodes, gap = BASE.zeros(-400, 401), BASE.least_gap(-400, 401)
+    nodes[400:410] += np.random.default_rng(seed).uniform(-0.25, 0.25, 10) * gap
     return nodes, IrregularSeries(nodes, signal(nodes), 1, 0, base=BASE, first=-400)(X)
 
 
 if __name__ == "__main__":
+    print("least gap:", round(BASE.least_gap(-400, 401), 4))
     errors = [abs(reconstruction(seed)[1] - signal(X)).max() for seed in range(100)]
     print("least, median and greatest error:", np.percentile(errors, [0, 50, 100]).round(4))
     nodes, values = reconstruction(0)

@@ -12,44 +12,44 @@ from .races import N, Race, job
 from .signals import noise, points
 
 
-@job("`peak` of a steady tone, N = 2^18", 0.3, lambda n: np.cos(np.arange(n)))
-@job("`peak` of noise, N = 2^18", 2, noise)
+@job("`peak` of a steady tone, N = 2^18", lambda n: np.cos(np.arange(n)))
+@job("`peak` of noise, N = 2^18", noise)
 def peak(signal, n=1 << 18):
     y = signal(n)
     peer = {"fourfold `resample_poly`, `max`": lambda: scipy.signal.resample_poly(y, 4, 1).max()}
     return Race(lambda: CardinalSeries(y).peak(), peer, n)
 
 
-@job("`roots` of noise, N = 2^16", 1)
+@job("`roots` of noise, N = 2^16")
 def roots(n=1 << 16):
     y, k = noise(n), np.arange(float(n))
     peer = {"`CubicSpline`": lambda: CubicSpline(k, y).roots(extrapolate=False)}
     return Race(lambda: CardinalSeries(y).roots(), peer, n)
 
 
-@job("`paired=True`, 4096 channels of 256, 4 points each", 1)
+@job("`paired=True`, 4096 channels of 256, 4 points each")
 def paired(n=256):
     y, x = noise(N).reshape(-1, n), points(4 * N // n, "shuffled").reshape(-1, 4) % (n - 1)
     peer = {"our own, in a loop": lambda: [CardinalSeries(y[i])(x[i]) for i in range(len(y))]}
     return Race(lambda: CardinalSeries(y)(x, paired=True), peer, x.size)
 
 
-@job("`instantaneous_frequency`", 0.33)
+@job("`instantaneous_frequency`")
 def frequency():
     y = noise(N)
     peer = {"our own `analytic_signal`": lambda: fastsinc.analytic_signal(y)}
     return Race(lambda: fastsinc.instantaneous_frequency(y), peer)
 
 
-@job("`kramers_kronig`, 10^6 points over eight decades", 0.02)
+@job("`kramers_kronig`, 10^6 points over eight decades")
 def spectrum(n=10**6):
     y, omega, uniform = noise(n), np.geomspace(1e-4, 1e4, n), np.arange(float(n))
     peer = {"our own, on a uniform axis": lambda: fastsinc.kramers_kronig(y, uniform)}
     return Race(lambda: fastsinc.kramers_kronig(y, omega), peer, n)
 
 
-@job("`interpn`, a turned volume of 100^3", 1, (100, 100, 100))
-@job("`interpn`, a turned image of 1000 x 1000", 1, (1000, 1000))
+@job("`interpn`, a turned volume of 100^3", (100, 100, 100))
+@job("`interpn`, a turned image of 1000 x 1000", (1000, 1000))
 def turned(shape):
     values, axes = noise(np.prod(shape)).reshape(shape), [np.arange(float(n)) for n in shape]
     places, middle = np.indices(shape, float), (shape[0] - 1) / 2
@@ -61,8 +61,8 @@ def turned(shape):
     return Race(lambda: fastsinc.interpn(axes, values, tuple(places), **options), peer, values.size)
 
 
-@job("`operators.derivative`, adjoint, axis 1 of 16 x 4096 x 16", 0.9, True)
-@job("`operators.derivative`, axis 1 of 16 x 4096 x 16", 0.9, False)
+@job("`operators.derivative`, adjoint, axis 1 of 16 x 4096 x 16", True)
+@job("`operators.derivative`, axis 1 of 16 x 4096 x 16", False)
 def operator_along(adjoint, shape=(16, 4096, 16)):
     y, operator = noise(N), operators.derivative(shape, axis=1)
     peer = {"our own `derivative`": lambda: fastsinc.derivative(y.reshape(shape), axis=1)}

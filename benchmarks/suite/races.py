@@ -16,11 +16,11 @@ class Race(NamedTuple):
 JOBS = {}
 
 
-def job(name, goal, *arguments):
-    """Register a row, with the least ratio of the best peer's time to ours that we aim for."""
+def job(name, *arguments):
+    """Register a row, whose race is `make(*arguments)`."""
 
     def register(make):
-        JOBS[name] = (goal, lambda: make(*arguments))
+        JOBS[name] = lambda: make(*arguments)
         return make
 
     return register

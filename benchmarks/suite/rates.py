@@ -24,16 +24,16 @@ def beside_soxr(old, new, channels=1, dtype=float, band=None):
     return Race(lambda: fastsinc.resample(y, old, new, band=band, axis=0), peer)
 
 
-def add_rows(pairs, words, goal, *options):
+def add_rows(pairs, words, *options):
     for old, new in pairs:
         for rates in ((old, new), (new, old)):
             name = "`resample`, {} to {}{}".format(*rates, words)
-            job(name, goal, *rates, *options)(beside_soxr)
+            job(name, *rates, *options)(beside_soxr)
 
 
 AUDIO = [(44100, 48000)]
-add_rows(AUDIO, "", 2)
-add_rows(AUDIO, ", stereo", 1.5, 2)
-add_rows(AUDIO, ", float32", 1.5, 1, np.float32)
-add_rows([(1, 2), (1, 3), (1, 10), (16000, 44100)], "", 1)
-add_rows([*AUDIO, (1, 3)], ", `band=0.9`", 0.5, 1, float, 0.9)
+add_rows(AUDIO, "")
+add_rows(AUDIO, ", stereo", 2)
+add_rows(AUDIO, ", float32", 1, np.float32)
+add_rows([(1, 2), (1, 3), (1, 10), (16000, 44100)], "")
+add_rows([*AUDIO, (1, 3)], ", `band=0.9`", 1, float, 0.9)

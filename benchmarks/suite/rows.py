@@ -8,7 +8,7 @@ class Rows:
     param_names = ("row",)
 
     def setup(self, row):
-        self.call = races.JOBS[row][1]().ours
+        self.call = races.JOBS[row]().ours
         self.call()
 
     def time_call(self, row):

@@ -23,14 +23,17 @@ def jittered(n):
 
 
 def tones(band, seed):
-    """A function: 40 undamped tones up to `band` times the Nyquist frequency, or a derivative."""
+    """A function: 40 undamped tones up to `band` times the Nyquist frequency, or a derivative.
+
+    A `turn` of -1/2 gives the Hilbert transform.
+    """
     rng = np.random.default_rng(seed)
     # Few bits keep the phases exact.
     rates = np.floor(band * np.append(rng.uniform(0, 1, 39), 1) * 2**24) / 2**24
     phases = rng.uniform(0, 2, 40)
 
-    def signal(t, nu=0):
-        turns = np.multiply.outer(t, rates) % 2 + phases + nu / 2
+    def signal(t, nu=0, turn=0):
+        turns = np.multiply.outer(t, rates) % 2 + phases + (nu / 2 + turn)
         return np.cos(np.pi * turns) @ (np.pi * rates) ** nu
 
     return signal

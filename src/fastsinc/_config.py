@@ -9,7 +9,7 @@ import numpy as np
 from . import _core
 from ._pickles import public
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 @public("fastsinc")

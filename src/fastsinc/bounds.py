@@ -53,11 +53,16 @@ def _product(*powers: tuple[float, float], fold: float = 0.0) -> float:
         return float(sum(logarithms, Decimal(fold)).exp())
 
 
+def _require_modest_exponent(q: float) -> None:
+    if q > 2:
+        raise ValueError(f"q is {q}; a 2-norm bounds the distance only up to q = 2")
+
+
 @dataclasses.dataclass(frozen=True)
 class Sobolev(Stored):
     r"""A function known by the 2-norm of its derivative of order r.
 
-    For r > nu and 1 <= q <= 2, with a constant that is attained:
+    For 1 <= q <= 2 and nu < r, or q = 2 and nu = r, with a constant that is attained:
 
     .. math::
 
@@ -85,10 +90,14 @@ class Sobolev(Stored):
         object.__setattr__(self, "norm", _size(self.norm, "norm"))
 
     def _constant(self, nu: int, q: float) -> float:
-        if nu >= self.r:
-            raise ValueError(f"nu is {nu}; a Sobolev bound needs it below r, which is {self.r}")
-        if q > 2:
-            raise ValueError(f"q is {q}; a Sobolev bound holds only up to 2")
+        _require_modest_exponent(q)
+        if nu >= self.r + (q == 2):
+            raise ValueError(
+                f"nu is {nu}; a Sobolev bound needs it below r, which is {self.r}, or for q = 2 "
+                "at most r"
+            )
+        if q == 2:
+            return 1.0
         return _product(((4 - 2 * q) / ((2 * (self.r - nu) + 1) * q - 2), 1 / q - 0.5))
 
     def _distance(self, sigma: float, nu: int, q: float, factor: float) -> float:
@@ -100,9 +109,12 @@ class Sobolev(Stored):
 class Analytic(Stored):
     r"""A function that is analytic in the strip :math:`|\operatorname{Im} t| < d`.
 
+    For 1 <= q <= 2 and 1/m = 1/q - 1/2, with a constant that is attained as d sigma grows:
+
     .. math::
 
-        \operatorname{dist}_1 \le 2 \|f\|_H \sqrt{\Gamma(2\nu + 1, 2d\sigma)/(2d)^{2\nu + 1}},
+        \operatorname{dist}_q \le \sqrt2\, \|f\|_H
+        \Bigl(\int_{|v| \ge \sigma} |v^\nu e^{-d|v|}|^m dv\Bigr)^{1/m},
         \qquad \|f\|_H^2 = \int |F|^2 \cosh(2dv)\, dv
 
     Parameters
@@ -126,17 +138,26 @@ class Analytic(Stored):
         object.__setattr__(self, "norm", _size(self.norm, "norm"))
 
     def _distance(self, sigma: float, nu: int, q: float, factor: float) -> float:
-        if q != 1:
-            raise ValueError(f"q is {q}; the bound for an analytic function is for q = 1 (p = inf)")
-        x = min(2 * (self.d * sigma), 1e300)
-        # At a whole order the incomplete gamma function is exp(-x) times a polynomial.
-        large = max(x, 1.0)
-        terms = (
-            math.perm(2 * nu, k) * (x / large) ** (2 * nu - k) * large**-k
-            for k in range(2 * nu + 1)
-        )
-        powers = (sum(terms), 0.5), (large, nu), (2, 0.5 - nu), (self.d, -nu - 0.5)
-        return _product((factor, 1), (self.norm, 1), *powers, fold=-x / 2)
+        from scipy.special import gammaincc, roots_laguerre
+
+        _require_modest_exponent(q)
+        d, decay = self.d, min(self.d * sigma, 1e280)
+        common = (factor * math.sqrt(2), 1), (self.norm, 1)
+        if q == 2:
+            if decay < nu:
+                return _product(*common, (nu, nu), (d, -nu), fold=-nu)
+            return _product(*common, (sigma, nu), fold=-decay)
+        m = 2 * q / (2 - q)
+        # The integral is the incomplete gamma function of n + 1 at x.
+        n, x = nu * m, m * decay
+        if x < n + 8 * math.sqrt(n + 1) + 8:
+            fold = (math.log(gammaincc(n + 1, x)) + math.lgamma(n + 1)) / m
+            return _product(*common, (2, 1 / m), (m, -nu - 1 / m), (d, -nu - 1 / m), fold=fold)
+        # Further out that underflows, and its integrand is nearly an exponential.
+        nodes, weights = roots_laguerre(32)
+        stretches = nodes / (x - n)
+        rest = float(weights @ np.exp(n * (np.log1p(stretches) - stretches))) / (1 - n / x)
+        return _product(*common, (2 * rest / m, 1 / m), (d, -1 / m), (sigma, nu), fold=-decay)
 
 
 _Spectrum: TypeAlias = Callable[[Any], Any] | Sobolev | Analytic
@@ -408,7 +429,8 @@ def bernstein(
         \|f^{(\nu)}\|_p \le \sigma^\nu \|f\|_p + b\,(2\pi)^{1/2 - 1/q} \operatorname{dist}_q,
         \qquad 1/p + 1/q = 1
 
-    Here b is :math:`1 + 3^{-\nu}` for odd orders unless p = 2, and otherwise 1.
+    Here b is :math:`1 + 3^{-\nu}` for odd orders unless p = 2, and otherwise 1. For p = 2 and a
+    `Sobolev` class it is :math:`a (1 - a)^{1/a - 1}`, with :math:`a = \nu/r`.
 
     Parameters
     ----------
@@ -430,9 +452,14 @@ def bernstein(
     --------
     >>> fastsinc.bounds.bernstein(1.0, lambda v: abs(v) < 3, 3, nu=2)
     9.0
+    >>> fastsinc.bounds.bernstein(1.0, fastsinc.bounds.Sobolev(2, 1.0), 1, p=2)
+    1.25
     """
     nu = checks.derivative_order(nu, low=1)
     q, factor = _extension(nu, p)
+    if q == 2 and isinstance(spectrum, Sobolev) and nu < spectrum.r:
+        share = nu / spectrum.r
+        factor = share * (1 - share) ** (1 / share - 1)
     beyond = _distance(spectrum, sigma, nu, q, factor)[0]
     return beyond + _product((checks.positive(sigma, "sigma"), nu), (_size(norm, "norm"), 1))
 
@@ -444,7 +471,7 @@ def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = m
 
         \|f^{(\nu)}\|_p \le C \|f\|_p^{1 - a} \|f^{(r)}\|_2^a, \qquad a = \frac{\nu}{r - 1/2 + 1/p}
 
-    This is `bernstein` at its best bandwidth, except that C is 1 for p = 2.
+    This is `bernstein` at its best bandwidth. C is 1 for p = 2.
 
     Parameters
     ----------
@@ -453,7 +480,7 @@ def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = m
     higher : Sobolev
         The order r and the 2-norm of the higher derivative.
     nu : int
-        Order of the derivative, from 1 and below r.
+        Order of the derivative, from 1 and below r; for p = 2, up to r.
     p : float
         From 2 to infinity.
 

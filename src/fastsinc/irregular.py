@@ -36,6 +36,9 @@ class CanonicalProduct(Stored):
 
     .. math:: G(z) = B(z) \prod_{k=0}^{N-1} \frac{z - t_k}{z - \lambda_{first + k}}
 
+    The product of Al-Hammali and Faridani, of the factors :math:`1 - z/t_k`, is G(z)/G(0), or
+    G(z)/G'(0) if G vanishes at 0. That constant cancels in the series.
+
     The tail is exact, never cut. Real points cost O(N + M), as do complex ones close to the axis;
     see :doc:`/irregular`.
 

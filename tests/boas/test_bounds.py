@@ -2,41 +2,20 @@
 
 import math
 
+import mpmath
 import numpy as np
 import pytest
-from numpy.polynomial import hermite_e
-from scipy.integrate import quad, trapezoid
+from scipy.integrate import quad
 from scipy.special import gammaincc
 
 import fastsinc
 from fastsinc import CardinalSeries, boas, bounds
 from fastsinc.bounds import Analytic, Sobolev
-from witnesses import Tones
-
-LINE = np.linspace(-40, 40, 16001)
+from witnesses import Packet, Tones
 
 
 def lorentzian(v):
     return np.sqrt(np.pi / 2) * np.exp(-abs(v))
-
-
-class Packet:
-    """exp(i rate t - (t/width)^2/2)"""
-
-    def __init__(self, rate, width):
-        self.rate, self.width = rate, width
-
-    def __call__(self, t, nu=0):
-        s = t / self.width
-        factor = hermite_e.hermeval(s - 1j * self.rate * self.width, [0] * nu + [1])
-        return factor / (-self.width) ** nu * np.exp(1j * self.rate * t - s * s / 2)
-
-    def spectrum(self, v):
-        return self.width * np.exp(-(((v - self.rate) * self.width) ** 2) / 2)
-
-    def norm(self, nu, p):
-        sizes = abs(self(LINE * self.width, nu))
-        return sizes.max() if p == np.inf else trapezoid(sizes**p, LINE * self.width) ** (1 / p)
 
 
 def random_packets(count=4):
@@ -124,16 +103,61 @@ def test_sobolev(q):
     assert reached == pytest.approx(bounds.distance(Sobolev(3, norm), 2, 1, q=q), rel=0.01)
 
 
-@pytest.mark.parametrize("nu", [0, 2])
-def test_analytic(nu):
-    def shares(spectrum, low):
-        square = sum(
-            quad(lambda v, s=s: spectrum(s * v) ** 2 * np.cosh(v), low, 90)[0] for s in (1, -1)
-        )
-        return bounds.distance(spectrum, 5, nu) / bounds.distance(Analytic(0.5, square**0.5), 5, nu)
+def test_sobolev_at_its_own_order():
+    for packet in random_packets():
+        assert bounds.distance(packet.spectrum, 2, 3, q=2) <= packet.norm(3, 2)
+    high = Packet(9, 2)
+    bound = bounds.distance(Sobolev(3, high.norm(3, 2)), 2, 3, q=2)
+    assert bounds.distance(high.spectrum, 2, 3, q=2) == pytest.approx(bound)
+    for nu, q in [(3, 1.9), (4, 2), (1, 2.1)]:
+        with pytest.raises(ValueError, match="q = 2"):
+            bounds.distance(Sobolev(3, 1), 2, nu, q=q)
 
-    assert all(shares(packet.spectrum, 0) <= 1 for packet in random_packets())
-    assert 0.999 < shares(lambda v: v**nu / math.cosh(v), 5) <= 1
+
+@pytest.mark.parametrize("nu", [0, 2, 4])
+@pytest.mark.parametrize("q", [1, 1.3, 1.9, 2])
+def test_analytic(nu, q):
+    def share(spectrum, low):
+        def weighted(v):
+            return (spectrum(v) ** 2 + spectrum(-v) ** 2) * np.cosh(v)
+
+        square = quad(weighted, low, 90, points=[5.01, 8], epsabs=0)[0]
+        bound = bounds.distance(Analytic(0.5, square**0.5), 5, nu, q=q)
+        return bounds.distance(spectrum, 5, nu, q=q) / bound
+
+    assert all(share(packet.spectrum, 0) <= 1 for packet in random_packets())
+    # Hoelder's inequality is an equality for this spectrum; for q = 2, as it narrows to a line.
+    power = q / (2 - q) if q < 2 else 400
+    peak = max(5, 2 * nu)
+
+    def extremal(v):
+        weight = (abs(v) / peak) ** nu * np.exp((peak - abs(v)) / 2)
+        return weight**power * np.exp(-abs(v) / 2) * (abs(v) >= 5)
+
+    assert 0.99 < share(extremal, 5) <= 1
+
+
+@pytest.mark.parametrize("q", [1, 1.5, 2 - 1e-6])
+@pytest.mark.parametrize(
+    ("nu", "decay"), [(0, 1e-9), (0, 40), (3, 2), (3, 11), (16, 17), (16, 900)]
+)
+def test_the_analytic_bound_against_mpmath(q, nu, decay):
+    m, d = 2 * q / (2 - mpmath.mpf(q)), 2.0**-30
+    with mpmath.workdps(30):
+        peak = max(decay, nu)
+        cuts = sorted({decay, peak, *(peak + 4.0**k / m for k in range(-1, 16))})
+        shape = mpmath.quad(lambda u: ((u / peak) ** nu * mpmath.exp(peak - u)) ** m, cuts)
+        size = (mpmath.mpf(peak) / d) ** nu * mpmath.exp(-peak) * (2 * shape / d) ** (1 / m)
+    bound = bounds.distance(Analytic(d, 2**-0.5), decay / d, nu, q=q)
+    assert bound == pytest.approx(float(size), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(("nu", "r"), [(1, 2), (1, 4), (3, 4)])
+def test_the_sharp_bernstein_inequality_in_the_2_norm(nu, r):
+    # It is the tangent to Landau and Kolmogorov's, which a long tone at this rate touches.
+    tone = Packet(1.5 * (1 - nu / r) ** (-1 / nu), 300)
+    bound = bounds.bernstein(tone.norm(0, 2), Sobolev(r, tone.norm(r, 2)), 1.5, nu, p=2)
+    assert 1 <= bound / tone.norm(nu, 2) < 1.0001
 
 
 @pytest.mark.parametrize("p", [2, 3, np.inf])
@@ -145,8 +169,7 @@ def test_bernstein_and_landau_kolmogorov(p, nu):
         best = bounds.landau_kolmogorov(size, higher, nu, p=p)
         assert slope <= bounds.bernstein(size, packet.spectrum, 1.5, nu, p=p)
         least = min(bounds.bernstein(size, higher, s, nu, p=p) for s in np.geomspace(0.1, 30, 300))
-        assert slope <= best <= least
-        assert p == 2 or least < 1.001 * best
+        assert slope <= best <= least < 1.001 * best
     tone = Packet(3, 300)
     size, slope = tone.norm(0, p), tone.norm(nu, p)
     assert bounds.bernstein(size, tone.spectrum, 3.02, nu, p=p) < 1.02 * slope

@@ -60,11 +60,13 @@ def test_fsinc(power, name, rng):
     x, sources, weights = rng.uniform(-50, 50, (3, 400))
     ours = fastsinc.sinc_transform(x, sources, weights, power=power)
     assert_exact(ours, route(sources, weights, x, norm=True), abs(weights).sum(), 1e-6)
+    ours = fastsinc.sinc_transform(x / np.pi, sources / np.pi, weights, power=power)
+    assert_exact(ours, route(sources, weights, x), abs(weights).sum(), 1e-6)
 
 
 def test_obspy(rng):
     obspy = pytest.importorskip("obspy.signal.interpolation")
     y = rng.normal(size=500)
-    series = fastsinc.CardinalSeries(y, kernel=fastsinc.kernels.Lanczos(20))
+    x, kernel = 0.25 + 0.7 * np.arange(700), fastsinc.kernels.Lanczos(20)
     theirs = obspy.lanczos_interpolation(y, 0.0, 1.0, 0.25, 0.7, 700, a=20)
-    assert_exact(series(0.25 + 0.7 * np.arange(700)), theirs, 1, 1e-11)
+    assert_exact(fastsinc.interp(x, np.arange(500), y, kernel=kernel), theirs, 1, 1e-11)

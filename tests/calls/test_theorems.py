@@ -41,11 +41,24 @@ def test_a_power_is_not_the_windowed_product():
     assert discrete.hilbert(discrete.hilbert(impulse))[0] == pytest.approx(-1.642, abs=1e-3)
 
 
+@both_groups
 @pytest.mark.parametrize("z", [0.37, 1.2 - 0.3j])
-def test_orbit_from_oversampled_values(z):
-    step, k = 2**-0.5, np.arange(-4000, 4001)
-    f = fastsinc.CardinalSeries(discrete.hilbert_group(A, step * k) @ B, step, step * k[0])
-    assert abs(f(z) - discrete.hilbert_group(A, z) @ B) < 1e-6
+def test_orbit_from_oversampled_values(group, power, z):
+    errors, step = [], 2**-0.5
+    for terms in (400, 40_000):
+        # The orbit of K does not decay, so its series converges only like 1/terms.
+        k = np.arange(-terms, terms + 1)
+        f = fastsinc.CardinalSeries(group(A, step * k) @ B, step, step * k[0])
+        errors.append(abs(f(z) - group(A, z) @ B) * terms)
+    assert max(errors) < 10 * np.linalg.norm(A) * np.linalg.norm(B)
+
+
+@both_groups
+def test_an_orbit_has_exponential_type_pi(group, power):
+    norm = np.linalg.norm(PACKET)
+    for z in (0.3 + 0.5j, -2j):
+        assert np.linalg.norm(group(PACKET, z)) <= np.exp(np.pi * abs(z.imag)) * norm
+    assert np.linalg.norm(power(PACKET, 3)) <= np.pi**3 * norm * (1 + 1e-14)
 
 
 @both_groups
@@ -78,23 +91,34 @@ def test_riesz_boas_rate(terms):
     assert error(np.ones(1), (-9000, 9000)) == pytest.approx((8 / 3 / terms**3) ** 0.5, rel=0.08)
 
 
-@pytest.mark.parametrize("n", [1, 2, 3])
+def quotients(group, power, a, t):
+    """(exp(t H) a - a)/t, as rows."""
+    rows = (group(a, t) - a) / np.where(t == 0, 1, t)[:, None]
+    rows[t == 0] = power(a, 1)
+    return rows
+
+
+@both_groups
+@pytest.mark.parametrize("n", [0, 1, 2, 3])
 @pytest.mark.parametrize("t", [0.0, 0.37])
-def test_q_formula(n, t):
-    k = np.arange(-3000, 3001)
-    quotients = (discrete.hilbert_group(A, k) - A) / np.where(k == 0, 1, k)[:, None]
-    quotients[3000] = discrete.hilbert(A)
-    weights = n * fastsinc.sinc(t - k, n - 1) + t * fastsinc.sinc(t - k, n)
-    assert abs(weights @ quotients - discrete.hilbert_group(A, t, power=n)).max() < 1e-6 * np.pi**n
+def test_q_formula(group, power, n, t):
+    terms = 3000
+    k = np.arange(-terms, terms + 1)
+    weights = n * fastsinc.sinc(t - k, max(n - 1, 0)) + t * fastsinc.sinc(t - k, n)
+    found = weights @ quotients(group, power, PACKET, k) + PACKET * (n == 0)
+    expected = group(power(PACKET, n) if n else PACKET, t)
+    # The terms that are left out are at most 2/k times this over k.
+    assert abs(found - expected).max() <= 4 * (n + t) * np.pi ** max(n - 1, 0) / terms
 
 
-def test_parseval():
-    def product_sum(step):
-        t = step * np.arange(-4000 / step, 4000 / step + 1)
-        quotients = [(discrete.hilbert_group(a, t) - a) @ b for a, b in [(A, B), (B, B)]]
-        psi, phi = (q / np.where(t == 0, 1, t) for q in quotients)
-        at_zero = (discrete.hilbert(A) @ B) * (discrete.hilbert(B) @ B)
-        return step * (psi @ phi + at_zero)
+@both_groups
+def test_parseval(group, power):
+    def product_sum(step, reach):
+        t = step * np.arange(-reach / step, reach / step + 1)
+        psi, phi = (quotients(group, power, a, t) @ B for a in (A, B))
+        return step * psi @ phi
 
     # The product has twice the bandwidth, so a finer step integrates it whatever the theorem says.
-    assert product_sum(1.0) == pytest.approx(product_sum(0.5), abs=1e-6)
+    # What either sum leaves out falls like 1/reach, which the combination removes.
+    sums = [2 * product_sum(step, 4000) - product_sum(step, 2000) for step in (1.0, 0.5)]
+    assert sums[0] == pytest.approx(sums[1], abs=1e-6)

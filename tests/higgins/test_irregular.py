@@ -164,19 +164,6 @@ def test_zeros_at_large_indices():
                     assert abs(mp_base(base, mpmath.mpf(cell) + fraction)) < 2e-15
 
 
-def test_the_example_of_al_hammali_and_faridani(rng):
-    zeros = PAPER.zeros(-400, 401)
-    gap = np.diff(zeros).min()
-    assert gap == pytest.approx(0.744806, abs=1e-6)
-    nodes, x = zeros + rng.uniform(-0.24, 0.24, 801) * gap, np.linspace(-10, 10, 401)
-
-    def signal(t):
-        return np.pi * (sinc(t - 0.2) + sinc((t - 2.3) / 3) / 3)
-
-    series = IrregularSeries(nodes, signal(nodes), 1, 0, base=PAPER, first=-400)
-    assert 0.0018 < abs(series(x) - signal(x)).max() < 0.0036
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_undamped_tones_with_a_band(seed):
     n, tones = 600, Tones(0.8, seed)

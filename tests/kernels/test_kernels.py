@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import mpmath
@@ -130,6 +131,45 @@ def test_order_of_approximation(kernel):
         t = np.arange(-8 * rate, 8 * rate) / rate
         errors.append(abs(interp(x, t, signal(t), kernel=kernel) - signal(x)).max())
     assert np.log2(errors[0] / errors[1]) == pytest.approx(ORDERS[kernel], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "order"),
+    [(IntegralRogosinski(), 2), (Rogosinski(), 2), *((SincCombination(m), m) for m in (1, 2, 4))],
+    ids=repr,
+)
+@pytest.mark.parametrize("roughness", [0.25, 0.5, 1, 1.5])
+def test_the_error_follows_the_modulus_of_continuity(kernel, order, roughness):
+    def cusp(t):
+        return abs(t) ** roughness * np.exp(-(t**2))
+
+    shares = []
+    for rate in (16, 128, 1024):
+        t, x = (
+            (np.arange(-7 * rate, 7 * rate) + 0.25) / rate,
+            np.arange(-32 * rate, 32 * rate) / (16 * rate),
+        )
+        values = cusp(x)
+        modulus = max(
+            abs(np.diff(values[start::step], order)).max()
+            for step in (4, 8, 16)
+            for start in range(step)
+        )
+        shares.append(abs(interp(x, t, cusp(t), kernel=kernel) - values).max() / modulus)
+    assert 0.02 < min(shares) <= max(shares) < 1.5
+    assert max(shares) < 1.5 * min(shares)
+
+
+@pytest.mark.parametrize("m", [1, 3, 5, 16])
+def test_a_combination_is_one_of_rogosinski_kernels_within_their_norms(m):
+    x = np.linspace(-20, 20, 161) + 0.1
+    terms = [
+        math.comb(m, k) * (-1) ** j * Rogosinski()(x + j + 0.5)
+        for k in range(m + 1)
+        for j in range(k)
+    ]
+    assert_exact(SincCombination(m)(x), sum(terms) / 2 ** (m - 1))
+    assert SincCombination(m).norm() <= 4 / np.pi * min(m, 3 + np.log(m)) + 1e-10
 
 
 @pytest.mark.parametrize("kernel", ORDERS, ids=repr)

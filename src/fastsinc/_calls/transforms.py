@@ -93,7 +93,7 @@ def hilbert_transform(
         Order of the derivative of the transform, 0 to 16.
     dx : float or timedelta64
         The step.
-    extend, band
+    extend
         How to treat the ends; see :doc:`/real-records`.
     axis, workers, out, check_finite
         See :doc:`/conventions`.
@@ -131,7 +131,7 @@ def analytic_signal(
     ----------
     y : array_like
         Real samples.
-    extend, band
+    extend
         How to treat the ends; see :doc:`/real-records`.
     axis, workers, out, check_finite
         See :doc:`/conventions`.

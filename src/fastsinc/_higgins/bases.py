@@ -1,15 +1,18 @@
 """The entire functions whose zeros the nodes of an irregular series stand in for."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arguments import checks, results
-from .._arguments.coordinates import exact
+from .._arguments.coordinates import exact, plain_coordinates
 from .._arguments.grids import Grid
 from .._kernels.basis import half_turns
 from .._kernels.sinc import SINC
 from .._pickles import Stored, public
+from .._scattered.clouds import placed
 from .._typing import Array, Floats
 
 
@@ -20,6 +23,13 @@ def _waves(whole: Floats, part: Array) -> tuple[Array, Array]:
         return cosine, sine
     even, odd = np.cosh(np.pi * part.imag), np.sinh(np.pi * part.imag)
     return cosine * even - 1j * sine * odd, sine * even + 1j * cosine * odd
+
+
+def _numbers(start: Any, stop: Any, least: int) -> Floats:
+    start = checks.integer(start, "start", -(2**48), 2**48)
+    stop = checks.integer(stop, "stop", start + least, 2**48)
+    results.require_room(16 * (stop - start), "stop")
+    return np.arange(start, stop, dtype=float)
 
 
 class Sine:
@@ -69,6 +79,61 @@ class SineType(Stored):
                 f"beta is {self.beta}; from |beta| = 1 on zeros merge, so keep it less"
             )
 
+    def __call__(self, z: ArrayLike) -> Any:
+        r"""Evaluate :math:`B(z)`, to rounding at any distance from 0.
+
+        Parameters
+        ----------
+        z : array_like
+            Real or complex points. B has no limit at infinity, and gives NaN there.
+
+        Returns
+        -------
+        ndarray or scalar
+            The values, in double precision.
+
+        Examples
+        --------
+        >>> fastsinc.irregular.SineType(0.5, 0.25)([0, 1, 10**15 + 1])
+        array([ 1.  , -1.25, -1.25])
+        """
+        points = plain_coordinates(z, "z")
+        cloud = placed(Grid.regular(1.0), points.reshape(-1), name="z")
+        with np.errstate(invalid="ignore"):
+            known = np.isfinite(cloud.cells + cloud.remainders())
+        cells, rest = cloud.cells[known], cloud.remainders()[known]
+        whole, part = self._stretched(cells)
+        values = np.full(points.size, np.nan, complex if points.dtype.kind == "c" else float)
+        values[known] = (
+            _waves(cells, rest)[0] - self.beta * _waves(whole, part + self.alpha * rest)[1]
+        )
+        return values.reshape(points.shape)[()]
+
+    def least_gap(self, start: int, stop: int) -> float:
+        r"""Give the least distance between the zeros numbered start..stop-1.
+
+        .. math:: p = \min_k (\lambda_{k+1} - \lambda_k)
+
+        Nodes that keep within less than p/4 of their zeros determine a bandlimited function.
+
+        Parameters
+        ----------
+        start, stop : int
+            The range of numbers k, which holds at least two.
+
+        Returns
+        -------
+        float
+            The gap, to rounding at any index.
+
+        Examples
+        --------
+        >>> round(fastsinc.irregular.SineType(3**-0.5, 0.5).least_gap(-400, 401), 4)
+        0.7448
+        """
+        cells, fractions = self._zeros(_numbers(start, stop, 2))
+        return float((np.diff(cells) + np.diff(fractions)).min())
+
     def zeros(self, start: int, stop: int) -> Floats:
         r"""Give the zeros numbered start..stop-1.
 
@@ -89,10 +154,7 @@ class SineType(Stored):
         >>> fastsinc.irregular.SineType(3**-0.5, 0.5).zeros(-1, 2).round(4)
         array([-0.6533,  0.3938,  1.5514])
         """
-        start = checks.integer(start, "start", -(2**48), 2**48)
-        stop = checks.integer(stop, "stop", start, 2**48)
-        results.require_room(16 * (stop - start), "stop")
-        cells, fractions = self._zeros(np.arange(start, stop, dtype=float))
+        cells, fractions = self._zeros(_numbers(start, stop, 0))
         return cells + fractions
 
     def _stretched(self, whole: Floats) -> tuple[Floats, Floats]:
