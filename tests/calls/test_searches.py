@@ -136,6 +136,16 @@ def test_ties_limits_and_empty_intervals():
         tone.peak(9, 1)
 
 
+def test_the_greatest_magnitude_of_a_quiet_stretch():
+    k = np.arange(50_000)
+    f = CardinalSeries(
+        pulse(k - 99, 5) + 1e-10 * (pulse(k - 300, 5) - 1.01 * pulse(k - 49_000.25, 5))
+    )
+    position, value = f.peak(200, absolute=True)
+    assert position == pytest.approx(49_000.25, abs=1e-3)
+    assert value == pytest.approx(-1.01e-10, abs=1e-15)
+
+
 def test_a_complex_peak():
     t = np.arange(200) - 77.3
     f = CardinalSeries((pulse(t, 9) * np.exp(1j * (t + 2))).astype("c16"))

@@ -83,13 +83,9 @@ def instantaneous_frequency(
     sums = [OnGrid(samples, (Sampled(kernel),), extend=extend) for kernel in kernels]
     if samples.is_lazy:
         parts: list[Any] = [jobs.run(job, workers, out) for job in sums]
-        own, meta = (
-            samples.array.rechunk(parts[0].chunks),
-            np.empty((0,) * parts[0].ndim, samples.dtype),
-        )
-        lazy: Array = parts[0].map_blocks(
-            functools.partial(_rates, gain, workers), own, *parts[1:], meta=meta
-        )
+        rates_of = functools.partial(_rates, gain, workers)
+        own = samples.array.rechunk(parts[0].chunks)
+        lazy: Array = parts[0].map_blocks(rates_of, own, *parts[1:], meta=parts[0]._meta)
         return lazy
     result = None
     if out is not None:

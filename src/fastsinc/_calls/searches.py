@@ -61,12 +61,8 @@ class Search:
         extend: str = "zero",
         shifts: Array | None = None,
     ) -> None:
-        self.dtype, self.grid, self.kernel_for, self.extend = (
-            samples.dtype,
-            grid,
-            kernel_for,
-            extend,
-        )
+        self.dtype, self.grid = samples.dtype, grid
+        self.kernel_for, self.extend = kernel_for, extend
         self.shape, self.parts = samples.shape_with(()), 1 + (samples.dtype.kind == "c")
         # A position needs double precision, whatever the samples have.
         samples = samples._replace(dtype=np.promote_types(samples.dtype, float))
@@ -134,7 +130,8 @@ class Search:
             return found
 
         found = np.array(tasks.run(summits, reading.stretches(), workers))
-        first = np.argmax(found[..., 4] >= found[..., 4].max(axis=0) - _ROUNDING, axis=0)
+        heights = np.copysign(np.abs(found[..., 4]) ** (0.5 if absolute else 1), found[..., 4])
+        first = np.argmax(heights >= heights.max(axis=0) - _ROUNDING, axis=0)
         cell, fraction, *value, _ = found[first, np.arange(len(first))].T
         with np.errstate(over="ignore", under="ignore"):
             real, imaginary = np.ldexp(value, self.exponents.astype(np.intc))
@@ -153,7 +150,7 @@ class Search:
         levels = checks.per_channel(levels, "level", self.shape).ravel().astype(float)
         with np.errstate(over="ignore", under="ignore"):
             scaled = np.ldexp(levels, -(self.exponents + gain.exponent).astype(np.intc))
-            # Far below this, nothing crosses any more.
+            # Nothing reaches a level this far out, and an infinite one would spoil the rows.
             return np.asarray(np.clip(scaled / gain.mantissa, -1e100, 1e100))
 
     def _crossings(self, reading: Reading, levels: Floats, stretch: range) -> Floats:

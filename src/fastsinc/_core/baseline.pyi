@@ -220,7 +220,7 @@ def find_peaks(
     absolute: bool,
     start: float,
     stop: float,
-    tolerance: float,
+    rounding: float,
     floors: Floats,
 ) -> Floats: ...
 def spread_segments(

@@ -66,6 +66,9 @@ class Job:
     def has_fitted_ends(self) -> bool:
         return self.kernel.band is not None and not self.overhang
 
+    def fitter(self) -> Callable[[], tuple[int, Floats, int]] | None:
+        return ends.fitter(self.kernel, self.samples.length) if self.has_fitted_ends else None
+
     def check_band(self, array: Array, findings: Floats) -> None:
         """After the survey of a job that has fitted ends. `array` may lack the record's middle."""
         bands.check(self.kernel, self.samples, array, findings, self.cure)
@@ -143,10 +146,9 @@ class Job:
         plan: core.Plan | None = None,
     ) -> core.Steps:
         """The compiled steps that survey `record`, and fill `result` from entry `start` on."""
-        fit = ends.fitter(self.kernel, self.samples.length) if self.has_fitted_ends else None
         return core.Steps(
             record, plan or self.plan(), result, axis, start, self.count, self.gain, self.placing(),
-            self.fills, fit,
+            self.fills, self.fitter(),
         )  # fmt: skip
 
 
@@ -155,8 +157,7 @@ class KeptJob:
 
     def __init__(self, job: Job) -> None:
         self.samples, self.dtype, self.gain = job.samples, job.dtype, job.gain
-        self.record, self.plan = job.record(), job.plan()
-        self.fit = ends.fitter(job.kernel, job.samples.length) if job.has_fitted_ends else None
+        self.record, self.plan, self.fit = job.record(), job.plan(), job.fitter()
 
     def steps(self, placing: core.Placing, count: int, result: Array, axis: int) -> core.Steps:
         return core.Steps(

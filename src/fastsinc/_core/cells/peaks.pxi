@@ -133,7 +133,7 @@ cdef void climb_cell(Climb* climb, const double** series, Index cell) noexcept n
         try_place(climb, series, cell, stop)
 
 
-cdef void climb_line(Climb* climb, const double* row) noexcept nogil:
+cdef void climb_line(Climb* climb, const double* row, double rounding) noexcept nogil:
     cdef const Cells* cells = &climb.cells
     cdef double[2][CELL_BLOCK][CHEBYSHEV_TERMS] series
     cdef const double* own[2]
@@ -143,6 +143,11 @@ cdef void climb_line(Climb* climb, const double* row) noexcept nogil:
     climb.best.cell = climb.best.fraction = climb.best.value[0] = climb.best.value[1] = NAN
     climb.floor = max(climb.floor, highest_of(climb, row + climb.before + cells.density,
                                               (cells.count - 2) * cells.density))
+    climb.tolerance = rounding
+    if climb.absolute:
+        # A square rounds in proportion to the magnitude.
+        climb.tolerance *= 2 * rounding + 2 * sqrt(
+            highest_of(climb, row + climb.before, cells.count * cells.density))
     while first < cells.count:
         count = min(cells.count - first, <Index>CELL_BLOCK)
         if block_bound(climb, row + first * cells.density, count) >= (
@@ -156,7 +161,7 @@ cdef void climb_line(Climb* climb, const double* row) noexcept nogil:
 
 
 def find_peaks(rows, Index density, tuple matrices, Index before, double bulge, bint absolute,
-               double start, double stop, double tolerance, floors):
+               double start, double stop, double rounding, floors):
     """Return a `Summit` for each channel of rows[channel, part, value], as a row.
 
     Each channel's peak is known to reach its floor.
@@ -166,12 +171,13 @@ def find_peaks(rows, Index density, tuple matrices, Index before, double bulge, 
     cdef Climb climb
     climb.cells, climb.parts = cells_of(rows, density, matrices), extent_of(rows, 1)
     climb.absolute, climb.start, climb.stop = absolute, start, stop
-    climb.before, climb.bulge, climb.tolerance = before, bulge, tolerance
+    climb.before, climb.bulge = before, bulge
     summits = new_rows(channels, sizeof(Summit) // 8)
     cdef Summit* found = <Summit*>doubles_of(summits)
     with nogil:
         for channel in range(channels):
             climb.floor = known[channel]
-            climb_line(&climb, climb.cells.rows + channel * climb.parts * climb.cells.width)
+            climb_line(&climb, climb.cells.rows + channel * climb.parts * climb.cells.width,
+                       rounding)
             found[channel] = climb.best
     return summits
