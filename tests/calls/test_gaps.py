@@ -35,7 +35,7 @@ def least_error_filling(y, order):
         ahead, behind = ahead + reflection * behind, behind + reflection * ahead
         polynomial = np.r_[polynomial, 0] + reflection * np.r_[0, polynomial[::-1]]
     errors = np.array([np.convolve(row, polynomial, "valid") for row in np.eye(len(y))]).T
-    return level + np.linalg.lstsq(errors[:, ~known], -errors @ centred)[0]
+    return level + np.linalg.lstsq(errors[:, ~known], -errors @ centred, rcond=None)[0]
 
 
 @pytest.mark.every_loop

@@ -66,7 +66,9 @@ def test_the_fit_about_a_baseline_is_the_dense_one(extend, terms, damp, rng):
     y, k = 5 + nodes / 9 + rng.random(len(nodes)), np.arange(31)
     baseline = np.polynomial.Polynomial.fit(nodes, y, terms - 1)
     matrix = np.vstack([CardinalSeries(np.eye(31), extend=extend)(nodes).T, damp * np.eye(31)])
-    expected = baseline(k) + np.linalg.lstsq(matrix, np.r_[y - baseline(nodes), 0 * k])[0]
+    expected = (
+        baseline(k) + np.linalg.lstsq(matrix, np.r_[y - baseline(nodes), 0 * k], rcond=None)[0]
+    )
     assert_exact(least_squares(nodes, y, 1, damp=damp, extend=extend)(k), expected, 1, 1e-11)
 
 

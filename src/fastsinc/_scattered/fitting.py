@@ -78,7 +78,7 @@ class Fit:
     def samples_for(self, values: Floats) -> Floats:
         if not np.isfinite(values).all():
             return np.full(self.sampling.length, np.nan)
-        baseline = np.linalg.lstsq(self.at_points.T, values)[0]
+        baseline = np.linalg.lstsq(self.at_points.T, values, rcond=None)[0]
         centred = values - baseline @ self.at_points
         fitted, converged = self._solve(centred)
         if not converged:
