@@ -61,6 +61,8 @@ def test_beside_the_defining_sum(nu):
 @pytest.mark.parametrize(("n", "a", "b"), [(300, -9, 320), (5000, 2000, 2200)])
 def test_noise_under_every_option(options, n, a, b):
     f = CardinalSeries(samples("noise", n), **options)
+    if "band" in options:
+        a, b = max(a, 0), min(b, n - 1)
     expected = companion_roots(lambda x: f(x) - 0.01, a, b)
     assert_exact(f.roots(a, b, level=0.01), expected, 1, 1e-9)
     position, value = f.peak(a, b)
@@ -201,6 +203,25 @@ def test_irregular_nodes(band):
     assert_exact(f.roots(190, 210.5), (np.arange(142, 158) + 0.5) / 0.75, 1, 1e-12)
     rising = IrregularSeries(nodes, nodes, 1, 0, band=0.3)
     assert rising.peak().position == pytest.approx(nodes[-1], abs=1e-12)
+
+
+@pytest.mark.parametrize("extend", ["zero", "line", "predict", "irregular"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_band_is_searched_only_where_it_is_continuous(extend, seed):
+    y, (a, b) = np.random.default_rng(seed).normal(size=20), (-50, 70)
+    if extend == "irregular":
+        f = IrregularSeries(np.r_[0, jittered(20)[1:-1], 19], y, 1, 0, band=0.6)
+    else:
+        f = CardinalSeries(y, band=0.6, extend=extend)
+    if extend != "predict":
+        for call in (lambda: f.peak(-1), lambda: f.roots(b=20)):
+            with pytest.raises(ValueError, match="beyond the record"):
+                call()
+        a, b = -0.999, 19.999
+    position, value = f.peak(a, b, absolute=True)
+    assert abs(value) >= np.abs(f(np.linspace(a, b, 5000))).max() - 1e-12
+    assert f(position) == pytest.approx(value, abs=1e-11)
+    assert np.abs(f(f.roots(a, b, level=0.3)) - 0.3).max() < 1e-11
 
 
 @pytest.mark.parametrize(

@@ -79,6 +79,12 @@ class Search:
         cell, fraction = self.grid.accept(x, name).locate(x)[:, 0].tolist()
         if not -_FARTHEST < cell < self.samples.length + _FARTHEST:
             raise ValueError(f"{name} lies over 4e9 steps from the record, too far to search")
+        has_fitted_ends = self.kernel_for(0).band is not None and self.extend != "predict"
+        if has_fitted_ends and not -1 < cell + fraction < self.samples.length:
+            raise ValueError(
+                f"{name} lies a step or more beyond the record, where a series with a band jumps "
+                "and stands for no signal; keep the limits within the record"
+            )
         return _Limit(int(cell) - (fraction < 0), fraction + (fraction < 0))
 
     def _limits(self, a: Any, b: Any) -> tuple[_Limit, _Limit]:
@@ -99,8 +105,8 @@ class Search:
         own = self.samples.array[(slice(None),) * self.samples.axis + (cells,)]
         if not own.size or self.parts == 2 or not self.kernel_for(0).interpolates:
             return np.full(len(self.sizes), -np.inf)
-        ends = (own.max(self.samples.axis), own.min(self.samples.axis))[: 1 + absolute]
-        heights = np.ldexp(np.array(ends, float).reshape(len(ends), -1), -self.sizes)
+        extremes = (own.max(self.samples.axis), own.min(self.samples.axis))[: 1 + absolute]
+        heights = np.ldexp(np.array(extremes, float).reshape(len(extremes), -1), -self.sizes)
         return np.asarray((heights**2 if absolute else heights).max(axis=0))
 
     def peak(self, a: Any, b: Any, absolute: Any, workers: int) -> Peak:
