@@ -60,3 +60,12 @@ def test_nodes_that_are_too_sparse_for_the_band_are_never_silent():
         error(with_stretch(1.4), 0.8)
     with pytest.warns(FastsincWarning, match="ower band"):
         error(with_stretch(1.4), 0.7)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("last", [[3, 3, 3], [2, 2, 2], [3], [8, *[1] * 10]], ids=str)
+def test_an_end_that_is_too_sparse_for_the_band_is_not_silent(last, side):
+    nodes = side * np.cumsum(np.r_[np.ones(300), last])
+    with pytest.warns(FastsincWarning, match="too sparse for its band near index (29|30)"):
+        IrregularSeries(nodes, np.zeros(len(nodes)), band=0.7)
+    assert IrregularSeries(nodes, np.zeros(len(nodes)), band=0.1)(side * 301.5) == 0

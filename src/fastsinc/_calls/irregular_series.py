@@ -36,7 +36,10 @@ if TYPE_CHECKING:
 
 # Within these offsets the gain is below 100, by the theorems of Kadec and of Duffin and Schaeffer.
 _SAFE_OFFSET, _SAFE_COMPLEX_OFFSET = 0.2477, 0.219
-_CURE = "raise band, or smooth it with fastsinc.irregular.least_squares"
+_CURE = (
+    "raise band, or smooth it with fastsinc.irregular.least_squares; but if x thins out there, "
+    "lower band"
+)
 
 
 @_pickles.public("fastsinc")

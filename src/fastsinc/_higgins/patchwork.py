@@ -105,6 +105,18 @@ class Patchwork(NodeMap):
         for rows, end in ((slice(0, inner.start), 0), (slice(inner.stop, count), count - 1)):
             columns = self._nodes_between(end - extent, end + extent)
             self.patches.append(self._fitted(rows, columns, ends.GREATEST_GAIN))
+            if len(self.errors):
+                self._try_end(self.patches[-1])
+
+    def _try_end(self, patch: Patch) -> None:
+        """Any fitted end is inexact, so only stretches that lack a node or more are tried."""
+        nodes, rows = self.nodes[patch.columns], patch.rows
+        places = nodes.cells + nodes.remainders()
+        lack = self.band * places - np.arange(len(places))
+        rises = np.maximum.accumulate(lack[::-1])[-2::-1] - np.minimum.accumulate(lack)[:-1]
+        gaps = places.searchsorted(np.arange(rows.start, rows.stop))
+        if (is_sparse := np.r_[False, rises > 1, False][gaps]).any():
+            self.errors[rows] = np.where(is_sparse, self._errors_of(patch, rows), 0)
 
     def _nodes_between(self, low: float, high: float) -> slice:
         return slice(*self.nodes.cells.searchsorted([low, high + 0.5]).tolist())
@@ -198,7 +210,7 @@ class Patchwork(NodeMap):
         self.errors[patch.rows] = errors
 
     def worst(self) -> tuple[float, int]:
-        """The tone's greatest error away from the ends, and the rank of a node near that."""
+        """The tone's greatest error where it was tried, and the rank of a node near that."""
         if not len(self.errors):
             return 0.0, 0
         target = int(np.argmax(self.errors))
