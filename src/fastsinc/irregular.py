@@ -156,7 +156,8 @@ def least_squares(
         Tames long gaps. A good value is the ratio of noise to signal.
     extend : {"zero", "mean", "line"}
         The baseline, fitted to the samples, about which the fit is made: gaps and `damp` pull
-        towards it. The series that is returned has the same `extend`.
+        towards it. The series that is returned has the same `extend`, so beyond its lattice it
+        follows the baseline of its own samples, not that of `y`.
     axis, workers, check_finite
         See :doc:`/conventions`.
 

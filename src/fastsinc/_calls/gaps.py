@@ -50,7 +50,7 @@ def fill_gaps(y: ArrayLike, *, axis: int = -1, workers: int = 1, out: Array | No
     Returns
     -------
     ndarray
-        A copy without gaps, in which all other samples keep their bits.
+        A copy without gaps, in which all other samples are as they were, in the result's dtype.
 
     Raises
     ------
