@@ -33,8 +33,8 @@ def interpolators():
     line = LINE(X)
     return {
         'fastsinc, extend="predict"': [lambda: fastsinc.interp(X, K, Y, extend="predict")],
-        f"fastsinc, band={BAND}": [lambda: fastsinc.interp(X, K, Y, band=BAND)],
         "fastsinc, plain": [lambda: fastsinc.interp(X, K, Y)],
+        f"fastsinc, band={BAND}": [lambda: fastsinc.interp(X, K, Y, band=BAND)],
         "np.interp": [lambda: np.interp(X, K, Y)],
         "CubicSpline": [
             lambda ends=ends: CubicSpline(K, Y, bc_type=ends)(X)
