@@ -256,9 +256,7 @@ def valiron_truncation(t: ArrayLike, terms: int, *, sigma: float) -> Any:
     >>> print(fastsinc.bounds.valiron_truncation(0.5, 100, sigma=np.pi).round(4))
     0.0032
     """
-    points = checks.numbers(t, "t")
-    if points.dtype.kind == "c":
-        raise TypeError("t is complex; the bound is for real points")
+    points = checks.real_numbers(t, "t", "the bound is for real points")
     with np.errstate(all="ignore"):
         u = np.abs(points.astype(float) * (checks.positive(sigma, "sigma") / math.pi))
         room = rules.checked_terms(terms) - u
@@ -348,8 +346,7 @@ def aliasing(
 
 
 def _aliasing_factor(nu: Any, formula: Any, hilbert: bool) -> float:
-    if formula not in ("cardinal", "boas"):
-        raise ValueError(f"formula is {formula!r}; use 'cardinal' or 'boas'")
+    checks.require_choice(formula, "formula", "cardinal", "boas")
     factor = 2.0
     if formula == "boas":
         nu = rules.checked_order(nu, hilbert)

@@ -183,8 +183,7 @@ def least_squares(
         raise TypeError("x is complex; it must be real (IrregularSeries takes complex nodes)")
     if not 0 <= (damp := checks.real(damp, "damp")) <= 1e100:
         raise ValueError(f"damp is {damp!r}; it must be from 0 to 1e100")
-    if not isinstance(extend, str) or extend not in BASELINES:
-        raise ValueError(f"extend is {extend!r}; a fit takes 'zero', 'mean' or 'line'")
+    checks.require_choice(extend, "extend", *BASELINES)
     origin, workers = nodes[np.argmin(sortable(nodes))], tasks.thread_count(workers)
     grid = Grid.regular(dx, origin).accept(nodes, "x")
     if grid.step < 0:

@@ -143,7 +143,7 @@ def test_a_bad_sample_is_refused_or_spoils_only_its_channel(rng):
         ({"points": [[0, 1]] * 4}, "one to three"),
         ({"points": ([0, 1], [0, 1, 3])}, r"points\[1\] is not uniform"),
         ({"values": np.ones((3, 2))}, "must start with"),
-        ({"extend": "predict"}, "interpn takes"),
+        ({"extend": "predict"}, "use 'zero', 'mean' or 'periodic'"),
         ({"fill_value": 1j}, "complex"),
     ],
 )

@@ -75,5 +75,5 @@ def test_the_fit_about_a_baseline_is_the_dense_one(extend, terms, damp, rng):
 def test_baselines_of_one_position_and_of_constants():
     assert least_squares([3, 3], [1, 2], 1, extend="line")(9.5) == pytest.approx(1.5)
     assert least_squares(TORN, 7 + 0 * TORN, 1.2, extend="mean")(201) == pytest.approx(7)
-    with pytest.raises(ValueError, match="a fit takes"):
+    with pytest.raises(ValueError, match="use 'zero', 'mean' or 'line'"):
         least_squares([0, 1], [1, 2], 1, extend="predict")

@@ -68,6 +68,12 @@ def derivative_order(value: Any, name: str = "nu", low: int = 0) -> int:
     return integer(value, name, low, MAX_ORDER)
 
 
+def require_choice(value: Any, name: str, *allowed: str | None) -> None:
+    if not (value is None or isinstance(value, str)) or value not in allowed:
+        *others, last = map(repr, allowed)
+        raise ValueError(f"{name} is {value!r}; use {', '.join(others)} or {last}")
+
+
 def real(value: Any, name: str) -> float:
     """Return `value` as a finite float."""
     if type(value) is float and math.isfinite(value):

@@ -151,8 +151,7 @@ def interpn(
     >>> fastsinc.interpn(([0, 1], [0, 10]), [[1, 0], [0, 0]], [[0.5, 5], [0, 0]]).round(6)
     array([0.405285, 1.      ])
     """
-    if not isinstance(extend, str) or extend not in ("zero", "mean", "periodic"):
-        raise ValueError(f"extend is {extend!r}; interpn takes 'zero', 'mean' or 'periodic'")
+    checks.require_choice(extend, "extend", "zero", "mean", "periodic")
     (grids, shape), workers = _grids(points), tasks.thread_count(workers)
     samples, columns = _channels(values, shape, check_finite), _columns(xi, grids)
     if any(column.dtype.kind == "c" for column in columns):

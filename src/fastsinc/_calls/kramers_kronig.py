@@ -22,11 +22,6 @@ from .._typing import Array, Floats
 _UNIFORM = "Maclaurin's rule needs a constant step; leave rule out, or pass 'linear'"
 
 
-def _choice(value: Any, name: str, *allowed: str | None) -> None:
-    if not (value is None or isinstance(value, str)) or value not in allowed:
-        raise ValueError(f"{name} is {value!r}; use {' or '.join(map(repr, allowed))}")
-
-
 def _checked_axis(omega: Any, in_wavelengths: bool) -> Array:
     axis, unit = checks.measured(omega, "omega")
     # Squared, so that no spectral equivalence that the caller has enabled comes in
@@ -156,9 +151,9 @@ def kramers_kronig(
     >>> bool(abs(fastsinc.kramers_kronig(line.imag, omega) - line.real).max() < 1e-6)
     True
     """
-    _choice(given, "given", "imag", "real")
-    _choice(variable, "variable", "frequency", "wavelength")
-    _choice(rule, "rule", "maclaurin", "linear", None)
+    checks.require_choice(given, "given", "imag", "real")
+    checks.require_choice(variable, "variable", "frequency", "wavelength")
+    checks.require_choice(rule, "rule", "maclaurin", "linear", None)
     in_wavelengths, sign = variable == "wavelength", 1 if given == "imag" else -1
     stamps, workers = _checked_axis(omega, in_wavelengths), tasks.thread_count(workers)
     try:

@@ -112,7 +112,7 @@ class Product:
         other.workers = workers
         return other
 
-    def _is_periodic(self, stretch: Stretch) -> bool:
+    def _repeats_zeros(self, stretch: Stretch) -> bool:
         """Inside the record, every leaf and its neighbours hold the same zeros of the sine."""
         inside = stretch.first > 0 and (stretch.stop + 1) * self.nodes.leaf <= len(self.nodes)
         return inside and self.zeros.fractions is None
@@ -122,7 +122,7 @@ class Product:
 
     def _sums(self, stretch: Stretch) -> Floats:
         excess = self._excess(stretch.first, stretch.stop)
-        alike = self._is_periodic(stretch)
+        alike = self._repeats_zeros(stretch)
         sums = self.nodes.chebyshev_sums(stretch)
         sums[:, :1] -= self.zeros.chebyshev_sums(
             stretch._replace(stop=stretch.first + 1) if alike else stretch

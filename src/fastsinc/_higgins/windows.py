@@ -21,6 +21,8 @@ from .products import Product
 _SHAPE = 36.0
 # The leaves of one task may differ in size by this many powers of e.
 _SCALE_RANGE = 128
+# The first of the dampings that lies above the rounding of a fit
+_GENTLEST = 12
 
 
 def window_width(band: float) -> int:
@@ -104,7 +106,7 @@ class FittedMap:
         left, singular_values, right = np.linalg.svd(waves[:, : len(nodes)], full_matrices=False)
         wanted, filters = waves[:, len(nodes) :].T @ left, ends.ridge_filters(singular_values)
         chosen = ends.least_damping(wanted**2 @ filters.T**2, gain)
-        self.weights = (wanted * filters[np.maximum(chosen, 12)]) @ right
+        self.weights = (wanted * filters[np.maximum(chosen, _GENTLEST)]) @ right
 
     def apply(self, y: Array) -> Array:
         return np.asarray(y @ self.weights.T)

@@ -9,18 +9,12 @@ import functools
 import numpy as np
 
 from .._typing import Array, Floats
-from .split import Split, Wave
+from .split import Local
 from .windowed import kaiser_series
 
 BUMP_RADIUS, FILTER_RADIUS = 8, 28
 # The greatest shape whose main lobe ends before the band's first image
 _SHAPE = 37.3
-
-
-class _Local(Split):
-    @property
-    def waves(self) -> tuple[Wave, ...]:
-        return ()
 
 
 def _bump(x: Array) -> Array:
@@ -29,7 +23,7 @@ def _bump(x: Array) -> Array:
 
 
 @dataclasses.dataclass(frozen=True)
-class Bump(_Local):
+class Bump(Local):
     """A Kaiser window about 1/2, so that its table has an even number of taps."""
 
     @property
@@ -57,7 +51,7 @@ def _taps() -> Floats:
 
 
 @dataclasses.dataclass(frozen=True)
-class Sharpening(_Local):
+class Sharpening(Local):
     """It has values at the integers only."""
 
     parity = 1

@@ -10,7 +10,7 @@ import numpy as np
 from .._typing import Array, Floats
 from . import basis
 from .sinc import SINC
-from .split import Split, Wave
+from .split import Local, Split, Wave
 
 _WIDEST_BOX = 1 << 16
 
@@ -270,15 +270,11 @@ class WindowSplit(_Piecewise):
 
 
 @dataclasses.dataclass(frozen=True)
-class CutSinc(Split):
+class CutSinc(Local):
     """Sinc on |x| < width, times sinc(x/width) if `tapered`."""
 
     width: int
     tapered: bool
-
-    @property
-    def waves(self) -> tuple[Wave, ...]:
-        return ()
 
     @property
     def radius(self) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core import core
 from .._typing import Array, Floats
-from .split import Split, Wave
+from .split import Local, Split, Wave
 
 # The asymptotic series of the sine integral reaches rounding level at |x| = 16 with these terms.
 _TERMS = 26
@@ -154,15 +154,11 @@ class SineIntegral(Split):
 
 
 @dataclasses.dataclass(frozen=True)
-class Cut(Split):
+class Cut(Local):
     """A kernel that is zero beyond `terms`."""
 
     whole_kernel: Split
     terms: int
-
-    @property
-    def waves(self) -> tuple[Wave, ...]:
-        return ()
 
     @property
     def radius(self) -> int:

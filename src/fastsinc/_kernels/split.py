@@ -123,6 +123,14 @@ class Split(abc.ABC):
         raise NotImplementedError
 
 
+class Local(Split):
+    """A kernel that vanishes from its `radius` on."""
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return ()
+
+
 def laurent(coefficients: Floats, x: Array) -> Array:
     """The sum of coefficients[m] / x^(m + 1)."""
     inverse = 1 / x

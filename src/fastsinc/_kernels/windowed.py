@@ -10,7 +10,7 @@ import numpy as np
 from .._arguments import checks
 from .._typing import Array, Floats
 from .sinc import SincFamily
-from .split import Split, Wave
+from .split import Local, Split, Wave
 
 # The window's error is about exp(-SHAPE).
 SHAPE = 33.0
@@ -50,7 +50,7 @@ def _window_derivatives(x: Array, radius: int, series: Array, nu: int) -> list[A
 
 
 @dataclasses.dataclass(frozen=True)
-class KaiserSinc(Split):
+class KaiserSinc(Local):
     """A derivative of g sinc(g x) times the Kaiser window, where g is `cutoff`."""
 
     width: int
@@ -61,10 +61,6 @@ class KaiserSinc(Split):
     @property
     def parity(self) -> int:
         return -1 if self.nu % 2 else 1
-
-    @property
-    def waves(self) -> tuple[Wave, ...]:
-        return ()
 
     @property
     def radius(self) -> int:
