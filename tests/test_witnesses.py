@@ -4,7 +4,17 @@ import mpmath
 import numpy as np
 import pytest
 
-from witnesses import CONTRACT, Tones, assert_exact, mp_kernel, samples, series, total
+from witnesses import (
+    CONTRACT,
+    KINDS,
+    Tones,
+    assert_exact,
+    mp_kernel,
+    periodic,
+    samples,
+    series,
+    total,
+)
 
 pytestmark = pytest.mark.every_loop
 
@@ -16,6 +26,16 @@ def test_series(nu, conjugate):
         kernels = ([mp_kernel(mpmath.mpf(t) - k, nu, conjugate) for k in range(60)] for t in x)
         expected = np.array([float(mpmath.fdot(y.tolist(), row)) for row in kernels])
     assert_exact(series(y, x, nu, conjugate), expected, np.pi**nu, CONTRACT / 30)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_periodic(kind):
+    y, x = samples(kind, 521), [0.0, 0.375, 260.125, 519.75]
+    with mpmath.workdps(40):
+        lags = ([mpmath.mpf(t) - k for k in range(521)] for t in x)
+        kernels = ([mpmath.sincpi(u) / mpmath.sincpi(u / 521) for u in row] for row in lags)
+        expected = np.array([float(mpmath.fdot(y.tolist(), row)) for row in kernels])
+    assert_exact(periodic(y, x), expected, 1, CONTRACT / 5)
 
 
 def test_sums_that_cancel():

@@ -140,7 +140,7 @@ def series(y, x, nu=0, conjugate=False, dx=1.0, x0=0.0):
 def periodic(y, x, nu=0, conjugate=False, cutoff=None):
     """The trigonometric polynomial of one line at points that are exact as Fractions.
 
-    With nu = -1 it is an antiderivative. A `cutoff` keeps the harmonics up to that one.
+    With nu = -1 it is an antiderivative, less the mean's. A `cutoff` keeps the harmonics up to it.
     """
     n, unit = len(y), np.clongdouble(1j)
     bins = np.arange(n // 2 + 1 if cutoff is None else int(cutoff) + 1)
@@ -154,17 +154,25 @@ def periodic(y, x, nu=0, conjugate=False, cutoff=None):
         part = long_fraction(point - whole)
         turns = (bins * (whole % n) % n + bins * part) / n
         values.append(total((terms * np.exp(2 * PI * unit * (turns - np.rint(turns)))).real))
-        if nu < 0:
-            values[-1] += total(np.asarray(y, LONG)) / n * (whole + part)
     return np.array(values)
+
+
+def periodic_integrals(y, a, b):
+    """The mean is integrated apart, since its antiderivatives would cancel."""
+    mean = total(np.asarray(y, LONG)) / len(y)
+    return periodic(y, b, -1) - periodic(y, a, -1) + mean * np.subtract(b, a, dtype=LONG)
 
 
 @functools.lru_cache(maxsize=4)
 def _spectrum(doubles):
     y = np.frombuffer(doubles)
     n, k = len(y), np.arange(len(y))
-    waves = np.exp(np.clongdouble(-2j) * PI * np.where(2 * k > n, k - n, k).astype(LONG) / n)
-    return np.array([total(y * waves[k * m % n]) for m in range(n // 2 + 1)])
+    # Every bin reads the same waves, so their rounding would add up, not average out.
+    with mpmath.workdps(40):
+        exact = [mpmath.expjpi(mpmath.mpf(-2 * j) / n) for j in range(n)]
+        high = np.array([complex(wave) for wave in exact], np.clongdouble)
+        low = np.array([complex(wave - complex(wave)) for wave in exact])
+    return np.array([total(y * high[k * m % n]) + y @ low[k * m % n] for m in range(n // 2 + 1)])
 
 
 def resampled(y, entries, old, new):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import fastsinc as fs
 from fastsinc._engine import spectra
-from witnesses import KINDS, assert_exact, periodic, samples, spots
+from witnesses import KINDS, assert_exact, periodic, periodic_integrals, samples, spots
 
 P = {"extend": "periodic"}
 # Beside those at which the number of periods in the tails, or the blocks' size, changes
@@ -51,7 +51,7 @@ def test_each_kind_of_job(n, dtype, tolerance):
     assert_exact(fs.analytic_signal(y, **P).imag, periodic(y, range(n), 0, True), 1, tolerance)
     assert_exact(fs.shift(y, 2.25, **P), periodic(y, x - 2.25), 1, tolerance)
     assert_exact(f(x + 0.75), periodic(y, x + 0.75), 1, tolerance)
-    assert_exact(f.integrate(-3, 2 * n), np.diff(periodic(y, [-3, 2 * n], -1))[0], n, tolerance)
+    assert_exact(f.integrate(-3, 2 * n), periodic_integrals(y, [-3], [2 * n])[0], n, tolerance)
 
 
 @LENGTHS
@@ -81,7 +81,7 @@ def test_integrals(n):
     y = 1 + samples("noise", n)
     a, b = (each.ravel() for each in np.meshgrid(*[np.r_[points(n)[:-1], -70, 3, 3 * n]] * 2))
     result = fs.CardinalSeries(y, **P).integrate(a, b)
-    assert_exact(result, periodic(y, b, -1) - periodic(y, a, -1), 2 * np.maximum(abs(b - a), 1))
+    assert_exact(result, periodic_integrals(y, a, b), 2 * np.maximum(abs(b - a), 1))
 
 
 def test_short_integrals_across_the_end_of_a_long_record():
