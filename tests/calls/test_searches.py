@@ -148,6 +148,14 @@ def test_the_greatest_magnitude_of_a_quiet_stretch():
     assert value == pytest.approx(-1.01e-10, abs=1e-15)
 
 
+@given(st.integers(1, 200), st.integers(0, 1000), st.floats(0, 1), st.floats(0, 1))
+def test_the_greatest_magnitude_is_a_peak_or_a_trough(n, seed, start, stop):
+    y, limits = samples("noise", n, seed), sorted([n * start, n * stop])
+    highest, lowest = (sign * CardinalSeries(sign * y).peak(*limits).value for sign in (1, -1))
+    found = CardinalSeries(y).peak(*limits, absolute=True).value
+    assert_exact(abs(found), max(highest, -lowest))
+
+
 def test_a_complex_peak():
     t = np.arange(200) - 77.3
     f = CardinalSeries((pulse(t, 9) * np.exp(1j * (t + 2))).astype("c16"))

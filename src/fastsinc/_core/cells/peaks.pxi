@@ -24,6 +24,8 @@ cdef struct Climb:
     # by at most `bulge` times the greatest second difference among its taps.
     Index before
     double bulge
+    # That of the values
+    double rounding
     # No lower cell holds the peak. Of heights within the tolerance, the first wins.
     double floor
     double tolerance
@@ -99,12 +101,23 @@ cdef void try_place(Climb* climb, const double** series, Index cell,
         climb.best, climb.floor = own, max(climb.floor, own.height)
 
 
+cdef inline bint falls_after(const Climb* climb, const double* series, Crossing turn,
+                             double fraction) noexcept nogil:
+    """A real series' magnitude turns where the series does, but the other way below zero."""
+    cdef double slope
+    if climb.absolute and climb.parts == 1:
+        return turn.sign * value_in_cell(series, fraction, &slope) < 0
+    return turn.sign < 0
+
+
 cdef void climb_cell(Climb* climb, const double** series, Index cell) noexcept nogil:
     cdef double[CHEBYSHEV_TERMS] heights, slopes
     cdef Crossing[CHEBYSHEV_TERMS] turns
     cdef double start = climb.start if cell == 0 else -1
     cdef double stop = climb.stop if cell == climb.cells.count - 1 else 2
     cdef double bound = series[0][0] + swing_of(series[0])
+    cdef bint is_squared = climb.parts == 2
+    cdef double noise = climb.tolerance if is_squared else climb.rounding
     cdef Walk walk
     cdef int i
     if climb.absolute:
@@ -114,26 +127,27 @@ cdef void climb_cell(Climb* climb, const double** series, Index cell) noexcept n
     if bound < climb.floor - 2 * climb.tolerance:
         return
     for i in range(CHEBYSHEV_TERMS):
-        heights[i] = 0 if climb.absolute else series[0][i]
-    for i in range(climb.parts if climb.absolute else 0):
+        heights[i] = 0 if is_squared else series[0][i]
+    for i in range(2 if is_squared else 0):
         add_square(series[i], heights)
     walk.found, walk.count, walk.room = turns, 0, CHEBYSHEV_TERMS
-    if swing_of(heights) > climb.tolerance:
-        drop_noise(heights, climb.tolerance)
+    if swing_of(heights) > noise:
+        drop_noise(heights, noise)
         differentiate(heights, slopes)
         walk.cell = walk.tolerance = walk.last.cell = walk.last.fraction = walk.last.sign = 0
         walk_cell(&walk, &climb.cells, slopes)
     # The end of a rising cell is the start of the next, unless it is the limit.
-    if start >= 0 or walk.count == 0 or turns[0].sign < 0:
+    if start >= 0 or walk.count == 0 or falls_after(climb, series[0], turns[0], 0):
         try_place(climb, series, cell, max(start, 0.0))
     for i in range(1, min(walk.count, walk.room)):
-        if turns[i].sign < 0 and start <= turns[i].fraction <= stop:
+        if (start <= turns[i].fraction <= stop
+                and falls_after(climb, series[0], turns[i], turns[i].fraction)):
             try_place(climb, series, cell, turns[i].fraction)
     if stop <= 1:
         try_place(climb, series, cell, stop)
 
 
-cdef void climb_line(Climb* climb, const double* row, double rounding) noexcept nogil:
+cdef void climb_line(Climb* climb, const double* row) noexcept nogil:
     cdef const Cells* cells = &climb.cells
     cdef double[2][CELL_BLOCK][CHEBYSHEV_TERMS] series
     cdef const double* own[2]
@@ -143,10 +157,10 @@ cdef void climb_line(Climb* climb, const double* row, double rounding) noexcept 
     climb.best.cell = climb.best.fraction = climb.best.value[0] = climb.best.value[1] = NAN
     climb.floor = max(climb.floor, highest_of(climb, row + climb.before + cells.density,
                                               (cells.count - 2) * cells.density))
-    climb.tolerance = rounding
+    climb.tolerance = climb.rounding
     if climb.absolute:
         # A square rounds in proportion to the magnitude.
-        climb.tolerance *= 2 * rounding + 2 * sqrt(
+        climb.tolerance *= 2 * climb.rounding + 2 * sqrt(
             highest_of(climb, row + climb.before, cells.count * cells.density))
     while first < cells.count:
         count = min(cells.count - first, <Index>CELL_BLOCK)
@@ -171,13 +185,12 @@ def find_peaks(rows, Index density, tuple matrices, Index before, double bulge, 
     cdef Climb climb
     climb.cells, climb.parts = cells_of(rows, density, matrices), extent_of(rows, 1)
     climb.absolute, climb.start, climb.stop = absolute, start, stop
-    climb.before, climb.bulge = before, bulge
+    climb.before, climb.bulge, climb.rounding = before, bulge, rounding
     summits = new_rows(channels, sizeof(Summit) // 8)
     cdef Summit* found = <Summit*>doubles_of(summits)
     with nogil:
         for channel in range(channels):
             climb.floor = known[channel]
-            climb_line(&climb, climb.cells.rows + channel * climb.parts * climb.cells.width,
-                       rounding)
+            climb_line(&climb, climb.cells.rows + channel * climb.parts * climb.cells.width)
             found[channel] = climb.best
     return summits
