@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
-from . import units
+from . import checks, units
 from .grids import UNIT_GAIN, Gain
 from .samples import Samples
 
@@ -77,6 +77,14 @@ def result_array(shape: tuple[int, ...], dtype: np.dtype[Any], out: Any, cause: 
     if out.size and 0 in out.strides and 0 in np.compress(np.greater(shape, 1), out.strides):
         raise ValueError("out is a broadcast array whose entries share memory; pass a copy")
     return np.asarray(out)
+
+
+def fill_value(value: Any, name: str, samples: Samples, dtype: np.dtype[Any]) -> Array:
+    """What a caller wants in a result of this dtype beyond the samples, in their unit."""
+    fill = checks.measured(value, name, samples.unit)[0]
+    if fill.dtype.kind == "c" and dtype.kind != "c":
+        raise TypeError(f"{name} is complex but the result is real; make {samples.name} complex")
+    return fill
 
 
 def delivered(result: Array, out: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import checks
+from .._arguments import checks, results
 from .._arguments.coordinates import coordinates
 from .._arguments.samples import samples_of
 from .._arguments.stamps import grid_through
@@ -21,9 +21,7 @@ def _fill(value: Any, name: str, job: AtPoints) -> Floats | None:
     """The value of each of the result's real lines, or of the first channel's if all are alike."""
     if value is None:
         return None
-    array = checks.measured(value, name, job.samples.unit)[0]
-    if array.dtype.kind == "c" and job.dtype.kind != "c":
-        raise TypeError(f"{name} is complex but the result is real; make fp complex")
+    array = results.fill_value(value, name, job.samples, job.dtype)
     if array.ndim:
         array = checks.per_channel(array, name, job.samples.shape_with(()))
     return array.astype(complex if job.dtype.kind == "c" else float).ravel().view(float)

@@ -97,9 +97,7 @@ def _require_inside(
 def _fill_for(value: Any, samples: Samples) -> Array | None:
     if value is None:
         return None
-    fill = checks.measured(value, "fill_value", samples.unit)[0]
-    if fill.dtype.kind == "c" and samples.dtype.kind != "c":
-        raise TypeError("fill_value is complex but the result is real; make values complex")
+    fill = results.fill_value(value, "fill_value", samples, samples.dtype)
     return checks.per_channel(fill, "fill_value", samples.shape_with(()))
 
 

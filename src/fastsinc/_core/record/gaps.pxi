@@ -166,7 +166,7 @@ cdef Index read_window(Mending* work, const Layout* source, Index line, Index st
     for i in range(work.count):
         work.filled[i] = 0 if isnan(work.samples[i]) else work.samples[i]
         known += not isnan(work.samples[i])
-    work.scale = unit_scale(peak_of(work.filled, work.count))
+    work.scale = scale_towards_one(peak_of(work.filled, work.count))
     # Counted from a sample, so that a constant comes back exactly
     i = 0
     while isnan(work.samples[i]):

@@ -1,6 +1,6 @@
 # Linear prediction: Burg's method, and the continuation of samples by the model that it fits.
 
-from libc.math cimport INFINITY, erfc, frexp, ldexp
+from libc.math cimport INFINITY, erfc
 
 cdef enum:
     PREDICTION_ORDER = 32
@@ -33,13 +33,6 @@ cdef struct Model:
     double reflections[PREDICTION_ORDER]
     # Each stage's backward error at the last sample
     double state[PREDICTION_ORDER]
-
-
-cdef inline double unit_scale(double peak) noexcept nogil:
-    """A power of two that keeps the squares of samples in range."""
-    cdef int exponent
-    frexp(peak, &exponent)
-    return ldexp(1, min(-exponent, 1000))
 
 
 cdef struct Products:
@@ -136,7 +129,7 @@ cdef void continue_samples(const double* samples, Index count, double* out,
     clear(out, room)
     if not 0 < peak < INFINITY:
         return
-    cdef double scale = unit_scale(peak)
+    cdef double scale = scale_towards_one(peak)
     for i in range(count):
         ahead[i] = behind[i] = samples[i] * scale
         # The later samples tell more of what follows, and a taper keeps the cut from the model.
