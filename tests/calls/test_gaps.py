@@ -6,6 +6,7 @@ import pytest
 import pywt
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
 
 import fastsinc as fs
@@ -23,15 +24,25 @@ def rms(errors):
     return np.sqrt(np.mean(errors**2))
 
 
+def weights_by_roughness(y):
+    gaps = np.flatnonzero(np.isnan(y))
+    squares = np.diff(y, 3) ** 2
+    near = squares[gaps[0] - 13 : gaps[-1] + 11]
+    worst = np.convolve(np.nan_to_num(near), np.ones(4), "valid").argmax()
+    usual = np.nanmean(np.delete(near, worst + np.arange(4)))
+    spanning = sliding_window_view(np.pad(np.nan_to_num(squares), (3, 2)), 3).max(1)
+    return ~np.isnan(y) / (1 + spanning / (16 * usual)) ** 2
+
+
 def least_error_filling(y, order):
     """Burg's recursion over the runs, then the conditional mean by a dense solve."""
     known = ~np.isnan(y)
     level = y[known].mean()
     centred = np.where(known, y - level, 0)
-    ahead, behind, usable, polynomial = centred, centred, known, np.ones(1)
+    ahead, behind, weights, polynomial = centred, centred, weights_by_roughness(y), np.ones(1)
     for _ in range(order):
-        ahead, behind, usable = ahead[1:], behind[:-1], usable[1:] & usable[:-1]
-        reflection = -2 * (ahead * behind)[usable].sum() / (ahead**2 + behind**2)[usable].sum()
+        ahead, behind, weights = ahead[1:], behind[:-1], np.minimum(weights[1:], weights[:-1])
+        reflection = -2 * weights @ (ahead * behind) / (weights @ (ahead**2 + behind**2))
         ahead, behind = ahead + reflection * behind, behind + reflection * ahead
         polynomial = np.r_[polynomial, 0] + reflection * np.r_[0, polynomial[::-1]]
     errors = np.array([np.convolve(row, polynomial, "valid") for row in np.eye(len(y))]).T
@@ -50,6 +61,29 @@ def test_the_prediction_errors_are_least(gaps):
 def test_a_tone_at_the_ends(gap):
     y = 100 + np.cos(0.7 * np.arange(1000))
     assert abs(fs.fill_gaps(torn(y, gap)) - y).max() < 1e-6
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize("shape", [np.equal, np.greater_equal], ids=["spike", "step"])
+@pytest.mark.parametrize("place", [388, 500, 869, 891, 897, 905, 914, 933, 1300, 1414])
+def test_a_jump_does_not_spoil_a_gap(shape, place):
+    k = np.arange(2000)
+    y = np.cos(0.7 * k) + 100 * shape(k, place)
+    assert abs(fs.fill_gaps(torn(y, slice(900, 903))) - y).max() < 1e-3
+
+
+@given(st.integers(2, 60), st.floats(10, 1e6), st.booleans(), st.integers(0, 100))
+def test_a_jump_between_two_gaps_costs_no_more_than_the_noise(place, height, is_step, seed):
+    k = np.arange(1200) - 600
+    y = np.cos(0.3 * k) + samples("noise", len(k), seed) / 1000
+    y += height * (k >= place if is_step else k == place)
+    assert abs(fs.fill_gaps(torn(y, 600, 662)) - y).max() < 0.02
+
+
+def test_a_loud_passage_does_not_spoil_a_quiet_one():
+    k = np.arange(2000)
+    y = np.cos(0.7 * k) + 1000 * samples("noise", len(k)) * (k > 1000)
+    assert abs(fs.fill_gaps(torn(y, slice(900, 903))) - y).max() < 1e-3
 
 
 @pytest.mark.parametrize("share", [0.01, 0.1, 0.3, "every other"])

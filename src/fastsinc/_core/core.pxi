@@ -21,6 +21,7 @@ include "tree/passes.pxi"
 
 include "record/findings.pxi"
 include "record/prediction.pxi"
+include "record/roughness.pxi"
 include "record/gaps.pxi"
 include "record/ends.pxi"
 include "record/record.pxi"

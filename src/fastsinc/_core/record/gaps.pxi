@@ -30,6 +30,7 @@ cdef struct Mending:
     double ahead[GAP_WINDOW]
     double behind[GAP_WINDOW]
     double weights[GAP_WINDOW + PAD]
+    double roughness[GAP_WINDOW + 2]
     Model model
     # The prediction-error filter of each order, scaled so that all their errors are alike
     double filters[BAND][BAND]
@@ -101,6 +102,9 @@ cdef bint solve_gaps(Mending* work, int order, Index start, Index stop) noexcept
             work.places[count], work.right[count], work.filled[i] = i, 0, 0
             clear(work.factor[count], BAND)
             count += 1
+        elif i > start and work.roughness[i] > <double>JUMP and not isnan(work.samples[i - 1]):
+            # The model knows nothing of jumps, so no equation spans one.
+            start = i
         first += first < count and work.places[first] < i - order
         if first < count:
             taps, total = work.filters[min(i - start, order)], 0
@@ -124,8 +128,11 @@ cdef void solve_within_bounds(Mending* work, Index start, Index stop) noexcept n
         order //= 2
 
 
-cdef int weigh_samples(Mending* work, Index trusted_gap) noexcept nogil:
-    """Count all but those in longer gaps. Return the order that their runs support."""
+cdef int weigh_samples(Mending* work, Index trusted_gap, Index start, Index stop) noexcept nogil:
+    """Count all but those in longer gaps, and less if they are rougher than about start..stop-1.
+
+    Return the order that their runs support.
+    """
     cdef Index[BAND] runs
     cdef Index i, j, run = 0, usable = 0
     cdef int order
@@ -142,6 +149,8 @@ cdef int weigh_samples(Mending* work, Index trusted_gap) noexcept nogil:
         run = run + 1 if work.weights[i] else 0
         if run:
             runs[min(run - 1, <Index>PREDICTION_ORDER)] += 1
+    measure_roughness(work.filled, work.weights, work.count, start, stop, work.roughness)
+    discount_rough(work.roughness, work.weights, work.count)
     for order in range(PREDICTION_ORDER, 0, -1):
         usable += runs[order]
         if usable >= 4 * order:
@@ -185,7 +194,9 @@ cdef void predict_gaps(Mending* work, const Layout* source, Index line, Index st
                        Index before, Index after) noexcept nogil:
     """Fill those within start..stop-1, by equations that reach so far before and after."""
     cdef Index known = read_window(work, source, line, start, stop)
-    cdef int _, wanted = min(known // 6, <Index>PREDICTION_ORDER), order = weigh_samples(work, 0)
+    start, stop = start - work.first, stop - work.first
+    cdef int _, wanted = min(known // 6, <Index>PREDICTION_ORDER)
+    cdef int order = weigh_samples(work, 0, start, stop)
     if min(order, wanted) >= 2:
         fit_to_window(work, min(order, wanted))
     else:
@@ -193,11 +204,10 @@ cdef void predict_gaps(Mending* work, const Layout* source, Index line, Index st
         work.model.order, work.model.reflections[0], work.model.reflections[1] = 2, -1, 1
     for _ in range(REFITS if max(order, 2) < wanted else 0):
         solve_within_bounds(work, 0, work.count)
-        order = min(weigh_samples(work, PREDICTION_ORDER), wanted)
+        order = min(weigh_samples(work, PREDICTION_ORDER, start, stop), wanted)
         if order >= 2:
             fit_to_window(work, order)
-    solve_within_bounds(work, max(start - before - work.first, 0),
-                        min(stop + after - work.first, work.count))
+    solve_within_bounds(work, max(start - before, 0), min(stop + after, work.count))
 
 
 cdef void bridge_gaps(Mending* work, const Layout* source, const Layout* target, Index line,
