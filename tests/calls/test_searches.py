@@ -138,6 +138,17 @@ def test_ties_limits_and_empty_intervals():
         tone.peak(9, 1)
 
 
+@pytest.mark.parametrize("dx", [0.1, -0.1])
+def test_rounding_keeps_to_the_limits(dx, rng):
+    f = CardinalSeries(0.3 + dx * np.arange(-30, 30), dx, 0.3 - 30 * dx, extend="line")
+    for a, b in np.sort(rng.uniform(-2, 3, (100, 2))):
+        assert f.peak(a, b).position == b
+        assert f.peak(a, b, absolute=True).position == max(a, b, key=abs)
+        for level in (a, b):
+            (root,) = f.roots(a, b, level=level)
+            assert a <= root <= b
+
+
 def test_the_greatest_magnitude_of_a_quiet_stretch():
     k = np.arange(50_000)
     f = CardinalSeries(
@@ -210,7 +221,7 @@ def test_irregular_nodes(band):
     assert f.peak() == pytest.approx((200, 1e300), rel=1e-11)
     assert_exact(f.roots(190, 210.5), (np.arange(142, 158) + 0.5) / 0.75, 1, 1e-12)
     rising = IrregularSeries(nodes, nodes, 1, 0, band=0.3)
-    assert rising.peak().position == pytest.approx(nodes[-1], abs=1e-12)
+    assert rising.peak().position == nodes[-1]
 
 
 @pytest.mark.parametrize("extend", ["zero", "line", "predict", "irregular"])

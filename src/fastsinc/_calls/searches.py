@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,10 +42,16 @@ class Peak(NamedTuple):
     value: Any
 
 
-class _Limit(NamedTuple):
+@dataclass(frozen=True, order=True)
+class _Limit:
     cell: int
     # From 0 to 1
     fraction: float
+    # As the caller gave it
+    position: Array | None = field(default=None, compare=False)
+
+    def steps_to(self, cell: Floats, fraction: Floats) -> Floats:
+        return (cell - self.cell) + (fraction - self.fraction)
 
 
 class Search:
@@ -85,7 +92,7 @@ class Search:
                 f"{name} lies a step or more beyond the record, where a series with a band jumps "
                 "and stands for no signal; keep the limits within the record"
             )
-        return _Limit(int(cell) - (fraction < 0), fraction + (fraction < 0))
+        return _Limit(int(cell) - (fraction < 0), fraction + (fraction < 0), x)
 
     def _limits(self, a: Any, b: Any) -> tuple[_Limit, _Limit]:
         """In the order of the samples."""
@@ -95,6 +102,15 @@ class Search:
             for (value, name), end in zip(given, (0, self.samples.length - 1), strict=True)
         )
         return lower, upper
+
+    def _positions(self, cell: Floats, fraction: Floats, lower: _Limit, upper: _Limit) -> Array:
+        """Rounding takes none past a limit, and none on a limit away from it."""
+        positions = positions_at(self.grid, cell, fraction)
+        for limit, side in ((lower, 1), (upper, -1)):
+            if limit.position is not None and positions.dtype.kind == "f":
+                is_past = side * np.sign(self.grid.step) * (positions - limit.position) < 0
+                positions[is_past | (limit.steps_to(cell, fraction) == 0)] = limit.position
+        return positions
 
     def _reading(self, nu: Any, first: int, stop: int, workers: int) -> Reading:
         kernel = self.kernel_for(nu)
@@ -142,7 +158,7 @@ class Search:
         with np.errstate(over="ignore", under="ignore"):
             real, imaginary = np.ldexp(value, self.exponents.astype(np.intc))
             values = (real if self.parts == 1 else packed(real, imaginary)).astype(self.dtype)
-        positions = positions_at(self.grid, cell, fraction)
+        positions = self._positions(cell, fraction, lower, upper)
         return Peak(positions.reshape(self.shape)[()], values.reshape(self.shape)[()])
 
     def _levels(self, level: Any, nu: int) -> Floats:
@@ -190,10 +206,10 @@ class Search:
         cell, fraction, sign, channel = found[np.argsort(found[:, 3], kind="stable")].T
         kept = (np.diff(channel, prepend=-1) == 0) & (np.diff(sign, prepend=0) != 0)
         for limit, side in ((lower, 1), (upper, -1)):
-            inside = side * ((cell - limit.cell) + (fraction - limit.fraction))
+            inside = side * limit.steps_to(cell, fraction)
             kept &= inside >= -_SLACK
-            cell[inside < 0], fraction[inside < 0] = limit
-        positions = positions_at(self.grid, cell[kept], fraction[kept])
+            cell[inside < 0], fraction[inside < 0] = limit.cell, limit.fraction
+        positions = self._positions(cell[kept], fraction[kept], lower, upper)
         edges = np.searchsorted(channel[kept], np.arange(len(self.sizes) + 1))
         each = np.empty(len(self.sizes), object)
         for i in range(len(each)):

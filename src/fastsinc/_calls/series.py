@@ -261,8 +261,8 @@ class CardinalSeries(_pickles.Stored):
         .. math:: \max_{a \le x \le b} f(x)
 
         It is the global maximum. Of values that are equal to rounding, the first in the order of
-        the samples counts. The cost is linear in the interval, and much higher with `band` or
-        `kernel`.
+        the samples counts. A peak on a limit has exactly that position. The cost is linear in the
+        interval, and much higher with `band` or `kernel`.
 
         Parameters
         ----------
