@@ -1,4 +1,40 @@
-"""Exact sinc series and Hilbert transforms in linear time."""
+"""Exact sinc interpolation and Hilbert transforms for NumPy arrays, in linear time.
+
+To get SciPy's results sooner, change one import::
+
+    from fastsinc.signal import hilbert, resample, resample_poly
+
+The functions below compute the exact sinc sums instead. Two arguments matter most:
+
+- They take the signal to be zero beyond its ends. For a recording that is cut
+  from a longer signal, pass ``extend="predict"``.
+- The samples run along the last axis. For an array of shape
+  ``(samples, channels)``, such as stereo sound, pass ``axis=0``.
+
+===============================================  ==============================
+To                                               Use
+===============================================  ==============================
+Change the sampling rate                         `resample`, `ResampleStream`
+Evaluate a signal between its samples            `interp`, `interpn`
+Find peaks, crossings, delays and integrals      `CardinalSeries`
+Take an envelope or a phase                      `analytic_signal`
+Differentiate or delay equally spaced samples    `derivative`, `shift`
+Differentiate a function that you can call       `boas.derivative`
+Fill missing samples                             `fill_gaps`
+Put a noisy, irregular log on a regular grid     `irregular.least_squares`
+Interpolate noise-free irregular samples         `IrregularSeries`
+Get a refractive index from absorption           `kramers_kronig`
+===============================================  ==============================
+
+Examples
+--------
+>>> import numpy as np
+>>> import fastsinc
+>>> tone = np.cos(0.7 * np.arange(500))
+>>> envelope = abs(fastsinc.analytic_signal(tone, extend="predict"))
+>>> envelope[[0, 250, 499]].round(2)
+array([1., 1., 1.])
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from . import _core
+from ._docstrings import documented
 from ._pickles import public
 
 __version__ = "0.2.0"
@@ -17,25 +18,32 @@ _NO_VECTORS = (
 )
 
 
+@documented
 @public("fastsinc")
 def show_config(mode: Literal["stdout", "dicts"] = "stdout") -> dict[str, str] | None:
-    """Show the versions in use and the instruction set chosen at import.
+    """Show the versions in use, and the instruction set that was chosen at import.
 
-    The environment variable ``FASTSINC_SIMD`` (``baseline``, ``avx2`` or ``avx512``) caps
-    that choice. If the build has no vector loops, the entry "advice" says how to get them.
+    To limit that choice, set the environment variable ``FASTSINC_SIMD`` to
+    ``baseline``, ``avx2`` or ``avx512`` before the import. If the build has no
+    vector instructions, an entry named "advice" says how to get them.
 
     Parameters
     ----------
-    mode : {"stdout", "dicts"}
-        Whether to print the facts or to return them.
+    mode : {"stdout", "dicts"}, default "stdout"
+        Whether to print the information, or to return it.
 
     Returns
     -------
     dict or None
-        The facts, if `mode` is ``"dicts"``.
+        The information, if `mode` is "dicts".
+
+    See Also
+    --------
+    numpy.show_config : The same for NumPy.
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.show_config("dicts")["simd"] in ("baseline", "avx2", "avx512")
     True
     """
@@ -59,17 +67,25 @@ def show_config(mode: Literal["stdout", "dicts"] = "stdout") -> dict[str, str] |
     return None
 
 
+@documented
 @public("fastsinc")
 def get_include() -> str:
-    """Give the directory in which Cython finds ``fastsinc/cython_api.pxd``.
+    """Return the directory in which Cython finds ``fastsinc/cython_api.pxd``.
+
+    That file declares and describes the functions that Cython code can call.
 
     Returns
     -------
     str
-        A directory for the ``include_path`` of ``cythonize``.
+        A directory for the ``include_path`` argument of ``cythonize``.
+
+    See Also
+    --------
+    numpy.get_include : The same for NumPy's header files.
 
     Examples
     --------
+    >>> import fastsinc
     >>> from pathlib import Path
     >>> Path(fastsinc.get_include(), "fastsinc", "cython_api.pxd").exists()
     True

@@ -1,10 +1,10 @@
-r"""Derivatives and Hilbert transforms of bandlimited functions, from their values alone.
+"""Derivatives and Hilbert transforms of bandlimited functions that you can call.
 
-``f`` maps a 1-D array of points to an array of values, with any trailing axes, and is called on
-bounded batches. ``sigma`` is its angular bandwidth, and :math:`h = \pi/\sigma`. ``terms=N`` keeps
-the nodes k = -N..N, or k - 1/2 for k = -N+1..N. Every weight is, up to its sign,
+A Boas formula gives a derivative as a weighted sum of the function's values. It
+has no step size to tune, and it does not lose digits as finite differences do: the
+magnitudes of the weights add up to ``sigma**nu``, which is the size of the result.
 
-.. math:: c_r(x) = \pi^r \int_0^1 (1 - w)^r \cos(\pi x w)\, dw.
+Start with `derivative`. For an array of samples, use `fastsinc.derivative` instead.
 """
 
 import math
@@ -20,6 +20,7 @@ from ._arguments.samples import samples_of
 from ._boas import rules
 from ._boas.callables import Function, weighted_sums
 from ._boas.rules import Rule
+from ._docstrings import documented
 from ._engine.on_grid import OnGrid
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import Cut, SincFamily
@@ -53,65 +54,112 @@ def _step(sigma: Any) -> float:
     return step
 
 
+@documented
 def weights(nu: int, terms: int, *, hilbert: bool = False) -> tuple[Floats, Floats]:
-    r"""Give the nodes and signed weights of a Boas formula at step 1.
-
-    .. math:: f^{(\nu)}(t) \approx h^{-\nu} \sum_j w_j f(t + h x_j), \qquad |w_j| = c_\nu(x_j)
+    r"""Return the nodes and weights of a Boas formula, for a spacing of 1.
 
     Parameters
     ----------
     nu : int
-        Order of the derivative, 1 to 16; from 0 with `hilbert`.
-    terms : int
-        The nodes on either side.
-    hilbert : bool
-        Whether the rule is for the derivative of the Hilbert transform.
+        The order of the derivative, from 1 to 16. With `hilbert` it may also be 0.
+    {terms}
+    {boas_hilbert}
 
     Returns
     -------
-    nodes, weights : ndarray
-        The nodes rise. They are half-integers for odd `nu`, or with `hilbert` for even `nu`.
+    nodes : ndarray
+        The nodes, in rising order. They are half-integers for odd `nu`, and integers
+        for even `nu`. With `hilbert` it is the other way round.
+    weights : ndarray
+        The weights, with their signs.
+
+    See Also
+    --------
+    derivative, hilbert_transform : Apply these weights to a function.
+    apply : Apply them to an array.
+
+    Notes
+    -----
+    For a function of bandwidth :math:`\sigma`, with :math:`h = \pi/\sigma`, the nodes
+    x and the weights w give
+
+    .. math::
+
+        f^{(\nu)}(t) \approx h^{-\nu} \sum_j w_j f(t + h x_j), \qquad
+        |w_j| = \pi^\nu \int_0^1 (1 - v)^\nu \cos(\pi x_j v)\, dv.
+
+    With ``terms=N``, the nodes are the integers from -N to N, or the half-integers
+    between them.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
+    >>> import fastsinc
     >>> nodes, weights = fastsinc.boas.weights(2, 2)
-    >>> nodes, weights.round(4)
-    (array([-2., -1.,  0.,  1.,  2.]), array([-0.5   ,  2.    , -3.2899,  2.    , -0.5   ]))
+    >>> nodes
+    array([-2., -1.,  0.,  1.,  2.])
+    >>> weights.round(4)
+    array([-0.5   ,  2.    , -3.2899,  2.    , -0.5   ])
     """
     rule = rules.boas_rule(rules.checked_order(nu, hilbert), rules.checked_terms(terms), hilbert)
     return rule.nodes, rule.weights
 
 
+@documented
 def derivative(
     f: Function, t: ArrayLike, nu: int = 1, *, sigma: float, terms: int | None = None
 ) -> Any:
-    r"""Differentiate a bounded bandlimited function.
-
-    .. math:: f^{(\nu)}(t) = h^{-\nu} \sum_j w_j f(t + h x_j)
+    r"""Differentiate a bounded, bandlimited function, to any order up to 16.
 
     Parameters
     ----------
-    f : callable
-        The function.
-    t : array_like
-        The points.
-    nu : int
-        Order of the derivative, 1 to 16.
-    sigma : float
-        The angular bandwidth of `f`, or more.
+    {function}
+    nu : int, default 1
+        The order of the derivative, from 1 to 16.
+    {sigma}
+        If in doubt, overestimate it. Rounding errors grow like ``sigma**nu``.
     terms : int, optional
-        Cut the Boas formula here; its error falls like 1/terms (see `fastsinc.bounds.truncation`).
-        By default an oversampled rule of 85 nodes reaches rounding level.
+        If given, use Boas's own formula with this many nodes on either side. Its
+        error falls only like ``1 / terms``. By default, an oversampled formula with
+        85 nodes is used, which is accurate to rounding error.
 
     Returns
     -------
-    ndarray or scalar
-        The derivative, with the axes of `t` and then the trailing axes of `f`.
+    {function_values}
+
+    See Also
+    --------
+    fastsinc.derivative : For an array of equally spaced samples.
+    fastsinc.bounds.truncation : A bound on the error with `terms`.
+    fastsinc.bounds.aliasing : A bound on the error if `f` is not bandlimited.
+
+    Notes
+    -----
+    With :math:`h = \pi/\sigma`, and the nodes x and weights w of `weights`, Boas's
+    formula is
+
+    .. math:: f^{(\nu)}(t) = h^{-\nu} \sum_j w_j f(t + h x_j).
+
+    Errors are relative to ``sigma**nu`` times the largest magnitude of f. That of the
+    default formula is at most 1e-13 up to order 8, and 1e-11 up to order 16. With
+    ``terms=N`` it falls like 1/N, or like 1/N**2 if f has no frequencies near `sigma`.
+    Rounding the nodes to doubles adds up to about ``1e-16 * sigma * abs(t)``.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
-    >>> print(fastsinc.boas.derivative(np.sin, 0.0, 7, sigma=1).round(12))
-    -1.0
+    The Bessel function J0 has the bandwidth 1. Take its eighth derivative:
+
+    >>> import fastsinc
+    >>> from scipy.special import j0, jvp
+    >>> print(fastsinc.boas.derivative(j0, 2.0, 8, sigma=1).round(12), jvp(0, 2.0, 8).round(12))
+    -0.085783167423 -0.085783167423
     """
     nu, step = rules.checked_order(nu, False), _step(sigma)
     if terms is not None:
@@ -122,30 +170,48 @@ def derivative(
     return _sum(f, t, rules.oversampled_rule(nu), nu, step)
 
 
+@documented
 def hilbert_transform(f: Function, t: ArrayLike, nu: int = 0, *, sigma: float, terms: int) -> Any:
-    r"""Take the Hilbert transform, or its derivative, of a square-integrable bandlimited function.
+    r"""Compute the Hilbert transform of a bandlimited function, or a derivative of it.
+
+    The function must be square-integrable. The transform turns a cosine into a sine.
+
+    Parameters
+    ----------
+    {function}
+    {nu}
+    {sigma}
+    {terms}
+        The error falls like ``1 / terms``, or faster if `f` has no frequencies near
+        `sigma`.
+
+    Returns
+    -------
+    {function_values}
+
+    See Also
+    --------
+    fastsinc.hilbert_transform : For an array of equally spaced samples.
+    fastsinc.bounds.bandwidth_for : Choose `sigma` for a function that is not bandlimited.
+
+    Notes
+    -----
+    With :math:`h = \pi/\sigma`, and the nodes x and weights w of
+    ``weights(nu, terms, hilbert=True)``, the transform and its derivatives are
 
     .. math::
 
         \tilde f(t) = -\sum_k \frac{f(t + h(k - 1/2))}{\pi (k - 1/2)}, \qquad
-        \tilde f^{(\nu)}(t) = h^{-\nu} \sum_j w_j f(t + h x_j)
+        \tilde f^{(\nu)}(t) = h^{-\nu} \sum_j w_j f(t + h x_j).
 
-    Parameters
+    References
     ----------
-    f, t, sigma
-        As for `derivative`.
-    nu : int
-        Order of the derivative, 0 to 16.
-    terms : int
-        The nodes on either side.
-
-    Returns
-    -------
-    ndarray or scalar
-        The values, with the axes of `t` and then the trailing axes of `f`.
+    {butzer}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> print(fastsinc.boas.hilbert_transform(np.sinc, 0.5, sigma=np.pi, terms=2).round(6))
     0.63662
     """
@@ -153,30 +219,50 @@ def hilbert_transform(f: Function, t: ArrayLike, nu: int = 0, *, sigma: float, t
     return _sum(f, t, rules.boas_rule(nu, rules.checked_terms(terms), True), nu, _step(sigma))
 
 
+@documented
 def achieser(f: Function, t: ArrayLike, nu: int, alpha: float, *, sigma: float, terms: int) -> Any:
-    r"""Sum Achieser's formula, which mixes a derivative with that of the Hilbert transform.
+    r"""Combine a derivative with that of the Hilbert transform, by Achieser's formula.
+
+    Parameters
+    ----------
+    {function}
+    nu : int
+        The order of the derivative, from 1 to 16.
+    alpha : float
+        The angle, in radians, that sets the mixture; see Notes. Beyond +-2 pi it is
+        reduced, so that the nodes stay around `t`.
+    {sigma}
+    {terms}
+        The error falls like ``1 / terms``, or faster if `f` has no frequencies near
+        `sigma`.
+
+    Returns
+    -------
+    {function_values}
+
+    See Also
+    --------
+    derivative, hilbert_transform : The two parts on their own.
+
+    Notes
+    -----
+    With :math:`\tilde f` for the Hilbert transform, the result is
 
     .. math::
 
         \sin\alpha\, f^{(\nu)} - \cos\alpha\, \tilde f^{(\nu)} \quad (\nu \text{ odd}), \qquad
-        \cos\alpha\, f^{(\nu)} + \sin\alpha\, \tilde f^{(\nu)} \quad (\nu \text{ even})
+        \cos\alpha\, f^{(\nu)} + \sin\alpha\, \tilde f^{(\nu)} \quad (\nu \text{ even}).
 
-    Parameters
+    The function is evaluated at ``t + (k * pi - alpha) / sigma`` for ``abs(k) <= terms``.
+
+    References
     ----------
-    f, t, nu, sigma
-        As for `derivative`.
-    alpha : float
-        The angle. Beyond +-2 pi it is reduced, so that the nodes stay around `t`.
-    terms : int
-        The nodes are ``t + h * (k - alpha/pi)`` for ``abs(k) <= terms``.
-
-    Returns
-    -------
-    ndarray or scalar
-        The values, with the axes of `t` and then the trailing axes of `f`.
+    {butzer}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> print(fastsinc.boas.achieser(np.sin, 0, 1, np.pi / 2, sigma=2, terms=9999).round(6))
     1.0
     """
@@ -187,6 +273,7 @@ def achieser(f: Function, t: ArrayLike, nu: int, alpha: float, *, sigma: float, 
     return _sum(f, t, rules.shifted_rule(nu, -terms, terms, angle / math.pi), nu, _step(sigma))
 
 
+@documented
 def cubic(
     f: Function,
     t: ArrayLike,
@@ -196,33 +283,47 @@ def cubic(
     terms: int,
     fprime: Function | None = None,
 ) -> Any:
-    r"""Differentiate by the rule whose weights fall like the cube of the distance.
+    r"""Differentiate a bandlimited function by a Boas formula that converges faster.
 
-    With the nodes and weights of order :math:`\nu - 1`, and g = f for even orders, f' for odd:
+    Its weights fall like the cube of the distance, instead of its square.
+
+    Parameters
+    ----------
+    {function}
+    nu : int
+        The order of the derivative, from 2 to 16.
+    {sigma}
+    {terms}
+        The error falls like ``1 / terms**2``.
+    fprime : callable, optional
+        The first derivative of `f`. It is needed if `nu` is odd.
+
+    Returns
+    -------
+    {function_values}
+
+    See Also
+    --------
+    derivative : Its default formula is accurate to rounding error.
+
+    Notes
+    -----
+    Let :math:`h = \pi/\sigma`, and let x and w be the nodes and `weights` of order
+    :math:`\nu - 1`. With g = f for even orders, and g = f' for odd ones,
 
     .. math::
 
         f^{(\nu)}(t) = (-\sigma^2)^{\lfloor \nu/2 \rfloor} g(t)
-        + h^{-\nu} \sum_{x_j \ne 0} \frac{\nu w_j}{x_j} f(t + h x_j)
+        + h^{-\nu} \sum_{x_j \ne 0} \frac{\nu w_j}{x_j} f(t + h x_j).
 
-    Parameters
+    References
     ----------
-    f, t, sigma
-        As for `derivative`.
-    nu : int
-        Order of the derivative, 2 to 16.
-    terms : int
-        The nodes on either side. The error falls like 1/terms^2.
-    fprime : callable, optional
-        The first derivative, which odd orders need.
-
-    Returns
-    -------
-    ndarray or scalar
-        The derivative, with the axes of `t` and then the trailing axes of `f`.
+    {butzer}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> print(fastsinc.boas.cubic(np.cos, 0.0, 2, sigma=1, terms=1000).round(6))
     -1.0
     """
@@ -243,28 +344,43 @@ def cubic(
     return central + others
 
 
+@documented
 def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
-    r"""Differentiate a trigonometric polynomial of period 2 pi by Riesz's finite formula.
+    r"""Differentiate a trigonometric polynomial of period 2 pi, by Riesz's formula.
+
+    The formula is finite, so its only error is that of rounding.
+
+    Parameters
+    ----------
+    {function}
+    degree : int
+        The degree of the polynomial, or any greater number.
+
+    Returns
+    -------
+    {function_values}
+
+    See Also
+    --------
+    derivative : For a function that is not periodic.
+
+    Notes
+    -----
+    For the degree n, the formula is
 
     .. math::
 
         f'(t) = \sum_{k=1}^{2n} \frac{(-1)^{k+1} f(t + \tau_k)}{4n \sin^2(\tau_k/2)}, \qquad
-        \tau_k = \frac{(2k - 1)\pi}{2n}
+        \tau_k = \frac{(2k - 1)\pi}{2n}.
 
-    Parameters
+    References
     ----------
-    f, t
-        As for `derivative`.
-    degree : int
-        The degree n of `f`, or more.
-
-    Returns
-    -------
-    ndarray or scalar
-        The derivative, with the axes of `t` and then the trailing axes of `f`.
+    {butzer}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> print(fastsinc.boas.riesz(lambda t: np.sin(2 * t), 0.0, 3).round(12))
     2.0
     """
@@ -276,6 +392,7 @@ def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
     return _sum(f, t, Rule(angles, (2 * (k % 2) - 1) / (4 * n * np.sin(angles / 2) ** 2)), 1, 1.0)
 
 
+@documented
 @repeatable()
 def apply(
     y: ArrayLike,
@@ -289,30 +406,54 @@ def apply(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Apply a Boas formula along a record, which is zero outside.
+    r"""Apply a Boas formula to equally spaced samples, as a filter.
 
-    .. math:: z(u) = dx^{-\nu} \sum_j w_j\, y_{u + x_j}
+    The signal is taken to be zero beyond its ends.
 
     Parameters
     ----------
-    y : array_like
-        The samples.
-    nu, hilbert
-        As for `weights`.
-    dx : float or timedelta64
-        The step.
+    {y}
+    nu : int, default 1
+        The order of the derivative, from 1 to 16. With `hilbert` it may also be 0.
+    {dx}
+    {boas_hilbert}
     terms : int, optional
-        The nodes on either side; all by default. The cost hardly depends on it.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The number of nodes to keep on either side. By default all are kept. The cost
+        hardly depends on it.
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        N values on the grid if the nodes are integers, or else N - 1 values at the midpoints.
+        For N samples and even `nu`, the N values at the samples. For odd `nu`, the
+        N - 1 values halfway between them. With `hilbert` it is the other way round.
+
+    See Also
+    --------
+    fastsinc.derivative : The derivative at the samples, with a choice of ends.
+    weights : The taps of the filter.
+
+    Notes
+    -----
+    With the nodes x and weights w of `weights`, the result at u is
+
+    .. math:: z(u) = dx^{-\nu} \sum_j w_j\, y_{u + x_j},
+
+    to rounding error. A short filter is applied directly or by FFTs. A long one is
+    computed as the whole sum minus its two tails, by the fast multipole method, so it
+    takes the same time and memory for any number of terms.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> (fastsinc.boas.apply([0, 1, 0, 0]) * np.pi).round(4)
     array([ 4.    , -4.    ,  0.4444])
     """

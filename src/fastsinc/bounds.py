@@ -1,8 +1,10 @@
-r"""Error budgets: how wrong a cut or undersampled sum can be (Butzer, Schmeisser and Stens).
+"""Error bounds for sums that are cut short, or whose signal is not bandlimited.
 
-``sigma`` is the angular bandwidth, so the step is :math:`\pi/\sigma`. A ``spectrum`` is the
-callable :math:`F(v) = (2\pi)^{-1/2} \int f(t) e^{-ivt} dt`, or what is known of f: `Sobolev`
-or `Analytic`.
+- `truncation`, `series_truncation` and `valiron_truncation` bound the error of
+  cutting a sum short.
+- `aliasing` and `distance` bound the error for a function that is not bandlimited.
+- `bandwidth_for` says how fast you must sample.
+- `bernstein` and `landau_kolmogorov` bound the size of a derivative.
 """
 
 import dataclasses
@@ -18,6 +20,7 @@ from ._arguments import checks
 from ._boas import rules
 from ._boas.spectra import tail_logarithm
 from ._calls.special import sinc
+from ._docstrings import documented
 from ._kernels.sinc import SincFamily
 from ._pickles import Stored
 
@@ -58,26 +61,43 @@ def _require_modest_exponent(q: float) -> None:
         raise ValueError(f"q is {q}; a 2-norm bounds the distance only up to q = 2")
 
 
+@documented
 @dataclasses.dataclass(frozen=True)
 class Sobolev(Stored):
-    r"""A function known by the 2-norm of its derivative of order r.
+    r"""Describe a function by the 2-norm of one of its derivatives.
 
-    For 1 <= q <= 2 and nu < r, or q = 2 and nu = r, with a constant that is attained:
-
-    .. math::
-
-        \operatorname{dist}_q \le \left(\frac{4 - 2q}{(2r - 2\nu + 1)q - 2}\right)^{1/q - 1/2}
-        \sigma^{\nu - r - 1/2 + 1/q} \|f^{(r)}\|_2
+    Pass it to the bounds in place of a spectrum that you do not know.
 
     Parameters
     ----------
     r : int
-        The order.
+        The order of the derivative, at least 1.
     norm : float
-        The 2-norm of that derivative.
+        The 2-norm of that derivative: the square root of the integral of its square.
+
+    See Also
+    --------
+    Analytic : Describe a function that is analytic in a strip.
+    distance : The quantity that this description bounds.
+
+    Notes
+    -----
+    For :math:`1 \le q \le 2` and :math:`\nu < r`, or for q = 2 and :math:`\nu = r`,
+
+    .. math::
+
+        \operatorname{dist}_q \le \left(\frac{4 - 2q}{(2r - 2\nu + 1)q - 2}\right)^{1/q - 1/2}
+        \sigma^{\nu - r - 1/2 + 1/q} \|f^{(r)}\|_2.
+
+    The constant is the best possible.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.bounds.distance(fastsinc.bounds.Sobolev(2, 8.0), sigma=4, q=2)
     0.5
     """
@@ -105,27 +125,44 @@ class Sobolev(Stored):
         return _product((factor * self._constant(nu, q), 1), power, (self.norm, 1))
 
 
+@documented
 @dataclasses.dataclass(frozen=True)
 class Analytic(Stored):
-    r"""A function that is analytic in the strip :math:`|\operatorname{Im} t| < d`.
+    r"""Describe a function that is analytic in a strip around the real axis.
 
-    For 1 <= q <= 2 and 1/m = 1/q - 1/2, with a constant that is attained as d sigma grows:
+    Pass it to the bounds in place of a spectrum that you do not know.
+
+    Parameters
+    ----------
+    d : float
+        The half-width of the strip: the function is analytic for ``abs(t.imag) < d``.
+    norm : float
+        The Hardy norm of the function in that strip, which Notes defines.
+
+    See Also
+    --------
+    Sobolev : Describe a function by the norm of a derivative.
+    distance : The quantity that this description bounds.
+
+    Notes
+    -----
+    Let F be the spectrum. For :math:`1 \le q \le 2` and 1/m = 1/q - 1/2,
 
     .. math::
 
         \operatorname{dist}_q \le \sqrt2\, \|f\|_H
         \Bigl(\int_{|v| \ge \sigma} |v^\nu e^{-d|v|}|^m dv\Bigr)^{1/m},
-        \qquad \|f\|_H^2 = \int |F|^2 \cosh(2dv)\, dv
+        \qquad \|f\|_H^2 = \int |F|^2 \cosh(2dv)\, dv.
 
-    Parameters
+    The constant becomes the best possible as :math:`d \sigma` grows.
+
+    References
     ----------
-    d : float
-        The strip's half-width.
-    norm : float
-        The Hardy norm above.
+    {butzer}
 
     Examples
     --------
+    >>> import fastsinc
     >>> round(fastsinc.bounds.distance(fastsinc.bounds.Analytic(0.5, 1.0), sigma=2), 6)
     0.735759
     """
@@ -163,25 +200,40 @@ class Analytic(Stored):
 _Spectrum: TypeAlias = Callable[[Any], Any] | Sobolev | Analytic
 
 
+@documented
 def truncation(nu: int, terms: int, *, sigma: float, hilbert: bool = False) -> float:
-    r"""Bound the error of a Boas sum cut after `terms`, for sup|f| = 1. The bound is attained.
-
-    .. math:: h^{-\nu} \sum_{\text{dropped } j} |w_j|, \qquad h = \pi/\sigma
+    r"""Bound the error of a Boas formula that keeps only `terms` nodes on either side.
 
     Parameters
     ----------
-    nu, terms, hilbert
-        As for `fastsinc.boas.weights`.
-    sigma : float
-        The bandwidth.
+    nu : int
+        The order of the derivative, from 1 to 16. With `hilbert` it may also be 0.
+    {terms}
+    {sigma}
+    {boas_hilbert}
 
     Returns
     -------
     float
-        The bound. It is infinite for the Hilbert transform itself, whose weights have no sum.
+        The bound for a function whose magnitude is at most 1. Multiply it by the
+        largest magnitude of yours. It is infinite for ``nu=0``, since the weights of
+        the Hilbert transform itself are not summable.
+
+    See Also
+    --------
+    fastsinc.boas.derivative : The formula whose error this bounds.
+    aliasing : The further error if the function is not bandlimited.
+
+    Notes
+    -----
+    The bound is the sum of the weights that are dropped, and it is attained:
+
+    .. math:: (\sigma/\pi)^\nu \sum_{\text{dropped } j} |w_j|.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> round(fastsinc.bounds.truncation(2, 1000, sigma=np.pi), 5)
     0.004
     """
@@ -203,27 +255,35 @@ def truncation(nu: int, terms: int, *, sigma: float, hilbert: bool = False) -> f
     return _product((2 * tail, 1), (sigma, nu), (math.pi, -nu))
 
 
+@documented
 def series_truncation(dropped: float, nu: int = 0, *, sigma: float) -> float:
-    r"""Bound what leaving samples out changes in the cardinal series or its Hilbert transform.
-
-    .. math:: \frac{\sigma^\nu}{\sqrt{2\nu + 1}} \Bigl(\sum_{\text{dropped } k} |y_k|^2\Bigr)^{1/2}
+    r"""Bound the error of leaving samples out of a sinc series or its Hilbert transform.
 
     Parameters
     ----------
     dropped : float
-        The 2-norm of the samples left out.
-    nu : int
-        Order of the derivative, 0 to 16.
-    sigma : float
-        The bandwidth.
+        The 2-norm of the samples that are left out.
+    {nu}
+    {sigma}
 
     Returns
     -------
     float
-        The bound, at every point.
+        The bound, which holds at every point.
+
+    See Also
+    --------
+    fastsinc.CardinalSeries : The series whose error this bounds.
+
+    Notes
+    -----
+    The bound is
+
+    .. math:: \frac{\sigma^\nu}{\sqrt{2\nu + 1}} \Bigl(\sum_{\text{dropped } k} |y_k|^2\Bigr)^{1/2}.
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.bounds.series_truncation(3.0, 4, sigma=2)
     16.0
     """
@@ -232,27 +292,38 @@ def series_truncation(dropped: float, nu: int = 0, *, sigma: float) -> float:
     return _product((_size(dropped, "dropped"), 1), growth, (2 * nu + 1, -0.5))
 
 
+@documented
 def valiron_truncation(t: ArrayLike, terms: int, *, sigma: float) -> Any:
-    r"""Bound the error of `fastsinc.valiron_series` on the samples -N..N, for sup|f| = 1.
-
-    .. math:: \frac{2 |u \sin \pi u|}{\pi (N - |u|)}, \qquad u = \sigma t/\pi
+    r"""Bound the error of `fastsinc.valiron_series` with finitely many samples.
 
     Parameters
     ----------
     t : array_like
-        Real points.
+        The real points at which the series is evaluated.
     terms : int
-        N.
-    sigma : float
-        The bandwidth.
+        The number of samples on either side of the middle one.
+    {sigma}
 
     Returns
     -------
     ndarray or scalar
-        The bound; infinite from the last sample on.
+        The bound for a function whose magnitude is at most 1, with the shape of `t`.
+        It is infinite from the outermost samples on.
+
+    See Also
+    --------
+    fastsinc.valiron_series : The series whose error this bounds.
+
+    Notes
+    -----
+    With N = `terms` and :math:`u = \sigma t/\pi`, the bound is
+
+    .. math:: \frac{2 |u \sin \pi u|}{\pi (N - |u|)}.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> print(fastsinc.bounds.valiron_truncation(0.5, 100, sigma=np.pi).round(4))
     0.0032
     """
@@ -263,31 +334,46 @@ def valiron_truncation(t: ArrayLike, terms: int, *, sigma: float) -> Any:
         return np.where(room <= 0, np.inf, 2 * (u * np.abs(sinc(u))) * (u / room))[()]
 
 
+@documented
 def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) -> float:
-    r"""Measure how far a function's derivative is from the functions of bandwidth `sigma`.
-
-    .. math:: \operatorname{dist}_q = \Bigl(\int_{|v| \ge \sigma} |v^\nu F(v)|^q dv\Bigr)^{1/q}
+    r"""Measure how much of a function's spectrum lies above the bandwidth `sigma`.
 
     Parameters
     ----------
-    spectrum : callable, Sobolev or Analytic
-        F, called with one frequency at a time. The quadrature may miss a lone peak that is
-        narrower than a thousandth of its frequency, or lies a thousand times beyond all else.
-        Where F oscillates too fast to follow, its peaks count, so the result is a bound.
-    sigma : float
-        The bandwidth.
-    nu : int
-        Order of the derivative, 0 to 16.
-    q : float
-        The exponent, at least 1.
+    {spectrum}
+    {sigma}
+    {nu}
+    q : float, default 1
+        The exponent of the norm, at least 1.
 
     Returns
     -------
     float
-        The distance; for `Sobolev` and `Analytic`, a bound on it.
+        The distance from the function, or its derivative, to the functions of that
+        bandwidth. For a `Sobolev` or `Analytic` object, it is an upper bound.
+
+    See Also
+    --------
+    aliasing : The error of a sum that follows from this distance.
+
+    Notes
+    -----
+    The distance is
+
+    .. math:: \operatorname{dist}_q = \Bigl(\int_{|v| \ge \sigma} |v^\nu F(v)|^q dv\Bigr)^{1/q}.
+
+    A callable F is integrated numerically. That may miss an isolated peak that is
+    narrower than a thousandth of its frequency, or that lies at a thousand times the
+    frequency of everything else. Where F oscillates too fast to follow, its envelope
+    is integrated, so the result is an upper bound.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
+    >>> import fastsinc
     >>> round(fastsinc.bounds.distance(lambda v: v**-2, 4), 9)
     0.5
     """
@@ -307,6 +393,7 @@ def _distance(spectrum: Any, sigma: Any, nu: Any, q: Any, factor: float) -> tupl
     return _product((factor, 1), fold=logarithm), doubt
 
 
+@documented
 def aliasing(
     spectrum: _Spectrum,
     sigma: float,
@@ -315,31 +402,50 @@ def aliasing(
     formula: Literal["cardinal", "boas"] = "cardinal",
     hilbert: bool = False,
 ) -> float:
-    r"""Bound the error of a whole sum on a function that is not bandlimited.
+    r"""Bound the error of a sinc series or a Boas formula on a function that is not bandlimited.
 
-    .. math:: \frac{b}{\sqrt{2\pi}} \int_{|v| \ge \sigma} |v^\nu F(v)|\, dv
-
-    Here b is 2 for the cardinal series. For a Boas formula it is 1 on integer nodes, and
-    :math:`1 + 3^{-\nu}` on half-integer nodes.
+    The bound is for the infinite sum. Cutting the sum short adds a further error.
 
     Parameters
     ----------
-    spectrum, sigma, nu
-        As for `distance`.
-    formula : {"cardinal", "boas"}
-        The sum.
-    hilbert : bool
-        Whether it is the sum for the Hilbert transform.
+    {spectrum}
+    {sigma}
+    {nu}
+    {formula}
+    {boas_hilbert}
 
     Returns
     -------
     float
-        The bound, at every point.
+        The bound, which holds at every point.
+
+    See Also
+    --------
+    bandwidth_for : The bandwidth at which this bound meets a tolerance.
+    distance : The integral, with notes on how it is computed.
+    truncation, series_truncation : The error of cutting the sum short.
+
+    Notes
+    -----
+    The bound is
+
+    .. math:: \frac{b}{\sqrt{2\pi}} \int_{|v| \ge \sigma} |v^\nu F(v)|\, dv,
+
+    where b is 2 for the sinc series. For a Boas formula, b is 1 on integer nodes and
+    :math:`1 + 3^{-\nu}` on half-integer nodes.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
-    >>> lorentzian = lambda v: np.sqrt(np.pi / 2) * np.exp(-abs(v))
-    >>> print(f"{fastsinc.bounds.aliasing(lorentzian, 20):.3e}")
+    This is the spectrum of 1/(1 + t**2). Sample that function at the spacing pi/20:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> spectrum = lambda v: np.sqrt(np.pi / 2) * np.exp(-abs(v))
+    >>> print(f"{fastsinc.bounds.aliasing(spectrum, 20):.3e}")
     4.122e-09
     """
     return _distance(spectrum, sigma, nu, 1, _aliasing_factor(nu, formula, hilbert))[0]
@@ -354,6 +460,7 @@ def _aliasing_factor(nu: Any, formula: Any, hilbert: bool) -> float:
     return factor / math.sqrt(2 * math.pi)
 
 
+@documented
 def bandwidth_for(
     spectrum: _Spectrum,
     tol: float,
@@ -362,26 +469,39 @@ def bandwidth_for(
     formula: Literal["cardinal", "boas"] = "cardinal",
     hilbert: bool = False,
 ) -> float:
-    r"""Find how fast to sample: the least bandwidth whose `aliasing` bound is within `tol`.
-
-    .. math:: \min\{\sigma : \operatorname{aliasing}(F, \sigma) \le tol\}
+    r"""Find how fast to sample a function so that the aliasing error is within `tol`.
 
     Parameters
     ----------
-    spectrum, nu, formula, hilbert
-        As for `aliasing`.
+    {spectrum}
     tol : float
-        The error allowed.
+        The largest error that you allow.
+    {nu}
+    {formula}
+    {boas_hilbert}
 
     Returns
     -------
     float
-        sigma; sample at the step ``pi/sigma``. It is 0 if the whole function is within `tol`.
+        The least bandwidth sigma, as an angular frequency. Sample the function at the
+        spacing ``pi / sigma``. It is 0 if the whole function is within `tol`.
+
+    See Also
+    --------
+    aliasing : The bound that is solved for sigma.
+
+    Notes
+    -----
+    The result is :math:`\min\{\sigma : \operatorname{aliasing}(F, \sigma) \le tol\}`.
 
     Examples
     --------
-    >>> lorentzian = lambda v: np.sqrt(np.pi / 2) * np.exp(-abs(v))
-    >>> round(fastsinc.bounds.bandwidth_for(lorentzian, 1e-12), 3)
+    This is the spectrum of 1/(1 + t**2):
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> spectrum = lambda v: np.sqrt(np.pi / 2) * np.exp(-abs(v))
+    >>> round(fastsinc.bounds.bandwidth_for(spectrum, 1e-12), 3)
     28.324
     """
     from scipy.optimize import brentq
@@ -416,37 +536,52 @@ def _extension(nu: int, p: float) -> tuple[float, float]:
     return q, (1 + 3.0**-nu * (nu % 2 and p != 2)) * (2 * math.pi) ** (0.5 - 1 / q)
 
 
+@documented
 def bernstein(
     norm: float, spectrum: _Spectrum, sigma: float, nu: int = 1, *, p: float = math.inf
 ) -> float:
-    r"""Bound a derivative by Bernstein's inequality, extended to functions of any spectrum.
+    r"""Bound the size of a derivative by Bernstein's inequality.
 
-    .. math::
-
-        \|f^{(\nu)}\|_p \le \sigma^\nu \|f\|_p + b\,(2\pi)^{1/2 - 1/q} \operatorname{dist}_q,
-        \qquad 1/p + 1/q = 1
-
-    Here b is :math:`1 + 3^{-\nu}` for odd orders unless p = 2, and otherwise 1. For p = 2 and a
-    `Sobolev` class it is :math:`a (1 - a)^{1/a - 1}`, with :math:`a = \nu/r`.
+    The inequality is extended here to functions that are not bandlimited.
 
     Parameters
     ----------
     norm : float
-        The p-norm of the function.
-    spectrum, sigma
-        As for `distance`.
-    nu : int
-        Order of the derivative, 1 to 16.
-    p : float
-        From 2 to infinity.
+        The p-norm of the function. For the default `p`, that is its largest magnitude.
+    {spectrum}
+    {sigma}
+    nu : int, default 1
+        The order of the derivative, from 1 to 16.
+    p : float, default inf
+        The exponent of the norms, from 2 to infinity.
 
     Returns
     -------
     float
-        The bound on the derivative's p-norm.
+        The bound on the p-norm of the derivative.
+
+    See Also
+    --------
+    landau_kolmogorov : This bound at its best bandwidth.
+
+    Notes
+    -----
+    With 1/p + 1/q = 1, and the `distance` of that exponent q,
+
+    .. math::
+
+        \|f^{(\nu)}\|_p \le \sigma^\nu \|f\|_p + b\,(2\pi)^{1/2 - 1/q} \operatorname{dist}_q.
+
+    Here b is :math:`1 + 3^{-\nu}` for odd orders if p > 2, and otherwise 1. For p = 2
+    and a `Sobolev` object it is :math:`a (1 - a)^{1/a - 1}`, with :math:`a = \nu/r`.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.bounds.bernstein(1.0, lambda v: abs(v) < 3, 3, nu=2)
     9.0
     >>> fastsinc.bounds.bernstein(1.0, fastsinc.bounds.Sobolev(2, 1.0), 1, p=2)
@@ -461,33 +596,48 @@ def bernstein(
     return beyond + _product((checks.positive(sigma, "sigma"), nu), (_size(norm, "norm"), 1))
 
 
+@documented
 def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = math.inf) -> float:
-    r"""Bound a derivative by the function and a higher derivative.
-
-    .. math::
-
-        \|f^{(\nu)}\|_p \le C \|f\|_p^{1 - a} \|f^{(r)}\|_2^a, \qquad a = \frac{\nu}{r - 1/2 + 1/p}
-
-    This is `bernstein` at its best bandwidth. C is 1 for p = 2.
+    r"""Bound the size of a derivative by those of the function and of a higher derivative.
 
     Parameters
     ----------
     norm : float
-        The p-norm of the function.
+        The p-norm of the function. For the default `p`, that is its largest magnitude.
     higher : Sobolev
         The order r and the 2-norm of the higher derivative.
-    nu : int
-        Order of the derivative, from 1 and below r; for p = 2, up to r.
-    p : float
-        From 2 to infinity.
+    nu : int, default 1
+        The order of the derivative to bound, from 1 to r - 1. For p = 2 it may be r.
+    p : float, default inf
+        The exponent of the norms, from 2 to infinity.
 
     Returns
     -------
     float
-        The bound on the derivative's p-norm.
+        The bound on the p-norm of the derivative.
+
+    See Also
+    --------
+    bernstein : The bound at a given bandwidth.
+
+    Notes
+    -----
+    This is `bernstein` at its best bandwidth:
+
+    .. math::
+
+        \|f^{(\nu)}\|_p \le C \|f\|_p^{1 - a} \|f^{(r)}\|_2^a, \qquad
+        a = \frac{\nu}{r - 1/2 + 1/p}.
+
+    The constant C is 1 for p = 2.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.bounds.landau_kolmogorov(4.0, fastsinc.bounds.Sobolev(2, 9.0), p=2)
     6.0
     """

@@ -1,7 +1,10 @@
-"""Operators on sequences: the discrete Hilbert and Kak transforms, and their groups.
+"""The discrete Hilbert and Kak transforms of sequences, and their exponentials.
 
-A sequence ``a`` is zero outside 0..N-1. Each operator's output is infinite; a call returns
-its entries ``span[0] <= m < span[1]``.
+These are operators on sequences over all the integers. An array gives the entries
+0 to N - 1 of a sequence, and all its other entries are zero. The output is an
+infinite sequence, of which the argument ``span`` chooses the entries to return.
+
+For the Hilbert transform of a sampled signal, use `fastsinc.hilbert_transform`.
 """
 
 from collections.abc import Callable
@@ -14,6 +17,7 @@ from ._arguments import checks
 from ._arguments.defaults import LAST_AXIS
 from ._arguments.grids import Grid
 from ._arguments.samples import Samples, samples_of
+from ._docstrings import documented
 from ._engine.on_grid import OnGrid
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import SincFamily
@@ -83,6 +87,7 @@ def _group(
     return _on_span(samples.repeated(len(times)) if times.ndim else samples, sums, span)
 
 
+@documented
 @repeatable()
 def hilbert(
     a: ArrayLike,
@@ -94,32 +99,48 @@ def hilbert(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Apply a power of the discrete Hilbert transform H, whose norm is pi.
-
-    .. math:: (Ha)_m = \sum_{n \ne m} \frac{a_n}{m - n}, \qquad
-              (H^r a)_m = \sum_n (-1)^{m-n} S_r(m - n)\, a_n
-
-    The power is taken on all the integers. Calling this function twice gives something else,
-    since the first call cuts off the 1/m tails.
+    r"""Apply the discrete Hilbert transform, with the kernel 1/(m - n), or a power of it.
 
     Parameters
     ----------
-    a : array_like
-        The entries 0..N-1 of the sequence.
-    power : int
-        The power r, 0 to 16.
-    span : (int, int), optional
-        The entries to return, ``(0, N)`` by default. They may lie anywhere.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+    {sequence}
+    power : int, default 1
+        How many times to apply the transform, from 0 to 16.
+    {span}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
-    ndarray
-        The entries ``span[0] <= m < span[1]``.
+    {entries}
+
+    See Also
+    --------
+    hilbert_group : The exponential of this transform.
+    kak : A unitary variant.
+    fastsinc.hilbert_transform : The Hilbert transform of a sampled signal.
+
+    Notes
+    -----
+    The transform H and its power r, whose norm is :math:`\pi^r`, are
+
+    .. math::
+
+        (Ha)_m = \sum_{n \ne m} \frac{a_n}{m - n}, \qquad
+        (H^r a)_m = \sum_n (-1)^{m-n} \operatorname{sinc}^{(r)}(m - n)\, a_n.
+
+    ``hilbert(hilbert(a))`` is not ``hilbert(a, 2)``. The inner call returns only N
+    entries of an infinite sequence, whose tails decay only like 1/m.
+
+    References
+    ----------
+    {pesenson}
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.discrete.hilbert([1.0], span=(-2, 3))
     array([-0.5, -1. ,  0. ,  1. ,  0.5])
     """
@@ -127,6 +148,7 @@ def hilbert(
     return dispatch.run(_on_span(samples_of(a, "a", axis, check_finite), sums, span), workers, out)
 
 
+@documented
 @repeatable()
 def hilbert_group(
     a: ArrayLike,
@@ -139,34 +161,62 @@ def hilbert_group(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Apply the group that H generates, which is unitary for real `t`.
+    r"""Apply exp(t H), where H is the discrete Hilbert transform.
 
-    .. math:: (H^r e^{tH} a)_m = \sum_n (-1)^{m-n} S_r(m - n + t)\, a_n
+    These operators form a group, and are unitary for real `t`.
 
     Parameters
     ----------
-    a : array_like
-        The entries 0..N-1 of the sequence.
+    {sequence}
     t : array_like
-        Real or complex, with imaginary parts within +-225. A 1-D `t` adds a leading axis.
-    power : int
-        The power r, 0 to 16.
-    span : (int, int), optional
-        The entries to return, ``(0, N)`` by default.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        A real or complex number, whose imaginary part lies within +-225. A 1-D array
+        gives one result for each entry, along a new first axis.
+    power : int, default 0
+        How many times to apply H as well, from 0 to 16. That is also the order of
+        the derivative with respect to `t`.
+    {span}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
-    ndarray
-        The entries ``span[0] <= m < span[1]``.
+    {entries}
+
+    See Also
+    --------
+    hilbert : The transform H.
+    kak_group : The same for the Kak transform.
+
+    Notes
+    -----
+    For the power r, the result is
+
+    .. math:: (H^r e^{tH} a)_m = \sum_n (-1)^{m-n} \operatorname{sinc}^{(r)}(m - n + t)\, a_n.
+
+    References
+    ----------
+    {pesenson}
 
     Examples
     --------
-    At an integer it is a signed shift:
+    At an integer t it shifts the sequence, and at an odd one it also changes the sign:
 
+    >>> import numpy as np
+    >>> import fastsinc
     >>> fastsinc.discrete.hilbert_group([1, 2, 3], 1, span=(-1, 2))
     array([-1., -2., -3.])
+
+    As a function of t, the result is bandlimited. So its values at the integers, and
+    its slope H a at 0, determine it everywhere:
+
+    >>> a = np.array([1.0, -2.0, 0.5])
+    >>> samples = fastsinc.discrete.hilbert_group(a, np.arange(-1000, 1001))
+    >>> fastsinc.valiron_series(0.37, samples, fastsinc.discrete.hilbert(a), axis=0).round(6)
+    array([ 1.627329, -1.597699,  0.091565])
+    >>> fastsinc.discrete.hilbert_group(a, 0.37).round(6)
+    array([ 1.627329, -1.597699,  0.091565])
     """
     generator = _POWERS[checks.derivative_order(power, "power")]
 
@@ -176,6 +226,7 @@ def hilbert_group(
     )
 
 
+@documented
 @repeatable()
 def kak(
     a: ArrayLike,
@@ -186,26 +237,40 @@ def kak(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Apply the Kak-Hilbert transform K, which is unitary and whose square is -1.
-
-    .. math:: (Ka)_m = \frac{2}{\pi} \sum_{m - n \text{ odd}} \frac{a_n}{m - n}
+    r"""Apply the Kak-Hilbert transform, which sums over odd distances only.
 
     Parameters
     ----------
-    a : array_like
-        The entries 0..N-1 of the sequence.
-    span : (int, int), optional
-        The entries to return, ``(0, N)`` by default. They may lie anywhere.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+    {sequence}
+    {span}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
-    ndarray
-        The entries ``span[0] <= m < span[1]``.
+    {entries}
+
+    See Also
+    --------
+    kak_group : The exponential of this transform.
+    hilbert : The transform that sums over all distances.
+
+    Notes
+    -----
+    The transform K is unitary, and its square is -1:
+
+    .. math:: (Ka)_m = \frac{2}{\pi} \sum_{m - n \text{ odd}} \frac{a_n}{m - n}.
+
+    References
+    ----------
+    {pesenson}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> fastsinc.discrete.kak([np.pi], span=(0, 4)).round(6)
     array([0.      , 2.      , 0.      , 0.666667])
     """
@@ -214,6 +279,7 @@ def kak(
     )
 
 
+@documented
 @repeatable()
 def kak_group(
     a: ArrayLike,
@@ -225,28 +291,45 @@ def kak_group(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Apply the group that K generates, which is unitary for real `t`.
+    r"""Apply exp(t K), where K is the Kak-Hilbert transform.
 
-    .. math:: e^{tK} a = \cos(t)\, a + \sin(t)\, K a
+    These operators form a group, and are unitary for real `t`.
 
     Parameters
     ----------
-    a : array_like
-        The entries 0..N-1 of the sequence.
+    {sequence}
     t : array_like
-        Real or complex, with imaginary parts within +-709. A 1-D `t` adds a leading axis.
-    span : (int, int), optional
-        The entries to return, ``(0, N)`` by default.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        A real or complex number, whose imaginary part lies within +-709. A 1-D array
+        gives one result for each entry, along a new first axis.
+    {span}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
-    ndarray
-        The entries ``span[0] <= m < span[1]``.
+    {entries}
+
+    See Also
+    --------
+    kak : The transform K.
+    hilbert_group : The same for the discrete Hilbert transform.
+
+    Notes
+    -----
+    Since the square of K is -1,
+
+    .. math:: e^{tK} a = \cos(t)\, a + \sin(t)\, K a.
+
+    References
+    ----------
+    {pesenson}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> fastsinc.discrete.kak_group([1.0, 2.0], np.pi).round(12)
     array([-1., -2.])
     """

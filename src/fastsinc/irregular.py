@@ -1,4 +1,8 @@
-"""The parts of irregular sampling: bases, canonical products, and least squares."""
+"""Tools for irregularly spaced samples.
+
+Use `least_squares` to put a noisy log on a regular grid. The two classes are the
+mathematical parts of `fastsinc.IrregularSeries`.
+"""
 
 from typing import Any
 
@@ -9,6 +13,7 @@ from ._arguments import advice, checks, results
 from ._arguments.coordinates import plain_coordinates, shown, stored
 from ._arguments.grids import Grid
 from ._calls.least_squares import least_squares
+from ._docstrings import documented
 from ._higgins.bases import SineType, checked_base
 from ._higgins.lattices import real_parts
 from ._higgins.nodes import Nodes
@@ -24,30 +29,51 @@ __all__ = ["CanonicalProduct", "SineType", "least_squares"]
 _UNIT_LATTICE = Grid.regular(1.0)
 
 
+@documented
 class CanonicalProduct(Stored):
-    r"""The entire function that vanishes at the nodes, and beyond them at the zeros of a base.
+    r"""The entire function that is zero at the nodes, and at the integers beyond them.
 
-    .. math:: G(z) = B(z) \prod_{k=0}^{N-1} \frac{z - t_k}{z - \lambda_{first + k}}
-
-    The product of Al-Hammali and Faridani, of the factors :math:`1 - z/t_k`, is G(z)/G(0), or
-    G(z)/G'(0) if G vanishes at 0. That constant cancels in the series.
-
-    The tail is exact, never cut. Real points cost O(N + M), as do complex ones close to the axis;
-    see :doc:`/irregular`.
+    It plays the part in `fastsinc.IrregularSeries` that sin(pi z)/pi plays in the sinc
+    series.
 
     Parameters
     ----------
     nodes : array_like
-        Distinct real or complex nodes, in lattice units and any order.
+        Distinct real or complex nodes, in any order, in units of the grid's spacing.
     base : SineType, optional
-        B, whose zeros are the lambdas; sin(pi z)/pi by default.
-    first : int
-        The number of the first zero that is replaced.
-    workers
-        See :doc:`/conventions`.
+        A function whose zeros take the place of the integers. The default is
+        sin(pi z)/pi.
+    first : int, default 0
+        The index of the first zero of the base that is replaced by a node.
+    {workers}
+
+    See Also
+    --------
+    fastsinc.IrregularSeries : Interpolation through samples at the nodes.
+
+    Notes
+    -----
+    The N nodes :math:`t_k` replace N consecutive zeros :math:`\lambda_k` of the base B:
+
+    .. math:: G(z) = B(z) \prod_{k=0}^{N-1} \frac{z - t_k}{z - \lambda_{first + k}}.
+
+    Beyond the nodes the product runs over all the zeros of the base. A product that
+    was cut short would give polynomial interpolation, which diverges.
+
+    The paper's product, of the factors :math:`1 - z/t_k`, is G(z)/G(0), or G(z)/G'(0)
+    if G is zero at 0. That constant factor cancels in the series.
+
+    M real points cost O(N + M). Each point that lies more than half a unit off the
+    real axis costs O(N), and so does every point if the nodes crowd together or stray
+    far from their zeros.
+
+    References
+    ----------
+    {al_hammali}
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.irregular.CanonicalProduct([0, 1, 2]).weights.round(12)
     array([ 1., -1.,  1.])
     """
@@ -77,7 +103,7 @@ class CanonicalProduct(Stored):
 
     @property
     def weights(self) -> Array:
-        """1/G' at the nodes, in the order given."""
+        """The values of 1/G' at the nodes, in the order in which the nodes were given."""
         return self._weights
 
     def _constructor_data(self) -> dict[str, Any]:
@@ -85,22 +111,23 @@ class CanonicalProduct(Stored):
 
     @metered()
     def __call__(self, z: ArrayLike, *, workers: int | None = 1, out: Array | None = None) -> Any:
-        """Evaluate G(z).
+        """Evaluate the product G(z).
 
         Parameters
         ----------
         z : array_like
-            Real or complex points. G has no limit at infinity, and gives NaN there.
-        workers, out
-            See :doc:`/conventions`.
+            Real or complex points. An infinite point gives NaN.
+        {workers}
+        {out}
 
         Returns
         -------
         ndarray or scalar
-            The values, in double precision.
+            The values, in double precision, with the shape of `z`.
 
         Examples
         --------
+        >>> import fastsinc
         >>> fastsinc.irregular.CanonicalProduct([0.25])([0, 0.25]).round(12)
         array([-0.25,  0.  ])
         """

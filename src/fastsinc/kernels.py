@@ -1,9 +1,28 @@
-r"""Kernels to pass as ``kernel=``, in place of sinc.
+"""Kernels to use in place of sinc, as the argument ``kernel`` of `fastsinc.interp`.
 
-A window :math:`\lambda` on [0, 1], with :math:`\lambda(0) = 1` and :math:`\lambda(1) = 0`, gives
-the kernel :math:`s(x) = \int_0^1 \lambda(u) \cos(\pi x u)\, du`, which multiplies a tone at u
-times the Nyquist frequency by :math:`\lambda(u)` (Kivinukk and Tamberg). Such kernels are summed
-whole, in linear time.
+Most of them are defined by a window w on [0, 1], with w(0) = 1 and w(1) = 0. Such a
+kernel multiplies a sinusoid at u times the Nyquist frequency by w(u). It therefore
+smooths the samples instead of passing through them. In return, the result exceeds
+the largest sample by at most the kernel's norm, and converges for every bounded
+continuous signal as the spacing dx shrinks. On a smooth signal, the error falls
+like dx to the power of the order.
+
+========================  ============================  =====  ========================
+Kernel                    Window                        Order  Norm
+========================  ============================  =====  ========================
+``Fejer()``               1 - u                         1      1
+``Zygmund(r)``            1 - u^r                       r      2r/(r + 1), 1 <= r <= 6
+``Rogosinski(j)``         cos(pi (j + 1/2) u)           2      4/pi for j = 0
+``IntegralRogosinski()``  sinc(u)                       2      1.178980
+``SincCombination(m)``    1 - ((1 - exp(i pi u))/2)^m   m      <= 4/pi min(m, 3 + ln m)
+========================  ============================  =====  ========================
+
+`Lanczos` and `Truncated` are the usual short filters. They pass through the samples,
+but do not reproduce a constant.
+
+The sum runs over all the samples in linear time. Its rounding error is that of the
+sinc sum times the norm. For large parameters, the cost of a point grows in
+proportion to the parameter.
 """
 
 import functools
@@ -15,6 +34,7 @@ from numpy.typing import ArrayLike
 
 from . import _pickles
 from ._arguments import advice, checks
+from ._docstrings import documented
 from ._kernels import generalized
 from ._kernels.norms import operator_norm
 from ._kernels.sinc import SINC
@@ -39,13 +59,19 @@ _GREATEST_ORDER = 1000
 _GREATEST_DEGREE = 128
 
 
+@documented
 class Kernel:
-    """The base of the kernels, which are immutable, hashable and picklable.
+    """The base class of the kernels, which are immutable and can be hashed and pickled.
 
-    Make one with a subclass or with `from_window`.
+    Make a kernel with one of the subclasses, or with `from_window`.
+
+    See Also
+    --------
+    fastsinc.interp, fastsinc.CardinalSeries : These take a kernel.
 
     Examples
     --------
+    >>> import fastsinc
     >>> isinstance(fastsinc.kernels.Fejer(), fastsinc.kernels.Kernel)
     True
     """
@@ -92,15 +118,16 @@ class Kernel:
         Parameters
         ----------
         x : array_like
-            Real points, in steps.
+            Real points, in units of the spacing of the samples.
 
         Returns
         -------
         ndarray or scalar
-            The values.
+            The values, with the shape of `x`.
 
         Examples
         --------
+        >>> import fastsinc
         >>> fastsinc.kernels.Fejer()([0, 2])
         array([0.5, 0. ])
         """
@@ -114,30 +141,44 @@ class Kernel:
             return values.reshape(points.shape).astype(checks.result_dtype(points.dtype))[()]
 
     def norm(self) -> float:
-        r"""Compute the operator norm: by how much a sum can exceed its largest sample.
-
-        .. math:: \sup_u \sum_k |s(u - k)|
+        r"""Compute the operator norm: the factor by which a result can exceed every sample.
 
         Returns
         -------
         float
-            The norm, to about ten digits.
+            The norm :math:`\sup_u \sum_k |s(u - k)|`, to about ten digits.
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import fastsinc
         >>> round(fastsinc.kernels.Rogosinski().norm() * np.pi, 9)
         4.0
         """
         return operator_norm(self._split)
 
 
+@documented
 class Fejer(Kernel):
-    r"""The Fejér kernel, of window 1 - u. It is positive, so it never overshoots.
+    r"""The Fejér kernel, which is never negative and so never overshoots.
 
-    .. math:: s(x) = \tfrac12 \operatorname{sinc}^2(x/2)
+    See Also
+    --------
+    Zygmund : Kernels of higher order. This is the one of order 1.
+
+    Notes
+    -----
+    Its window is 1 - u, and the kernel is
+
+    .. math:: s(x) = \tfrac12 \operatorname{sinc}^2(x/2).
+
+    References
+    ----------
+    {kivinukk}
 
     Examples
     --------
+    >>> import fastsinc
     >>> print(fastsinc.kernels.Fejer()(1).round(6))
     0.202642
     """
@@ -146,18 +187,32 @@ class Fejer(Kernel):
         self._define(generalized.FejerSplit())
 
 
+@documented
 class Zygmund(Kernel):
-    r"""The Zygmund, or typical, kernel, whose error on smooth signals is of order r.
-
-    .. math:: s(x) = \int_0^1 (1 - u^r) \cos(\pi x u)\, du
+    r"""The Zygmund kernel, whose error on a smooth signal falls like ``dx**r``.
 
     Parameters
     ----------
     r : float
-        The order: positive, and at most 1000.
+        The order. It must be positive, and at most 1000.
+
+    See Also
+    --------
+    Fejer : The kernel of order 1.
+
+    Notes
+    -----
+    It is also called the typical kernel. Its window is :math:`1 - u^r`, so
+
+    .. math:: s(x) = \int_0^1 (1 - u^r) \cos(\pi x u)\, du.
+
+    References
+    ----------
+    {kivinukk}
 
     Examples
     --------
+    >>> import fastsinc
     >>> print(fastsinc.kernels.Zygmund(1.5)(0).round(12))
     0.6
     """
@@ -169,18 +224,33 @@ class Zygmund(Kernel):
         self._define(generalized.ZygmundSplit(order), order)
 
 
+@documented
 class Rogosinski(Kernel):
-    r"""The Rogosinski kernel, of window :math:`\cos(\pi p u)` with p = j + 1/2.
-
-    .. math:: s(x) = \tfrac12 \bigl(\operatorname{sinc}(x + p) + \operatorname{sinc}(x - p)\bigr)
+    r"""The Rogosinski kernel, which is the mean of two shifted sinc functions.
 
     Parameters
     ----------
-    j : int
-        From 0 to 1000. The cost of a point grows in proportion to it.
+    j : int, default 0
+        The two functions are shifted by ``j + 1/2`` samples each way. It ranges from
+        0 to 1000, and the cost of a point grows in proportion to it.
+
+    See Also
+    --------
+    IntegralRogosinski : The mean over all shifts up to one sample.
+
+    Notes
+    -----
+    With p = j + 1/2, its window is :math:`\cos(\pi p u)`, and the kernel is
+
+    .. math:: s(x) = \tfrac12 \bigl(\operatorname{sinc}(x + p) + \operatorname{sinc}(x - p)\bigr).
+
+    References
+    ----------
+    {kivinukk}
 
     Examples
     --------
+    >>> import fastsinc
     >>> print(fastsinc.kernels.Rogosinski(1)(1.5))
     0.5
     """
@@ -190,13 +260,29 @@ class Rogosinski(Kernel):
         self._define(generalized.RogosinskiSplit(j), j)
 
 
+@documented
 class IntegralRogosinski(Kernel):
-    r"""The integral Rogosinski kernel, of window sinc(u); also named after Lanczos.
+    r"""The integral Rogosinski kernel, which is sinc averaged over one sample each way.
 
-    .. math:: s(x) = \tfrac12 \int_{-1}^1 \operatorname{sinc}(x + u)\, du
+    See Also
+    --------
+    Rogosinski : The mean of two shifted sinc functions.
+
+    Notes
+    -----
+    Its window is sinc(u), and the kernel is
+
+    .. math:: s(x) = \tfrac12 \int_{-1}^1 \operatorname{sinc}(x + u)\, du.
+
+    Some authors name it after Lanczos, but it is not the filter `Lanczos`.
+
+    References
+    ----------
+    {kivinukk}
 
     Examples
     --------
+    >>> import fastsinc
     >>> print(fastsinc.kernels.IntegralRogosinski()(0).round(6))
     0.58949
     """
@@ -205,21 +291,35 @@ class IntegralRogosinski(Kernel):
         self._define(generalized.WindowSplit(_sinc_window()))
 
 
+@documented
 class SincCombination(Kernel):
-    r"""A one-sided combination of shifted sincs, whose error on smooth signals is of order m.
-
-    .. math::
-
-        s(x) = \operatorname{sinc} x - 2^{-m} \sum_{l=0}^m (-1)^l \binom{m}{l}
-        \operatorname{sinc}(x + l)
+    r"""A combination of shifted sinc functions, whose error falls like ``dx**m``.
 
     Parameters
     ----------
     m : int
-        The order, 1 to 64.
+        The order, from 1 to 64.
+
+    See Also
+    --------
+    Zygmund : A symmetric kernel of any order.
+
+    Notes
+    -----
+    All the shifts are to one side, so the kernel is not symmetric:
+
+    .. math::
+
+        s(x) = \operatorname{sinc} x - 2^{-m} \sum_{l=0}^m (-1)^l \binom{m}{l}
+        \operatorname{sinc}(x + l).
+
+    References
+    ----------
+    {kivinukk}
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.kernels.SincCombination(2)([-2, -1, 0, 1])
     array([-0.25,  0.5 ,  0.75,  0.  ])
     """
@@ -229,18 +329,26 @@ class SincCombination(Kernel):
         self._define(generalized.CombinationSplit(m), m)
 
 
+@documented
 class Truncated(Kernel):
-    r"""Sinc cut off sharply. It does not reproduce constants.
-
-    .. math:: s(x) = \operatorname{sinc} x \quad \text{for } |x| < m
+    r"""The sinc function, cut off sharply. It does not reproduce a constant signal.
 
     Parameters
     ----------
     m : int
-        The half-width, 1 to 65536.
+        The half-width in samples, from 1 to 65536.
+
+    See Also
+    --------
+    Lanczos : The sinc function with a smooth window.
+
+    Notes
+    -----
+    The kernel is :math:`s(x) = \operatorname{sinc} x` for :math:`|x| < m`, and 0 beyond.
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.kernels.Truncated(2)([1.5, 2.5]).round(4)
     array([-0.2122,  0.    ])
     """
@@ -250,19 +358,29 @@ class Truncated(Kernel):
         self._define(generalized.CutSinc(m, False), m)
 
 
+@documented
 class Lanczos(Kernel):
-    r"""The usual Lanczos kernel. It is not normalised, so it does not reproduce constants.
-
-    .. math:: s(x) = \operatorname{sinc}(x) \operatorname{sinc}(x/a) \quad \text{for } |x| < a
+    r"""The usual Lanczos filter. It is not normalized, so it does not reproduce a constant.
 
     Parameters
     ----------
     a : int
-        The half-width, 1 to 65536.
+        The half-width in samples, from 1 to 65536.
+
+    See Also
+    --------
+    Truncated : The sinc function without a window.
+
+    Notes
+    -----
+    The kernel is :math:`s(x) = \operatorname{sinc}(x) \operatorname{sinc}(x/a)` for
+    :math:`|x| < a`, and 0 beyond.
 
     Examples
     --------
-    >>> print(fastsinc.interp(0.5, [0, 1], [1, 0], kernel=fastsinc.kernels.Lanczos(3)).round(6))
+    >>> import fastsinc
+    >>> kernel = fastsinc.kernels.Lanczos(3)
+    >>> print(fastsinc.interp(0.5, [0, 1], [1, 0], kernel=kernel).round(6))
     0.607927
     """
 
@@ -326,18 +444,15 @@ def _sinc_window() -> tuple[float, ...]:
     return _fitted_window(SINC.values)[0]
 
 
+@documented
 def from_window(window: Callable[[Any], Any]) -> Kernel:
-    r"""Make the kernel of any window.
-
-    .. math:: s(x) = \int_0^1 \lambda(u) \cos(\pi x u)\, du
-
-    The window is replaced by a polynomial of degree up to 128, which is exact to rounding for
-    smooth windows.
+    r"""Make the kernel that has a given frequency response.
 
     Parameters
     ----------
     window : callable
-        The real function :math:`\lambda` on [0, 1]; it must be 1 at 0, and 0 at 1.
+        The gain ``window(u)`` at u times the Nyquist frequency, for u from 0 to 1. It
+        must be real, and be 1 at 0 and 0 at 1.
 
     Returns
     -------
@@ -347,10 +462,30 @@ def from_window(window: Callable[[Any], Any]) -> Kernel:
     Warns
     -----
     FastsincWarning
-        If the polynomial misses the window by more than rounding, as at a kink; it says how far.
+        If the window is not smooth, as at a kink. The warning says how closely it
+        was matched. Such a kernel is also slow.
+
+    See Also
+    --------
+    Kernel.norm : How far the kernel can overshoot.
+
+    Notes
+    -----
+    For the window w, the kernel is
+
+    .. math:: s(x) = \int_0^1 w(u) \cos(\pi x u)\, du.
+
+    The window is replaced by a polynomial of degree up to 128, which matches a smooth
+    window to rounding error.
+
+    References
+    ----------
+    {kivinukk}
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> hann = fastsinc.kernels.from_window(lambda u: np.cos(np.pi * u / 2) ** 2)
     >>> hann([0, 1]).round(12)
     array([0.5 , 0.25])

@@ -1,11 +1,12 @@
-"""Our sums as `scipy.sparse.linalg.LinearOperator` objects.
+"""The sinc sums as SciPy linear operators, for iterative solvers and for PyLops.
 
-Each has an exact adjoint in linear time, takes a whole matrix in one call, and has ``toarray()``.
-Given a shape for `n`, it acts along `axis` of the flattened array; as in PyLops, ``dims`` and
-``dimsd`` are the shapes of what it takes and gives.
+Each function returns a `scipy.sparse.linalg.LinearOperator`. The operator and its
+exact adjoint take linear time, and can be applied to a whole matrix in one call.
+They take the signal to be zero beyond its ends.
 
-The matrices are real, and a product has the precision of its operand. `dtype` is the dtype that the
-operator reports, from which SciPy's solvers and PyLops choose that of their work arrays.
+The matrices are real, and a product has the precision of its operand. A masked
+operand is refused. However, SciPy's sums and products of operators drop the mask
+before it can be noticed.
 """
 
 import abc
@@ -27,6 +28,7 @@ from ._arguments.dtypes import checked_dtype
 from ._arguments.grids import Grid
 from ._arguments.samples import samples_of
 from ._calls import transforms
+from ._docstrings import documented
 from ._kernels.sinc import SincFamily
 from ._nonuniform.lines import map_lines
 from ._nonuniform.points import placed
@@ -253,6 +255,7 @@ class _Interpolation(_Operator):
             matrix[rows if order is None else order[rows]] = values
 
 
+@documented
 def interpolation(
     x: ArrayLike,
     n: int | Sequence[int],
@@ -262,31 +265,40 @@ def interpolation(
     axis: int = -1,
     workers: int | None = 1,
 ) -> _Operator:
-    r"""Map n samples at 0..n-1 to their cardinal series at the points `x`.
+    r"""Make the operator that interpolates n samples at the points `x`.
 
-    .. math:: A_{ik} = S_\nu(x_i - k)
+    The samples lie at 0, 1, ..., n - 1.
 
     Parameters
     ----------
     x : array_like
-        Finite real points, in any order. They are copied and sorted once.
-    n : int or tuple of int
-        The number of samples, or the shape of their array.
-    nu : int
-        Order of the derivative, 0 to 16.
-    dtype : dtype
-        The dtype that the operator reports: float32, float64, complex64 or complex128.
-    axis, workers
-        See :doc:`/conventions`.
+        A 1-D array of finite real points, in any order, in units of the spacing of
+        the samples. They are copied and sorted once.
+    {operator_size}
+    {nu}
+    {operator_options}
+    {workers}
 
     Returns
     -------
-    scipy.sparse.linalg.LinearOperator
-        With ``len(x)`` rows for each line of samples.
+    {operator}
+
+    See Also
+    --------
+    fastsinc.interp : The same as a function.
+    fastsinc.irregular.least_squares : Solves the usual inverse problem for you.
+
+    Notes
+    -----
+    The matrix has the entries :math:`A_{ik} = \operatorname{sinc}^{(\nu)}(x_i - k)`.
 
     Examples
     --------
-    >>> (fastsinc.operators.interpolation([0.5], 3).T @ [1.0]).round(4)
+    >>> import fastsinc
+    >>> A = fastsinc.operators.interpolation([0.5], 3)
+    >>> A.shape
+    (1, 3)
+    >>> (A.T @ [1.0]).round(4)
     array([ 0.6366,  0.6366, -0.2122])
     """
     points = plain_coordinates(x, "x")
@@ -302,6 +314,7 @@ def interpolation(
     )
 
 
+@documented
 def derivative(
     n: int | Sequence[int],
     nu: int = 1,
@@ -311,58 +324,79 @@ def derivative(
     axis: int = -1,
     workers: int | None = 1,
 ) -> _Operator:
-    r"""Make the operator of `fastsinc.derivative`, the sinc collocation matrix.
-
-    .. math:: A_{mk} = dx^{-\nu} S_\nu(m - k)
+    r"""Make the operator that differentiates n samples: the sinc collocation matrix.
 
     Parameters
     ----------
-    n : int or tuple of int
-        The number of samples, or the shape of their array.
-    dtype : dtype
-        The dtype that the operator reports: float32, float64, complex64 or complex128.
-    nu, dx, axis, workers
-        As for `fastsinc.derivative`.
+    {operator_size}
+    nu : int, default 1
+        The order of the derivative, from 0 to 16.
+    dx : float, default 1.0
+        The spacing of the samples.
+    {operator_options}
+    {workers}
 
     Returns
     -------
-    scipy.sparse.linalg.LinearOperator
-        Square.
+    {operator}
+
+    See Also
+    --------
+    fastsinc.derivative : The same as a function.
+
+    Notes
+    -----
+    The matrix has the entries :math:`A_{mk} = dx^{-\nu} \operatorname{sinc}^{(\nu)}(m - k)`.
 
     Examples
     --------
-    >>> fastsinc.operators.derivative(2).toarray()
-    array([[ 0.,  1.],
-           [-1.,  0.]])
+    Find the lowest energy levels of the quantum harmonic oscillator. This method is
+    known as sinc-DVR:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> from scipy.sparse import diags
+    >>> from scipy.sparse.linalg import aslinearoperator, eigsh
+    >>> x = 0.25 * np.arange(-40, 41)
+    >>> kinetic = -0.5 * fastsinc.operators.derivative(len(x), 2, dx=0.25)
+    >>> levels = eigsh(kinetic + aslinearoperator(diags(x**2 / 2)), 6, which="SA")[0]
+    >>> np.sort(levels).round(9)
+    array([0.5, 1.5, 2.5, 3.5, 4.5, 5.5])
     """
     return _Toeplitz(
         derivative, transforms.derivative, n, axis, dtype, nu=nu, dx=dx, workers=workers
     )
 
 
+@documented
 def hilbert_transform(
     n: int | Sequence[int], *, dtype: DTypeLike = float, axis: int = -1, workers: int | None = 1
 ) -> _Operator:
-    r"""Make the operator of `fastsinc.hilbert_transform`.
-
-    .. math:: A_{mk} = C_0(m - k)
+    r"""Make the operator that takes the Hilbert transform of n samples.
 
     Parameters
     ----------
-    n : int or tuple of int
-        The number of samples, or the shape of their array.
-    dtype : dtype
-        The dtype that the operator reports: float32, float64, complex64 or complex128.
-    axis, workers
-        See :doc:`/conventions`.
+    {operator_size}
+    {operator_options}
+    {workers}
 
     Returns
     -------
-    scipy.sparse.linalg.LinearOperator
-        Square.
+    {operator}
+
+    See Also
+    --------
+    fastsinc.hilbert_transform : The same as a function.
+
+    Notes
+    -----
+    The matrix has the entries :math:`A_{mk} = 2/(\pi (m - k))` where m - k is odd, and
+    0 elsewhere.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> (fastsinc.operators.hilbert_transform(2) @ [np.pi, 0]).round(12)
     array([0., 2.])
     """
@@ -371,6 +405,7 @@ def hilbert_transform(
     )
 
 
+@documented
 def shift(
     n: int | Sequence[int],
     delay: float,
@@ -379,36 +414,40 @@ def shift(
     axis: int = -1,
     workers: int | None = 1,
 ) -> _Operator:
-    r"""Make the operator of `fastsinc.shift`.
-
-    .. math:: A_{mk} = \operatorname{sinc}(m - k - delay)
+    r"""Make the operator that delays n samples.
 
     Parameters
     ----------
-    n : int or tuple of int
-        The number of samples, or the shape of their array.
+    {operator_size}
     delay : float
-        The delay, in steps.
-    dtype : dtype
-        The dtype that the operator reports: float32, float64, complex64 or complex128.
-    axis, workers
-        See :doc:`/conventions`.
+        The delay, in samples. A positive delay moves the signal later.
+    {operator_options}
+    {workers}
 
     Returns
     -------
-    scipy.sparse.linalg.LinearOperator
-        Square.
+    {operator}
+
+    See Also
+    --------
+    fastsinc.shift : The same as a function.
+
+    Notes
+    -----
+    The matrix has the entries :math:`A_{mk} = \operatorname{sinc}(m - k - delay)`.
 
     Examples
     --------
-    >>> fastsinc.operators.shift(3, 1).T @ [1, 2, 3]
-    array([2., 3., 0.])
+    >>> import fastsinc
+    >>> fastsinc.operators.shift(3, 1) @ [1, 2, 3]
+    array([0., 1., 2.])
     """
     return _Toeplitz(
         shift, transforms.shift, n, axis, dtype, delay=checks.real(delay, "delay"), workers=workers
     )
 
 
+@documented
 def discrete_hilbert(
     n: int | Sequence[int],
     power: int = 1,
@@ -417,26 +456,32 @@ def discrete_hilbert(
     axis: int = -1,
     workers: int | None = 1,
 ) -> _Operator:
-    r"""Make the operator of `fastsinc.discrete.hilbert`.
-
-    .. math:: A_{mk} = (-1)^{m-k} S_r(m - k)
+    r"""Make the operator of the discrete Hilbert transform, with the kernel 1/(m - k).
 
     Parameters
     ----------
-    n : int or tuple of int
-        The number of entries, or the shape of their array.
-    dtype : dtype
-        The dtype that the operator reports: float32, float64, complex64 or complex128.
-    power, axis, workers
-        As for `fastsinc.discrete.hilbert`.
+    {operator_size}
+    power : int, default 1
+        The power of the transform on all the integers, from 0 to 16.
+    {operator_options}
+    {workers}
 
     Returns
     -------
-    scipy.sparse.linalg.LinearOperator
-        Square.
+    {operator}
+
+    See Also
+    --------
+    fastsinc.discrete.hilbert : The same as a function.
+
+    Notes
+    -----
+    For the power r, the matrix has the entries
+    :math:`A_{mk} = (-1)^{m-k} \operatorname{sinc}^{(r)}(m - k)`.
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.operators.discrete_hilbert(3) @ [1, 0, 0]
     array([0. , 1. , 0.5])
     """

@@ -1,7 +1,11 @@
-"""Functions of `scipy.signal` under their own names, with the same results and sooner.
+"""Faster versions of three functions of `scipy.signal`, with the same results.
 
-SciPy's conventions hold here, and not those of the rest of fastsinc. A call that our loops cannot
-serve is passed to SciPy; :doc:`/backend` lists those.
+Change the import, and nothing else::
+
+    from fastsinc.signal import hilbert, resample, resample_poly
+
+SciPy's conventions hold here, and not those of the rest of fastsinc. The few
+calls that our compiled loops cannot serve are passed on to SciPy.
 """
 
 from collections.abc import Callable
@@ -10,6 +14,7 @@ from typing import Any
 import scipy.fft
 from numpy.typing import ArrayLike
 
+from ._docstrings import documented
 from ._schedule import cores
 from ._schedule.progress import metered
 from ._scipy_forms import fourier, originals, polyphase
@@ -25,34 +30,48 @@ def _by_scipy(function: Callable[..., Any], workers: int, *arguments: Any) -> An
         return function(*arguments)
 
 
+@documented
 @metered()
 def hilbert(
     x: ArrayLike, N: int | None = None, axis: int = -1, *, workers: int | None = None
 ) -> Any:
-    r"""Compute the analytic signal of one period, as :func:`scipy.signal.hilbert` does.
+    r"""Compute the analytic signal, as `scipy.signal.hilbert` does.
 
-    .. math:: z_j = x_j + \frac1N \sum_{|f| < N/2} \operatorname{sign}(f)\, X_f\, e^{2\pi i f j/N}
-
-    Here X is the DFT of x.
+    Like SciPy, it takes the samples to be one period of a periodic signal, so each
+    end affects the result at the other.
 
     Parameters
     ----------
     x : array_like
-        Real samples.
+        The real samples.
     N : int, optional
-        The period. The samples are cut to this length, or zeros are added.
-    axis : int
-        The axis of the samples.
-    workers : int, optional
-        The number of threads; by default, that of :func:`scipy.fft.set_workers`.
+        The length of the period. The samples are cut to this length, or padded with
+        zeros. The default is their own length.
+    axis : int, default -1
+        The axis along which the samples run.
+    {scipy_workers}
 
     Returns
     -------
     ndarray
-        The samples plus i times their Hilbert transform.
+        The samples plus 1j times their Hilbert transform. Its magnitude is the
+        envelope.
+
+    See Also
+    --------
+    fastsinc.analytic_signal : The same without wrap-around.
+
+    Notes
+    -----
+    With X for the discrete Fourier transform of x, the result is
+
+    .. math:: z_j = x_j + \frac1N \sum_{|f| < N/2} \operatorname{sign}(f)\, X_f\, e^{2\pi i f j/N}.
+
+    {as_scipy}
 
     Examples
     --------
+    >>> import numpy as np
     >>> from fastsinc.signal import hilbert
     >>> abs(hilbert(np.cos(np.pi / 2 * np.arange(4))))
     array([1., 1., 1., 1.])
@@ -62,6 +81,7 @@ def hilbert(
     return _by_scipy(originals.hilbert, workers, x, N, axis) if result is None else result
 
 
+@documented
 @metered()
 def resample(
     x: ArrayLike,
@@ -73,33 +93,49 @@ def resample(
     *,
     workers: int | None = None,
 ) -> Any:
-    r"""Resample one period to `num` samples, as :func:`scipy.signal.resample` does.
+    r"""Resample a signal to `num` samples, as `scipy.signal.resample` does.
 
-    .. math:: z_j = \frac{1}{N} \sum_{|f| \le \min(N, num)/2} W_f\, X_f\, e^{2\pi i f j/num}
-
-    Here X is the DFT of the N samples, and W the window. The terms at N/2 count half.
+    Like SciPy, it takes the samples to be one period of a periodic signal, so each
+    end affects the result at the other.
 
     Parameters
     ----------
     x : array_like
         The samples.
     num : int
-        The number of results.
+        The number of samples to return.
     t : array_like, optional
-        The samples' equally spaced times.
-    axis : int
-        The axis of the samples.
+        The equally spaced times of the samples.
+    axis : int, default 0
+        The axis along which the samples run.
     window : array_like, callable, str, float or tuple, optional
-        The gain at each frequency, or what :func:`scipy.signal.get_window` takes.
-    domain : {"time", "freq"}
-        Whether `x` holds samples, or their DFT.
-    workers : int, optional
-        The number of threads; by default, that of :func:`scipy.fft.set_workers`.
+        A window to apply to the spectrum: the gain at each frequency, a function
+        that takes the frequencies and returns the gains, or anything that
+        `scipy.signal.get_window` takes.
+    domain : {"time", "freq"}, default "time"
+        Whether `x` holds samples, or their discrete Fourier transform.
+    {scipy_workers}
 
     Returns
     -------
     ndarray, or a tuple of two
-        The new samples, and their times if `t` is given.
+        The new samples, and also their times if `t` is given.
+
+    See Also
+    --------
+    fastsinc.resample : Resampling between two rates, without wrap-around.
+    resample_poly : Resampling with a short FIR filter.
+
+    Notes
+    -----
+    With X for the discrete Fourier transform of the N samples, and W for the window,
+    the result is
+
+    .. math:: z_j = \frac{1}{N} \sum_{|f| \le \min(N, num)/2} W_f\, X_f\, e^{2\pi i f j/num},
+
+    in which the terms at :math:`f = \pm N/2` count half.
+
+    {as_scipy}
 
     Examples
     --------
@@ -114,6 +150,7 @@ def resample(
     return result
 
 
+@documented
 @metered()
 def resample_poly(
     x: ArrayLike,
@@ -126,41 +163,53 @@ def resample_poly(
     *,
     workers: int | None = None,
 ) -> Any:
-    r"""Resample by up/down with an FIR filter, as :func:`scipy.signal.resample_poly` does.
-
-    .. math:: z_j = up \sum_k h_{j \cdot down - k \cdot up}\, x_k
-
-    Here the ratio is in lowest terms, and the taps h are counted from the middle one. This is
-    SciPy's short filter; :func:`fastsinc.resample` has the exact one.
+    r"""Resample a signal with a short FIR filter, as `scipy.signal.resample_poly` does.
 
     Parameters
     ----------
     x : array_like
         The samples.
     up, down : int
-        The factors by which the rate is multiplied and divided.
-    axis : int
-        The axis of the samples.
-    window : array_like, str or tuple
-        The taps, or the window with which :func:`scipy.signal.firwin` designs them.
-    padtype : str
-        What lies beyond the ends: "mean", "median", "minimum", "maximum", or a mode of
-        :func:`scipy.signal.upfirdn`.
+        The sampling rate is multiplied by `up` and divided by `down`.
+    axis : int, default 0
+        The axis along which the samples run.
+    window : array_like, str or tuple, default ("kaiser", 5.0)
+        The taps of the filter, or the window with which `scipy.signal.firwin`
+        designs them.
+    padtype : str, default "constant"
+        How the signal is padded beyond its ends: "constant", "line", "mean",
+        "median", "minimum", "maximum", or another mode of `scipy.signal.upfirdn`.
     cval : float, optional
-        The value beyond the ends for "constant"; by default 0.
-    workers : int, optional
-        The number of threads; by default, that of :func:`scipy.fft.set_workers`.
+        The value with which "constant" pads. The default is 0.
+    {scipy_workers}
 
     Returns
     -------
     ndarray
-        The new samples.
+        The new samples. For N samples there are ``ceil(N * up / down)``.
+
+    See Also
+    --------
+    fastsinc.resample : Resampling with the ideal filter.
+    resample : Resampling of a periodic signal.
+
+    Notes
+    -----
+    With `up` and `down` in lowest terms, and the taps h numbered from the middle
+    one, the result is
+
+    .. math:: z_j = up \sum_k h_{j \cdot down - k \cdot up}\, x_k.
+
+    {as_scipy}
 
     Examples
     --------
+    Convert a second of stereo sound from 44.1 kHz to 48 kHz:
+
+    >>> import numpy as np
     >>> from fastsinc.signal import resample_poly
-    >>> resample_poly([0.0, 1.0, 0.0], 2, 1, window=[0.25, 0.5, 0.25])
-    array([0. , 0.5, 1. , 0.5, 0. , 0. ])
+    >>> resample_poly(np.zeros((44100, 2)), 160, 147).shape
+    (48000, 2)
     """
     workers = cores.thread_count(workers)
     arguments = x, up, down, axis, window, padtype, cval

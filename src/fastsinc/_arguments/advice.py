@@ -5,16 +5,29 @@ import sys
 import warnings
 from types import FrameType
 
+from .._docstrings import documented
+
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 # The advice that has been logged, by public function and kind
 _logged: dict[tuple[str, str], object] = {}
 
 
+@documented
 class FastsincWarning(UserWarning):
-    """The base of every warning that fastsinc gives.
+    """The category of every warning that fastsinc gives.
+
+    Milder advice, such as that on the ends of a signal, is not a warning. It goes to
+    the logger named "fastsinc".
+
+    See Also
+    --------
+    warnings.simplefilter : Silence a category of warnings, or turn it into errors.
 
     Examples
     --------
+    A column vector gives a warning, since its last axis holds only one sample:
+
+    >>> import fastsinc
     >>> import warnings
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", fastsinc.FastsincWarning)

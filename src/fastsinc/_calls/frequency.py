@@ -11,6 +11,7 @@ from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
 from .._arguments.grids import Gain, Grid
 from .._arguments.samples import samples_of
 from .._core.series.phase import phase_rates
+from .._docstrings import documented
 from .._engine.job import Job
 from .._engine.on_grid import OnGrid
 from .._kernels.sampled import Sampled
@@ -35,6 +36,7 @@ def _rates(gain: Gain, workers: int, slopes: Array, y: Array, *transforms: Array
     return rates
 
 
+@documented
 @metered(0.3)
 def instantaneous_frequency(
     y: ArrayLike,
@@ -46,36 +48,55 @@ def instantaneous_frequency(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Find the rate at which the analytic signal turns, from exact derivatives.
+    r"""Compute the instantaneous frequency of a signal at each sample.
 
-    .. math:: \frac{1}{2 \pi} \frac{d}{dx} \arg(f + i \tilde f)
-        = \frac{f \tilde f' - \tilde f f'}{2 \pi (f^2 + \tilde f^2)}
-
-    No phase is unwrapped. An offset counts as part of the signal, so subtract it first.
+    It is the derivative of the phase of the analytic signal, divided by 2 pi. An
+    offset counts as part of the signal, so subtract it first.
 
     Parameters
     ----------
     y : array_like
-        The samples. Complex ones are taken as :math:`f + i \tilde f` already, so their frequency
-        can be negative.
-    dx : float or timedelta64
-        The step.
-    extend
-        How to treat the ends; see :doc:`/real-records`.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The samples, equally spaced along `axis`. Complex samples, such as those of
+        a radio, are taken to be an analytic signal already, so their frequency can
+        be negative.
+    {dx}
+    {extend}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        Cycles for each unit of `dx`, or hertz for times, in the shape of `y`. It is NaN where the
-        envelope is 0, and loses digits where that is far below its peak.
+        The frequency in cycles per unit of `dx`, with the shape of `y`. That is
+        hertz if `dx` is in seconds or is a ``timedelta64``.
+
+    See Also
+    --------
+    analytic_signal : The envelope and the phase.
+
+    Notes
+    -----
+    With :math:`\tilde f` for the Hilbert transform of f, the result is
+
+    .. math:: \frac{1}{2 \pi} \frac{d}{dx} \arg(f + i \tilde f)
+        = \frac{f \tilde f' - \tilde f f'}{2 \pi (f^2 + \tilde f^2)}.
+
+    The derivatives are exact, so no phase is unwrapped or differenced. The error is
+    that of the sums divided by the envelope. The result therefore loses digits
+    where the envelope is far below its peak, and is NaN where the envelope is 0.
 
     Examples
     --------
-    >>> tone = np.cos(2 * np.pi * 50 * np.arange(400) / 1000)
-    >>> print(fastsinc.instantaneous_frequency(tone, dx=1e-3, extend="periodic")[:3].round(9))
-    [50. 50. 50.]
+    This chirp passes through 200 Hz at t = 0, and rises by 60 Hz a second:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> t = np.arange(-2000, 2000) / 1000
+    >>> chirp = np.exp(-((t / 0.3) ** 2)) * np.cos(2 * np.pi * (200 * t + 30 * t**2))
+    >>> fastsinc.instantaneous_frequency(chirp, dx=1e-3)[[1500, 2000, 2500]].round(6)
+    array([170., 200., 230.])
     """
     samples, workers = samples_of(y, "y", axis, check_finite), cores.thread_count(workers)
     is_real, dtype = samples.dtype.kind != "c", np.finfo(samples.dtype).dtype

@@ -10,6 +10,7 @@ from .._arguments.containers import with_nan_for_none
 from .._arguments.defaults import LAST_AXIS
 from .._arguments.samples import Samples, samples_of
 from .._core.gaps.filling import write_gaps
+from .._docstrings import documented
 from .._schedule import cores, tasks
 from .._schedule.progress import metered
 from .._typing import Array
@@ -33,6 +34,7 @@ def _with_whole_gaps(samples: Samples, limit: int | None) -> Array:
     return np.where(missing, complex(np.nan, np.nan), array) if array.dtype.kind == "c" else array
 
 
+@documented
 @metered()
 def fill_gaps(
     y: ArrayLike,
@@ -42,42 +44,71 @@ def fill_gaps(
     workers: int | None = 1,
     out: Array | None = None,
 ) -> Array:
-    r"""Replace each NaN, None or masked sample by an estimate from the samples about it.
+    r"""Fill the missing samples of an equally spaced signal.
 
-    The estimate blends a straight line, a cubic spline, and linear prediction from both sides:
-
-    .. math:: \min_{\text{missing } y_k} \sum_n \Bigl|\sum_{j=0}^{32} a_j (y_{n-j} - m)\Bigr|^2
-
-    The model a and the level m are those of the samples about each gap. The three methods are tried
-    on known samples nearby, and those that do best get the most weight. The cost is linear in the
-    record; see :doc:`/real-records`.
+    Each NaN, None or masked sample is replaced by an estimate from the samples
+    around it. All other samples keep their values.
 
     Parameters
     ----------
-    y : array_like
-        The samples.
+    {y}
     limit : int, optional
-        The longest gap to be filled. A longer one stays NaN, whole, and so does a channel that has
-        no samples.
-    axis, workers, out
-        See :doc:`/conventions`.
+        The length of the longest gap to fill. A longer gap stays NaN throughout,
+        and so does a channel that has no samples at all. By default every gap is
+        filled.
+    {axis}
+    {workers}
+    {out}
 
     Returns
     -------
     ndarray
-        A filled copy, in which all other samples are as they were, in the result's dtype.
+        A copy of `y` with its gaps filled. Integers become doubles.
 
     Raises
     ------
     ValueError
-        If a sample is infinite, or if a channel has none and there is no `limit`.
+        If a sample is infinite, or if a channel has no samples and there is no
+        `limit`.
+
+    See Also
+    --------
+    fastsinc.irregular.least_squares : For samples that are not equally spaced.
+
+    Notes
+    -----
+    The estimate is a blend of a straight line, a cubic spline and linear prediction
+    from both sides. The last of these chooses the missing samples that minimize
+
+    .. math:: \sum_n \Bigl|\sum_{j=0}^{32} a_j (y_{n-j} - m)\Bigr|^2,
+
+    where the model a and the level m are fitted to the 512 samples on either side of
+    the gap. Each method is tried on known samples nearby, and those that do best get
+    the most weight. So tones, tides and speech get the accuracy of the model, and a
+    signal that cannot be predicted gets about that of a simple method. The cost is
+    linear in the length of the signal.
+
+    - If the gaps are clipped crests, that is recognized, and the spline or the model
+      restores them. A crest that is too long for the noise at its edges stays flat.
+    - In a gap of over 512 samples, the model continues each side for only 256
+      samples, and the line between the means of the two sides replaces it in the
+      blend. For gaps of 256 to 512 samples, the one result passes into the other.
+    - A spike, a step or a louder passage nearby does little harm. But a spike that
+      touches the gap can put the estimate off by about its own height, so mark such
+      a spike as missing too.
+    - Reversing the signal reverses the result. The real and imaginary parts of
+      complex samples are filled separately.
 
     Examples
     --------
-    >>> tone = np.cos(0.7 * np.arange(400))
-    >>> torn = np.ma.masked_inside(np.arange(400), 200, 205).mask
-    >>> bool(abs(fastsinc.fill_gaps(np.ma.array(tone, mask=torn)) - tone).max() < 1e-6)
-    True
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> y = np.cos(0.7 * np.arange(400))
+    >>> y[200:204].round(4)
+    array([-0.1978, -0.7828, -0.9996, -0.7463])
+    >>> y[200:204] = np.nan
+    >>> fastsinc.fill_gaps(y)[200:204].round(4)
+    array([-0.1978, -0.7828, -0.9996, -0.7463])
     """
     samples = samples_of(with_nan_for_none(y), "y", axis, False, True)
     workers, along = cores.thread_count(workers), samples.axis

@@ -11,6 +11,7 @@ from .._arguments.defaults import LAST_AXIS, ZERO
 from .._arguments.dtypes import with_dtype
 from .._arguments.samples import samples_of
 from .._arguments.stamps import grid_through
+from .._docstrings import documented
 from .._engine.at_points import AtPoints, fill_for
 from .._schedule import dispatch
 from .._schedule.repeats import repeatable
@@ -19,6 +20,7 @@ from ..kernels import Kernel
 from .series import split_for
 
 
+@documented
 @repeatable(3)
 def interp(
     x: ArrayLike,
@@ -37,48 +39,74 @@ def interp(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Any:
-    r"""Interpolate uniform samples by the exact sinc sum, with the arguments of `numpy.interp`.
+    r"""Interpolate equally spaced samples with the exact sinc sum.
 
-    .. math::
-
-        f(x) = \sum_{k=0}^{N-1} fp_k \operatorname{sinc}\left(\frac{x - xp_0}{dx} - k\right),
-        \qquad dx = \frac{xp_{N-1} - xp_0}{N - 1}
+    The first five arguments are those of `numpy.interp`. The result is the
+    bandlimited function that passes through the samples.
 
     Parameters
     ----------
-    x : array_like
-        Points in any order.
+    {points}
     xp : array_like
-        The samples' positions, rising or falling: uniform within 1e-4 of a step, or within
-        what rounding explains (of their dtype, to whole ticks or to printed decimals), up to
-        5% of a step. A point equal to ``xp[k]`` is on sample k.
+        The positions of the samples, rising or falling. They may be numbers or
+        times, and must be equally spaced to within 1e-4 of the spacing. Larger
+        deviations, up to 5%, are accepted if rounding explains them.
     fp : array_like
-        The samples.
+        The samples, real or complex, with one entry along `axis` for each of `xp`.
     left, right : array_like, optional
-        The result below the least and above the greatest `xp`: one value, or one for each
-        channel. By default it is the series' own value.
-    nu : int
-        Order of the derivative, 0 to 16.
-    kernel : fastsinc.kernels.Kernel, optional
-        A kernel to use in place of sinc, for values at real points.
-    extend, band
-        How to treat the ends; see :doc:`/real-records`.
-    dtype, axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The result for points below the least and above the greatest `xp`: one
+        value, or one for each channel. By default the sum is evaluated there too.
+    {nu}
+    {kernel}
+    {extend}
+    {band}
+    {dtype}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray or scalar
-        The values, with the axes of `x` in place of the record's axis.
+        The values, of shape ``fp.shape[:axis] + x.shape + fp.shape[axis + 1:]``.
+        For one channel, that is the shape of `x`.
 
     See Also
     --------
-    CardinalSeries : The same, set up once for many calls.
+    CardinalSeries : The same function, set up once and evaluated many times.
+    resample : Faster, if the new points are equally spaced too.
+    IrregularSeries : For samples that are not equally spaced.
+    interpn : For images and volumes.
+
+    Notes
+    -----
+    For N samples at the spacing :math:`dx`, this is the Whittaker-Shannon formula
+
+    .. math::
+
+        f(x) = \sum_{k=0}^{N-1} fp_k \operatorname{sinc}\left(\frac{x - xp_0}{dx} - k\right).
+
+    {accuracy}
+    A point that equals ``xp[k]`` returns ``fp[k]`` exactly.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
-    >>> fastsinc.interp([0.5, 3.5], [0, 1, 2, 3], [0, 0, 0, 1]).round(6)
-    array([0.127324, 0.63662 ])
+    Evaluate a 7 Hz tone, sampled at 50 Hz, between its samples:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> t = np.arange(200) / 50
+    >>> y = np.cos(2 * np.pi * 7 * t)
+    >>> x = np.array([0.01, 1.234])
+    >>> fastsinc.interp(x, t, y, extend="predict").round(5)
+    array([ 0.90483, -0.64706])
+    >>> np.cos(2 * np.pi * 7 * x).round(5)
+    array([ 0.90483, -0.64706])
     """
     split, (stamps, frame) = split_for(kernel, band, nu, False), coordinates(xp, "xp")
     samples = samples_of(fp, "fp", axis, check_finite, False, ("xp", stamps.size))

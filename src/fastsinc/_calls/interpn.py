@@ -13,6 +13,7 @@ from .._arguments.coordinates import coordinates
 from .._arguments.defaults import ZERO, advise_on_ends
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples, samples_of
+from .._docstrings import documented
 from .._engine.at_points import AtPoints
 from .._kernels.sinc import SINC
 from .._nonuniform.tensors import TensorSeries
@@ -131,6 +132,7 @@ def _checked_fill(value: Any, samples: Samples) -> Array | None:
     return checks.per_channel(fill, "fill_value", samples.shape_with(())).copy()
 
 
+@documented
 @metered(0.15)
 def interpn(
     points: Sequence[ArrayLike],
@@ -144,42 +146,84 @@ def interpn(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Interpolate an image or a volume exactly, with the arguments of `scipy.interpolate.interpn`.
+    r"""Interpolate an image or a volume with the exact sinc sum.
 
-    .. math:: f(u, v) = \sum_{j, k} y_{jk} \operatorname{sinc}(u - j) \operatorname{sinc}(v - k)
-
-    Here u and v count in steps, and likewise for one or three axes. The error is at most 1e-12 of
-    the largest value. It costs O(N + M). With two or three axes it holds a copy of the values in
-    double precision, in which each axis of n > 24 samples has grown to 2 n + 23.
+    The arguments are those of `scipy.interpolate.interpn`, except that the axes must
+    be equally spaced, and there is no ``method``.
 
     Parameters
     ----------
     points : sequence of array_like
-        One to three uniform axes, each like the `xp` of `interp`, or of a single entry.
+        The positions along each of one to three axes. Each must be equally spaced,
+        like the `xp` of `interp`. Along an axis of one entry the signal is constant.
     values : array_like
-        The samples on that grid. Further axes are channels.
+        The samples on that grid. Any further axes are channels, such as colours.
     xi : array_like or tuple of array_like
-        Real points, of shape ``(..., len(points))``; or their coordinates, which broadcast.
-    extend : {"zero", "mean", "line", "predict", "periodic"}, or a tuple of one for each axis
-        What lies beyond the grid; see :doc:`/questions`. The mean is that of a whole channel.
-    bounds_error : bool
-        Whether a point outside the grid, or a NaN, raises `ValueError`. One that is outside only by
-        rounding counts as inside, and so does the step after the last sample of a periodic axis.
-    fill_value : scalar or None
-        Otherwise, the result outside the grid. With None it is the series' own value, which
-        costs O(N) for each point that is far from a grid that is not periodic.
-    workers, out, check_finite
-        See :doc:`/conventions`.
+        The real points at which to interpolate: an array of shape
+        ``(..., len(points))``, or a tuple of coordinate arrays that broadcast.
+    {extend}
+
+        Use "predict" or "line" for an image that does not fade at its edges. A tuple
+        gives each axis its own choice.
+    bounds_error : bool, default True
+        If True, a NaN or a point outside the grid raises ``ValueError``. A point
+        that is outside only by rounding counts as inside. So does the interval after
+        the last sample of a periodic axis.
+    fill_value : scalar or None, default nan
+        The result outside the grid, if `bounds_error` is False. With None, the sum
+        is evaluated there too. That costs O(N) for each point that lies far outside
+        a grid that is not periodic.
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        The values, with the axes of the points and then those of the channels.
+        The values, of shape ``xi.shape[:-1] + values.shape[len(points):]``.
+
+    See Also
+    --------
+    interp : For one axis.
+
+    Notes
+    -----
+    For two axes, with u and v measured in samples, the result is
+
+    .. math:: f(u, v) = \sum_{j, k} y_{jk} \operatorname{sinc}(u - j) \operatorname{sinc}(v - k).
+
+    N samples and M points cost O(N + M), and the error is at most 1e-12 of the
+    largest value. With two or three axes, each axis of n > 24 samples is resampled
+    to 2 n + 23 and filtered once, after which a point needs 16 terms along it.
+    Shorter axes are summed directly. So the call holds a little over 4 doubles for
+    each sample of a large image, and 8 for a large volume.
+
+    The choices "mean" and "predict" use the mean of the whole channel, while "line"
+    uses the line of each row. "predict" continues one axis after the other. It pads
+    each end with 64 samples in an image and 32 in a volume, and these are held in
+    memory too. It needs a few dozen samples, so use "line" on a shorter axis.
 
     Examples
     --------
-    >>> fastsinc.interpn(([0, 1], [0, 10]), [[1, 0], [0, 0]], [[0.5, 5], [0, 0]]).round(6)
-    array([0.405285, 1.      ])
+    Rotate an image by 30 degrees:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> axis = np.arange(-100.0, 100)
+    >>> u, v = np.meshgrid(axis, axis, indexing="ij")
+    >>> image = np.exp(-(u**2 + 2 * v**2) / 200) * np.cos(2 * u)
+    >>> c, s = np.cos(np.pi / 6), np.sin(np.pi / 6)
+    >>> places = c * u + s * v, c * v - s * u
+    >>> fastsinc.interpn((axis, axis), image, places, bounds_error=False, fill_value=0).shape
+    (200, 200)
+
+    On a globe, only the longitude is periodic:
+
+    >>> latitudes, longitudes = np.arange(-85, 86, 10), np.arange(0, 351, 10)
+    >>> field = np.outer(np.cos(np.radians(latitudes)), np.cos(np.radians(longitudes)))
+    >>> ends = ("predict", "periodic")
+    >>> fastsinc.interpn((latitudes, longitudes), field, [60, 355], extend=ends).round(4)
+    array([0.4981])
     """
     extends, workers = _extends(extend, points), cores.thread_count(workers)
     box = Box(points, [each == "periodic" for each in extends])

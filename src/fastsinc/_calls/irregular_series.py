@@ -12,6 +12,7 @@ from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
 from .._arguments.grids import scalar
 from .._arguments.positions import lattice_points
 from .._arguments.samples import Samples, samples_of
+from .._docstrings import documented
 from .._engine.at_points import AtOwnPoints, AtPoints
 from .._engine.job import Job
 from .._higgins import reports
@@ -32,51 +33,99 @@ from .integrals import Integrals
 from .searches import Peak, Search
 
 
+@documented
 @_pickles.public("fastsinc")
 class IrregularSeries(_pickles.Stored):
-    r"""The bandlimited function through samples at irregular nodes, in linear time.
+    r"""The bandlimited function that passes through irregularly spaced samples.
 
-    .. math::
-
-        f(x) = G(u) \sum_k \frac{y_k}{G'(t_k)(u - t_k)}, \qquad
-        u = \frac{x - x_0}{dx}, \quad t_k = \frac{x_k - x_0}{dx}
-
-    G is the `fastsinc.irregular.CanonicalProduct` of the nodes. See :doc:`/irregular` for the
-    accuracy and the cost. A series can be pickled, and shared between threads.
+    Use it for samples without noise whose positions are jittered about a regular
+    grid, with one sample for each grid point. For a log with noise, dropouts or
+    repeated time stamps, use `fastsinc.irregular.least_squares` instead.
 
     Parameters
     ----------
     x : array_like
-        Distinct nodes in any order: real, complex, times or integer ticks.
+        The positions of the samples, which are called nodes. They must be distinct,
+        and may be in any order. They may be real, complex, times or integer ticks.
     y : array_like
-        The samples, which are copied.
+        The samples, with one entry along `axis` for each node. They are copied.
     dx, x0 : float or time, optional
-        The lattice's positive step, and its origin. What is missing is fitted by minimax.
-    extend : {"zero", "mean", "line", "predict"}
-        What lies beyond the outer nodes, as for uniform samples; see :doc:`/real-records`. Use
-        "predict" for a signal that goes on. All but "zero" need real nodes and the default base.
+        The positive spacing and the origin of the regular grid. The k-th node in
+        sorted order belongs to the grid point ``x0 + (first + k) * dx``. By default
+        they are fitted, so that the largest offset of a node is least.
+    extend : {"zero", "predict", "mean", "line"}, default "zero"
+        What the signal is taken to be beyond the outer nodes. All choices but
+        "zero" need real nodes and the default `base`.
+
+        - "zero": It is zero on the grid. If the samples are not close to zero at an
+          end, the result rings there.
+        - "predict": It goes on as linear prediction from the samples suggests. Use
+          this for a recording that is cut from a longer signal.
+        - "mean": It equals the mean of the channel.
+        - "line": It follows the straight line through the first and last sample.
     band : float, optional
-        A promise that the signal lies below this fraction of the lattice's Nyquist frequency, at
-        most 0.95. The sum becomes local, which suits signals that do not decay, drifting clocks
-        and short gaps. It needs real nodes and the default base, and gives values and derivatives.
+        A promise that the signal has no frequency above `band` times the grid's
+        Nyquist frequency, with ``0 < band <= 0.95``. Each result then depends only
+        on nearby samples, so the nodes may drift far from the grid, or have short
+        gaps. It needs real nodes and the default `base`, and the series then has no
+        integral or Hilbert transform.
     base : fastsinc.irregular.SineType, optional
-        The function whose zeros the nodes stand in for; sin(pi z) by default. Any other gives
-        values only.
-    first : int
-        The number of the zero that the leftmost node stands in for.
-    axis, workers, check_finite
-        See :doc:`/conventions`.
+        A function whose zeros take the place of the regular grid. The default is
+        sin(pi z), whose zeros are the integers. With any other, the series gives
+        only values and `to_uniform`.
+    first : int, default 0
+        The index of the grid point, or of the zero of `base`, to which the leftmost
+        node belongs.
+    {axis}
+    {workers}
+    {check_finite}
 
     Raises
     ------
     ValueError
-        If the nodes would amplify noise more than 1e8 times. From 100 on there is a warning.
+        If the nodes would amplify noise more than 1e8 times. A long gap does that.
+
+    Warns
+    -----
+    FastsincWarning
+        If the nodes would amplify noise more than 100 times; see `noise_gain`.
+
+    See Also
+    --------
+    fastsinc.irregular.least_squares : A fit to noisy samples, or samples with gaps.
+    CardinalSeries : For equally spaced samples.
+
+    Notes
+    -----
+    This is Higgins's series. With :math:`u = (x - x_0)/dx`, and :math:`t_k` for the
+    nodes in the same units, it is
+
+    .. math:: f(x) = G(u) \sum_k \frac{y_k}{G'(t_k)(u - t_k)},
+
+    where G is the `fastsinc.irregular.CanonicalProduct` of the nodes.
+
+    If no node lies more than 0.24 spacings from its grid point, the rounding error
+    is at most 1e-13 of the largest sample. Beyond that it grows with `noise_gain`.
+
+    N nodes and M points cost O(N + M). Complex nodes that lie more than one spacing
+    off the real axis cost O(N**2). With a `base`, each point that lies more than
+    half a spacing off the axis costs O(N). A series can be pickled, and threads can
+    share it.
+
+    References
+    ----------
+    {al_hammali}
 
     Examples
     --------
-    >>> series = fastsinc.IrregularSeries([0, 1.2, 2], [0, 1, 0], dx=1, x0=0)
-    >>> print(series(1).round(6))
-    1.068959
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> x = np.arange(200) + np.random.default_rng(0).uniform(-0.2, 0.2, 200)
+    >>> series = fastsinc.IrregularSeries(x, np.cos(1.5 * x), extend="predict")
+    >>> series([1, 100]).round(4)
+    array([0.0707, 0.6993])
+    >>> np.cos([1.5, 150]).round(4)
+    array([0.0707, 0.6993])
     """
 
     @metered(0.25)
@@ -157,26 +206,30 @@ class IrregularSeries(_pickles.Stored):
 
     @property
     def dx(self) -> Any:
-        """The lattice's step. A fitted time is shown to the nanosecond, but used unrounded."""
+        """The spacing of the grid. A fitted time is shown to the nanosecond, but used unrounded."""
         if self._dx is None:
             return lattice_points(self._lattice, np.ones(1, int), False)[0]
         return coordinates.shown(self._dx)
 
     @property
     def x0(self) -> Any:
-        """The lattice's origin."""
+        """The origin of the grid."""
         if self._x0 is None:
             return lattice_points(self._lattice, np.zeros(1, int))[0]
         return coordinates.shown(self._x0)
 
     @property
     def max_offset(self) -> float:
-        """The greatest distance, in steps, from a node to the zero that it stands in for."""
+        """The greatest distance from a node to its grid point, in units of the spacing."""
         return self._scheme.max_offset
 
     @property
     def noise_gain(self) -> float:
-        """The estimated 2-norm of the map from the samples to the values on the lattice."""
+        """How much the series can amplify noise in the samples.
+
+        It is an estimate of the 2-norm of the linear map from the samples to the values
+        on the grid, and is 1 for equally spaced nodes.
+        """
         return self._gain
 
     @made_once
@@ -268,20 +321,25 @@ class IrregularSeries(_pickles.Stored):
         workers: int | None = 1,
         out: Array | None = None,
     ) -> Any:
-        r"""Evaluate the series or a derivative, :math:`f^{(\nu)}(x)`.
+        """Evaluate the function :math:`f(x)`, or one of its derivatives, at any points.
 
         Parameters
         ----------
-        x, nu, paired, workers, out
-            As for `CardinalSeries`.
+        {points}
+        {nu}
+        {paired}
+        {workers}
+        {out}
 
         Returns
         -------
-        ndarray or scalar
-            The values, with the axes of `x` in place of the record's axis.
+        {values_at_points}
 
         Examples
         --------
+        A point on a node returns its sample:
+
+        >>> import fastsinc
         >>> fastsinc.IrregularSeries([2.1, 0, 0.8], [5, 3, 4])([0, 0.8])
         array([3., 4.])
         """
@@ -291,20 +349,24 @@ class IrregularSeries(_pickles.Stored):
     def hilbert_transform(
         self, x: ArrayLike, nu: int = 0, *, workers: int | None = 1, out: Array | None = None
     ) -> Any:
-        r"""Evaluate the series' Hilbert transform or a derivative, :math:`\tilde f^{(\nu)}(x)`.
+        r"""Evaluate the Hilbert transform :math:`\tilde f(x)`, or a derivative, at any points.
+
+        The transform turns a cosine into a sine.
 
         Parameters
         ----------
-        x, nu, workers, out
-            As for `CardinalSeries`.
+        {points}
+        {nu}
+        {workers}
+        {out}
 
         Returns
         -------
-        ndarray or scalar
-            The values, with the axes of `x` in place of the record's axis.
+        {values_at_points}
 
         Examples
         --------
+        >>> import fastsinc
         >>> print(fastsinc.IrregularSeries([0, 1], [1, 0]).hilbert_transform(1).round(6))
         0.63662
         """
@@ -314,20 +376,22 @@ class IrregularSeries(_pickles.Stored):
     def integrate(
         self, a: ArrayLike, b: ArrayLike, *, workers: int | None = 1, out: Array | None = None
     ) -> Any:
-        r"""Integrate the series, :math:`\int_a^b f(x)\, dx`.
+        r"""Compute the integral :math:`\int_a^b f(x)\, dx`.
 
         Parameters
         ----------
-        a, b, workers, out
-            As for `CardinalSeries.integrate`.
+        {integral_limits}
+        {workers}
+        {out}
 
         Returns
         -------
-        ndarray or scalar
-            The integrals, with the axes of the limits in place of the record's axis.
+        {integrals}
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import fastsinc
         >>> print(fastsinc.IrregularSeries([0, 0.5], [1, 2]).integrate(-np.inf, np.inf))
         1.5
         """
@@ -344,21 +408,26 @@ class IrregularSeries(_pickles.Stored):
     def peak(
         self, a: Any = None, b: Any = None, *, absolute: bool = False, workers: int | None = 1
     ) -> Peak:
-        r"""Find the greatest value, between the samples too.
+        r"""Find the global maximum :math:`\max f(x)`, which may lie between samples.
 
         Parameters
         ----------
-        a, b, absolute, workers
-            As for `CardinalSeries.peak`. The limits default to the outer nodes.
+        {search_limits}
+        {absolute}
+        {workers}
 
         Returns
         -------
-        Peak
-            The position and the value of :math:`\max f`, for each channel.
+        {peak}
+
+        See Also
+        --------
+        CardinalSeries.peak : The same search, with notes on ties and on its cost.
 
         Examples
         --------
-        >>> position, value = fastsinc.IrregularSeries([0.1, 0.9], [1, 1], 1, 0).peak()
+        >>> import fastsinc
+        >>> position, value = fastsinc.IrregularSeries([0.1, 0.9], [1, 1], dx=1, x0=0).peak()
         >>> print(position.round(6), value.round(6))
         0.5 1.164984
         """
@@ -374,21 +443,30 @@ class IrregularSeries(_pickles.Stored):
         nu: int = 0,
         workers: int | None = 1,
     ) -> Array:
-        r"""Find every point at which the real series, or a derivative, crosses a level.
+        r"""Find every point at which :math:`f^{(\nu)}(x) - level` changes sign.
+
+        A point where the function merely touches the level is left out. The samples and
+        the nodes must be real.
 
         Parameters
         ----------
-        a, b, level, nu, workers
-            As for `CardinalSeries.roots`. The limits default to the outer nodes.
+        {search_limits}
+        {level}
+        {nu}
+        {workers}
 
         Returns
         -------
-        ndarray
-            The points at which :math:`f^{(\nu)} - level` changes sign.
+        {roots}
+
+        See Also
+        --------
+        CardinalSeries.roots : The same search, with notes on rounding and on ripple.
 
         Examples
         --------
-        >>> fastsinc.IrregularSeries([0.1, 0.9], [1, -1], 1, 0).roots().round(6)
+        >>> import fastsinc
+        >>> fastsinc.IrregularSeries([0.1, 0.9], [1, -1], dx=1, x0=0).roots().round(6)
         array([0.5])
         """
         return self._search.roots(*self._limits(a, b), level, nu, cores.thread_count(workers))
@@ -407,20 +485,27 @@ class IrregularSeries(_pickles.Stored):
         return Search(self._uniform, self._grid, kernel_for, self._beyond, self._shifts)
 
     def to_uniform(self) -> tuple[Array, Array]:
-        r"""Give the series on the lattice points that the nodes cover.
-
-        Without `base`, `band` or `extend`, their cardinal series is the same function:
-
-        .. math:: f(x) = \sum_j f(x_j) \operatorname{sinc}\frac{x - x_j}{dx}
+        r"""Resample the function on the regular grid that the nodes cover.
 
         Returns
         -------
-        grid, samples : ndarray
-            The lattice points, and the values there.
+        grid : ndarray
+            The grid points.
+        samples : ndarray
+            The values of the function there.
+
+        Notes
+        -----
+        Without `base`, `band` or `extend`, no information is lost. The sinc interpolant
+        of the new samples is the same function:
+
+        .. math:: f(x) = \sum_j f(x_j) \operatorname{sinc}\frac{x - x_j}{dx}.
 
         Examples
         --------
-        >>> grid, samples = fastsinc.IrregularSeries([0, 1.2, 2], [0, 1, 0], 1, 0).to_uniform()
+        >>> import fastsinc
+        >>> series = fastsinc.IrregularSeries([0, 1.2, 2], [0, 1, 0], dx=1, x0=0)
+        >>> grid, samples = series.to_uniform()
         >>> grid, samples.round(6)
         (array([0., 1., 2.]), array([0.      , 1.068959, 0.      ]))
         """

@@ -11,6 +11,7 @@ from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples, samples_of
 from .._arguments.stamps import grid_through
+from .._docstrings import documented
 from .._engine.on_grid import OnGrid
 from .._kernels.sampled import Delays, Sampled
 from .._kernels.sinc import SincFamily
@@ -169,6 +170,7 @@ def _by_segments(
     return map_lines(samples, other_part, count, workers)
 
 
+@documented
 @metered(0.6)
 def kramers_kronig(
     values: ArrayLike,
@@ -183,49 +185,103 @@ def kramers_kronig(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Find one part of a causal response from the other, in linear time.
+    r"""Compute the real part of a causal response from its imaginary part, or the reverse.
 
-    .. math::
-
-        \mathrm{Re}(\omega) = \frac{2}{\pi} P\!\int
-        \frac{s\, \mathrm{Im}(s)}{s^2 - \omega^2} ds, \qquad
-        \mathrm{Im}(\omega) = -\frac{2}{\pi} P\!\int
-        \frac{\omega\, \mathrm{Re}(s)}{s^2 - \omega^2} ds
-
-    See :doc:`/spectra` for the two rules, and for a band that is cut short.
+    For example, the refractive index minus 1 follows from the extinction
+    coefficient. The frequencies need not be equally spaced, and the cost is linear
+    in their number.
 
     Parameters
     ----------
     values : array_like
-        The part that is known. A real part is taken less its limit at infinite frequency.
+        The known part, with one entry along `axis` for each of `omega`. From a real
+        part, subtract its limit at infinite frequency first.
     omega : array_like
-        Frequencies or positive wavelengths, in any unit, rising or falling. With frequencies of
-        both signs no symmetry is assumed. An entry that is listed twice is a jump.
-    given : {"imag", "real"}
-        Which part `values` is.
-    variable : {"frequency", "wavelength"}
-        Which `omega` is.
+        The frequencies or positive wavelengths, in any unit, rising or falling.
+    given : {"imag", "real"}, default "imag"
+        Which part `values` holds.
+    variable : {"frequency", "wavelength"}, default "frequency"
+        What `omega` holds.
     rule : {"maclaurin", "linear"}, optional
-        Maclaurin's sums every other sample, and needs `omega` uniform. The linear one integrates
-        the straight lines between the samples in frequency, which fall to zero over one more
-        interval at each end. By default it is the first where that applies.
-    extend : {"zero", "dc"}
-        What lies below the lowest frequency. With "dc" a real part goes on to zero frequency as a
-        constant, and an imaginary part in proportion to the frequency.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The rule of integration; see Notes. The default is "maclaurin" if `omega` is
+        equally spaced, and "linear" otherwise.
+    extend : {"zero", "dc"}, default "zero"
+        What the spectrum is taken to be below its lowest frequency. Above its
+        highest, it is always zero.
+
+        - "zero": It is zero. If it is not small at its lowest frequency, as with an
+          impedance or a relaxation, the result is far off near there.
+        - "dc": It goes on to zero frequency. A real part stays constant, and an
+          imaginary part falls in proportion to the frequency.
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        The other part, in the shape of `values`.
+        The other part, with the shape of `values`.
+
+    See Also
+    --------
+    hilbert_transform : The Hilbert transform of equally spaced samples.
+
+    Notes
+    -----
+    The Kramers-Kronig relations are the principal values
+
+    .. math::
+
+        \mathrm{Re}(\omega) = \frac{2}{\pi} P\!\int_0^\infty
+        \frac{s\, \mathrm{Im}(s)}{s^2 - \omega^2} ds, \qquad
+        \mathrm{Im}(\omega) = -\frac{2}{\pi} P\!\int_0^\infty
+        \frac{\omega\, \mathrm{Re}(s)}{s^2 - \omega^2} ds.
+
+    **The two rules.** Maclaurin's rule sums every other sample with twice the
+    spacing, which is exact for a bandlimited spectrum. Its rounding error is 1e-14
+    of the largest value. The linear rule integrates the straight lines between the
+    samples in frequency, which fall to zero over one more interval at each end.
+    Their error goes as the square of the spacing, so a spectral line needs many
+    samples across its width. Its rounding error is 1e-10 of the largest value, or
+    up to 1e-7 if the values jump between frequencies that agree to 12 digits.
+
+    **A spectrum that is cut short.** Given the imaginary part, absorption that is
+    missing above the band lowers the whole result by nearly a constant, which you
+    can add back from one known value. Absorption that is missing below the band
+    raises the result by an amount that falls like 1/omega**2. If the values are not
+    small at an end, the result bends there like the logarithm of the distance.
+
+    **Zero frequency.** A spectrum that is not small at 0 needs ``extend="dc"`` even
+    if `omega` starts at 0, however fine its spacing. Otherwise both rules give the
+    first sample a whole weight, where the integral gives it half.
+
+    **Negative frequencies.** If `omega` has both signs, no symmetry is assumed. The
+    result is then a plain Hilbert transform, and `extend` has no effect. An end
+    that is negative only by rounding counts as zero.
+
+    **Jumps.** List a frequency twice to describe a jump, such as an absorption edge.
+    That needs the linear rule. If the two values differ, the result is infinite at
+    that frequency.
 
     Examples
     --------
-    >>> omega = np.linspace(0, 200, 20001)
-    >>> line = 1 / (4 - omega**2 - 1j * omega)
-    >>> bool(abs(fastsinc.kramers_kronig(line.imag, omega) - line.real).max() < 1e-6)
-    True
+    Recover the real part of a Lorentz line from its imaginary part:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> omega = np.geomspace(1e-4, 1e4, 10_001)
+    >>> line = 1 / (9 - omega**2 - 1j * omega)
+    >>> print(fastsinc.kramers_kronig(line.imag, omega)[5000].round(4), line.real[5000].round(4))
+    0.1231 0.1231
+
+    The real part of a relaxation is large at its lowest frequency:
+
+    >>> f = np.geomspace(1, 1e7, 141)
+    >>> response = 100 / (1 - 1j * f / 1000)
+    >>> found = fastsinc.kramers_kronig(response.real, f, given="real", extend="dc")
+    >>> print(found[0].round(2), response.imag[0].round(2))
+    0.1 0.1
     """
     checks.require_choice(given, "given", "imag", "real")
     checks.require_choice(variable, "variable", "frequency", "wavelength")

@@ -14,6 +14,7 @@ from .._arguments.defaults import LAST_AXIS, NO_DAMPING, ZERO
 from .._arguments.grids import Grid, scalar
 from .._arguments.positions import lattice_points
 from .._arguments.samples import Samples, samples_of
+from .._docstrings import documented
 from .._engine.job import Job
 from .._higgins.lattices import ticks
 from .._higgins.nodes import checked_nodes
@@ -62,6 +63,7 @@ def _cross_validated(
     return dx, origin if chosen.margin else nodes[order[0]], chosen
 
 
+@documented
 @_pickles.public("fastsinc.irregular")
 @metered(0.01)
 def least_squares(
@@ -75,55 +77,92 @@ def least_squares(
     workers: int | None = 1,
     check_finite: bool = True,
 ) -> CardinalSeries:
-    r"""Fit a cardinal series to samples with gaps, repeats or noise.
+    r"""Fit a bandlimited function to irregular samples with noise, gaps or repeats.
 
-    .. math::
-
-        \min_c \sum_i \Bigl|y_i - \sum_k c_k \operatorname{sinc}\Bigl(\frac{x_i - x_0}{dx}
-        - k\Bigr)\Bigr|^2 + damp^2 \sum_k |c_k|^2
-
-    With no `dx`, cross-validation on the samples chooses it, and `damp` and `extend` too unless
-    they are given. Otherwise the lattice starts at the least x and covers the greatest. Each step
-    of LSQR costs O(N + M).
+    This is the way to put a sensor's log on a regular grid. Pass only the times and
+    the readings, and then call the result at the times that you want. The fit
+    averages the noise and bridges short gaps.
 
     Parameters
     ----------
     x : array_like
-        Real positions or times, in any order.
+        The positions of the samples: real numbers or times, in any order. They may
+        repeat.
     y : array_like
-        The samples.
+        The samples, with one entry along `axis` for each of `x`. Leave missing
+        readings out of both arrays.
     dx : float or timedelta64, optional
-        The positive step, which sets the band. It should lie above the usual spacing of `x`.
-    damp : float
-        Tames long gaps. A good value is the ratio of noise to signal.
-    extend : {"zero", "mean", "line"}
-        The baseline, fitted to the samples, about which the fit is made: gaps and `damp` pull
-        towards it. The series that is returned has the same `extend`, so beyond its lattice it
-        follows the baseline of its own samples, not that of `y`.
-    axis, workers, check_finite
-        See :doc:`/conventions`.
+        The spacing of the fit's own grid, which limits the fit to frequencies below
+        ``1 / (2 * dx)``. It is not the spacing of your output, and it should be
+        larger than the usual spacing of `x`. It is best left out: cross-validation
+        then chooses it, and also `damp` and `extend` unless you pass them.
+    damp : float, optional
+        The strength of a ridge penalty, which keeps the fit from swinging in long
+        gaps. A good value is the ratio of noise to signal. With `dx`, the default
+        is 0.
+    extend : {"zero", "mean", "line"}, optional
+        The baseline towards which gaps and `damp` pull the fit: zero, or a constant
+        or a straight line that is fitted to the samples. With `dx`, the default is
+        "zero", and the fit to a signal with an offset then rings at the ends.
+    {axis}
+    {workers}
+    {check_finite}
 
     Returns
     -------
     CardinalSeries
-        The fit. A chosen lattice reaches beyond the samples, but `peak` and `roots` keep to those.
+        The fitted function. Call it at any positions or times. Its attribute ``dx``
+        is the spacing that was used.
 
     Warns
     -----
     FastsincWarning
-        If the solver did not converge, the samples leave the fit undetermined or wild, or no step
-        suits them.
+        If the solver does not converge, if there are more unknowns than positions,
+        if the fit swings far beyond the samples, if a gap is too long to bridge, or
+        if no spacing predicts the held-out samples.
+
+    See Also
+    --------
+    fastsinc.IrregularSeries : Passes exactly through samples that have no noise.
+    fastsinc.fill_gaps : For equally spaced samples of which some are NaN.
+
+    Notes
+    -----
+    The fit finds the values c on its grid that minimize
+
+    .. math::
+
+        \sum_i \Bigl|y_i - \sum_k c_k \operatorname{sinc}\Bigl(\frac{x_i - x_0}{dx}
+        - k\Bigr)\Bigr|^2 + damp^2 \sum_k |c_k|^2.
+
+    It is solved by LSQR, each iteration of which takes linear time. Channels are
+    fitted together, which is faster than fitting them one by one.
+
+    Without `dx`, a fixed 15% of the samples are held out. Spacings from 1.2 times
+    the usual spacing of `x` upward are tried, each about 1.3 times the last, which
+    takes some dozens of fits. All channels share the choice. The grid then reaches
+    8 spacings beyond the outer samples, which keeps ringing away from them. The
+    methods ``peak`` and ``roots`` still search only the range of the samples.
+
+    With `dx` there is one fit, on a grid from the first sample to the last. That is
+    faster, but less accurate near the ends.
+
+    The result has the same `extend` as the fit. Beyond its grid it follows the mean
+    or the line of its own grid values, and not that of `y`.
 
     Examples
     --------
+    A logger takes about one reading a second, with jitter, noise and dropouts:
+
+    >>> import numpy as np
+    >>> import fastsinc
     >>> rng = np.random.default_rng(0)
-    >>> t = np.sort(rng.uniform(0, 100, 1000))
-    >>> fit = fastsinc.irregular.least_squares(t, np.sin(t) + rng.normal(0, 0.1, 1000))
-    >>> print(abs(fit(t) - np.sin(t)).mean().round(2))
-    0.02
-    >>> fit = fastsinc.irregular.least_squares([0, 1, 1, 2], [1, 2, 4, 1], dx=1)
-    >>> fit([0, 1]).round(9)
-    array([1., 3.])
+    >>> t = (np.arange(3000) + rng.uniform(-0.3, 0.3, 3000))[rng.random(3000) > 0.05]
+    >>> readings = 20 + np.sin(t / 10) + rng.normal(0, 0.05, len(t))
+    >>> fit = fastsinc.irregular.least_squares(t, readings)
+    >>> grid = np.arange(3000.0)
+    >>> print(np.std(fit(grid) - 20 - np.sin(grid / 10)).round(2))  # the noise was 0.05
+    0.01
     """
     nodes, frame = checked_nodes(x, "x", None if dx is None else scalar(dx, "dx")[1])
     samples = samples_of(y, "y", axis, check_finite, True, ("x", len(nodes)))

@@ -7,6 +7,7 @@ from .._arguments.defaults import LAST_AXIS, ZERO
 from .._arguments.dtypes import with_dtype
 from .._arguments.rates import Conversion
 from .._arguments.samples import samples_of
+from .._docstrings import documented
 from .._engine.at_rate import conversion_job
 from .._engine.extensions import extension_named
 from .._kernels.windowed import checked_band
@@ -15,6 +16,7 @@ from .._schedule.repeats import repeatable
 from .._typing import Array, Extend
 
 
+@documented
 @repeatable()
 def resample(
     y: ArrayLike,
@@ -31,42 +33,75 @@ def resample(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Change a record's sampling rate by any ratio, without wrap-around or drift.
+    r"""Change the sampling rate of a signal by any ratio.
 
-    .. math::
-
-        z_j = \sum_k y_k\, c \operatorname{sinc}\bigl(c\,(j/r - k)\bigr), \qquad
-        0 \le j < \lceil N r \rceil, \quad r = rate_{out}/rate_{in}
-
-    Here c is r if the rate falls and `antialias` is on, and 1 otherwise.
+    Unlike `scipy.signal.resample`, it takes the old and the new rate, works along
+    the last axis by default, and does not wrap one end of the signal round to the
+    other. For SciPy's arguments and results, use `fastsinc.signal`.
 
     Parameters
     ----------
-    y : array_like
-        The samples.
-    rate_in, rate_out : float or fractions.Fraction
-        The two rates, in any one unit.
+    {y}
+    {rates}
     size : int, optional
-        The number of results, in place of :math:`\lceil N r \rceil`. It does not move them; any
-        further ones lie beyond the record's end.
-    antialias : bool
-        Whether a falling rate removes what lies above the new Nyquist frequency. With `band`
-        the filter is local: its gain is 1 up to `band` times that frequency and 0 from that
-        frequency on, both to 1e-13, and beyond the ends it reads the baseline of `extend`.
-    extend, band
-        How to treat the ends; see :doc:`/real-records`.
-    dtype, axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The number of samples to return. The default is
+        ``ceil(N * rate_out / rate_in)`` for N samples. It does not change their
+        spacing, so any further ones lie beyond the end of `y`.
+    antialias : bool, default True
+        Whether to remove frequencies above the new Nyquist frequency when the rate
+        falls. The filter is the ideal low-pass filter, unless `band` is given.
+    {extend}
+    {band}
+        When the rate falls, `band` is the passband of the anti-aliasing filter
+        instead; see Notes.
+    {integer_dtype}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        The new samples; the first lies on the first of `y`.
+        The new samples. The first lies at the same time as the first sample of `y`.
+
+    See Also
+    --------
+    ResampleStream : For a signal that arrives in chunks.
+    interp : For new points that are not equally spaced.
+    fastsinc.signal.resample_poly : SciPy's short filter, with SciPy's arguments.
+
+    Notes
+    -----
+    With :math:`r` = ``rate_out / rate_in``, the new samples are
+
+    .. math:: z_j = \sum_k y_k\, c \operatorname{sinc}\bigl(c\,(j/r - k)\bigr),
+
+    where c is r if the rate falls and `antialias` is True, and 1 otherwise. Every
+    position is exact, so the timing does not drift in a long signal.
+
+    {accuracy}
+
+    Rates in a ratio of small whole numbers, as all usual audio rates are, go about
+    four times as fast as others. They are fastest if those numbers have no prime
+    factor above 7.
+
+    If the rate falls and `band` is given, the filter is an FIR filter. Its gain is
+    1 up to `band` times the new Nyquist frequency, and 0 from that frequency on,
+    both to 1e-13. It is padded as `extend` says, and is not fitted near the ends.
+    At most ratios its cost grows like ``1 / (1 - band)``.
 
     Examples
     --------
-    >>> fastsinc.resample([0, 1, 0], 1, 2).round(4)
-    array([ 0.    ,  0.6366,  1.    ,  0.6366,  0.    , -0.2122])
+    Convert a second of 16-bit stereo sound from 44.1 kHz to 48 kHz:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> t = np.arange(44100) / 44100
+    >>> sound = (8000 * np.cos(2 * np.pi * np.outer(t, [440, 660]))).astype(np.int16)
+    >>> new = fastsinc.resample(sound, 44100, 48000, axis=0, extend="predict", dtype=np.int16)
+    >>> new.shape, new.dtype
+    ((48000, 2), dtype('int16'))
     """
     samples = with_dtype(samples_of(y, "y", axis, check_finite), dtype, takes_integers=True)
     band, conversion = checked_band(band), Conversion.of(rate_in, rate_out)

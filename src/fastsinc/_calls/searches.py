@@ -15,6 +15,7 @@ from .._arguments.positions import positions_at
 from .._arguments.samples import Samples
 from .._core.series.crossings import find_crossings
 from .._core.series.peaks import find_peaks
+from .._docstrings import documented
 from .._engine.at_points import AtPoints
 from .._engine.extensions import extension_named
 from .._engine.job import Job
@@ -30,15 +31,28 @@ _SLACK = 1e-12
 _FARTHEST = 1 << 32
 
 
+@documented
 @_pickles.public("fastsinc")
 class Peak(NamedTuple):
-    """Where a series is greatest, and its value there; each has an entry for every channel.
+    """The position and the value of a maximum, as a named tuple.
+
+    Attributes
+    ----------
+    position : scalar or ndarray
+        Where the maximum lies. With several channels, it has an entry for each.
+    value : scalar or ndarray
+        The value of the function there, with its sign or phase.
+
+    See Also
+    --------
+    CardinalSeries.peak, IrregularSeries.peak : The methods that return it.
 
     Examples
     --------
-    >>> position, value = fastsinc.CardinalSeries([1, 1]).peak()
-    >>> print(position.round(12), value.round(6))
-    0.5 1.27324
+    >>> import fastsinc
+    >>> position, value = fastsinc.CardinalSeries([0, 1, 1, 0]).peak()
+    >>> print(position.round(6), value.round(6))
+    1.5 1.27324
     """
 
     position: Any

@@ -10,6 +10,7 @@ from .._arguments import checks, coordinates, overlaps
 from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
 from .._arguments.grids import Grid
 from .._arguments.samples import samples_of
+from .._docstrings import documented
 from .._engine.at_points import AtOwnPoints, AtPoints
 from .._engine.running import KeptJob
 from .._kernels.split import Split
@@ -36,36 +37,62 @@ def split_for(kernel: Any, band: Any, nu: Any, conjugate: bool) -> Split:
     return kernel._split
 
 
+@documented
 @_pickles.public("fastsinc")
 class CardinalSeries(_pickles.Stored):
-    r"""The bandlimited function through uniform samples, set up once.
+    r"""The bandlimited function that passes through equally spaced samples.
 
-    .. math:: f(x) = \sum_{k=0}^{N-1} y_k \operatorname{sinc}\left(\frac{x - x_0}{dx} - k\right)
-
-    Set-up costs O(N), and a call at M points O(M + log N) plus the blocks of samples that they
-    touch. A series can be pickled, and shared between threads.
+    Like `scipy.interpolate.CubicSpline`, it is set up once and then called at any
+    points. It also has derivatives, integrals, peaks, roots and a Hilbert
+    transform. "Cardinal series" is the mathematical name for sinc interpolation.
 
     Parameters
     ----------
-    y : array_like
-        The samples. They are copied, unless they are a `numpy.memmap`, which must then stay
-        unchanged.
-    dx : float or timedelta64
-        The step; it may be negative.
-    x0 : float, datetime64 or timedelta64
-        The position of the first sample.
-    kernel : fastsinc.kernels.Kernel, optional
-        A kernel to use in place of sinc, for values at real points.
-    extend, band
-        How to treat the ends; see :doc:`/real-records`.
-    axis, workers, check_finite
-        See :doc:`/conventions`.
+    {y}
+        They are copied, unless they are a ``numpy.memmap``, whose file must then
+        stay unchanged.
+    {dx}
+        It may be negative.
+    x0 : float, datetime64 or timedelta64, default 0.0
+        The position of the first sample. Sample k lies at ``x0 + k * dx``.
+    {kernel}
+    {extend}
+    {band}
+    {axis}
+    {workers}
+    {check_finite}
+
+    See Also
+    --------
+    interp : The same values in one call.
+    IrregularSeries : For samples that are not equally spaced.
+
+    Notes
+    -----
+    For N samples, the function is
+
+    .. math:: f(x) = \sum_{k=0}^{N-1} y_k \operatorname{sinc}\left(\frac{x - x_0}{dx} - k\right).
+
+    {accuracy}
+
+    Setting up costs O(N). A call at M real points then costs O(M + log N), plus the
+    work on the blocks of samples that hold those points. Complex points cost
+    O(log N) each. A series can be pickled, and threads can share it.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
-    >>> series = fastsinc.CardinalSeries([0, 1, 0, 0], dx=0.5, x0=10)
-    >>> series([10.5, 10.75]).round(6)
-    array([1.     , 0.63662])
+    A 7 Hz tone is sampled at 50 Hz. Find its value at 10 ms, and its first zero:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> t = np.arange(200) / 50
+    >>> series = fastsinc.CardinalSeries(np.cos(2 * np.pi * 7 * t), dx=1 / 50, extend="predict")
+    >>> print(series(0.01).round(5), series.roots()[0].round(5))
+    0.90483 0.03571
     """
 
     # The samples at each end that a fit has beyond its data, which a search leaves out by default
@@ -100,7 +127,7 @@ class CardinalSeries(_pickles.Stored):
 
     @property
     def dx(self) -> Any:
-        """The step between samples."""
+        """The spacing of the samples."""
         return coordinates.shown(self._dx)[()]
 
     @property
@@ -170,31 +197,41 @@ class CardinalSeries(_pickles.Stored):
         workers: int | None = 1,
         out: Array | None = None,
     ) -> Any:
-        r"""Evaluate the series or a derivative.
-
-        .. math:: f^{(\nu)}(x) = dx^{-\nu} \sum_k y_k S_\nu\left(\frac{x - x_0}{dx} - k\right)
+        r"""Evaluate the function, or one of its derivatives, at any points.
 
         Parameters
         ----------
-        x : array_like
-            Points in any order, inside or outside the record, real or complex.
-        nu : int
-            Order of the derivative, 0 to 16.
-        paired : bool
-            Whether each channel is read at its own points. Then `x` has the samples' shape but
-            for their axis, and so has the result.
-        workers, out
-            See :doc:`/conventions`.
+        {points}
+        {nu}
+        {paired}
+        {workers}
+        {out}
 
         Returns
         -------
-        ndarray or scalar
-            The values, with the axes of `x` in place of the record's axis.
+        {values_at_points}
+
+        Notes
+        -----
+        With :math:`u = (x - x_0)/dx`, the result is
+
+        .. math:: f^{(\nu)}(x) = dx^{-\nu} \sum_k y_k \operatorname{sinc}^{(\nu)}(u - k).
 
         Examples
         --------
-        >>> print(fastsinc.CardinalSeries([1.0])(0.0, nu=2).round(6))
-        -3.289868
+        >>> import numpy as np
+        >>> import fastsinc
+        >>> t = np.arange(100.0)
+        >>> series = fastsinc.CardinalSeries([np.cos(t / 2), np.sin(t / 2)], extend="predict")
+        >>> series([1.5, 2.5]).round(4)
+        array([[0.7317, 0.3153],
+               [0.6816, 0.949 ]])
+
+        Evaluate the first channel at 1.5, and the second at 2.5:
+
+        >>> series([[1.5], [2.5]], paired=True).round(4)
+        array([[0.7317],
+               [0.949 ]])
         """
         if not paired:
             return self._sums(x, nu, False, workers, out)
@@ -206,31 +243,39 @@ class CardinalSeries(_pickles.Stored):
     def hilbert_transform(
         self, x: ArrayLike, nu: int = 0, *, workers: int | None = 1, out: Array | None = None
     ) -> Any:
-        r"""Evaluate the series' Hilbert transform, which takes cos to sin, or a derivative.
+        r"""Evaluate the Hilbert transform, or one of its derivatives, at any points.
 
-        .. math::
-
-            \tilde f^{(\nu)}(x) = \operatorname{sign}(dx)\, dx^{-\nu}
-            \sum_k y_k C_\nu\left(\frac{x - x_0}{dx} - k\right)
+        The transform turns a cosine into a sine. A series with `band` or `kernel` has
+        no Hilbert transform.
 
         Parameters
         ----------
-        x : array_like
-            Points in any order, inside or outside the record, real or complex.
-        nu : int
-            Order of the derivative, 0 to 16.
-        workers, out
-            See :doc:`/conventions`.
+        {points}
+        {nu}
+        {workers}
+        {out}
 
         Returns
         -------
-        ndarray or scalar
-            The values, with the axes of `x` in place of the record's axis.
+        {values_at_points}
+
+        Notes
+        -----
+        With :math:`u = (x - x_0)/dx`, the result is
+
+        .. math::
+
+            \tilde f^{(\nu)}(x) = \operatorname{sign}(dx)\, dx^{-\nu} \sum_k y_k C^{(\nu)}(u - k).
+
+        {conjugate_sinc}
 
         Examples
         --------
-        >>> fastsinc.CardinalSeries([1.0]).hilbert_transform([-1, 0.5]).round(6)
-        array([-0.63662,  0.63662])
+        >>> import numpy as np
+        >>> import fastsinc
+        >>> series = fastsinc.CardinalSeries(np.cos(np.arange(1000)), extend="predict")
+        >>> print(series.hilbert_transform(500.5).round(4), np.sin(500.5).round(4))
+        -0.8342 -0.8342
         """
         return self._sums(x, nu, True, workers, out)
 
@@ -238,29 +283,40 @@ class CardinalSeries(_pickles.Stored):
     def integrate(
         self, a: ArrayLike, b: ArrayLike, *, workers: int | None = 1, out: Array | None = None
     ) -> Any:
-        r"""Integrate the series from `a` to `b`.
+        r"""Integrate the function from `a` to `b`.
+
+        A series with `band` or `kernel` has no integral.
+
+        Parameters
+        ----------
+        {integral_limits}
+        {workers}
+        {out}
+
+        Returns
+        -------
+        {integrals}
+
+        Notes
+        -----
+        With :math:`u = (x - x_0)/dx`, and Si for the sine integral, the result is
 
         .. math::
 
             \int_a^b f = \frac{dx}{\pi} \sum_k y_k
-            \left[\operatorname{Si}\left(\pi \frac{x - x_0}{dx} - \pi k\right)\right]_{x=a}^{x=b}
-
-        Parameters
-        ----------
-        a, b : array_like
-            Real limits, which broadcast together and may be infinite. Times count in seconds.
-        workers, out
-            See :doc:`/conventions`.
-
-        Returns
-        -------
-        ndarray or scalar
-            The integrals, with the axes of the limits in place of the record's axis.
+            \bigl[\operatorname{Si}(\pi u - \pi k)\bigr]_{x=a}^{x=b}.
 
         Examples
         --------
-        >>> print(fastsinc.CardinalSeries([1, 2, 3], dx=0.5).integrate(-np.inf, np.inf))
-        3.0
+        An array of upper limits gives a running integral, such as the velocity from an
+        acceleration. Here that is sin(90 t)/90:
+
+        >>> import numpy as np
+        >>> import fastsinc
+        >>> t = np.arange(1000) / 100
+        >>> acceleration = fastsinc.CardinalSeries(np.cos(90 * t), dx=0.01, extend="predict")
+        >>> acceleration.integrate(0, t)[1:4].round(6)
+        array([0.008704, 0.010821, 0.004749])
         """
         if self._kernel is not None or self._band is not None:
             raise ValueError("a series with band or kernel has no integral; make one without")
@@ -270,34 +326,60 @@ class CardinalSeries(_pickles.Stored):
     def peak(
         self, a: Any = None, b: Any = None, *, absolute: bool = False, workers: int | None = 1
     ) -> Peak:
-        r"""Find the greatest value, between the samples too.
-
-        .. math:: \max_{a \le x \le b} f(x)
-
-        It is the global maximum. Of values that are equal to rounding, the first in the order of
-        the samples counts. A peak on a limit has exactly that position. The cost is linear in the
-        interval, and much higher with `band` or `kernel`.
+        r"""Find the global maximum of the function, which may lie between samples.
 
         Parameters
         ----------
-        a, b : float or time, optional
-            Finite limits, a not above b; by default the least and greatest sample position, or
-            one whole period.
-        absolute : bool
-            Whether to find the value of greatest magnitude, which a complex series needs.
-        workers
-            See :doc:`/conventions`.
+        {search_limits}
+            With ``extend="periodic"`` it covers one whole period. If `a` is greater
+            than `b`, ``ValueError`` is raised.
+        {absolute}
+        {workers}
 
         Returns
         -------
-        Peak
-            The position and the value, with its sign or phase, for each channel.
+        {peak}
+
+        See Also
+        --------
+        CardinalSeries.roots : With ``nu=1``, it finds all local maxima and minima.
+
+        Notes
+        -----
+        The value is :math:`\max_{a \le x \le b} f(x)`. If several maxima are equal to
+        within rounding error, the first in the order of the samples is returned. A
+        maximum on a limit has exactly that position. A channel that holds a NaN, under
+        ``check_finite=False``, gives NaN.
+
+        Positions are doubles, whatever the dtype of the samples. If the series has
+        times for positions, they are times, to the nanosecond. Integer ticks beyond
+        2**53 give whole ticks.
+
+        The cost is linear in the length of the interval, and several times higher with
+        `band` or `kernel`. With `band`, a limit must lie less than one spacing beyond
+        the samples, unless ``extend="predict"``.
 
         Examples
         --------
-        >>> position, value = fastsinc.CardinalSeries([0, 1, 1, 0], dx=2).peak()
-        >>> print(position.round(6), value.round(6))
-        3.0 1.27324
+        The peak of a cross-correlation gives the delay between two signals, to a
+        fraction of a sample. It is positive here, since `late` lags behind `early`:
+
+        >>> import numpy as np
+        >>> import fastsinc
+        >>> from scipy.signal import correlate, correlation_lags
+        >>> t = np.arange(400.0)
+        >>> early, late = (np.exp(-(((t - c) / 20) ** 2)) * np.cos(t - c) for c in (180, 187.25))
+        >>> lags = correlation_lags(len(late), len(early))
+        >>> series = fastsinc.CardinalSeries(correlate(late, early), x0=lags[0])
+        >>> print(series.peak().position.round(6))
+        7.25
+
+        The true peak of this tone lies 3 dB above all of its samples:
+
+        >>> audio = np.sin(np.pi / 2 * np.arange(4800) + np.pi / 4)
+        >>> peak = fastsinc.CardinalSeries(audio, extend="predict").peak(absolute=True)
+        >>> print(abs(audio).max().round(4), abs(peak.value).round(4))
+        0.7071 1.0
         """
         return self._search.peak(a, b, absolute, cores.thread_count(workers))
 
@@ -311,33 +393,54 @@ class CardinalSeries(_pickles.Stored):
         nu: int = 0,
         workers: int | None = 1,
     ) -> Array:
-        r"""Find every point at which the real series, or a derivative, crosses a level.
+        r"""Find every point at which the function, or a derivative, crosses a level.
 
-        .. math:: \{x \in [a, b] : f^{(\nu)}(x) - level \text{ changes sign}\}
-
-        What is within rounding of the level has no sign. So a touch is no root, and a flat stretch
-        gives one at most, if the signs on its two sides differ.
+        Only a change of sign counts as a root, so a point where the function merely
+        touches the level is left out. The samples must be real.
 
         Parameters
         ----------
-        a, b : float or time, optional
-            Finite limits; by default the least and greatest sample position, or one whole period
-            without its end. If a lies above b there are no roots.
-        level : array_like
-            One value, or one for each channel.
-        nu : int
-            Order of the derivative, 0 to 16.
-        workers
-            See :doc:`/conventions`.
+        {search_limits}
+            With ``extend="periodic"`` it covers one period, without its end point. If
+            `a` is greater than `b`, there are no roots.
+        {level}
+        {nu}
+        {workers}
 
         Returns
         -------
-        ndarray
-            The positions, rising. With channels, an array of objects that are such arrays.
+        {roots}
+
+        See Also
+        --------
+        CardinalSeries.peak : The global maximum. Its notes on positions, cost and
+            limits hold here too.
+
+        Notes
+        -----
+        The roots are the points of [a, b] at which :math:`f^{(\nu)}(x) - level` changes
+        sign. A crossing that lies exactly on a limit counts. Differences from the level
+        of less than 7e-15 of the largest sample (2e-7 in single precision) count as
+        zero, so a flat stretch gives one root if the signs on its two sides differ, and
+        none otherwise. A channel that holds a NaN, under ``check_finite=False``, has no
+        roots.
+
+        The function ripples around any abrupt start or stop. In digital silence beside
+        a burst, it therefore crosses zero at every sample. To leave those crossings
+        out, pass limits, or a `level` above the ripple.
+
+        If the signal exceeds the `band` that was given, a derivative can jump at the
+        samples near the ends, and a jump across the level counts as a root.
 
         Examples
         --------
-        >>> fastsinc.CardinalSeries([1, -1], dx=3).roots().round(12)
-        array([1.5])
+        Find the width of a pulse at half its height:
+
+        >>> import numpy as np
+        >>> import fastsinc
+        >>> t = np.arange(100.0)
+        >>> pulse = fastsinc.CardinalSeries(np.exp(-(((t - 40.3) / 5) ** 2)))
+        >>> pulse.roots(level=0.5).round(4)
+        array([36.1372, 44.4628])
         """
         return self._search.roots(a, b, level, nu, cores.thread_count(workers))

@@ -9,6 +9,7 @@ from .._arguments import checks, results
 from .._arguments.coordinates import paired, plain_coordinates
 from .._arguments.defaults import LAST_AXIS
 from .._arguments.samples import samples_of
+from .._docstrings import documented
 from .._nonuniform.adaptive import FARTHEST, sums_at
 from .._schedule import cores
 from .._schedule.progress import metered
@@ -31,6 +32,7 @@ def _doubles(values: Any, name: str) -> Array:
         return array.astype(float, copy=False)
 
 
+@documented
 @metered()
 def sinc_transform(
     x: ArrayLike,
@@ -43,33 +45,49 @@ def sinc_transform(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Any:
-    r"""Sum sinc, or its square, over any sources, however they cluster or spread.
+    r"""Sum weighted sinc functions, or their squares, that are centred anywhere.
 
-    .. math:: f(x) = \sum_j w_j \operatorname{sinc}^p(x - s_j)
-
-    The cost is near-linear, and the error at most 1e-14 times the sum of the weights' magnitudes.
+    The centres may cluster or spread in any way. This is a plain sum, and does not
+    interpolate the weights.
 
     Parameters
     ----------
     x : array_like
-        Real points, in any order.
+        The real points at which to evaluate the sum, of any shape and in any order.
     sources : array_like
-        Real positions in any order, within +-1e300. Like `x`, they are taken as doubles.
+        The real centres, in any order, within +-1e300. Like `x`, they are taken as
+        doubles.
     weights : array_like
-        One for each source, along `axis`.
-    power : {1, 2}
-        The power p.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The weights, with one entry along `axis` for each source.
+    power : {1, 2}, default 1
+        Whether to sum sinc or its square.
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray or scalar
-        The sums, with the axes of `x` in place of the weights' axis.
+        The sums, of shape ``weights.shape[:axis] + x.shape + weights.shape[axis + 1:]``.
+
+    See Also
+    --------
+    IrregularSeries : Interpolation through irregularly spaced samples.
+
+    Notes
+    -----
+    For the sources :math:`s_j`, the weights :math:`w_j` and the power p, the sum is
+
+    .. math:: f(x) = \sum_j w_j \operatorname{sinc}^p(x - s_j).
+
+    An adaptive fast multipole method computes it in nearly linear time. The error is
+    at most 1e-14 times the sum of the magnitudes of the weights.
 
     Examples
     --------
-    >>> fastsinc.sinc_transform([0.25, 0.75], [0.25, 1e7], [2, 1]).round(5)
+    >>> import fastsinc
+    >>> fastsinc.sinc_transform([0.25, 0.75], sources=[0.25, 1e7], weights=[2, 1]).round(5)
     array([2.     , 1.27324])
     """
     power, workers = checks.integer(power, "power", 1, 2), cores.thread_count(workers)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import checks, overlaps, results
+from .._docstrings import documented
 from .._kernels.sinc import SincFamily
 from .._schedule import cores, tasks
 from .._schedule.progress import metered
@@ -35,60 +36,80 @@ def _elementwise(x: Any, nu: Any, conjugate: bool, workers: Any, out: Any) -> An
     return results.delivered(result, out)
 
 
+@documented
 @metered()
 def sinc(x: ArrayLike, nu: int = 0, *, workers: int | None = 1, out: Array | None = None) -> Any:
-    r"""Evaluate the normalised sinc function or a derivative.
+    r"""Evaluate the normalized sinc function, sin(pi x)/(pi x), or a derivative.
 
-    .. math:: S_\nu(x) = \frac{d^\nu}{dx^\nu} \frac{\sin \pi x}{\pi x}
-
-    Unlike `numpy.sinc`, it is exactly 0 at non-zero integers and keeps its digits at large `x`.
+    Unlike `numpy.sinc`, it is exactly 0 at the non-zero integers, and it stays
+    accurate at large `x`.
 
     Parameters
     ----------
     x : array_like
-        Real or complex points, with imaginary parts within +-225.
-    nu : int
-        Order of the derivative, 0 to 16.
-    workers, out
-        See :doc:`/conventions`.
+        Real or complex points. Imaginary parts must lie within +-225.
+    {nu}
+    {workers}
+    {out}
 
     Returns
     -------
     ndarray or scalar
-        The values, within ``2e-15 * pi**nu`` (times ``exp(pi * abs(x.imag))``).
+        The values, with the shape of `x`.
+
+    See Also
+    --------
+    conjugate_sinc : Its Hilbert transform.
+
+    Notes
+    -----
+    .. math:: \operatorname{sinc}^{(\nu)}(x) = \frac{d^\nu}{dx^\nu} \frac{\sin \pi x}{\pi x}
+
+    The error is at most ``2e-15 * pi**nu * exp(pi * abs(x.imag))``.
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.sinc([0, 0.5, 1]).round(6)
     array([1.     , 0.63662, 0.     ])
     """
     return _elementwise(x, nu, False, workers, out)
 
 
+@documented
 @metered()
 def conjugate_sinc(
     x: ArrayLike, nu: int = 0, *, workers: int | None = 1, out: Array | None = None
 ) -> Any:
-    r"""Evaluate the Hilbert transform of sinc or a derivative.
-
-    .. math:: C_\nu(x) = \frac{d^\nu}{dx^\nu} \frac{1 - \cos \pi x}{\pi x}
+    r"""Evaluate the Hilbert transform of sinc, (1 - cos(pi x))/(pi x), or a derivative.
 
     Parameters
     ----------
     x : array_like
-        Real or complex points, with imaginary parts within +-225.
-    nu : int
-        Order of the derivative, 0 to 16.
-    workers, out
-        See :doc:`/conventions`.
+        Real or complex points. Imaginary parts must lie within +-225.
+    {nu}
+    {workers}
+    {out}
 
     Returns
     -------
     ndarray or scalar
-        The values, within ``2e-15 * pi**nu`` (times ``exp(pi * abs(x.imag))``).
+        The values, with the shape of `x`.
+
+    See Also
+    --------
+    sinc : The sinc function.
+    hilbert_transform : The sum of this kernel over a signal's samples.
+
+    Notes
+    -----
+    .. math:: C^{(\nu)}(x) = \frac{d^\nu}{dx^\nu} \frac{1 - \cos \pi x}{\pi x}
+
+    The error is at most ``2e-15 * pi**nu * exp(pi * abs(x.imag))``.
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.conjugate_sinc([0, 1, 2]).round(6)
     array([0.     , 0.63662, 0.     ])
     """

@@ -13,6 +13,7 @@ from .._arguments.containers import contents_of, is_plain_array
 from .._arguments.dtypes import checked_dtype, require_fit, with_dtype
 from .._arguments.rates import Conversion
 from .._arguments.samples import may_hold_channels, samples_like
+from .._docstrings import documented
 from .._engine import costs
 from .._engine.at_rate import AtRate, Decimation
 from .._engine.running import RepeatedJob
@@ -72,36 +73,57 @@ class _Signal(NamedTuple):
     has_ended: bool = False
 
 
+@documented
 class ResampleStream(_pickles.Stored):
     r"""Change the sampling rate of a signal that arrives in chunks.
 
-    .. math:: z_j = \sum_k y_k\, c\, K\bigl(c\,(j/r - k)\bigr), \qquad r = rate_{out}/rate_{in}
-
-    Here c = min(r, 1), and K is the windowed sinc that :func:`resample` uses with the same `band`.
-    However the signal is cut, the joined results are as many as that call gives. They equal those
-    of the signal with zeros written out before and after it; near the ends of a bare record,
-    `resample` fits its weights as the rate rises. Positions are exact, so they never drift.
+    Resampling each chunk by itself puts a click at every join. A stream keeps the
+    samples that it still needs, so the result does not depend on how the signal is
+    cut. The signal is taken to be zero before its start and after its end.
 
     Parameters
     ----------
-    rate_in, rate_out : float or fractions.Fraction
-        The two rates, in any one unit.
-    band : float
-        The share of the lower Nyquist frequency that is kept, at most 0.95. A smaller one has a
-        shorter filter, and so less delay.
-    axis : int
-        The axis of the samples in each chunk. Sound of the shape (frames, channels) needs 0.
-    dtype
-        That of the results; see :doc:`/conventions`.
+    {rates}
+    band : float, default 0.9
+        The passband of the filter, as a fraction of the lower of the two Nyquist
+        frequencies. It is at most 0.95. A smaller value gives a shorter filter, and
+        so less delay.
+    {axis}
+    {integer_dtype}
+
+    See Also
+    --------
+    resample : For a signal that is available whole.
+
+    Notes
+    -----
+    With :math:`r` = ``rate_out / rate_in`` and :math:`c = \min(r, 1)`, the new
+    samples are
+
+    .. math:: z_j = \sum_k y_k\, c\, K\bigl(c\,(j/r - k)\bigr),
+
+    where K is the windowed sinc that `resample` uses with the same `band`. Joined
+    together, the chunks equal the result of that call. The one exception is near
+    the two ends when the rate rises, where `resample` fits its weights and a stream
+    pads with zeros. Every position is exact, so the timing does not drift.
+
+    A new sample is held back until its whole filter is covered by input. When the
+    rate falls, that delay is about ``21 / (1 - band)`` output samples. When it
+    rises, it is about ``10.5 / (1 - band)`` input samples.
+
+    Only one thread at a time may use a stream. A stream can be pickled in the middle
+    of a signal.
 
     Examples
     --------
-    >>> stream = fastsinc.ResampleStream(48000, 44100)
-    >>> chunks = np.split(np.sin(0.1 * np.arange(4800)), 10)
-    >>> parts = [stream.resample_chunk(chunk) for chunk in chunks]
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> sound = np.random.default_rng(0).normal(size=(48000, 2))
+    >>> stream = fastsinc.ResampleStream(48000, 44100, axis=0)
+    >>> parts = [stream.resample_chunk(chunk) for chunk in np.split(sound, 100)]
     >>> parts.append(stream.resample_chunk([], last=True))
     >>> np.concatenate(parts).shape
-    (4410,)
+    (44100, 2)
     """
 
     def __init__(
@@ -202,27 +224,32 @@ class ResampleStream(_pickles.Stored):
 
     @metered()
     def resample_chunk(self, y: ArrayLike, last: bool = False) -> Array:
-        """Take more samples, and return every result that the samples so far determine.
+        """Take the next chunk, and return the new samples that are ready.
 
         Parameters
         ----------
         y : array_like
-            Any number of finite samples, with the channels and the dtype of the first chunk. An
-            empty list stands for none. If a chunk is refused, the stream stays as it was.
-        last : bool
-            Whether the signal ends here, so that all remaining results are returned. The stream
-            then takes no other chunk until :meth:`clear` is called.
+            Any number of finite samples, real or complex, with the channels and the
+            dtype of the first chunk. An empty list means no samples. If a chunk raises
+            an error, the stream stays as it was.
+        last : bool, default False
+            Pass True at the end of the signal, to get all the remaining samples. The
+            stream then takes no more chunks until you call `clear`.
 
         Returns
         -------
         ndarray
-            The next results, of which there may be none.
+            The next samples at the new rate. There may be none.
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import fastsinc
         >>> stream = fastsinc.ResampleStream(1, 2, band=0.5)
-        >>> len(stream.resample_chunk(np.ones(100))), len(stream.resample_chunk([], last=True))
-        (157, 43)
+        >>> len(stream.resample_chunk(np.ones(100)))
+        157
+        >>> len(stream.resample_chunk([], last=True))
+        43
         """
         pending, _, received, returned, has_ended = self._signal
         if has_ended:
@@ -250,15 +277,17 @@ class ResampleStream(_pickles.Stored):
         return result
 
     def delay(self) -> int:
-        """Count the results that are held back until more samples come.
+        """Count the output samples that are being held back until more input comes.
 
         Returns
         -------
         int
-            How many an empty last chunk would return now.
+            The number of samples that ``resample_chunk([], last=True)`` would return.
 
         Examples
         --------
+        >>> import numpy as np
+        >>> import fastsinc
         >>> stream = fastsinc.ResampleStream(48000, 44100)
         >>> len(stream.resample_chunk(np.zeros(480))), stream.delay()
         (231, 210)
@@ -270,8 +299,9 @@ class ResampleStream(_pickles.Stored):
 
         Examples
         --------
+        >>> import fastsinc
         >>> stream = fastsinc.ResampleStream(48000, 44100)
-        >>> held_back = stream.resample_chunk([1.0, 2.0])
+        >>> ready = stream.resample_chunk([1.0, 2.0])
         >>> stream.clear()
         >>> stream.delay()
         0

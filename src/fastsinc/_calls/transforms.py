@@ -9,6 +9,7 @@ from .._arguments.defaults import LAST_AXIS, ZERO
 from .._arguments.dtypes import with_dtype
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples, samples_of
+from .._docstrings import documented
 from .._engine.on_grid import OnGrid
 from .._kernels.sampled import Delays, Sampled
 from .._kernels.sinc import SINC
@@ -26,6 +27,7 @@ def _differentiation(
     return OnGrid(samples, (Sampled(kernel),), gain=gain, extend=extend)
 
 
+@documented
 @repeatable()
 def derivative(
     y: ArrayLike,
@@ -40,37 +42,67 @@ def derivative(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Differentiate the cardinal series on the record's own grid.
+    r"""Differentiate equally spaced samples of a bandlimited signal.
 
-    .. math:: f^{(\nu)}(x_m) = dx^{-\nu} \sum_k y_k S_\nu(m - k)
+    The result is the exact derivative of the sinc interpolant, at the positions of
+    the samples. It is much more accurate than finite differences at high
+    frequencies, but it amplifies noise more than they do.
 
     Parameters
     ----------
-    y : array_like
-        The samples.
-    nu : int
-        Order of the derivative, 0 to 16.
-    dx : float or timedelta64
-        The step.
-    extend, band
-        How to treat the ends; see :doc:`/real-records`.
-    dtype, axis, workers, out, check_finite
-        See :doc:`/conventions`.
+    {y}
+    nu : int, default 1
+        The order of the derivative, from 0 to 16.
+    {dx}
+    {extend}
+    {band}
+    {dtype}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        The derivative, in the shape of `y`.
+        The derivative, with the shape of `y`.
+
+    See Also
+    --------
+    CardinalSeries : Derivatives between the samples, and integrals.
+    fastsinc.boas.derivative : For a function that you can call at any point.
+    fastsinc.operators.derivative : The same as a linear operator.
+
+    Notes
+    -----
+    At sample m, the derivative of order :math:`\nu` is
+
+    .. math:: f^{(\nu)}(x_m) = dx^{-\nu} \sum_k y_k \operatorname{sinc}^{(\nu)}(m - k).
+
+    {accuracy}
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
-    >>> fastsinc.derivative([0, 0, 1, 0, 0])
-    array([-0.5,  1. ,  0. , -1. ,  0.5])
+    The derivative of sin(20 t) is 20 cos(20 t), right up to the ends:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> t = 0.1 * np.arange(300)
+    >>> slope = fastsinc.derivative(np.sin(20 * t), dx=0.1, extend="predict")
+    >>> slope[:3].round(3)
+    array([ 20.   ,  -8.323, -13.073])
+    >>> (20 * np.cos(20 * t[:3])).round(3)
+    array([ 20.   ,  -8.323, -13.073])
     """
     samples = with_dtype(samples_of(y, "y", axis, check_finite), dtype)
     return dispatch.run(_differentiation(samples, nu, False, dx, extend, band), workers, out)
 
 
+@documented
 @repeatable()
 def hilbert_transform(
     y: ArrayLike,
@@ -85,37 +117,69 @@ def hilbert_transform(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Take the Hilbert transform, cos to sin, of the cardinal series on the record's own grid.
+    r"""Compute the Hilbert transform of equally spaced samples.
 
-    .. math:: \tilde f^{(\nu)}(x_m) = \operatorname{sign}(dx)\, dx^{-\nu} \sum_k y_k C_\nu(m - k)
+    The transform turns a cosine into a sine, and a real signal into a real one. It
+    is the imaginary part of `analytic_signal`, which is the function that
+    corresponds to `scipy.signal.hilbert`.
 
     Parameters
     ----------
-    y : array_like
-        The samples.
-    nu : int
-        Order of the derivative of the transform, 0 to 16.
-    dx : float or timedelta64
-        The step.
-    extend
-        How to treat the ends; see :doc:`/real-records`.
-    dtype, axis, workers, out, check_finite
-        See :doc:`/conventions`.
+    {y}
+    {nu}
+    {dx}
+    {extend}
+    {dtype}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        The transform, in the shape of `y`; real if `y` is.
+        The transform or its derivative, with the shape of `y`.
+
+    See Also
+    --------
+    analytic_signal : The signal plus 1j times its Hilbert transform.
+    CardinalSeries.hilbert_transform : The transform between the samples.
+    fastsinc.discrete.hilbert : The transform of a sequence, with the kernel 1/(m - n).
+
+    Notes
+    -----
+    At sample m, the transform's derivative of order :math:`\nu` is
+
+    .. math::
+
+        \tilde f^{(\nu)}(x_m) = \operatorname{sign}(dx)\, dx^{-\nu} \sum_k y_k C^{(\nu)}(m - k).
+
+    {conjugate_sinc}
+    {baseline_transform}
+
+    {accuracy}
+
+    The keyword `band` accepts only None, since this transform has no local form.
+
+    References
+    ----------
+    {butzer}
 
     Examples
     --------
-    >>> fastsinc.hilbert_transform([1, 0, 0, 0]).round(6)
-    array([0.      , 0.63662 , 0.      , 0.212207])
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> k = np.arange(1000)
+    >>> fastsinc.hilbert_transform(np.cos(1.1 * k), extend="predict")[1:4].round(2)
+    array([ 0.89,  0.81, -0.16])
+    >>> np.sin(1.1 * k[1:4]).round(2)
+    array([ 0.89,  0.81, -0.16])
     """
     samples = with_dtype(samples_of(y, "y", axis, check_finite), dtype)
     return dispatch.run(_differentiation(samples, nu, True, dx, extend, band), workers, out)
 
 
+@documented
 @repeatable()
 def analytic_signal(
     y: ArrayLike,
@@ -128,28 +192,61 @@ def analytic_signal(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Form the analytic signal: `scipy.signal.hilbert` without wrap-around.
+    r"""Compute the analytic signal, whose magnitude is the envelope.
 
-    .. math:: z_m = y_m + i \sum_{m - k \text{ odd}} \frac{2 y_k}{\pi (m - k)}
+    This is `scipy.signal.hilbert` with a choice of what lies beyond the ends. With
+    ``extend="periodic"`` it gives SciPy's result. An offset counts as part of the
+    envelope, so subtract it first.
 
     Parameters
     ----------
     y : array_like
-        Real samples.
-    extend
-        How to treat the ends; see :doc:`/real-records`.
-    dtype, axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The real samples, equally spaced along `axis`.
+    {extend}
+    dtype : dtype, optional
+        The dtype of the result: complex64 or complex128. It sets the precision of
+        the work too. By default it is complex64 for single-precision samples, and
+        complex128 for integers and doubles.
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        Complex, in the shape of `y`. Its magnitude is the envelope.
+        The complex array ``y + 1j * hilbert_transform(y)``, with the shape of `y`.
+        Take ``abs`` of it for the envelope, and ``np.angle`` for the phase.
+
+    See Also
+    --------
+    hilbert_transform : The imaginary part alone.
+    instantaneous_frequency : The rate at which the phase changes.
+    fastsinc.signal.hilbert : SciPy's function, with SciPy's arguments.
+
+    Notes
+    -----
+    The analytic signal at sample m is
+
+    .. math:: z_m = y_m + i \sum_{m - k \text{ odd}} \frac{2 y_k}{\pi (m - k)}.
+
+    {baseline_transform}
+
+    {accuracy}
+
+    The keyword `band` accepts only None, since this transform has no local form.
 
     Examples
     --------
-    >>> fastsinc.analytic_signal([1, 0]).round(5)
-    array([1.+0.j     , 0.+0.63662j])
+    The amplitude of this tone rises from 1 to 2:
+
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> k = np.arange(1001)
+    >>> y = (1 + k / 1000) * np.cos(0.7 * k)
+    >>> envelope = abs(fastsinc.analytic_signal(y, extend="predict"))
+    >>> envelope[[0, 500, 1000]].round(2)
+    array([1. , 1.5, 2. ])
     """
     samples = samples_of(y, "y", axis, check_finite)
     if samples.dtype.kind == "c":
@@ -176,6 +273,7 @@ def _advances(delay: Any, dx: Any, samples: Samples) -> Delays:
     return Delays.at(positions[0], positions[1])
 
 
+@documented
 @repeatable()
 def shift(
     y: ArrayLike,
@@ -190,32 +288,50 @@ def shift(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Array:
-    r"""Delay a record by any amount, without wrap-around.
-
-    .. math:: f(x_m - \tau) = \sum_k y_k \operatorname{sinc}(m - k - \tau/dx)
+    r"""Delay a signal by any amount, including a fraction of a sample.
 
     Parameters
     ----------
-    y : array_like
-        The samples.
+    {y}
     delay : array_like
-        The delay, in the units of `dx`: one value, or one for each channel.
-    dx : float or timedelta64
-        The step.
-    extend, band
-        How to treat the ends; see :doc:`/real-records`.
-    dtype, axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The delay, in the unit of `dx`, and so in samples by default. A positive
+        delay moves the signal later. Pass one value, or one for each channel.
+    {dx}
+    {extend}
+    {band}
+    {integer_dtype}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
     ndarray
-        The delayed samples, in the shape of `y`.
+        The delayed samples, with the shape of `y`.
+
+    See Also
+    --------
+    CardinalSeries.peak : Measure a delay, from the peak of a cross-correlation.
+    fastsinc.operators.shift : The same as a linear operator.
+
+    Notes
+    -----
+    For the delay :math:`\tau`, sample m of the result is
+
+    .. math:: f(x_m - \tau) = \sum_k y_k \operatorname{sinc}(m - k - \tau/dx).
+
+    {accuracy}
 
     Examples
     --------
-    >>> fastsinc.shift([0, 0, 1, 0, 0], 0.5).round(4)
-    array([ 0.1273, -0.2122,  0.6366,  0.6366, -0.2122])
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> k = np.arange(500)
+    >>> fastsinc.shift(np.cos(0.7 * k), 0.25, extend="predict")[:3].round(4)
+    array([0.9847, 0.8653, 0.3389])
+    >>> np.cos(0.7 * (k[:3] - 0.25)).round(4)
+    array([0.9847, 0.8653, 0.3389])
     """
     samples = with_dtype(samples_of(y, "y", axis, check_finite), dtype, takes_integers=True)
     kernel, advances = sinc_within(checked_band(band)), _advances(delay, dx, samples)

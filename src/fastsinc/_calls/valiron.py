@@ -10,6 +10,7 @@ from .._arguments.coordinates import coordinates
 from .._arguments.defaults import LAST_AXIS
 from .._arguments.grids import UNIT_GAIN, Grid
 from .._arguments.samples import Samples, samples_of
+from .._docstrings import documented
 from .._engine.at_points import AtPoints
 from .._kernels.basis import sincospi
 from .._kernels.sinc import SincFamily
@@ -55,6 +56,7 @@ def _slopes(slope: Any, samples: Samples, grid: Grid) -> Array:
     return checks.per_channel(wide, "slope", samples.shape_with(()))
 
 
+@documented
 @metered()
 def valiron_series(
     x: ArrayLike,
@@ -68,38 +70,55 @@ def valiron_series(
     out: Array | None = None,
     check_finite: bool = True,
 ) -> Any:
-    r"""Sum the Valiron-Tschakaloff series, which recovers bounded signals at the critical rate.
+    r"""Reconstruct a bounded signal from samples at the Nyquist rate and one slope.
 
-    .. math::
-
-        f(x) = \operatorname{sinc}(u)\,(y_0 + x f'(0))
-        + \sum_{0 < |k| \le N} \frac{u}{k} \operatorname{sinc}(u - k)\, y_k, \qquad u = x/dx
+    The samples alone do not determine a signal that reaches the Nyquist frequency
+    and does not decay. The Valiron-Tschakaloff series also uses the slope at 0.
 
     Parameters
     ----------
     x : array_like
-        Real or complex points. The series has no limit at infinity, and gives NaN there.
+        Real or complex points, of any shape. An infinite point gives NaN.
     y : array_like
-        2N + 1 samples, of which the middle one lies at 0.
+        An odd number of equally spaced samples, of which the middle one lies at 0.
     slope : array_like
-        The derivative at 0: one value, or one for each channel.
-    dx : float or timedelta64
-        The step.
-    nu : int
-        Order of the derivative, 0 to 16.
-    axis, workers, out, check_finite
-        See :doc:`/conventions`.
+        The derivative of the signal at 0: one value, or one for each channel.
+    {dx}
+    {nu}
+    {axis}
+    {workers}
+    {out}
+    {check_finite}
 
     Returns
     -------
-    ndarray or scalar
-        The values, with the axes of `x` in place of the record's axis.
+    {values_at_points}
+
+    See Also
+    --------
+    interp : The ordinary sinc series.
+    fastsinc.bounds.valiron_truncation : A bound on the error for finitely many samples.
+
+    Notes
+    -----
+    With :math:`u = x/dx`, and the 2N + 1 samples numbered from -N to N, the series is
+
+    .. math::
+
+        f(x) = \operatorname{sinc}(u)\,(y_0 + x f'(0))
+        + \sum_{0 < |k| \le N} \frac{u}{k} \operatorname{sinc}(u - k)\, y_k.
+
+    References
+    ----------
+    {pesenson}
 
     Examples
     --------
-    Every sample of sin(pi x) is zero, yet its slope brings it back:
+    Every sample of sin(pi x) is zero, yet its slope recovers it:
 
-    >>> print(fastsinc.valiron_series(0.5, np.zeros(9), np.pi).round(12))
+    >>> import numpy as np
+    >>> import fastsinc
+    >>> print(fastsinc.valiron_series(0.5, np.zeros(9), slope=np.pi).round(12))
     1.0
     """
     nu = checks.derivative_order(nu)

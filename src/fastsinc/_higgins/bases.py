@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._arguments import checks, results
 from .._arguments.coordinates import exact, plain_coordinates
 from .._arguments.grids import Grid
+from .._docstrings import documented
 from .._kernels.basis import sincospi
 from .._kernels.sinc import SINC
 from .._nonuniform.points import placed
@@ -46,22 +47,41 @@ class Sine:
         return cells + carry, u, sincospi(carry, cells)[1] * SINC.undamped(u)
 
 
+@documented
 @public("fastsinc.irregular")
 @dataclasses.dataclass(frozen=True)
 class SineType(Stored):
-    r"""A base whose zeros are themselves irregular (Al-Hammali and Faridani).
+    r"""The function cos(pi z) - beta sin(alpha pi z), whose zeros are irregularly spaced.
 
-    .. math:: B(z) = \cos \pi z - \beta \sin \alpha \pi z
+    Pass it as the `base` of a series whose nodes lie near these zeros, and not near a
+    regular grid.
 
     Parameters
     ----------
     alpha : float
-        From 0 to 1.
+        The relative frequency of the second term, from 0 to 1.
     beta : float
-        Less than 1 in magnitude. The zeros are then real, one in each interval (k, k + 1).
+        The amplitude of the second term. Its magnitude must be less than 1.
+
+    See Also
+    --------
+    fastsinc.IrregularSeries, CanonicalProduct : These take a `base`.
+
+    Notes
+    -----
+    The function
+
+    .. math:: B(z) = \cos \pi z - \beta \sin \alpha \pi z
+
+    has only real zeros, and exactly one in each interval (k, k + 1).
+
+    References
+    ----------
+    {al_hammali}
 
     Examples
     --------
+    >>> import fastsinc
     >>> fastsinc.irregular.SineType(1.0, 3**-0.5).zeros(0, 2).round(6)
     array([0.333333, 1.333333])
     """
@@ -80,20 +100,21 @@ class SineType(Stored):
             )
 
     def __call__(self, z: ArrayLike) -> Any:
-        r"""Evaluate :math:`B(z)`, to rounding at any distance from 0.
+        """Evaluate the function B(z), to rounding error however large z is.
 
         Parameters
         ----------
         z : array_like
-            Real or complex points. B has no limit at infinity, and gives NaN there.
+            Real or complex points. An infinite point gives NaN.
 
         Returns
         -------
         ndarray or scalar
-            The values, in double precision.
+            The values, in double precision, with the shape of `z`.
 
         Examples
         --------
+        >>> import fastsinc
         >>> fastsinc.irregular.SineType(0.5, 0.25)([0, 1, 10**15 + 1])
         array([ 1.  , -1.25, -1.25])
         """
@@ -110,24 +131,25 @@ class SineType(Stored):
         return values.reshape(points.shape)[()]
 
     def least_gap(self, start: int, stop: int) -> float:
-        r"""Give the least distance between the zeros numbered start..stop-1.
+        r"""Return the least distance between neighbouring zeros.
 
-        .. math:: p = \min_k (\lambda_{k+1} - \lambda_k)
-
-        Nodes that keep within less than p/4 of their zeros determine a bandlimited function.
+        If every node lies within less than a quarter of this distance of its zero, the
+        samples at the nodes determine a bandlimited function.
 
         Parameters
         ----------
         start, stop : int
-            The range of numbers k, which holds at least two.
+            The zeros to consider are those with ``start <= k < stop``. There must be at
+            least two.
 
         Returns
         -------
         float
-            The gap, to rounding at any index.
+            The distance :math:`\min_k (\lambda_{k+1} - \lambda_k)`, to rounding error.
 
         Examples
         --------
+        >>> import fastsinc
         >>> round(fastsinc.irregular.SineType(3**-0.5, 0.5).least_gap(-400, 401), 4)
         0.7448
         """
@@ -135,22 +157,21 @@ class SineType(Stored):
         return float((np.diff(cells) + np.diff(fractions)).min())
 
     def zeros(self, start: int, stop: int) -> Floats:
-        r"""Give the zeros numbered start..stop-1.
-
-        .. math:: B(\lambda_k) = 0, \qquad k < \lambda_k < k + 1
+        r"""Return consecutive zeros. The zero :math:`\lambda_k` lies between k and k + 1.
 
         Parameters
         ----------
         start, stop : int
-            The range of numbers k.
+            The zeros to return are those with ``start <= k < stop``.
 
         Returns
         -------
         ndarray
-            The zeros, to rounding at any index.
+            The zeros, to rounding error however large k is.
 
         Examples
         --------
+        >>> import fastsinc
         >>> fastsinc.irregular.SineType(3**-0.5, 0.5).zeros(-1, 2).round(4)
         array([-0.6533,  0.3938,  1.5514])
         """

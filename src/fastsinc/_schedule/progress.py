@@ -7,6 +7,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, ParamSpec, TypeVar
 
+from .._docstrings import documented
+
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 Callback = Callable[[int, int], Any]
@@ -98,22 +100,32 @@ def _bars() -> Iterator[Callback]:
             bars.pop().close()
 
 
+@documented
 @contextlib.contextmanager
 def progress(callback: Callback | None = None) -> Iterator[None]:
-    """Report on the long calls that this thread makes within a ``with`` block.
+    """Report the progress of long calls within a ``with`` block.
+
+    It covers the calls that the current thread makes.
 
     Parameters
     ----------
     callback : callable, optional
-        Called in this thread as ``callback(done, total)``. Within a call `done` rises to `total`,
-        in units of no other meaning. An exception that it raises stops the call. By default a
-        tqdm bar is shown.
+        A function that is called in this thread as ``callback(done, total)``. The
+        ratio ``done / total`` rises to 1 during each call. If the function raises an
+        exception, the call stops. By default a progress bar is shown, which needs
+        the package tqdm.
+
+    See Also
+    --------
+    dask.diagnostics.ProgressBar : For the computation of a Dask array.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> import fastsinc
     >>> shares = []
     >>> with fastsinc.progress(lambda done, total: shares.append(done / total)):
-    ...     transform = fastsinc.hilbert_transform(np.ones(10**6))
+    ...     transform = fastsinc.hilbert_transform(np.ones(10**6), extend="mean")
     >>> shares[-1]
     1.0
     """
