@@ -211,7 +211,9 @@ class _Toeplitz(_Operator):
         layout, dtype = _Dims.of(n, axis), checked_dtype(dtype)
         options["workers"] = cores.thread_count(options["workers"])
         super().__init__(layout.length, layout, dtype, layout.recipe(maker, dtype, **options))
-        self._call = functools.partial(call, **options)
+        # Left to its default, `extend` would draw advice on a keyword that operators lack.
+        ends = {} if call is discrete.hilbert else {"extend": "zero"}
+        self._call = functools.partial(call, **options, **ends)
         # This checks the arguments now.
         self._call(np.zeros(1))
 

@@ -109,3 +109,12 @@ def test_a_table_whose_axis_is_not_given(library, call, shape, logged, rng):
         assert np.array_equal(call(table(y)), expected)
     (record,) = logged.records
     assert "axis=0" in record.message
+
+
+@pytest.mark.parametrize("name", fs.operators.__all__)
+def test_an_operator_gives_no_advice_on_a_keyword_that_it_lacks(name, logged):
+    arguments = {"interpolation": (X, len(X)), "shift": (len(X), 0.5)}.get(name, (len(X),))
+    operator = getattr(fs.operators, name)(*arguments)
+    for each in (operator, operator.H):
+        assert (each @ np.cos(X)).shape == X.shape
+    assert not logged.records
