@@ -98,7 +98,8 @@ class CanonicalProduct(Stored):
         self._arguments = {"base": base, "first": first}
         if not (np.isfinite(self._weights) & (self._weights != 0)).all():
             raise ValueError(
-                "nodes stray so far from their zeros that the weights are out of range; check first"
+                "nodes stray so far from their zeros that the weights are out of range; check the "
+                "argument 'first'"
             )
 
     @property

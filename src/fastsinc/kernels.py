@@ -409,7 +409,9 @@ def _window_values(window: Callable[[Any], Any], u: Floats) -> Floats:
         raise ValueError("window must return one real value for each point")
     array = np.broadcast_to(array, u.shape).astype(float)
     if not np.isfinite(array).all():
-        raise ValueError(f"window is not finite at {u[~np.isfinite(array)][0]:g}; it must be")
+        raise ValueError(
+            f"window is not finite at {u[~np.isfinite(array)][0]:g}; it must be finite from 0 to 1"
+        )
     return array
 
 
@@ -495,7 +497,7 @@ def from_window(window: Callable[[Any], Any]) -> Kernel:
     series, error = _fitted_window(window)
     if error:
         advice.warn(
-            f"window is not smooth enough for rounding level: the kernel is that of a polynomial "
-            f"which misses it by up to {error:.1e}"
+            "window is not smooth enough to be matched to rounding error; the kernel uses a "
+            f"polynomial that misses it by up to {error:.1e}"
         )
     return _polynomial_window(series)

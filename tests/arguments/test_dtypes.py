@@ -127,7 +127,7 @@ def test_a_container_that_holds_itself():
     items += [items, items]
     objects[0] = objects
     for y in (items, objects):
-        with pytest.raises(ValueError, match="holds itself"):
+        with pytest.raises(ValueError, match="contains itself"):
             fs.derivative(y)
 
 

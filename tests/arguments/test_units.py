@@ -83,7 +83,7 @@ def test_operands_and_results_of_functions(u):
 
 def test_wavelengths_are_no_frequencies(u):
     with astropy.set_enabled_equivalencies(astropy.spectral()):
-        with pytest.raises(ValueError, match="no frequency"):
+        with pytest.raises(ValueError, match="not a unit of frequency"):
             fastsinc.kramers_kronig(Y, (K + 400) * u.nm)
         assert_exact(fastsinc.kramers_kronig(Y, K * u.eV), fastsinc.kramers_kronig(Y, K))
 
@@ -103,5 +103,5 @@ def test_libraries_and_times_do_not_mix(u):
     if u is PINT:
         ticks = 2**60 + np.arange(4) * 100
         assert_exact(interp((2**60 + 150) * u.ns, ticks * u.ns, Y), HALFWAY)
-        with pytest.raises(ValueError, match="would round"):
+        with pytest.raises(ValueError, match="would be rounded"):
             interp(ticks * u.ns, K * u.s, Y)

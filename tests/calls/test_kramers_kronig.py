@@ -135,7 +135,7 @@ def test_maclaurins_rule_on_wavelengths(n, step):
         ([1, 2, 2], {"rule": "maclaurin"}, "constant step"),
         ([1, 3, 2], {"rule": "linear"}, "after index 1"),
         ([1, 2, np.inf], {}, "finite"),
-        ([1e-300, 2e-300, 1e300], {}, "doubles cannot|least step"),
+        ([1e-300, 2e-300, 1e300], {}, "double precision|smallest spacing"),
         ([1, 2, 3] * u.nm, {}, "pass variable='wavelength'"),
         ([1, 2, 3] * u.Hz, {"variable": "wavelength"}, "pass variable='frequency'"),
         ([0, 1, 2], {"variable": "energy"}, "variable"),

@@ -134,7 +134,7 @@ def test_ties_limits_and_empty_intervals():
         assert tone.peak(a, b) == pytest.approx((position, tone(position)), abs=1e-14)
     assert CardinalSeries([5.0]).peak() == pytest.approx((0, 5))
     assert not tone.roots(9, 1).size
-    with pytest.raises(ValueError, match="empty interval"):
+    with pytest.raises(ValueError, match="interval is empty"):
         tone.peak(9, 1)
 
 
@@ -234,7 +234,7 @@ def test_a_band_is_searched_only_where_it_is_continuous(extend, seed):
         f = CardinalSeries(y, band=0.6, extend=extend)
     if extend != "predict":
         for call in (lambda: f.peak(-1), lambda: f.roots(b=20)):
-            with pytest.raises(ValueError, match="beyond the record"):
+            with pytest.raises(ValueError, match="beyond the samples"):
                 call()
         a, b = -0.999, 19.999
     position, value = f.peak(a, b, absolute=True)

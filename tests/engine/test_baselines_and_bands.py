@@ -100,7 +100,7 @@ def test_the_baseline_is_differentiated_and_integrated():
     ("call", "message"),
     [
         *[(lambda y, b=b: shift(y, 1, band=b), "band is") for b in (0, -1, 0.96, np.nan)],
-        (lambda y: CardinalSeries(y, band=0.5, kernel=kernels.Fejer()), "exclude"),
+        (lambda y: CardinalSeries(y, band=0.5, kernel=kernels.Fejer()), "cannot be used together"),
         (lambda y: fastsinc.hilbert_transform(y, band=0.5), "Hilbert"),
         (lambda y: fastsinc.analytic_signal(y, band=0.5), "Hilbert"),
         (lambda y: CardinalSeries(y, band=0.5).hilbert_transform(0), "Hilbert"),

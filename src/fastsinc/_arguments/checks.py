@@ -185,8 +185,8 @@ def require_modest_height(
     if too_high.any():
         first = int(np.argmax(too_high))
         raise ValueError(
-            f"{name} has the imaginary part {heights.flat[first]:g} (in steps, if there is one); "
-            f"the result would overflow, so keep it within +-{limit:g}"
+            f"{name} has the imaginary part {heights.flat[first]:g}, at which the result would "
+            f"overflow; keep it within +-{limit:g}, measured in steps if the call has a step"
         )
 
 

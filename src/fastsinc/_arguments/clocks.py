@@ -117,8 +117,8 @@ def common_unit(unit: np.dtype[Any], other: np.dtype[Any], names: str) -> np.dty
     ratio = tick_of(unit) / tick_of(other)
     if ratio != 1 and "generic" in (np.datetime_data(unit)[0], np.datetime_data(other)[0]):
         raise ValueError(
-            f"{names}: a timedelta64 without a unit stands beside times that have one; "
-            "name it, as in np.timedelta64(100, 'ns')"
+            f"{names}: a timedelta64 without a unit is mixed with times that have one; give it a "
+            "unit, as in np.timedelta64(100, 'ns')"
         )
     if ratio.numerator == 1 or ratio.denominator == 1:
         return unit if ratio <= 1 else other
@@ -143,5 +143,8 @@ def in_one_unit(arrays: Sequence[Array], name: str) -> list[Array]:
         unit = common_unit(unit, other, name)
     cast = [array if array.dtype == unit else recast(array, unit) for array in arrays]
     if any((np.isnat(new) != np.isnat(old)).any() for new, old in zip(cast, arrays, strict=True)):
-        raise ValueError(f"{name} mixes units, and {unit} cannot hold all of it; use one that can")
+        raise ValueError(
+            f"{name} mixes units of time, and some of its values overflow in {unit}; convert them "
+            "all to a coarser unit"
+        )
     return cast

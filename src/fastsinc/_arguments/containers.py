@@ -100,7 +100,9 @@ def contents_of(values: Any, name: str, depth: int = 0) -> Contents:
     if kind in _NUMBERS or (kind is np.ndarray and values.dtype.kind != "O"):
         return Contents(_in_own_dtype(np.asarray(values)))
     if depth > _DEEPEST:
-        raise ValueError(f"{name} is no regular array: it holds itself, or is nested too deeply")
+        raise ValueError(
+            f"{name} is not a regular array: it contains itself, or is nested too deeply"
+        )
     if clocks.is_time(kind):
         times, zone = clocks.from_objects([values], name)
         return Contents(times.reshape(()), zone)
@@ -152,7 +154,7 @@ def _array(values: Any, name: str) -> Array:
     try:
         array: Array = np.asanyarray(values)
     except ValueError as error:
-        raise ValueError(f"{name} is no regular array ({error})") from None
+        raise ValueError(f"{name} is not a regular array ({error})") from None
     return array
 
 

@@ -20,8 +20,8 @@ ZERO: Any = "".join(["ze", "ro"])
 NO_DAMPING = float("0")
 
 _GOES_ON = (
-    'rings there. Pass extend="predict" if the signal goes on, or extend="zero" for the defining '
-    "sum"
+    'rings there. Pass extend="predict" if the signal goes on beyond its ends, or extend="zero" '
+    "if it really is zero there"
 )
 
 

@@ -34,7 +34,10 @@ def with_dtype(samples: Samples, value: Any, takes_integers: bool = False) -> Sa
     wanted = checked_dtype(value, takes_integers)
     require_fit(wanted, samples.dtype)
     if wanted.kind in "iu" and not samples.check_finite:
-        raise ValueError(f"dtype is {wanted}, which cannot hold a NaN; leave check_finite out")
+        raise ValueError(
+            f"dtype is {wanted}, which cannot hold a NaN; use check_finite=True, or a "
+            "floating-point dtype"
+        )
     # Integers come from doubles, so that they are rounded correctly.
     real = "f" if wanted.char in "fF" else "d"
     work = np.dtype(real.upper() if samples.dtype.kind == "c" else real)

@@ -83,7 +83,7 @@ class Grid(NamedTuple):
         step, frame = scalar(dx, "dx")
         origin, frame = scalar(x0, "x0", frame)
         if not exact(step):
-            raise ValueError("dx is zero; the step between samples must not be")
+            raise ValueError("dx is zero; the spacing of the samples must not be zero")
         if not time_kind(step) and not time_kind(origin):
             return cls.exactly(exact(origin), exact(step), None, frame)
         if time_kind(step) != "m":

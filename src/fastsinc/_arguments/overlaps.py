@@ -85,8 +85,8 @@ def overlaps(array: Array, out: Array, name: str) -> bool:
     target = mapping_of(out)
     if array.nbytes > _GREATEST_COPY and target is not None and target.mode != "c":
         raise ValueError(
-            f"out overlaps {name} on disk, and at {math.ceil(array.nbytes / 2**20)} MiB {name} is "
-            "too large to copy unasked; write to another file"
+            f"out overlaps {name} on disk, and at {math.ceil(array.nbytes / 2**20)} MiB {name} "
+            "is too large to copy into memory; write to another file"
         )
     return True
 

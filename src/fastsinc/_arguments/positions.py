@@ -23,7 +23,10 @@ def _in_ticks(grid: Grid, steps: Array, fractions: Floats | float, with_origin: 
         finer = [np.dtype(f"{unit.kind}8[{name}]") for name in ("ns", "us", "ms", "s")]
         fitting = [u for u in finer if extent * tick_of(unit) < 2**63 * tick_of(u)]
         if not fitting:
-            raise ValueError("x0 lies beyond the range of NumPy's times; bring first closer to 0")
+            raise ValueError(
+                "x0 lies beyond the range of NumPy's times; use a value of the argument 'first' "
+                "that is closer to 0"
+            )
         dtype = unit if tick_of(unit) < tick_of(fitting[0]) and extent < 2**63 else fitting[0]
         origin, step = (each * tick_of(unit) / tick_of(dtype) for each in (origin, step))
     first = int(steps.flat[0]) if steps.size else 0

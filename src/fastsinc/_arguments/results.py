@@ -33,7 +33,7 @@ def allocate(shape: tuple[int, ...], dtype: np.dtype[Any], cause: str) -> Array:
         except (MemoryError, OverflowError, ValueError):
             pass
     raise TooLargeError(
-        f"{cause} asks for about 10^{int(math.log10(size or 1))} bytes, which is too large to "
+        f"{cause} would need about 10^{int(math.log10(size or 1))} bytes, which is too large to "
         "hold in memory"
     )
 

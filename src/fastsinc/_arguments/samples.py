@@ -69,9 +69,9 @@ class Samples(NamedTuple):
     def refusal(self, place: tuple[int, ...], value: Any) -> ValueError:
         """The error for a sample that is not finite."""
         return ValueError(
-            f"{self.name} is {value} at index {checks.index_text(place[self.is_repeated :])}; "
-            "fill the gap with fastsinc.fill_gaps, which takes NaN and masks, or pass "
-            "check_finite=False to let it spread through its channel"
+            f"{self.name} is {value} at index {checks.index_text(place[self.is_repeated :])}; fill "
+            "the gap with fastsinc.fill_gaps if the samples are equally spaced, or else leave "
+            "this sample out. Pass check_finite=False to let it spread through its channel"
         )
 
 
@@ -118,8 +118,8 @@ def samples_of(
     if is_table and is_default and length > 1 and not may_hold_channels(shape):
         advice.advise(
             "table",
-            f"{name} is a table, and each of its rows is taken for a signal. Pass axis=0 if the "
-            "samples run down its columns, or axis=1 if this is meant",
+            f"{name} is a table, and each of its rows is treated as a signal. Pass axis=0 if each "
+            "column is a signal, or axis=1 to keep the rows",
         )
     return Samples(
         array, name, along, length, checks.result_dtype(dtype), check_finite, is_lazy, unit
@@ -149,6 +149,6 @@ def _doubt_axis(shape: tuple[int, ...], name: str, axis: int, is_unconfirmed: bo
     if is_column or (axis == -1 and may_hold_channels(shape)):
         advice.warn(
             f"{name} has shape {shape}, and the axis taken for its samples has length {length}; "
-            f"pass axis={shape.index(longest)} if they run along that, or "
-            f"axis={axis % len(shape)} if this is meant"
+            f"pass axis={shape.index(longest)} if the samples run along the long axis, or "
+            f"axis={axis % len(shape)} to keep the short one"
         )

@@ -18,12 +18,13 @@ _GREATEST = 0.05
 _CHUNK = 1 << 16
 
 _WAYS_OUT = (
-    "If the stamps are merely coarse, use CardinalSeries with the true dx and x0; "
-    "if the jitter is real, use IrregularSeries"
+    "If the samples are equally spaced and only their positions were rounded, use CardinalSeries "
+    "with the true dx and x0. If the spacing really varies, use IrregularSeries, or "
+    "irregular.least_squares for noisy samples or gaps"
 )
 _CALENDAR = (
-    "Months and years differ in length; number the samples instead, as "
-    "stamps.astype('M8[M]').astype(int) does, or use IrregularSeries"
+    "Months and years differ in length; number the samples instead, as with "
+    "times.astype('M8[M]').astype(int), or use IrregularSeries"
 )
 
 
@@ -44,8 +45,8 @@ def grid_through(stamps: Array, frame: Any, name: str, advice: str = _WAYS_OUT) 
         raise ValueError(f"{name} has shape {stamps.shape}; it must be one-dimensional")
     if len(stamps) < 2:
         raise ValueError(
-            f"{name} has {len(stamps)} entries; it needs two to fix the step "
-            "(CardinalSeries takes one sample and a step)"
+            f"{name} has {len(stamps)} entries; it needs two to give the spacing (CardinalSeries "
+            "takes one sample and its dx)"
         )
     unit = stamps.dtype if kind in "mM" else None
     if fields := uniform_fields(stamps):
@@ -81,8 +82,8 @@ def _explained_offset(stamps: Array, grid: Grid, name: str, advice: str) -> floa
     ):
         advice = _CALENDAR if _is_monthly(stamps) else advice
         raise ValueError(
-            f"{name} is not uniform: index {worst_index} lies {worst:.3g} steps off the grid from "
-            f"its first to its last entry. {advice}"
+            f"{name} is not uniform: index {worst_index} lies {worst:.3g} steps off the equally "
+            f"spaced grid between the first and last entries. {advice}"
         )
     return worst
 

@@ -74,8 +74,8 @@ def converted(array: Array, unit: Any, target: Any, name: str) -> Array:
             return np.asarray(array.astype(np.int64) * multiple)
         if greatest > 2**53:
             raise ValueError(
-                f"{name} holds ticks of {shown(unit)} that {shown(target)} would round; "
-                f"give the other positions and the step in {shown(unit)} too"
+                f"{name} holds integer ticks of {shown(unit)} that would be rounded in "
+                f"{shown(target)}; give the other positions and the step in {shown(unit)} too"
             )
     with np.errstate(over="ignore", under="ignore"):
         return np.asarray(wide / divisor if divisor else wide * float(multiple or factor))

@@ -30,7 +30,7 @@ def _with_whole_gaps(samples: Samples, limit: int | None) -> Array:
     if limit is None and (empty := missing.all(samples.axis)).any():
         channel = checks.index_text(np.unravel_index(np.argmax(empty), empty.shape))
         where = f" in channel {channel}" if empty.ndim else ""
-        raise ValueError(f"y has only gaps{where}; pass a limit to leave them as they are")
+        raise ValueError(f"y has only gaps{where}; pass limit= to leave them unfilled")
     return np.where(missing, complex(np.nan, np.nan), array) if array.dtype.kind == "c" else array
 
 

@@ -157,7 +157,7 @@ class IrregularSeries(_pickles.Stored):
         if not is_usual and (band is not None or extend != "zero"):
             option = "extend" if band is None else "band"
             raise ValueError(
-                f"{option} needs real nodes and the default base; leave one of them out"
+                f"{option} needs real nodes and the default base; leave it out, or use those"
             )
         # They are checked before they are sorted, so that an error names the caller's index.
         own = samples.array.copy()
@@ -258,7 +258,7 @@ class IrregularSeries(_pickles.Stored):
 
     def _require_sine(self, what: str) -> None:
         if self._base is not SINE:
-            raise ValueError(f"with a SineType base there are only values, and no {what}")
+            raise ValueError(f"a series with a SineType base gives only values; it has no {what}")
 
     def _exact_values(self, x: Array, workers: int, out: Any) -> Array:
         """With another base the series is no cardinal series, so it is summed anew."""
@@ -397,7 +397,7 @@ class IrregularSeries(_pickles.Stored):
         """
         self._require_sine("integral")
         if self._band is not None:
-            raise ValueError("a series with band has no integral; make one without")
+            raise ValueError("a series with band has no integral; make the series without band")
         return self._integrals.between(a, b, cores.thread_count(workers), out)
 
     @made_once
@@ -514,8 +514,8 @@ class IrregularSeries(_pickles.Stored):
         ends = placed(self._lattice.accept(grid, "grid"), grid[:64], self._first)
         if np.abs((ends.cells + self._first - steps[:64]) + ends.remainders()).max() > 1e-3:
             advice.warn(
-                f"the grid is rounded to {grid.dtype}, which moves it by over 0.001 step; pass a "
-                "whole dx and x0, or nodes in a finer unit"
+                f"the grid is rounded to {grid.dtype}, which moves it by over 0.001 step; pass dx "
+                "and x0 as whole numbers of ticks, or give the nodes in a finer unit"
             )
         if self._band is None:
             covered = np.arange(len(steps)) + self._margin

@@ -23,8 +23,8 @@ from .._typing import Array, Floats
 
 _UNIFORM = "Maclaurin's rule needs a constant step; leave rule out, or pass 'linear'"
 _TO_ZERO = (
-    'is off near there. Pass extend="dc" if the spectrum goes on to zero frequency, or '
-    'extend="zero" for the defining sum'
+    'is inaccurate near there. Pass extend="dc" if the spectrum goes on to zero frequency, or '
+    'extend="zero" if it really is zero below'
 )
 
 
@@ -49,7 +49,8 @@ def _checked_axis(omega: Any, in_wavelengths: bool) -> Array:
     ):
         own, other = ("frequency", "wavelength")[:: -1 if in_wavelengths else 1]
         raise ValueError(
-            f"omega is in {units.shown(unit)}, which is no {own}; pass variable={other!r}"
+            f"omega is in {units.shown(unit)}, which is not a unit of {own}; pass "
+            f"variable={other!r}"
         )
     if axis.dtype.kind == "c":
         raise TypeError("omega is complex; it must be real")
@@ -62,8 +63,8 @@ def _checked_axis(omega: Any, in_wavelengths: bool) -> Array:
     wrong[1:] |= axis[2:] == axis[:-2]
     if wrong.any() or axis[0] == axis[-1]:
         raise ValueError(
-            f"omega turns back or repeats after index {np.argmax(wrong)}; it must rise or fall, "
-            "and list an entry twice only for a jump"
+            f"omega turns back or repeats after index {np.argmax(wrong)}; it must rise or fall "
+            "throughout. An entry may appear twice, to mark a jump, but no more often"
         )
     lowest, highest = np.sort(axis[[0, -1]])
     if not in_wavelengths and lowest < 0 < highest:
@@ -136,7 +137,9 @@ def _frequencies(axis: Array, in_wavelengths: bool) -> tuple[Floats, slice]:
     order = slice(None, None, 1 if frequencies[-1] > frequencies[0] else -1)
     rising, own = frequencies[order], axis[order]
     if not (np.isfinite(rising[-1]) and ((rising[1:] > rising[:-1]) | (own[1:] == own[:-1])).all()):
-        raise ValueError("omega has entries whose frequencies doubles cannot tell apart or hold")
+        raise ValueError(
+            "omega has frequencies that are too close together, or too large, for double precision"
+        )
     return rising, order
 
 

@@ -204,8 +204,9 @@ def least_squares(
         )
     elif margin and (steps := fit.undetermined_gap()):
         advice.warn(
-            f"the fit is not determined by the samples within a gap of {steps:.0f} steps, where it "
-            "falls back on its baseline; do not use it there, or fit each side by itself"
+            f"the fit is not determined by the samples within a gap of {steps:.0f} steps, and "
+            "returns to its baseline there; do not use it in that gap, or fit each side "
+            "separately"
         )
     options: dict[str, Any] = {"workers": workers, "check_finite": check_finite}
     series = CardinalSeries(result, dx, origin, extend=extend, axis=samples.axis, **options)

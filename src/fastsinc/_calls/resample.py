@@ -113,7 +113,10 @@ def resample(
         if ratio > 1e290:
             raise ValueError("rate_out is too large a multiple of rate_in; keep it below 1e290")
         if extension_named(extend).is_periodic and count - 1 >= 2**52 * ratio:
-            raise ValueError("size reaches over 4e15 steps, too many to place within a period")
+            raise ValueError(
+                "size reaches over 4e15 steps, which is too far to find a position within the "
+                "period"
+            )
     cause = "rate_out" if size is None else "size"
     job = conversion_job(samples, ratio, count, band, antialias, extend=extend, sized_by=cause)
     return dispatch.run(job, workers, out)

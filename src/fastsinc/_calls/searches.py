@@ -105,14 +105,16 @@ class Search:
         x = scalar(value, name, self.grid.frame)[0].reshape(1)
         cell, fraction = self.grid.accept(x, name).locate(x)[:, 0].tolist()
         if not -_FARTHEST < cell < self.samples.length + _FARTHEST:
-            raise ValueError(f"{name} lies over 4e9 steps from the record, too far to search")
+            raise ValueError(
+                f"{name} lies over 4e9 steps from the samples, which is too far to search"
+            )
         has_fitted_ends = AtPoints.nowhere(
             self.samples, self.kernel_for(0), self.extend
         ).has_fitted_ends
         if has_fitted_ends and not -1 < cell + fraction < self.samples.length:
             raise ValueError(
-                f"{name} lies a step or more beyond the record, where a series with a band jumps "
-                "and stands for no signal; keep the limits within the record"
+                f"{name} lies a step or more beyond the samples, where a series with band is "
+                'discontinuous; keep the limits within the samples, or pass extend="predict"'
             )
         return _Limit(int(cell) - (fraction < 0), fraction + (fraction < 0), x)
 
@@ -153,7 +155,7 @@ class Search:
             raise TypeError("a complex series has no greatest value; pass absolute=True")
         lower, upper = self._limits(a, b)
         if upper < lower:
-            raise ValueError("a lies above b; an empty interval has no peak")
+            raise ValueError("a lies above b, so the interval is empty and has no peak")
         if not self.sizes.size:
             return Peak(
                 positions_at(self.grid, *np.zeros((2, *self.shape))),
@@ -217,7 +219,7 @@ class Search:
 
     def roots(self, a: Any, b: Any, level: Any, nu: Any, workers: int) -> Array:
         if self.parts == 2:
-            raise TypeError("a complex series has no crossings; make one of its real part")
+            raise TypeError("a complex series has no crossings; make a series of the real part")
         (lower, upper), parts = self._limits(a, b), [np.empty((0, 4))]
         levels = self._levels(level, self.kernel_for(nu).nu)
         if lower <= upper and self.sizes.size:

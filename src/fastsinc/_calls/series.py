@@ -31,9 +31,11 @@ def split_for(kernel: Any, band: Any, nu: Any, conjugate: bool) -> Split:
     if not isinstance(kernel, Kernel):
         raise TypeError(f"kernel is {kernel!r}; make one with fastsinc.kernels, such as Lanczos(3)")
     if band is not None:
-        raise ValueError("band and kernel exclude each other; pass only one")
+        raise ValueError("band and kernel cannot be used together; pass only one")
     if nu or conjugate:
-        raise ValueError("kernel gives values only, no derivative (nu) or Hilbert transform")
+        raise ValueError(
+            "kernel gives values only; leave it out to get a derivative (nu) or a Hilbert transform"
+        )
     return kernel._split
 
 
@@ -319,7 +321,9 @@ class CardinalSeries(_pickles.Stored):
         array([0.008704, 0.010821, 0.004749])
         """
         if self._kernel is not None or self._band is not None:
-            raise ValueError("a series with band or kernel has no integral; make one without")
+            raise ValueError(
+                "a series with band or kernel has no integral; make the series without them"
+            )
         return self._integrals.between(a, b, cores.thread_count(workers), out)
 
     @metered()

@@ -98,7 +98,7 @@ def sinc_transform(
     samples = samples_of(weights, "weights", axis, check_finite, True, ("sources", len(places)))
     result = results.result_for(samples, points.shape, samples.dtype, out, "x")
     if max(-places.min(), places.max()) > FARTHEST:
-        raise ValueError(f"sources reaches beyond +-{FARTHEST:g}; keep it within")
+        raise ValueError(f"sources reaches beyond +-{FARTHEST:g}; it must stay within that range")
     sums = sums_at(points.reshape(-1), places, samples, power, workers).reshape(result.shape)
     if out is not None:
         result[...] = sums

@@ -177,7 +177,7 @@ class ResampleStream(_pickles.Stored):
             advice.advise(
                 "axis",
                 f"y has shape {chunk.shape}, and its last axis is taken for the samples. Make the "
-                f"stream with axis={shape.index(max(shape))} if they run along that",
+                f"stream with axis={shape.index(max(shape))} if they run along the long axis",
             )
         shape[axis] = 0
         return np.empty(shape, dtype)

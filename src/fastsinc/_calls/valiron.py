@@ -48,7 +48,9 @@ def _slopes(slope: Any, samples: Samples, grid: Grid) -> Array:
     if own is not None and (samples.unit is not None or step.unit is not None):
         unit = units.times_power(own**0 if samples.unit is None else samples.unit, step.unit, -1)
         if unit is None:
-            raise TypeError("slope and y are quantities; give dx as one too, of the same library")
+            raise TypeError(
+                "slope and y are quantities; give dx as a quantity too, from the same library"
+            )
         slopes = units.converted(slopes, own, unit, "slope")
     if samples.check_finite:
         checks.require_finite(slopes, "slope")

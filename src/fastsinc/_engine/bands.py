@@ -47,6 +47,6 @@ def check(job: Job, array: Array, statistics: Floats, cure: str = CURE) -> None:
     probes = _probes(kernel.band, length, array.dtype)
     if probes and exceeds_band(array, samples.axis, statistics, *probes, _GREATEST_EXCESS):
         advice.warn(
-            f"{samples.name} has so much above band={kernel.band:g} that near its ends the result "
-            f"may be worse than a spline's; {cure}"
+            f"{samples.name} has so much above band={kernel.band:g}, in its spectrum, that near "
+            f"its ends the result may be worse than a spline's; {cure}"
         )

@@ -96,7 +96,7 @@ class SineType(Stored):
             raise ValueError(f"alpha is {self.alpha}; it must be from 0 to 1")
         if abs(self.beta) >= 1:
             raise ValueError(
-                f"beta is {self.beta}; from |beta| = 1 on zeros merge, so keep it less"
+                f"beta is {self.beta}; its magnitude must be less than 1, or the zeros would merge"
             )
 
     def __call__(self, z: ArrayLike) -> Any:

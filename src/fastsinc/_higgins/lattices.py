@@ -100,7 +100,9 @@ def fitted_lattice(x: Array, dx: Any, x0: Any, base: Base, first: int) -> Grid:
     elif dx is None:
         step = (end - origin) / (high or 1) if high >= -low else (start - origin) / low
     if not step > 0:
-        raise ValueError("dx cannot be fitted to these nodes, x0 and first; pass it")
+        raise ValueError(
+            "dx cannot be fitted to these nodes with the given 'x0' and 'first'; pass dx too"
+        )
     if x0 is None:
         origin = start - low * step
     u, e = _rough_offsets(Grid.exactly(origin, step, unit), x, base, first)

@@ -62,9 +62,10 @@ class Nodes:
         is_replaced = (numbers >= product.first) & (numbers < product.first + len(weights))
         for k in lacking[(u == 0) & ~is_replaced][:1].tolist():
             raise ValueError(
-                f"{self.name} is {shown(self.values)[k]} at index {self.index(k)}, a zero of the "
-                "base that no node stands in for. Check first, dx and x0; for a gap, pass band= or "
-                "use fastsinc.irregular.least_squares"
+                f"{self.name} is {shown(self.values)[k]} at index {self.index(k)}, exactly on a "
+                "grid point (a zero of the base) beyond those that the nodes replace. Check the "
+                "arguments 'first', 'dx' and 'x0'; for a gap, pass band= or use "
+                "fastsinc.irregular.least_squares"
             )
 
     def _ranks(self, grid: Grid | None, x: Array) -> Array:

@@ -11,7 +11,7 @@ WARNING_GAIN, _GREATEST_GAIN = 100, 1e8
 _WARNING_ERROR = 1e-6
 # What suits both too few nodes and too much above the band, so that no two warnings disagree
 _FIT = "fastsinc.irregular.least_squares(x, y)"
-_LOWER_BAND = "lower band if y allows that"
+_LOWER_BAND = "lower band if y has no frequencies that high"
 
 
 def report_gain(
@@ -36,8 +36,8 @@ def report_sparseness(error: float, rank: int, nodes: Nodes) -> bool:
     """Warn if the error is too great, and tell whether it was."""
     if error > _WARNING_ERROR:
         advice.warn(
-            f"x is too sparse for its band near index {nodes.index(rank)}, where a tone at the "
-            f"band's edge is off by {min(error, 1):.0e}; use {_FIT}, or {_LOWER_BAND}"
+            f"x is too sparse for its band near index {nodes.index(rank)}, where a sinusoid at the "
+            f"band limit has an error of {min(error, 1):.0e}; use {_FIT}, or {_LOWER_BAND}"
         )
     return error > _WARNING_ERROR
 

@@ -34,7 +34,9 @@ class Scheme:
         points = self._points = self._placed()
         self.max_offset = lattices.greatest_offset(points, base, first)
         if not self.max_offset < 2**47:
-            raise ValueError("x lies over 1e14 steps from its lattice; check dx, x0 and first")
+            raise ValueError(
+                "x lies over 1e14 steps from its grid; check the arguments 'dx', 'x0' and 'first'"
+            )
         self.is_complex = points.parts == 2
         limit = _SAFE_COMPLEX_OFFSET if self.is_complex else _SAFE_OFFSET
         self.is_safe = self.max_offset < limit and base is SINE

@@ -118,8 +118,8 @@ def checked_band(band: Any) -> float | None:
     fraction = checks.real(band, "band")
     if not 0 < fraction <= GREATEST_BAND:
         raise ValueError(
-            f"band is {band!r}; it is a fraction of the Nyquist frequency, above 0 and at most "
-            f"{GREATEST_BAND} (None makes no promise)"
+            f"band is {band!r}; it must be None, or a fraction of the Nyquist frequency above 0 "
+            f"and at most {GREATEST_BAND}"
         )
     return fraction
 
@@ -131,8 +131,8 @@ def sinc_within(band: float | None, nu: int = 0, conjugate: bool = False) -> Spl
         return SincFamily(nu, conjugate)
     if conjugate:
         raise ValueError(
-            "band cannot make a Hilbert transform local, as its jump at frequency 0 lies within "
-            "every band; leave band out"
+            "band cannot be used with a Hilbert transform, which depends on distant samples "
+            "whatever the band; leave band out"
         )
     # Derivatives feel the window's cut more, so it is made a little wider for them.
     width = math.ceil(half_width(1 - band) * (1 + min(nu, 6) / 20))

@@ -131,7 +131,10 @@ def best_settings(
         best = trials.with_best_step(damped, max(best.step / _GROWTH**3, finest))
         best = trials.with_best_damping(best)
     if finest > 2 * _FINEST_STEP * usual:
-        return best, "x is mostly empty, so the step may be too coarse; fit each stretch by itself"
+        return best, (
+            "x is mostly empty, with long gaps between its stretches of samples, so the fit may "
+            "be too smooth; fit each stretch separately"
+        )
     if (
         damp is None
         and trials.folds
@@ -139,7 +142,8 @@ def best_settings(
         and trials.error_of(best) > _USELESS_ERROR
     ):
         return best, (
-            "no step predicts the samples that were held out, so y is noise or too fast to be "
-            "smoothed; fastsinc.IrregularSeries passes through every sample"
+            "no step predicts the samples that were held out in cross-validation, so y is noise "
+            "or varies too fast to be smoothed; use fastsinc.IrregularSeries to pass through "
+            "every sample"
         )
     return best, None

@@ -17,7 +17,9 @@ def in_tree_units(nodes: Floats, name: str) -> Floats:
     with np.errstate(over="ignore"):
         scaled = np.ldexp(nodes, 3 - math.frexp(float(steps[steps > 0].min()))[1])
     if not np.abs(scaled[[0, -1]]).max() < FARTHEST / 8:
-        raise ValueError(f"{name} spans over 1e298 times its least step; leave out its extremes")
+        raise ValueError(
+            f"{name} spans over 1e298 times its smallest spacing; leave out its extreme entries"
+        )
     return scaled
 
 

@@ -16,14 +16,18 @@ if TYPE_CHECKING:
 class Periodic(Extension):
     def check_kernel(self, kernel: Split) -> None:
         if not kernel.takes_periods:
-            raise ValueError('extend="periodic" sums sinc itself; leave band and kernel out')
+            raise ValueError(
+                'extend="periodic" works only with the plain sinc kernel; leave band and kernel out'
+            )
 
     def simplified(self, sums: tuple[Sampled, ...], length: int) -> tuple[Sampled, ...]:
         if len(sums) > 1 or not sums[0].kernel.interpolates:
             return sums
         delays = sums[0].delays
         if (abs(delays.start) if delays.number == 1 else abs(delays.start).max(initial=0)) >= 2**52:
-            raise ValueError("delay is over 4e15 steps, too many to place within a period")
+            raise ValueError(
+                "delay is over 4e15 steps, which is too far to find a position within the period"
+            )
         return (sums[0]._replace(delays=delays._replace(start=delays.start % length)),)
 
     def ratio_for(self, ratio: "Fraction", length: int, count: int) -> "Fraction":
