@@ -5,6 +5,8 @@ peers/       speed beside other libraries, for the tables and figures of the man
 accuracy/    studies of error against known signals and recordings
 limits/      the processor's peak, growth with size, and files on disk
 releases.py  this version beside another
+
+illustrations.py draws those figures of the manual that measure nothing.
 """
 
 import os

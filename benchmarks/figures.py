@@ -9,9 +9,9 @@ FOLDER = Path(__file__).parents[1] / "docs" / "figures"
 
 
 @contextlib.contextmanager
-def figure(name, panels=1, **options):
+def figure(name, panels=1, size=None, **options):
     """Yield the axes of a figure, and then save it."""
-    canvas = Figure(figsize=(3 + 3.6 * panels, 3.8), layout="constrained")
+    canvas = Figure(figsize=size or (3 + 3.6 * panels, 3.8), layout="constrained")
     yield canvas.subplots(1, panels, **options)
     for axes in canvas.axes:
         axes.grid(alpha=0.25)

@@ -9,6 +9,7 @@ import re
 import subprocess
 import sys
 import typing
+from pathlib import Path
 
 import pytest
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from numpy.typing import ArrayLike
 import fastsinc
 from fastsinc import _docstrings
 
+REFERENCE = Path(__file__).parents[1] / "docs" / "reference"
 SUBMODULES = [found.name for found in pkgutil.iter_modules(fastsinc.__path__, "fastsinc.")]
 MODULES = [
     importlib.import_module(name)
@@ -91,3 +93,10 @@ def test_the_library_works_without_docstrings():
     program = "from fastsinc import *; print(interp(1, [0, 1], [2, 3]), interp.__doc__)"
     output = subprocess.check_output([sys.executable, "-OO", "-c", program], text=True)
     assert output.split() == ["3.0", "None"]
+
+
+@pytest.mark.parametrize("module", MODULES, ids=lambda module: module.__name__)
+def test_the_reference_lists_every_public_name(module):
+    page = REFERENCE / f"{module.__name__.partition('.')[2] or 'index'}.rst"
+    listed = set(re.findall(r"(?m)^   (\w+)$", page.read_text("utf-8")))
+    assert listed - {"signal"} == set(module.__all__) - {"__version__"}

@@ -1,4 +1,4 @@
-"""Boas sums beside their bounds and their peers: python -m benchmarks.accuracy.derivatives."""
+"""Boas sums beside other derivatives: python -m benchmarks.accuracy.derivatives."""
 
 import math
 
@@ -6,43 +6,9 @@ import numpy as np
 import scipy.differentiate
 from scipy.special import j0, jvp
 
-from fastsinc import CardinalSeries, boas, bounds
-
-from ..figures import figure
+from fastsinc import boas
 
 T = np.linspace(-3, 3, 61)
-
-
-def lorentzian(t):
-    return 1 / (1 + t * t)
-
-
-def draw(axes):
-    sigmas = np.arange(2.0, 25)
-
-    def cardinal(sigma):
-        grid = np.arange(-200_000, 200_001) * (np.pi / sigma)
-        return CardinalSeries(lorentzian(grid), np.pi / sigma, grid[0]).hilbert_transform(T, 1)
-
-    def by_boas(nu):
-        return lambda sigma: boas.hilbert_transform(lorentzian, T, nu, sigma=sigma, terms=100_000)
-
-    for nu, formula, sums in [
-        (1, "cardinal", cardinal),
-        (1, "boas", by_boas(1)),
-        (2, "boas", by_boas(2)),
-    ]:
-        truth = (1j**nu * math.factorial(nu) / (1 - 1j * T) ** (nu + 1)).imag
-        errors = [abs(sums(sigma) - truth).max() for sigma in sigmas]
-        limits = [bounds.aliasing(spectrum, s, nu, formula=formula, hilbert=True) for s in sigmas]
-        (dots,) = axes.semilogy(sigmas, errors, "o", ms=4, label=f"{formula}, order {nu}")
-        axes.semilogy(sigmas, limits, color=dots.get_color(), lw=1)
-    axes.set(xlabel="sigma", ylabel="measured error (dots) and bound (lines)")
-    axes.legend()
-
-
-def spectrum(v):
-    return np.sqrt(np.pi / 2) * np.exp(-abs(v))
 
 
 def central_difference(nu, step):
@@ -72,5 +38,3 @@ def table():
 
 if __name__ == "__main__":
     table()
-    with figure("aliasing") as axes:
-        draw(axes)
