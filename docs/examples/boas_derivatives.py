@@ -43,7 +43,7 @@ def spectrum(v):
 
 sigma = bounds.bandwidth_for(spectrum, 1e-6, nu=1, formula="boas")
 slope = boas.derivative(g, 1.0, 1, sigma=sigma, terms=10_000)
-print(f"With sigma = {sigma:.2f}, the slope at 1 is {slope:.8f}. The exact value is -0.5.")
+print(f"With sigma = {sigma:.2f}, the slope at 1 is {slope:.8f} (exactly -0.5)")
 
 # %%
 # Keeping only 10,000 terms on either side adds a second error. `fastsinc.bounds.truncation` bounds

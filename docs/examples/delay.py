@@ -9,16 +9,16 @@ interpolation finds the peak between the samples.
 
 # %%
 # Two microphones record the same sound, each with some noise of its own. The sound is a sum of many
-# tones, and it reaches the second microphone 0.77 ms later.
+# tones from 200 to 3000 Hz, and it reaches the second microphone 0.77 ms later.
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.signal import correlate, correlation_lags
+from scipy.signal import butter, correlate, correlation_lags, sosfiltfilt
 
 import fastsinc
 
 rng = np.random.default_rng(0)
 rate = 16000
-frequencies, phases = rng.uniform(200, 6000, 300), rng.uniform(0, 2 * np.pi, 300)
+frequencies, phases = rng.uniform(200, 3000, 300), rng.uniform(0, 2 * np.pi, 300)
 
 
 def microphone(delay):
@@ -30,10 +30,16 @@ def microphone(delay):
 first, second = microphone(0), microphone(0.77e-3)
 
 # %%
-# Subtract the means, correlate, and make a `fastsinc.CardinalSeries` whose positions are the lags
+# Filter both signals alike, to the band that the sound occupies. That removes any offset, and also
+# the noise outside the band, which would make the peak ragged.
+band_pass = butter(4, [150, 3500], "bandpass", fs=rate, output="sos")
+first, second = sosfiltfilt(band_pass, [first, second])
+
+# %%
+# Correlate them, and make a `fastsinc.CardinalSeries` whose positions are the lags
 # in seconds. With the signals in this order, a positive delay means that ``second`` is the later.
 # A full correlation falls to zero at both ends, so ``extend="zero"`` is right for it.
-correlation = correlate(second - second.mean(), first - first.mean())
+correlation = correlate(second, first)
 lags = correlation_lags(len(second), len(first)) / rate
 series = fastsinc.CardinalSeries(correlation, dx=1 / rate, x0=lags[0], extend="zero")
 delay, height = series.peak()
@@ -50,7 +56,7 @@ print(
 )
 
 # %%
-near = abs(lags - delay) < 5 / rate
+near = abs(lags - delay) < 8 / rate
 fine = np.linspace(*lags[near][[0, -1]], 400)
 figure, axes = plt.subplots(layout="constrained")
 axes.plot(1e3 * fine, series(fine), label="Sinc interpolation")

@@ -47,8 +47,10 @@ for name, (where, values) in results.items():
     print(f"{name:<22}", *(f"{n:6.3f}" for n in np.interp([0.5, 3, 10], where, values)))
 
 # %%
-# Even the whole table gives an index that is a little too high. That is no error of the sum: the
-# table's two columns are not quite a Kramers-Kronig pair over its range.
+# Even the whole table gives an index that is a little too high. That is no error of the sum, which
+# agrees with the integral in closed form to 1e-10 here. The table's two columns are not quite a
+# Kramers-Kronig pair over its range. The results from the limited band also bend upward near 20 µm,
+# where the absorption is cut off abruptly.
 figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(7, 5.5), layout="constrained")
 top.loglog(wavelengths, extinction, "k")
 top.set_ylabel("Extinction coefficient")

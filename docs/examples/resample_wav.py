@@ -54,4 +54,5 @@ figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center"
 plt.show()
 
 # %%
+# To lower the rate, make the same call. It then also filters out the frequencies that would alias.
 # If the sound arrives in chunks, use `fastsinc.ResampleStream` instead.

@@ -8,58 +8,70 @@ you can then evaluate at any times.
 """
 
 # %%
-# Simulate an hour of temperatures. One reading in twenty is lost, and so are 12 in a row.
+# Simulate an hour of temperatures in a pandas table. One reading in twenty is NaN. There is also a
+# short dropout of 12 seconds, and a long one of 40.
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from scipy.interpolate import CubicSpline
 
 import fastsinc
 
 rng = np.random.default_rng(0)
-start, second = np.datetime64("2025-06-01T12:00:00", "ms"), np.timedelta64(1, "s")
+start, second = pd.Timestamp("2025-06-01 12:00"), pd.Timedelta(seconds=1)
 
 
 def temperature(seconds):
     return 20 + np.sin(2 * np.pi * seconds / 300) + 0.3 * np.sin(2 * np.pi * seconds / 23)
 
 
-received = rng.random(3600) > 0.05
-received[1000:1012] = False
-stamps = (start + 1000 * np.arange(3600) + rng.integers(-300, 300, 3600))[received]
-readings = temperature((stamps - start) / second) + rng.normal(0, 0.05, len(stamps))
+jittered = np.delete(np.arange(3600) + rng.uniform(-0.3, 0.3, 3600), np.r_[1000:1012, 1050:1090])
+readings = temperature(jittered) + rng.normal(0, 0.05, len(jittered))
+readings[rng.random(len(readings)) < 0.05] = np.nan
+log = pd.DataFrame({"time": start + pd.to_timedelta(jittered, unit="s"), "reading": readings})
 
 # %%
-# Pass only the times and the readings. The times may be ``datetime64``, as here, or plain numbers.
-# If your log marks lost readings as NaN, leave those rows out first.
+# Drop the rows without a reading, and pass only the times and the readings. The times may be time
+# stamps, as here, or plain numbers.
 #
 # The fit chooses its own smoothness by cross-validation. Do not pass the spacing of your output as
 # ``dx``. Call the fit at the output times instead.
-fit = fastsinc.irregular.least_squares(stamps, readings)
-grid = start + second * np.arange(3600)
+log = log.dropna().sort_values("time")
+fit = fastsinc.irregular.least_squares(log["time"], log["reading"])
+grid = pd.date_range(start, periods=3600, freq="1s")
 on_grid = fit(grid)
 
-print(f"The fit keeps periods longer than {2 * fit.dx / second:.1f} s")
+# %%
+# The fit bridges gaps of up to about twice its own spacing, ``fit.dx``. In a longer gap it can be
+# far off without any warning, so blank those gaps out.
+seconds = ((log["time"] - start) / second).to_numpy()
+grid_seconds = ((grid - start) / second).to_numpy()
+longest = 2 * (fit.dx / second)
+
+after = np.searchsorted(seconds, grid_seconds).clip(1, len(seconds) - 1)
+in_long_gap = seconds[after] - seconds[after - 1] > longest
+on_grid[in_long_gap] = np.nan
+print(f"Gaps of up to {longest:.0f} s are bridged, and {in_long_gap.sum()} values are left blank")
 
 # %%
 # Interpolation follows the noise, while the fit averages it. Since the log is simulated, we can
-# compare each method with the true temperature.
-seconds, grid_seconds = (stamps - start) / second, (grid - start) / second
+# compare each method with the true temperature, outside the long gap.
 estimates = {
-    "np.interp": np.interp(grid_seconds, seconds, readings),
-    "CubicSpline": CubicSpline(seconds, readings)(grid_seconds),
+    "np.interp": np.interp(grid_seconds, seconds, log["reading"]),
+    "CubicSpline": CubicSpline(seconds, log["reading"])(grid_seconds),
     "least_squares": on_grid,
 }
 for name, estimate in estimates.items():
-    errors = estimate - temperature(grid_seconds)
+    errors = (estimate - temperature(grid_seconds))[~in_long_gap]
     print(f"{name:<14} rms error {np.std(errors):.3f} °C, largest {abs(errors).max():.3f} °C")
 
 # %%
-shown, logged = abs(grid_seconds - 1005) < 40, abs(seconds - 1005) < 40
+shown, logged = abs(grid_seconds - 1045) < 75, abs(seconds - 1045) < 75
 figure, axes = plt.subplots(layout="constrained")
 axes.plot(grid_seconds[shown], temperature(grid_seconds[shown]), "0.8", lw=5, label="Truth")
 for name in ["np.interp", "least_squares"]:
     axes.plot(grid_seconds[shown], estimates[name][shown], label=name)
-axes.plot(seconds[logged], readings[logged], "k.", label="Readings")
-axes.set(xlabel="Time (s)", ylabel="Temperature (°C)", title="Around the longest dropout")
+axes.plot(seconds[logged], log["reading"][logged], "k.", label="Readings")
+axes.set(xlabel="Time (s)", ylabel="Temperature (°C)", title="Around the two dropouts")
 axes.legend()
 plt.show()

@@ -24,10 +24,11 @@ extend : {"zero", "predict", "periodic", "mean", "line"}, default "zero"
     What the signal is taken to be before its first sample and after its last.
     **For a recording that is cut from a longer signal, pass "predict".**
 
-    - "zero": It is zero. If the samples are not close to zero at an end, the
-      result rings there, and that error falls only like 1/distance.
-    - "predict": It goes on as linear prediction from the samples suggests.
-      The result is then not linear in the samples.
+    - "zero": It is zero. Unless the signal fades out at an end, the sinc sum
+      rings there, and that error falls only like 1/distance.
+    - "predict": It goes on as the oscillations near each end suggest (linear
+      prediction). The result for ``a + b`` is then not exactly that for ``a``
+      plus that for ``b``.
     - "periodic": It repeats, as FFT methods assume.
     - "mean": It equals the mean of the channel.
     - "line": It follows the straight line through the first and last sample.
@@ -37,7 +38,8 @@ band : float, optional
     frequency, with ``0 < band <= 0.95``. Sinc is then replaced by a windowed
     sinc, so each result depends only on nearby samples: about
     ``10.5 / (1 - band)`` on either side. Near the ends the weights are fitted,
-    unless ``extend="predict"``. It cannot be used with ``extend="periodic"``.
+    unless ``extend="predict"``. It cannot be used at complex points, or with
+    ``extend="periodic"``.
 [kernel]
 kernel : fastsinc.kernels.Kernel, optional
     A kernel to use in place of sinc, such as ``fastsinc.kernels.Lanczos(3)``.
@@ -68,8 +70,9 @@ out : ndarray, optional
     of the result, and it may overlap the input.
 [check_finite]
 check_finite : bool, default True
-    If True, a NaN, infinite or masked sample raises ``ValueError``; see
-    `fastsinc.fill_gaps`. If False, it spreads through its own channel.
+    If True, a NaN, infinite or masked sample raises ``ValueError``. If False, it
+    spreads through its own channel. To get a result, fill NaNs with
+    `fastsinc.fill_gaps`, or leave them out if the positions are irregular.
 [rates]
 rate_in, rate_out : float or fractions.Fraction
     The old and the new sampling rate, in any one unit, such as 44100 and 48000.
@@ -88,8 +91,8 @@ paired : bool, default False
     shape of `x`. On a long signal, many points go faster if they are sorted.
 [values_at_points]
 ndarray or scalar
-    The values, of shape ``y.shape[:axis] + x.shape + y.shape[axis + 1:]``. For
-    one channel, that is the shape of `x`.
+    The values, of shape ``y.shape[:-1] + x.shape``. For another `axis`, the
+    shape of `x` takes the place of that axis instead.
 [integral_limits]
 a, b : array_like
     The lower and upper limits. They must be real, may be infinite, and are
@@ -132,7 +135,8 @@ ndarray
 [function]
 f : callable
     The function. It takes a 1-D array of points and returns an array of values,
-    which may have further axes. It must accept any real point.
+    which may have further axes. It must accept any real point, and may be called
+    several times, on batches of limited size.
 t : array_like
     The points at which to evaluate the result.
 [function_values]
@@ -151,7 +155,8 @@ hilbert : bool, default False
     If True, the formula is that for the Hilbert transform of the function.
 [formula]
 formula : {"cardinal", "boas"}, default "cardinal"
-    The sum that you use: the sinc series, or a Boas formula.
+    The sum that you use: the sinc series, or a Boas formula. For the latter,
+    `nu` must be at least 1, unless `hilbert` is True.
 [spectrum]
 spectrum : callable, Sobolev or Analytic
     The Fourier transform ``F(v)`` of the function: the integral of
@@ -181,17 +186,26 @@ workers : int, optional
 
 _NOTES = r"""
 [accuracy]
-The sum runs over all the samples, but a fast multipole method computes it in
-linear time. Its rounding error is at most 1e-14 of the largest sample (2e-6 in
-single precision), times ``(pi / abs(dx))**nu`` for a derivative of order nu.
+This sum runs over all the samples. It takes only linear time, since distant
+samples are summed in groups (the fast multipole method). Its rounding error is at
+most 1e-14 of the largest sample or result, or 2e-6 in single precision.
+[derivative_accuracy]
+For a derivative, multiply that bound by ``(pi / abs(dx))**nu``.
+[accuracy_at_points]
+At a complex point, multiply it by ``exp(pi * abs(x.imag / dx))``, and with a
+`kernel`, by the norm of that kernel.
+[no_band]
+The keyword `band` accepts only None. The transform depends on distant samples
+whatever the bandwidth, so it cannot be windowed.
 [conjugate_sinc]
 Here :math:`C(u) = (1 - \cos \pi u)/(\pi u)` is the Hilbert transform of sinc.
 [baseline_transform]
 With ``extend="mean"``, ``"line"`` or ``"predict"``, the mean or the line is
 subtracted first, and its Hilbert transform counts as zero.
 [as_scipy]
-The values are SciPy's to 1e-13 of the largest sample or result, or 2e-6 in single
-precision. Unusual input, such as samples that are not finite, is passed on to SciPy.
+The values are SciPy's to 1e-13 of the largest sample or result. In single precision
+they agree to 2e-6, or to SciPy's own rounding error where that is larger. Unusual
+input, such as samples that are not finite, is passed on to SciPy.
 [al_hammali]
 H. Al-Hammali and A. Faridani, "A sampling theorem by perturbing the zeros of a
 sine-type function", 2019.

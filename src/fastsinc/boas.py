@@ -442,9 +442,9 @@ def apply(
 
     .. math:: z(u) = dx^{-\nu} \sum_j w_j\, y_{u + x_j},
 
-    to rounding error. A short filter is applied directly or by FFTs. A long one is
-    computed as the whole sum minus its two tails, by the fast multipole method, so it
-    takes the same time and memory for any number of terms.
+    to rounding error. A filter of up to 384 terms, or 8192 on a long signal, is applied
+    directly or by FFTs. A longer one is computed as the whole sum minus its two tails,
+    which takes the same time and memory for any number of terms.
 
     References
     ----------

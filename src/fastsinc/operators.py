@@ -333,7 +333,7 @@ def derivative(
     {operator_size}
     nu : int, default 1
         The order of the derivative, from 0 to 16.
-    dx : float, default 1.0
+    dx : float or timedelta64, default 1.0
         The spacing of the samples.
     {operator_options}
     {workers}

@@ -256,3 +256,18 @@ def test_negative_workers_keep_to_the_quota(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(cores, "cpu_quota", lambda: 2.5)
     assert [cores.thread_count(count) for count in (-1, -2, -64, 8)] == [3, 2, 1, 8]
+
+
+@pytest.mark.parametrize("wrong", [np.linspace(0, 1, 200), [0.5] * 200])
+@pytest.mark.parametrize("name", ["nu", "dx", "band", "workers"])
+def test_an_array_in_place_of_a_number_is_not_printed_whole(name, wrong):
+    with pytest.raises(TypeError, match=f"^{name} is .*; it must be") as caught:
+        fs.derivative(np.zeros(200), **{name: wrong})
+    assert len(str(caught.value)) < 200
+
+
+def test_the_habits_of_other_libraries_get_a_hint():
+    with pytest.raises(TypeError, match="Pass the spacing as dx="):
+        fs.derivative(np.zeros(200), 0.015)
+    with pytest.raises(ValueError, match="Did you mean axis=0"):
+        fs.irregular.least_squares(np.arange(50), np.zeros((50, 1)))

@@ -18,12 +18,19 @@ MAX_ORDER = 16
 MAX_HEIGHT = 225
 
 
+def brief(value: Any) -> str:
+    """A wrong argument for a message, which a whole array would drown."""
+    if len(text := repr(value)) <= 80:
+        return text
+    return f"an array of shape {value.shape}" if hasattr(value, "shape") else f"{text[:60]} ..."
+
+
 def integer(value: Any, name: str, low: float = -math.inf, high: float = math.inf) -> int:
     """Return `value` as an int between the bounds."""
     try:
         number = value if type(value) is int else _index(value)
     except TypeError:
-        raise TypeError(f"{name} is {value!r}; it must be an integer") from None
+        raise TypeError(f"{name} is {brief(value)}; it must be an integer") from None
     if not low <= number <= high:
         allowed = f"at least {low}" if high == math.inf else f"from {low} to {high}"
         raise ValueError(f"{name} is {number}; it must be an integer {allowed}")
@@ -44,7 +51,7 @@ def derivative_order(value: Any, name: str = "nu", low: int = 0) -> int:
 def require_choice(value: Any, name: str, *allowed: str | None) -> None:
     if not (value is None or isinstance(value, str)) or value not in allowed:
         *others, last = map(repr, allowed)
-        raise ValueError(f"{name} is {value!r}; use {', '.join(others)} or {last}")
+        raise ValueError(f"{name} is {brief(value)}; use {', '.join(others)} or {last}")
 
 
 def real(value: Any, name: str) -> float:
@@ -53,7 +60,7 @@ def real(value: Any, name: str) -> float:
         return value
     array = numbers(value, name)
     if array.ndim or array.dtype.kind == "c":
-        raise TypeError(f"{name} is {value!r}; it must be one real number")
+        raise TypeError(f"{name} is {brief(value)}; it must be one real number")
     if not math.isfinite(array):
         raise ValueError(f"{name} is {value!r}; it must be finite")
     return float(array)

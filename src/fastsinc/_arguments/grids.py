@@ -37,7 +37,7 @@ def scalar(value: Any, name: str, frame: Any = None) -> tuple[Array, Any]:
     """One finite coordinate, and its frame."""
     array, frame = coordinates(value, name, frame)
     if array.ndim or array.dtype.kind == "c":
-        raise TypeError(f"{name} is {value!r}; it must be one real number or time")
+        raise TypeError(f"{name} is {checks.brief(value)}; it must be one real number or time")
     checks.require_finite(array, name)
     return array, frame
 

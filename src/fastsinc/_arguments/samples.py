@@ -70,8 +70,9 @@ class Samples(NamedTuple):
         """The error for a sample that is not finite."""
         return ValueError(
             f"{self.name} is {value} at index {checks.index_text(place[self.is_repeated :])}; fill "
-            "the gap with fastsinc.fill_gaps if the samples are equally spaced, or else leave "
-            "this sample out. Pass check_finite=False to let it spread through its channel"
+            "the gap with fastsinc.fill_gaps, which takes NaN and masks, or leave the sample out "
+            "if the positions are irregular. Pass check_finite=False to let it spread through its "
+            "channel"
         )
 
 
@@ -109,9 +110,10 @@ def samples_of(
         place = checks.index_text(np.unravel_index(np.argmax(mask), shape))
         raise ValueError(f"{name} is masked at index {place}; fill it with fastsinc.fill_gaps")
     if positions and positions[1] != length:
+        hint = f". Did you mean axis={shape.index(positions[1])}?" if positions[1] in shape else ""
         raise ValueError(
             f"{positions[0]} has {positions[1]} entries but {name} has {length} along axis "
-            f"{along}; they must match"
+            f"{along}; they must match{hint}"
         )
     if length <= _FEW and ndim > 1 and axis < 0:
         _doubt_axis(shape, name, axis, positions is None)

@@ -69,8 +69,8 @@ def interp(
     Returns
     -------
     ndarray or scalar
-        The values, of shape ``fp.shape[:axis] + x.shape + fp.shape[axis + 1:]``.
-        For one channel, that is the shape of `x`.
+        The values, of shape ``fp.shape[:-1] + x.shape``. For another `axis`, the
+        shape of `x` takes the place of that axis instead.
 
     See Also
     --------
@@ -88,7 +88,10 @@ def interp(
         f(x) = \sum_{k=0}^{N-1} fp_k \operatorname{sinc}\left(\frac{x - xp_0}{dx} - k\right).
 
     {accuracy}
-    A point that equals ``xp[k]`` returns ``fp[k]`` exactly.
+    {derivative_accuracy}
+    {accuracy_at_points}
+
+    Without `nu` or `kernel`, a point that equals ``xp[k]`` returns ``fp[k]`` exactly.
 
     References
     ----------

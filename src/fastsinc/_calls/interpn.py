@@ -180,11 +180,12 @@ def interpn(
     Returns
     -------
     ndarray
-        The values, of shape ``xi.shape[:-1] + values.shape[len(points):]``.
+        The values, of shape ``xi.shape[:-1] + values.shape[len(points):]``. As in
+        SciPy, a 1-D `xi` is first reshaped to ``(-1, len(points))``.
 
     See Also
     --------
-    interp : For one axis.
+    interp : The same result for one axis.
 
     Notes
     -----

@@ -57,8 +57,8 @@ class IrregularSeries(_pickles.Stored):
         What the signal is taken to be beyond the outer nodes. All choices but
         "zero" need real nodes and the default `base`.
 
-        - "zero": It is zero on the grid. If the samples are not close to zero at an
-          end, the result rings there.
+        - "zero": It is zero on the grid. Unless the signal fades out at an end, the
+          result rings there.
         - "predict": It goes on as linear prediction from the samples suggests. Use
           this for a recording that is cut from a longer signal.
         - "mean": It equals the mean of the channel.
@@ -67,8 +67,8 @@ class IrregularSeries(_pickles.Stored):
         A promise that the signal has no frequency above `band` times the grid's
         Nyquist frequency, with ``0 < band <= 0.95``. Each result then depends only
         on nearby samples, so the nodes may drift far from the grid, or have short
-        gaps. It needs real nodes and the default `base`, and the series then has no
-        integral or Hilbert transform.
+        gaps. It needs real nodes and the default `base`, and the series then takes
+        only real points, and has no integral or Hilbert transform.
     base : fastsinc.irregular.SineType, optional
         A function whose zeros take the place of the regular grid. The default is
         sin(pi z), whose zeros are the integers. With any other, the series gives

@@ -207,7 +207,7 @@ def kramers_kronig(
         What `omega` holds.
     rule : {"maclaurin", "linear"}, optional
         The rule of integration; see Notes. The default is "maclaurin" if `omega` is
-        equally spaced, and "linear" otherwise.
+        equally spaced, to the tolerance of `interp`, and "linear" otherwise.
     extend : {"zero", "dc"}, default "zero"
         What the spectrum is taken to be below its lowest frequency. Above its
         highest, it is always zero.

@@ -81,7 +81,8 @@ def least_squares(
 
     This is the way to put a sensor's log on a regular grid. Pass only the times and
     the readings, and then call the result at the times that you want. The fit
-    averages the noise and bridges short gaps.
+    averages the noise, and bridges gaps of up to about ``2 * fit.dx``. **Do not use
+    its values in a longer gap.** They can be far off, even if there is no warning.
 
     Parameters
     ----------
@@ -98,12 +99,13 @@ def least_squares(
         then chooses it, and also `damp` and `extend` unless you pass them.
     damp : float, optional
         The strength of a ridge penalty, which keeps the fit from swinging in long
-        gaps. A good value is the ratio of noise to signal. With `dx`, the default
-        is 0.
+        gaps. A good value is the ratio of noise to signal. If you leave it out, it
+        is chosen by cross-validation, or is 0 if you pass `dx`. Passing 0 turns it off.
     extend : {"zero", "mean", "line"}, optional
         The baseline towards which gaps and `damp` pull the fit: zero, or a constant
-        or a straight line that is fitted to the samples. With `dx`, the default is
-        "zero", and the fit to a signal with an offset then rings at the ends.
+        or a straight line that is fitted to the samples. If you leave it out, it is
+        chosen by cross-validation, or is "zero" if you pass `dx`. A signal with an
+        offset then needs "mean". There is no "predict", since the fit sets its own ends.
     {axis}
     {workers}
     {check_finite}
@@ -118,7 +120,7 @@ def least_squares(
     -----
     FastsincWarning
         If the solver does not converge, if there are more unknowns than positions,
-        if the fit swings far beyond the samples, if a gap is too long to bridge, or
+        if the fit swings far beyond the samples, if a gap is far too long to bridge, or
         if no spacing predicts the held-out samples.
 
     See Also
@@ -135,7 +137,7 @@ def least_squares(
         \sum_i \Bigl|y_i - \sum_k c_k \operatorname{sinc}\Bigl(\frac{x_i - x_0}{dx}
         - k\Bigr)\Bigr|^2 + damp^2 \sum_k |c_k|^2.
 
-    It is solved by LSQR, each iteration of which takes linear time. Channels are
+    It is solved iteratively, by LSQR, and each iteration takes linear time. Channels are
     fitted together, which is faster than fitting them one by one.
 
     Without `dx`, a fixed 15% of the samples are held out. Spacings from 1.2 times
@@ -147,8 +149,9 @@ def least_squares(
     With `dx` there is one fit, on a grid from the first sample to the last. That is
     faster, but less accurate near the ends.
 
-    The result has the same `extend` as the fit. Beyond its grid it follows the mean
-    or the line of its own grid values, and not that of `y`.
+    Do not extrapolate with the result. Beyond its grid it returns to a baseline of
+    the kind that `extend` names. That baseline is computed from the values c, and so
+    can differ from the mean or the trend of `y`.
 
     Examples
     --------
@@ -161,8 +164,14 @@ def least_squares(
     >>> readings = 20 + np.sin(t / 10) + rng.normal(0, 0.05, len(t))
     >>> fit = fastsinc.irregular.least_squares(t, readings)
     >>> grid = np.arange(3000.0)
-    >>> print(np.std(fit(grid) - 20 - np.sin(grid / 10)).round(2))  # the noise was 0.05
+    >>> on_grid = fit(grid)
+    >>> print(np.std(on_grid - 20 - np.sin(grid / 10)).round(2))  # the noise was 0.05
     0.01
+
+    Blank out any gap that is too long to bridge. The times must be sorted for this:
+
+    >>> after = np.searchsorted(t, grid).clip(1, len(t) - 1)
+    >>> on_grid[t[after] - t[after - 1] > 2 * fit.dx] = np.nan
     """
     nodes, frame = checked_nodes(x, "x", None if dx is None else scalar(dx, "dx")[1])
     samples = samples_of(y, "y", axis, check_finite, True, ("x", len(nodes)))
@@ -204,9 +213,9 @@ def least_squares(
         )
     elif margin and (steps := fit.undetermined_gap()):
         advice.warn(
-            f"the fit is not determined by the samples within a gap of {steps:.0f} steps, and "
-            "returns to its baseline there; do not use it in that gap, or fit each side "
-            "separately"
+            f"the fit is not determined by the samples within a gap of {steps:.0f} steps of its "
+            "own grid (fit.dx), and returns to its baseline there; do not use it in the widest "
+            "gap, or fit each side separately"
         )
     options: dict[str, Any] = {"workers": workers, "check_finite": check_finite}
     series = CardinalSeries(result, dx, origin, extend=extend, axis=samples.axis, **options)

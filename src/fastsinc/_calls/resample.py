@@ -52,8 +52,8 @@ def resample(
         falls. The filter is the ideal low-pass filter, unless `band` is given.
     {extend}
     {band}
-        When the rate falls, `band` is the passband of the anti-aliasing filter
-        instead; see Notes.
+        If the rate falls and `antialias` is True, `band` is instead the passband of
+        the anti-aliasing filter; see Notes.
     {integer_dtype}
     {axis}
     {workers}
@@ -86,7 +86,7 @@ def resample(
     four times as fast as others. They are fastest if those numbers have no prime
     factor above 7.
 
-    If the rate falls and `band` is given, the filter is an FIR filter. Its gain is
+    With `band`, the anti-aliasing filter is an FIR filter. Its gain is
     1 up to `band` times the new Nyquist frequency, and 0 from that frequency on,
     both to 1e-13. It is padded as `extend` says, and is not fitted near the ends.
     At most ratios its cost grows like ``1 / (1 - band)``.

@@ -76,6 +76,8 @@ class CardinalSeries(_pickles.Stored):
     .. math:: f(x) = \sum_{k=0}^{N-1} y_k \operatorname{sinc}\left(\frac{x - x_0}{dx} - k\right).
 
     {accuracy}
+    {derivative_accuracy}
+    {accuracy_at_points}
 
     Setting up costs O(N). A call at M real points then costs O(M + log N), plus the
     work on the blocks of samples that hold those points. Complex points cost
@@ -336,7 +338,7 @@ class CardinalSeries(_pickles.Stored):
         ----------
         {search_limits}
             With ``extend="periodic"`` it covers one whole period. If `a` is greater
-            than `b`, ``ValueError`` is raised.
+            than `b`, ``ValueError`` is raised. If they are equal, that point is returned.
         {absolute}
         {workers}
 
@@ -366,7 +368,8 @@ class CardinalSeries(_pickles.Stored):
         Examples
         --------
         The peak of a cross-correlation gives the delay between two signals, to a
-        fraction of a sample. It is positive here, since `late` lags behind `early`:
+        fraction of a sample. It is positive here, since `late` lags behind `early`. If
+        the signals are noisy, first filter both to the band that they occupy.
 
         >>> import numpy as np
         >>> import fastsinc
@@ -406,7 +409,7 @@ class CardinalSeries(_pickles.Stored):
         ----------
         {search_limits}
             With ``extend="periodic"`` it covers one period, without its end point. If
-            `a` is greater than `b`, there are no roots.
+            `a` is greater than `b`, there are no roots. They may be equal.
         {level}
         {nu}
         {workers}
@@ -424,10 +427,10 @@ class CardinalSeries(_pickles.Stored):
         -----
         The roots are the points of [a, b] at which :math:`f^{(\nu)}(x) - level` changes
         sign. A crossing that lies exactly on a limit counts. Differences from the level
-        of less than 7e-15 of the largest sample (2e-7 in single precision) count as
-        zero, so a flat stretch gives one root if the signs on its two sides differ, and
-        none otherwise. A channel that holds a NaN, under ``check_finite=False``, has no
-        roots.
+        of less than ``7e-15 * max(abs(y)) * (pi / abs(dx))**nu`` count as zero (2e-7 in
+        single precision). So a flat stretch gives one root if the signs on its two sides
+        differ, and none otherwise. A channel that holds a NaN, under
+        ``check_finite=False``, has no roots.
 
         The function ripples around any abrupt start or stop. In digital silence beside
         a burst, it therefore crosses zero at every sample. To leave those crossings

@@ -69,7 +69,8 @@ def sinc_transform(
     Returns
     -------
     ndarray or scalar
-        The sums, of shape ``weights.shape[:axis] + x.shape + weights.shape[axis + 1:]``.
+        The sums, of shape ``weights.shape[:-1] + x.shape``. For another `axis`, the
+        shape of `x` takes the place of that axis instead.
 
     See Also
     --------

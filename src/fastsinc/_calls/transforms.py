@@ -22,7 +22,12 @@ from .._typing import Array, Extend, Step
 def _differentiation(
     samples: Samples, nu: Any, conjugate: bool, dx: Any, extend: Any, band: Any
 ) -> OnGrid:
-    kernel = sinc_within(checked_band(band), checks.derivative_order(nu), conjugate)
+    try:
+        nu = checks.derivative_order(nu)
+    except TypeError as error:
+        # The second argument of `np.gradient` is the spacing.
+        raise TypeError(f"{error}, the order of the derivative. Pass the spacing as dx=") from None
+    kernel = sinc_within(checked_band(band), nu, conjugate)
     gain = Grid.regular(dx).step_power(-kernel.nu, conjugate)
     return OnGrid(samples, (Sampled(kernel),), gain=gain, extend=extend)
 
@@ -46,7 +51,16 @@ def derivative(
 
     The result is the exact derivative of the sinc interpolant, at the positions of
     the samples. It is much more accurate than finite differences at high
-    frequencies, but it amplifies noise more than they do.
+    frequencies. Choose the treatment of the ends by the kind of data:
+
+    - For a recording, or a signal that oscillates, pass ``extend="predict"``.
+    - For a smooth function on a fine grid, such as exp(x) at 1000 points, pass
+      ``extend="line", band=0.1``. With "predict", the error at the ends would grow
+      as the grid is refined. If the grid is too coarse for that `band`, you get a
+      warning; use "predict" then.
+    - For a smooth function at fewer than about 50 points, use a spline instead.
+    - Noise is amplified more than by finite differences. For noisy samples, fit
+      them first: ``fastsinc.irregular.least_squares(x, y)(x, nu=1)``.
 
     Parameters
     ----------
@@ -80,6 +94,7 @@ def derivative(
     .. math:: f^{(\nu)}(x_m) = dx^{-\nu} \sum_k y_k \operatorname{sinc}^{(\nu)}(m - k).
 
     {accuracy}
+    {derivative_accuracy}
 
     References
     ----------
@@ -97,6 +112,12 @@ def derivative(
     array([ 20.   ,  -8.323, -13.073])
     >>> (20 * np.cos(20 * t[:3])).round(3)
     array([ 20.   ,  -8.323, -13.073])
+
+    The second derivative of x**3 is 6 x:
+
+    >>> x, dx = np.linspace(1, 2, 1001, retstep=True)
+    >>> fastsinc.derivative(x**3, 2, dx=dx, extend="line", band=0.1)[[0, 500, -1]].round(5)
+    array([ 6.,  9., 12.])
     """
     samples = with_dtype(samples_of(y, "y", axis, check_finite), dtype)
     return dispatch.run(_differentiation(samples, nu, False, dx, extend, band), workers, out)
@@ -158,8 +179,9 @@ def hilbert_transform(
     {baseline_transform}
 
     {accuracy}
+    {derivative_accuracy}
 
-    The keyword `band` accepts only None, since this transform has no local form.
+    {no_band}
 
     References
     ----------
@@ -234,7 +256,7 @@ def analytic_signal(
 
     {accuracy}
 
-    The keyword `band` accepts only None, since this transform has no local form.
+    {no_band}
 
     Examples
     --------

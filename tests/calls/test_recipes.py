@@ -1,0 +1,28 @@
+"""The manual's advice on the ends gives what it says."""
+
+import numpy as np
+import pytest
+
+import fastsinc as fs
+
+
+@pytest.mark.parametrize("count", [500, 1000, 10_000])
+@pytest.mark.parametrize("nu", [1, 2])
+def test_a_small_band_differentiates_a_smooth_function_up_to_its_ends(count, nu, rng):
+    x, dx = np.linspace(0, 3, count, retstep=True)
+    for rate, phase in zip(
+        rng.uniform(-1, 1, (10, 2)) @ [1, 2j], rng.uniform(0, 7, 10), strict=True
+    ):
+        wave = np.exp(rate * x + 1j * phase)
+        found = fs.derivative(wave.real, nu, dx=dx, extend="line", band=0.1)
+        assert abs(found - (rate**nu * wave).real).max() < 1e-6 * abs(wave).max()
+
+
+@pytest.mark.parametrize(
+    ("period", "step", "limit"), [(50, 1, 0.002), (100, 1, 0.02), (500, 1, 0.12), (500, 20, 0.005)]
+)
+def test_the_envelope_of_a_slow_tone_is_better_at_a_lower_rate(period, step, limit):
+    for phase in np.linspace(0, 6.3, 60):
+        tone = np.cos(2 * np.pi * np.arange(20_000 + int(7 * phase)) / period + phase)
+        slower = fs.resample(tone, step, 1, extend="predict")
+        assert abs(abs(fs.analytic_signal(slower, extend="predict")) - 1).max() < limit
