@@ -163,6 +163,12 @@ spectrum : callable, Sobolev or Analytic
     ``f(t) * exp(-1j * v * t)`` over t, divided by ``sqrt(2 * pi)``. It is called
     with one frequency at a time. If F is not known, pass a `Sobolev` or
     `Analytic` object that says how smooth the function is.
+[norm]
+norm : float
+    The p-norm of the function. For the default `p`, that is its largest magnitude.
+[p]
+p : float, default inf
+    The exponent of the norms, from 2 to infinity.
 [operator_size]
 n : int or tuple of int
     The number of samples, or the shape of the array that holds them. With a

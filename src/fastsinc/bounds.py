@@ -546,14 +546,12 @@ def bernstein(
 
     Parameters
     ----------
-    norm : float
-        The p-norm of the function. For the default `p`, that is its largest magnitude.
+    {norm}
     {spectrum}
     {sigma}
     nu : int, default 1
         The order of the derivative, from 1 to 16.
-    p : float, default inf
-        The exponent of the norms, from 2 to infinity.
+    {p}
 
     Returns
     -------
@@ -602,14 +600,12 @@ def landau_kolmogorov(norm: float, higher: Sobolev, nu: int = 1, *, p: float = m
 
     Parameters
     ----------
-    norm : float
-        The p-norm of the function. For the default `p`, that is its largest magnitude.
+    {norm}
     higher : Sobolev
         The order r and the 2-norm of the higher derivative.
     nu : int, default 1
         The order of the derivative to bound, from 1 to r - 1. For p = 2 it may be r.
-    p : float, default inf
-        The exponent of the norms, from 2 to infinity.
+    {p}
 
     Returns
     -------

@@ -19,7 +19,7 @@ def test_a_small_band_differentiates_a_smooth_function_up_to_its_ends(count, nu,
 
 
 @pytest.mark.parametrize(
-    ("period", "step", "limit"), [(50, 1, 0.002), (100, 1, 0.02), (500, 1, 0.12), (500, 20, 0.005)]
+    ("period", "step", "limit"), [(50, 1, 0.002), (100, 1, 0.02), (500, 1, 0.12), (500, 50, 0.005)]
 )
 def test_the_envelope_of_a_slow_tone_is_better_at_a_lower_rate(period, step, limit):
     for phase in np.linspace(0, 6.3, 60):

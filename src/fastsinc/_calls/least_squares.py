@@ -100,7 +100,8 @@ def least_squares(
     damp : float, optional
         The strength of a ridge penalty, which keeps the fit from swinging in long
         gaps. A good value is the ratio of noise to signal. If you leave it out, it
-        is chosen by cross-validation, or is 0 if you pass `dx`. Passing 0 turns it off.
+        is chosen by cross-validation, or is 0 if you pass `dx`. So passing 0, which
+        turns it off, is not the same as leaving it out.
     extend : {"zero", "mean", "line"}, optional
         The baseline towards which gaps and `damp` pull the fit: zero, or a constant
         or a straight line that is fitted to the samples. If you leave it out, it is
@@ -168,7 +169,8 @@ def least_squares(
     >>> print(np.std(on_grid - 20 - np.sin(grid / 10)).round(2))  # the noise was 0.05
     0.01
 
-    Blank out any gap that is too long to bridge. The times must be sorted for this:
+    Blank out any gap that is too long to bridge. This needs the times as a sorted
+    NumPy array, and not as a column of pandas:
 
     >>> after = np.searchsorted(t, grid).clip(1, len(t) - 1)
     >>> on_grid[t[after] - t[after - 1] > 2 * fit.dx] = np.nan

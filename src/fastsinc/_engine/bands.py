@@ -13,7 +13,7 @@ from .._typing import Array, Floats
 from .fitted_ends import tones
 from .job import Job
 
-CURE = 'pass extend="predict"'
+CURE = 'pass extend="predict". On fewer than about 50 samples, a spline may be better still'
 # From this excess on, the fit can be twice as far off as a spline, as
 # `benchmarks/accuracy/held_out.py` shows.
 _GREATEST_EXCESS = 0.08
