@@ -19,10 +19,11 @@ def test_a_small_band_differentiates_a_smooth_function_up_to_its_ends(count, nu,
 
 
 @pytest.mark.parametrize(
-    ("period", "step", "limit"), [(50, 1, 0.002), (100, 1, 0.02), (500, 1, 0.12), (500, 50, 0.005)]
+    ("period", "new_period", "limit"),
+    [(50, 50, 0.002), (100, 100, 0.02), (500, 500, 0.12), (100, 40, 0.006), (1000, 40, 0.006)],
 )
-def test_the_envelope_of_a_slow_tone_is_better_at_a_lower_rate(period, step, limit):
+def test_the_envelope_of_a_slow_tone_is_better_at_a_lower_rate(period, new_period, limit):
     for phase in np.linspace(0, 6.3, 60):
-        tone = np.cos(2 * np.pi * np.arange(20_000 + int(7 * phase)) / period + phase)
-        slower = fs.resample(tone, step, 1, extend="predict")
+        tone = np.cos(2 * np.pi * np.arange(60_000 + int(7 * phase)) / period + phase)
+        slower = fs.resample(tone, period, new_period, extend="predict")
         assert abs(abs(fs.analytic_signal(slower, extend="predict")) - 1).max() < limit

@@ -222,7 +222,7 @@ def analytic_signal(
 
     If one period of the oscillation spans more than about 50 samples, the envelope
     is off by some percent near the ends, even with ``extend="predict"``. To avoid
-    that, first `resample` the signal to about 10 samples per period.
+    that, first `resample` the signal to about 40 samples per period.
 
     Parameters
     ----------
