@@ -43,7 +43,8 @@ on_grid = fit(grid)
 
 # %%
 # The fit bridges gaps of up to about twice its own spacing, ``fit.dx``. In a longer gap it can be
-# far off without any warning, so blank those gaps out.
+# far off, so blank those gaps out. Only a very long gap gives a warning, which you can ignore once
+# you have done so.
 seconds = ((log["time"] - start) / second).to_numpy()
 grid_seconds = ((grid - start) / second).to_numpy()
 longest = 2 * (fit.dx / second)

@@ -216,8 +216,8 @@ def least_squares(
     elif margin and (steps := fit.undetermined_gap()):
         advice.warn(
             f"the fit is not determined by the samples within a gap of {steps:.0f} steps of its "
-            "own grid (fit.dx), and returns to its baseline there; do not use it in the widest "
-            "gap, or fit each side separately"
+            "own grid (fit.dx); do not use its values in any gap longer than 2 steps, or fit each "
+            "side separately"
         )
     options: dict[str, Any] = {"workers": workers, "check_finite": check_finite}
     series = CardinalSeries(result, dx, origin, extend=extend, axis=samples.axis, **options)
