@@ -198,6 +198,11 @@ class _Adjoint(_Operator):
     _transpose = _adjoint
 
 
+def _with_zero_ends(call: Callable[..., Array]) -> Callable[..., Array]:
+    """Left to its default, `extend` would draw advice on a keyword that operators lack."""
+    return functools.partial(call, extend="zero")
+
+
 class _Toeplitz(_Operator):
     def __init__(
         self,
@@ -211,9 +216,7 @@ class _Toeplitz(_Operator):
         layout, dtype = _Dims.of(n, axis), checked_dtype(dtype)
         options["workers"] = cores.thread_count(options["workers"])
         super().__init__(layout.length, layout, dtype, layout.recipe(maker, dtype, **options))
-        # Left to its default, `extend` would draw advice on a keyword that operators lack.
-        ends = {} if call is discrete.hilbert else {"extend": "zero"}
-        self._call = functools.partial(call, **options, **ends)
+        self._call = functools.partial(call, **options)
         # This checks the arguments now.
         self._call(np.zeros(1))
 
@@ -365,9 +368,8 @@ def derivative(
     >>> np.sort(levels).round(9)
     array([0.5, 1.5, 2.5, 3.5, 4.5, 5.5])
     """
-    return _Toeplitz(
-        derivative, transforms.derivative, n, axis, dtype, nu=nu, dx=dx, workers=workers
-    )
+    call = _with_zero_ends(transforms.derivative)
+    return _Toeplitz(derivative, call, n, axis, dtype, nu=nu, dx=dx, workers=workers)
 
 
 @documented
@@ -402,9 +404,8 @@ def hilbert_transform(
     >>> (fastsinc.operators.hilbert_transform(2) @ [np.pi, 0]).round(12)
     array([0., 2.])
     """
-    return _Toeplitz(
-        hilbert_transform, transforms.hilbert_transform, n, axis, dtype, workers=workers
-    )
+    call = _with_zero_ends(transforms.hilbert_transform)
+    return _Toeplitz(hilbert_transform, call, n, axis, dtype, workers=workers)
 
 
 @documented
@@ -444,8 +445,9 @@ def shift(
     >>> fastsinc.operators.shift(3, 1) @ [1, 2, 3]
     array([0., 1., 2.])
     """
+    call = _with_zero_ends(transforms.shift)
     return _Toeplitz(
-        shift, transforms.shift, n, axis, dtype, delay=checks.real(delay, "delay"), workers=workers
+        shift, call, n, axis, dtype, delay=checks.real(delay, "delay"), workers=workers
     )
 
 
