@@ -5,6 +5,7 @@ import importlib.util
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -18,9 +19,8 @@ def test_the_tests_that_the_papers_page_names_exist():
     assert named <= set(re.findall(r"def (test_\w+)", code))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_page(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def checked_variables(page):
+    """Run the page's examples, which must print what they show, and return what they define."""
     text = page.read_text(encoding="utf-8")
     assert "```python" not in text, "write examples as pycon blocks, so that they are run"
     # Numba lags behind new versions of Python and NumPy.
@@ -30,4 +30,17 @@ def test_page(page, tmp_path, monkeypatch):
     examples = doctest.DocTestParser().get_doctest(
         text.replace("```", "\n"), namespace, page.name, None, 0
     )
-    assert not doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples).failed
+    runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    assert not runner.run(examples, clear_globs=False).failed
+    return examples.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_page(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    checked_variables(page)
+
+
+def test_the_kernel_that_the_architecture_page_adds_is_summed_exactly():
+    page = checked_variables(ROOT / "docs" / "architecture.md")
+    assert abs(page["value"] - page["y"] @ page["Hann"]()(99.5 - np.arange(5000))) < 1e-14
