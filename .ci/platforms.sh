@@ -6,6 +6,10 @@ files_and_threads=(tests/arguments/test_overlaps.py tests/schedule/test_{long_ca
 test_packages=(numpy scipy pytest hypothesis mpmath tqdm "dask[array,distributed]" xarray PyWavelets
     pandas astropy pint)
 
+cross_compilers() {
+    apt_install gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user wine wine64 gcc-mingw-w64-x86-64-win32
+}
+
 # pip_for FOLDER PLATFORM PACKAGE...: unpack wheels for the version of Python that built the core
 pip_for() {
     "$python" -m pip install --quiet --no-compile --only-binary=:all: --target "$1" \
@@ -58,6 +62,7 @@ WRAPPER
 
 windows() {
     local exe=$scratch/windows/python/python.exe
+    cross_compilers
     windows_python
     windows_wheel
     pip_for "$scratch/windows/python/Lib/site-packages" win_amd64 --no-deps "$scratch"/windows/dist/*.whl
@@ -109,6 +114,7 @@ aarch64() {
     local apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64
         -o "Dir::State::Lists=$arm/lists" -o "Dir::State::status=$arm/status"
         -o "Dir::Cache=$arm/cache" -o Debug::NoLocking=1 -o "APT::Sandbox::User=$(id -un)")
+    cross_compilers
     version=$(/usr/bin/python3 -c 'import sys; print("%d.%d" % sys.version_info[:2])')
     mkdir -p "$arm"/{lists/partial,cache/archives/partial,root}
     touch "$arm/status"

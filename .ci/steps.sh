@@ -7,14 +7,15 @@ numerics=(tests/{boas,calls,engine,higgins,kernels,nonuniform} tests/core/test_e
     -m "not once")
 as_root=$([ "$(id -u)" = 0 ] || echo sudo)
 
-step() {
-    local start=$SECONDS
-    printf '\n== %s\n' "$1"
-    "$1"
-    printf -- '-- %s took %d s\n' "$1" $((SECONDS - start))
+steps() {
+    local name start
+    for name; do
+        start=$SECONDS
+        printf '\n== %s\n' "$name"
+        "$name"
+        printf -- '-- %s took %d s\n' "$name" $((SECONDS - start))
+    done
 }
-
-await() { until [ -e "$scratch/$1" ]; do sleep 2; done; }
 
 # Install what these extras need; naming the project would build it again.
 install_extras() {
@@ -47,21 +48,34 @@ build_into() {
         "${@:2}" >"$1.log" 2>&1 || { cat "$1.log" && false; }
 }
 
-system_packages() {
-    local wanted=(build-essential python3-venv gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
-        wine wine64 gcc-mingw-w64-x86-64-win32)
-    if ! dpkg -s "${wanted[@]}" >/dev/null 2>&1; then
+apt_install() {
+    if ! dpkg -s "$@" >/dev/null 2>&1; then
         $as_root apt-get update -qq
-        $as_root apt-get install -y -qq --no-install-recommends python3-dev "${wanted[@]}" >/dev/null
+        $as_root apt-get install -y -qq --no-install-recommends "$@" >/dev/null
     fi
+}
+
+system_packages() {
+    apt_install build-essential git procps python3-dev python3-venv
 }
 
 readme_tests() {
     bash -c "$(grep -m1 '^python3 -m venv .*pytest$' README.md)"
 }
 
+# What `readme_tests` leaves behind, for steps that are run by name
+package() {
+    python3 -m venv .venv
+    "$python" -m pip install --quiet ".[test]"
+}
+
 tools() {
     install_extras "$python" lint docs peers asv "setuptools>=77"
+    touch "$scratch/tools-installed"
+}
+
+await_tools() {
+    until [ -e "$scratch/tools-installed" ]; do sleep 2; done
 }
 
 # The wheel is built from the sdist, and first tried with nothing but what it requires.
@@ -91,7 +105,6 @@ CHECK
     FASTSINC_SIMD=avx2 "$new" -m pytest -q -p no:cacheprovider -m "not once"
 }
 
-# The three runs of the suite each take another instruction set, as far as the processor has them.
 floors() {
     local old=$scratch/floors/bin/python pins
     read -ra pins < <(sed -n 's/^dependencies = //p' pyproject.toml | tr -d '[],"' | sed 's/>=/==/g')
@@ -104,6 +117,12 @@ floors() {
 
 instruction_sets() {
     "$python" -c 'import fastsinc; print(fastsinc.show_config("dicts")["simd available"])' | tr -d ,
+}
+
+# The sums on the second widest instruction set, since the README's command takes the widest
+narrower_vectors() {
+    FASTSINC_SIMD=$(instruction_sets | awk '{ print $(NF > 1 ? NF - 1 : 1) }') \
+        "$python" -m pytest -q -p no:cacheprovider "${numerics[@]}"
 }
 
 # What MSVC would build: no vectors, and a long double that is a double, as on Apple silicon too

@@ -1,17 +1,37 @@
-name: Tests, sdist and wheels
+name: Checks, sdist and wheels
 
 on:
   push:
     branches: [main]
     tags: ["v*"]
   pull_request:
+  schedule:
+    - cron: "17 3 * * 1"
   workflow_dispatch:
 
 permissions:
   contents: read
 
-# The Windows images have the gcc of MinGW-w64 for the UCRT on their PATH, and setup.py takes it.
 jobs:
+  # A change gets the quick lane. The weekly run, a release's tag and a run by hand get the full one.
+  checks:
+    runs-on: ubuntu-latest
+    container: debian:12
+    timeout-minutes: 150
+    env:
+      LANE: ${{ (github.ref_type == 'tag' || github.event_name == 'schedule' || github.event_name == 'workflow_dispatch') && 'full' || '' }}
+    steps:
+      - run: apt-get update -qq && apt-get install -y -qq --no-install-recommends bzip2 ca-certificates git python3
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - if: env.LANE == 'full'
+        uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - run: bash .ci/run $LANE
+
+  # The Windows images have the gcc of MinGW-w64 for the UCRT on their PATH, and setup.py takes it.
   tests:
     strategy:
       fail-fast: false
@@ -32,6 +52,7 @@ jobs:
       - run: python -m pytest
 
   sdist:
+    needs: checks
     runs-on: ubuntu-latest
     timeout-minutes: 15
     steps:
@@ -48,6 +69,7 @@ jobs:
 
   # The options are in pyproject.toml. On Linux this builds for both glibc and musl.
   wheels:
+    needs: checks
     strategy:
       fail-fast: false
       matrix:
