@@ -5,6 +5,7 @@ A module that has vector loops is then compiled for each instruction set, into `
 
 import copy
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -163,6 +164,18 @@ class BuildCore(build_ext):
         super().run()
 
 
+def free_helpers_from_inlining(module):
+    """Keep the forced inlining of `simd/compiler.h` from Cython's conversions of integers.
+
+    Those are recursive before Cython 3.3, and GCC then stops with an error.
+    """
+    source = Path(module.sources[0])
+    text = source.read_bytes()
+    freed = re.sub(rb"(?m)^static CYTHON_INLINE (?=[\w *]*\b__Pyx_PyLong_As_)", b"static ", text)
+    if freed != text:
+        source.write_bytes(freed)
+
+
 def builds_of(module):
     """The module itself, or a copy of it for each instruction set."""
     module.simd = None
@@ -202,6 +215,8 @@ def main():
             "embedsignature.format": "clinic",
         },
     )
+    for module in modules:
+        free_helpers_from_inlining(module)
     setup(
         ext_modules=[build for module in modules for build in builds_of(module)],
         cmdclass={"build_ext": BuildCore},
