@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import pywt
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import CubicSpline
@@ -332,3 +332,54 @@ def test_a_slow_crest_with_noise_does_not_sag(period, rng):
     missing = abs(y) >= 1
     filled = fs.fill_gaps(torn(y, missing))
     assert np.mean((filled * np.sign(y))[missing] < 0.9) < 0.05
+
+
+@pytest.mark.every_loop
+def test_gaps_in_a_fast_tone_are_not_taken_for_clipped_crests(rng):
+    k = np.arange(1000)
+    for rate, missing in [(2.87, k % 25 == 12), (2.5, rng.random(1000) < 0.1), (1.8, k % 9 == 0)]:
+        y = np.cos(rate * k)
+        assert abs(fs.fill_gaps(torn(y, missing)) - y).max() < 1e-9
+
+
+@settings(max_examples=150)
+@given(
+    st.floats(0.3, 3.1),
+    st.floats(0.02, 0.4),
+    st.sampled_from([0, 1e-6, 1e-3, 0.03, 0.1]),
+    st.floats(-200, 200),
+    st.integers(0, 1000),
+)
+def test_a_tone_is_filled_to_within_its_noise(rate, share, noise, decades, seed):
+    rng, scale = np.random.default_rng(seed), 10**decades
+    y = np.cos(rate * np.arange(1000) + rng.uniform(0, 7))
+    missing = rng.random(1000) < share
+    filled = fs.fill_gaps(torn(scale * (y + noise * rng.normal(size=1000)), missing)) / scale
+    assert rms((filled - y)[missing]) < 2.5 * noise + 1e-3
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1e-100, 3, 1e100])
+def test_silence_beside_a_gap_does_not_set_its_scale(scale):
+    y = np.full(758, np.nan)
+    y[np.r_[0, 1, 4, 5, 9, 14:18, 20, 22, 23, 616, 619:624]], y[24] = 0, 1
+    assert abs(fs.fill_gaps(y)).max() == 1
+    assert_exact(fs.fill_gaps(scale * y) / scale, fs.fill_gaps(y), 1, 1e-9)
+
+
+@settings(max_examples=100)
+@given(st.floats(0, 0.999), st.floats(0, 0.2), st.integers(-900, 900), st.integers(0, 1000))
+def test_scaling_the_samples_scales_the_result(share, loud_share, exponent, seed):
+    rng = np.random.default_rng(seed)
+    y = rng.normal(size=2000) * (rng.random(2000) < loud_share**3)
+    start = rng.integers(2000)
+    y = torn(y, rng.random(2000) < share, slice(start, start + rng.integers(900)))
+    y[start - 1] = 1
+    assert_exact(np.ldexp(fs.fill_gaps(np.ldexp(y, exponent)), -exponent), fs.fill_gaps(y), 1, 1e-15)
+
+
+@given(st.floats(0.3, 3.1), st.integers(2, 40), st.floats(0.02, 0.3), st.integers(0, 1000))
+def test_longer_gaps_in_a_tone(rate, size, share, seed):
+    rng = np.random.default_rng(seed)
+    y = np.cos(rate * np.arange(50 * size + 400) + rng.uniform(0, 7))
+    missing = np.pad(np.repeat(rng.random(50) < share, size), 200)
+    assert abs(fs.fill_gaps(torn(y, missing)) - y).max() < 0.05

@@ -140,6 +140,7 @@ def test_an_exception_in_a_worker_stops_the_others():
 LONG_TASKS = {
     "wide kernel": lambda: CardinalSeries(Y[:70_000], kernel=kernels.Lanczos(9000))(X[:30_000] / 9),
     "steep fall": lambda: fastsinc.resample(Y[:250_000], 1e5, 1, band=0.9),
+    "crowded gaps": lambda: fastsinc.fill_gaps(np.where(Y[:4000] > -0.5, np.nan, Y[4000:8000])),
 }
 
 

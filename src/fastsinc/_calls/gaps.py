@@ -90,6 +90,9 @@ def fill_gaps(
 
     - If the gaps are clipped crests, that is recognized, and the spline or the model
       restores them. A crest that is too long for the noise at its edges stays flat.
+    - The model needs runs of known samples. It follows a tone of any frequency if
+      up to half of the samples are missing at random. If no three samples in a row
+      are known, a fast tone is taken for a slower one.
     - In a gap of over 512 samples, the model continues each side for only 256
       samples, and the line between the means of the two sides replaces it in the
       blend. For gaps of 256 to 512 samples, the one result passes into the other.
@@ -113,6 +116,7 @@ def fill_gaps(
     samples = samples_of(with_nan_for_none(y), "y", axis, False, True)
     workers, along = cores.thread_count(workers), samples.axis
     longest = samples.length if limit is None else checks.integer(limit, "limit", 0)
+    longest = min(longest, samples.length)
     result = results.result_for(samples, (samples.length,), samples.dtype, out, "y")
     array = overlaps.clear_of(_with_whole_gaps(samples, limit), out, "y")
     result[...] = array
@@ -121,7 +125,7 @@ def fill_gaps(
     def task(tile: tuple[slice, bool, slice]) -> None:
         lines, is_reversed, part = tile
         bounds = lines.start, lines.stop, part.start, part.stop
-        write_gaps(*views[is_reversed], along, *bounds, min(longest, samples.length), is_reversed)
+        write_gaps(*views[is_reversed], along, *bounds, longest, is_reversed, tasks.checkpoint)
 
     batches = tasks.slices(samples.lines, max(tasks.CHUNK // max(samples.length, 256), 1))
     stretches = tasks.slices(samples.length // 2, tasks.CHUNK)

@@ -31,6 +31,8 @@ cdef struct GapWindow:
     bint has_model
     # Whether it rests mostly on samples that were themselves filled in
     bint is_guessed
+    # The order that the runs of known samples support, before any gap is filled in
+    int known_order
     Model model
     # The prediction-error filters up to `filter_order`, scaled so that all their errors are alike
     int filter_order

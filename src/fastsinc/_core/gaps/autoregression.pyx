@@ -10,12 +10,13 @@ difference, tells a spike, a step or a louder passage from the signal at the gap
 less weight in the fit, since otherwise the greatest of them would decide the model.
 """
 
+from libc.float cimport DBL_MIN
 from libc.math cimport INFINITY, NAN, isnan, sqrt
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.lines cimport read_raw
 from fastsinc._core.arrays.positions cimport scale_towards_one
-from fastsinc._core.gaps.splines cimport Line, Stretch
+from fastsinc._core.gaps.splines cimport Line, Stretch, peak_of_knots
 from fastsinc._core.signal.prediction cimport GREATEST_GROWTH, PREDICTION_ORDER, fit_model, taper_at
 from fastsinc._core.signal.statistics cimport peak_of
 from fastsinc._core.simd.cache cimport clear
@@ -271,14 +272,18 @@ cdef void fit_to_window(GapWindow* work, int order, Index tapered) noexcept nogi
     work.has_model, work.filter_order = True, -1
 
 
-cdef Index centre_window(GapWindow* work) noexcept nogil:
-    """Scale the samples, take out their level, and count those that are known."""
+cdef Index centre_window(GapWindow* work, double outer_peak) noexcept nogil:
+    """Scale the samples, take out their level, and count those that are known.
+
+    The scale also suits `outer_peak`, the size of the samples that are read beyond the window.
+    """
     cdef Index i, known = 0
     cdef double total = 0
     for i in range(work.count):
         work.filled[i] = 0 if isnan(work.samples[i]) else work.samples[i]
         known += not isnan(work.samples[i])
-    work.scale = scale_towards_one(peak_of(work.filled, work.count))
+    # Silence takes the greatest scale, so that it never sets that of a gap's other side.
+    work.scale = scale_towards_one(max(peak_of(work.filled, work.count), outer_peak, DBL_MIN))
     # Counted from a sample, so that a constant comes back exactly
     i = 0
     while isnan(work.samples[i]):
@@ -299,12 +304,14 @@ cdef void model_window(GapWindow* work, const Line* line, Stretch gaps,
     work.first, work.count = seen.start, seen.stop - seen.start
     read_raw(line.source, line.line, work.first, work.count, work.samples)
     cdef Index start = gaps.start - seen.start, stop = gaps.stop - seen.start
-    cdef int _, wanted = min(centre_window(work) // 6, <Index>PREDICTION_ORDER)
+    cdef Index known = centre_window(work, peak_of_knots(line, gaps))
+    cdef int _, wanted = min(known // 6, <Index>PREDICTION_ORDER)
     cdef int order = weigh_samples(work, 0, start, stop)
     cdef Index tapered = start * (gaps.stop == line.length)
     work.has_model, work.is_guessed, work.filter_order = False, 4 * order < wanted, -1
-    if min(order, wanted) >= 2:
-        fit_to_window(work, min(order, wanted), tapered)
+    work.known_order = min(order, wanted)
+    if work.known_order >= 2:
+        fit_to_window(work, work.known_order, tapered)
     else:
         # Least curvature, as in a cubic spline
         work.model.order, work.model.reflections[0], work.model.reflections[1] = 2, -1, 1

@@ -38,10 +38,15 @@ cdef double mean_roughness(const GapWindow* work) noexcept nogil:
 
 
 cdef Clipping clipping_in(const GapWindow* work) noexcept nogil:
-    """The edges must lead out of the range, or close to its ends: all of a few, or most of many."""
+    """Look for clipping: the samples at the edges of gaps lead out of the range, or close to it.
+
+    That must hold for all of a few edges, or most of many, and not for most other samples too.
+    """
     cdef const double* y = &work.samples[0]
     cdef double low = INFINITY, high = -INFINITY, edge, beyond
-    cdef Index i, edges = 0, leaving = 0, known = 0, at_bottom = 0, at_top = 0
+    cdef Index i, step, known = 0, at_bottom = 0, at_top = 0
+    cdef Index edges = 0, leaving = 0, others = 0, false_alarms = 0
+    cdef bint leaves
     for i in range(work.count):
         low, high = y[i] if y[i] < low else low, y[i] if y[i] > high else high
     low, high = low * work.scale, high * work.scale
@@ -54,12 +59,20 @@ cdef Clipping clipping_in(const GapWindow* work) noexcept nogil:
     bottom = bottom if 2 * at_bottom < known else -INFINITY
     top = top if 2 * at_top < known else INFINITY
     for i in range(1, work.count - 1):
-        if (isnan(y[i - 1]) != 0) != (isnan(y[i + 1]) != 0) and not isnan(y[i]):
+        for step in range(-1, 2, 2):
+            if isnan(y[i]) or isnan(y[i - step]):
+                continue
             edge = y[i] * work.scale
-            beyond = 2 * edge - (y[i + 1] if isnan(y[i - 1]) else y[i - 1]) * work.scale
-            edges += 1
-            leaving += max(edge, beyond) > top or min(edge, beyond) < bottom
+            beyond = 2 * edge - y[i - step] * work.scale
+            leaves = max(edge, beyond) > top or min(edge, beyond) < bottom
+            if isnan(y[i + step]):
+                edges, leaving = edges + 1, leaving + leaves
+            else:
+                others, false_alarms = others + 1, false_alarms + leaves
     cdef bint is_certain = edges >= MANY_EDGES and 4 * leaving > 3 * edges
+    # A fast signal seems about to leave its range at most samples, gap or no gap.
+    if 2 * false_alarms > others >= edges // 4:
+        return Clipping(low, high, 0, False, 0)
     if (is_certain or 0 < edges == leaving) and whole_crests(work, low, high) <= edges:
         return Clipping(low, high, edges, is_certain, mean_roughness(work))
     return Clipping(low, high, 0, False, 0)

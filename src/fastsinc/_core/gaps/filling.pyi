@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from ..._typing import Array
 
 def write_gaps(
@@ -10,4 +12,5 @@ def write_gaps(
     stop: int,
     limit: int,
     is_reversed: bool,
+    checkpoint: Callable[[], None],
 ) -> None: ...

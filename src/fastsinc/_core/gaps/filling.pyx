@@ -12,9 +12,7 @@ from libc.math cimport INFINITY
 
 from fastsinc._core.arrays.layout cimport BATCH, Layout, describe_array
 from fastsinc._core.arrays.lines cimport write_scaled
-from fastsinc._core.arrays.memory cimport (
-    OK, Arena, close_arena, open_arena, raise_on_failure, reserve,
-)
+from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.gaps.autoregression cimport (
     GAP_CONTEXT, GAP_GROUP, LONGEST_SOLVED, GapWindow, model_window, solve_within_bounds,
 )
@@ -25,6 +23,7 @@ from fastsinc._core.gaps.splines cimport (
     straight_at,
 )
 from fastsinc._core.gaps.trials cimport Methods, level_beside, try_methods
+from fastsinc._core.signal.host cimport Host, count_work
 from fastsinc._core.signal.prediction cimport PREDICTION_LENGTH, fade_at
 from fastsinc._core.simd.indices cimport Index, bit_length
 
@@ -33,6 +32,8 @@ cdef enum:
     GAP_FADE = 256
     # Gaps whose lengths are within a factor of four share their trials.
     SIZE_CLASSES = 5
+    # At worst, solving for a missing sample takes as long as a sum over this many samples.
+    COST_OF_SOLVING = 2048
 
 
 cdef struct Filling:
@@ -43,6 +44,10 @@ cdef struct Filling:
     GapWindow* work
     # That of the window
     Clipping clipped
+    # For Ctrl-C: whom to ask, the work since it was last asked, and its answer
+    void* host
+    Index work_done
+    int status
 
 
 cdef inline Index length_of(Stretch gap) noexcept nogil:
@@ -89,6 +94,11 @@ cdef void solved_values(const Filling* own, Stretch gap, Methods errors,
         out[i - gap.start] = blended(&bridge, shares, work.filled[i - work.first] + work.level, i)
 
 
+cdef inline void count_gap(Filling* own, Stretch gap) noexcept nogil:
+    cdef Index cost = COST_OF_SOLVING * min(length_of(gap), <Index>LONGEST_SOLVED)
+    own.status = own.status or count_work(own.host, &own.work_done, cost)
+
+
 cdef inline int class_of(Stretch gap) noexcept nogil:
     return (bit_length(length_of(gap)) - 1) // 2
 
@@ -114,6 +124,7 @@ cdef void fill_group(Filling* own, const Stretch* gaps, int count) noexcept nogi
         solved_values(own, gaps[i], errors[class_of(gaps[i])], values)
         write_scaled(own.target, own.line.line, gaps[i].start, NULL, values, length_of(gaps[i]),
                      1 / own.line.scale, 1)
+        count_gap(own, gaps[i])
 
 
 cdef struct Side:
@@ -222,6 +233,7 @@ cdef void fill_alone(Filling* own, Stretch gap) noexcept nogil:
         return
     if length_of(gap) > GAP_FADE:
         fill_long(own, gap)
+        count_gap(own, gap)
     else:
         fill_group(own, &gap, 1)
 
@@ -237,7 +249,7 @@ cdef void fill_stretch(Filling* own, Index start, Index limit) noexcept nogil:
     cdef Stretch[GAP_GROUP] group
     cdef Stretch gap = next_gap(&own.line, next_that_is(False, &own.line, start - 1, limit), limit)
     cdef int count
-    while gap.start < limit:
+    while gap.start < limit and own.status == OK:
         count, start = 0, gap.start
         while gap.start < min(start + GAP_GROUP, limit) and joins_a_group(own, gap):
             group[count], count, gap = gap, count + 1, next_gap(&own.line, gap.stop, limit)
@@ -259,11 +271,13 @@ cdef void fill_middle(Filling* own, bint takes_ties) noexcept nogil:
 
 
 def write_gaps(samples, result, int axis, Index first_line, Index stop_line, Index start,
-               Index stop, Index limit, bint is_reversed):
+               Index stop, Index limit, bint is_reversed, checkpoint):
     """Write the gaps of some lines that start within start..stop-1 of their later half.
 
-    That half follows the middle, and a stretch from 0 on takes a gap across the middle too.
+    That half follows the middle, and a stretch from 0 on takes a gap across the middle too. An
+    exception from `checkpoint`, which is called now and then, stops the work.
     """
+    cdef Host host = Host()
     cdef Layout source, target
     cdef Filling own
     cdef Arena arena
@@ -271,6 +285,8 @@ def write_gaps(samples, result, int axis, Index first_line, Index stop_line, Ind
     describe_array(&source, samples, axis, 0)
     describe_array(&target, result, axis, 0)
     cdef Index half = (source.stop + 1) // 2
+    host.checkpoint = checkpoint
+    own.host, own.work_done, own.status = <void*>host, 0, OK
     with nogil:
         open_arena(&arena)
         own.work = <GapWindow*>reserve(&arena, sizeof(GapWindow) // sizeof(double))
@@ -280,4 +296,6 @@ def write_gaps(samples, result, int axis, Index first_line, Index stop_line, Ind
             if start == 0:
                 fill_middle(&own, not is_reversed)
             fill_stretch(&own, half + start, half + stop)
-    raise_on_failure(close_arena(&arena, OK))
+            if own.status:
+                break
+    host.check(close_arena(&arena, own.status))

@@ -1,8 +1,9 @@
 """How much each method counts in one gap.
 
-Trials nearby give each a mean squared error, which is then corrected for what the gap itself shows.
-A method whose error is e, where the least is m, gets a share of the result in proportion to
-(m/e - 1/4)^2, or none from e = 4 m on. So the result changes gradually as one overtakes another.
+Trials nearby give each a mean squared error, which is corrected for what the gap itself shows,
+unless the model has won beyond doubt. A method whose error is e, where the least is m, gets a share
+of the result in proportion to (m/e - 1/4)^2, or none from e = 4 m on. So the result changes
+gradually as one overtakes another.
 
 The factors in the corrections come from `benchmarks/accuracy/gaps.py`; run it after a change.
 """
@@ -18,6 +19,8 @@ from fastsinc._core.gaps.trials cimport CLEAR_LEAD, Methods, least_of
 
 # A model whose mean squared error is this far below the others' has learnt the signal.
 cdef double GOOD_LEAD = 16
+# This smaller lead is enough for a model that rests on longer runs of known samples.
+cdef double FAIR_LEAD = 3
 
 
 cdef struct Bulge:
@@ -124,6 +127,21 @@ cdef bint model_strays(const Bridge* bridge, Stretch gap, const double* modelled
     return False
 
 
+cdef bint model_is_proven(Methods errors, Stretch gap, Clipping clipped,
+                          const GapWindow* work) noexcept nogil:
+    """Tell whether the model won its trials so clearly that nothing may overrule it.
+
+    It must have been fitted to runs of known samples, since a thinned signal has aliases that fit
+    as well. If the gap may be a crest, those runs must be long enough to hide a trial like it.
+    """
+    cdef double lead = lead_of_model(errors)
+    if work == NULL or not work.has_model or work.known_order < 2:
+        return False
+    if clipped.edges:
+        return lead > <double>CLEAR_LEAD and gap.stop - gap.start < work.known_order
+    return lead > (FAIR_LEAD if work.known_order >= 4 else GOOD_LEAD)
+
+
 cdef Methods corrected(Methods errors, const Bridge* bridge, const Line* line, Stretch gap,
                        const double* modelled, Clipping clipped,
                        const GapWindow* work) noexcept nogil:
@@ -164,7 +182,8 @@ cdef Methods shares_for(Methods errors, const Bridge* bridge, const Line* line, 
                         const double* modelled, Clipping clipped,
                         const GapWindow* work) noexcept nogil:
     """`modelled` are the model's values at the gap's spots. A long gap has no window."""
-    errors = corrected(errors, bridge, line, gap, modelled, clipped, work)
+    if not model_is_proven(errors, gap, clipped, work):
+        errors = corrected(errors, bridge, line, gap, modelled, clipped, work)
     cdef double least = least_of(errors)
     cdef Methods shares = Methods(share_of(errors.model, least), share_of(errors.spline, least),
                                   share_of(errors.straight, least))

@@ -29,6 +29,7 @@ cdef struct Bridge:
 cdef Index next_that_is(bint missing, const Line* line, Index start, Index stop) noexcept nogil
 cdef Index last_known(const Line* line, Index before) noexcept nogil
 cdef double sample_at(const Line* line, Index index) noexcept nogil
+cdef double peak_of_knots(const Line* line, Stretch gaps) noexcept nogil
 cdef int make_bridge(Bridge* bridge, const Line* line, Stretch gap, bint is_end) noexcept nogil
 cdef double spline_doubt(const Bridge* bridge, const Line* line, Stretch gap) noexcept nogil
 

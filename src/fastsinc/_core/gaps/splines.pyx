@@ -66,6 +66,20 @@ cdef double sample_at(const Line* line, Index index) noexcept nogil:
     return value * line.scale
 
 
+cdef double peak_of_knots(const Line* line, Stretch gaps) noexcept nogil:
+    """The largest unscaled sample among the spline's knots before and after some gaps."""
+    cdef Index[2 * KNOTS] places
+    cdef double[2 * KNOTS] values
+    cdef Line unscaled = Line(line.source, line.line, line.length, 1)
+    cdef int before = gather(&unscaled, gaps.start, -1, KNOTS, places + KNOTS - 1,
+                             values + KNOTS - 1)
+    cdef int after = gather(&unscaled, gaps.stop, 1, KNOTS, places + KNOTS, values + KNOTS)
+    cdef double value, peak = 0
+    for value in values[KNOTS - before:KNOTS + after]:
+        peak = max(peak, abs(value))
+    return peak
+
+
 cdef void spline_slopes(const double* widths, const double* chords, int count,
                         double* slopes) noexcept nogil:
     """At three or more knots, from the widths of their intervals and the slopes across those."""

@@ -10,6 +10,9 @@ from fastsinc._core.simd.indices cimport Index
 
 cdef class Host:
 
+    def __cinit__(self):
+        self.errors = []
+
     cdef int failed(self, error) except 0:
         self.errors.append(error)
         return RAISED
