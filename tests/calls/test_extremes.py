@@ -177,3 +177,16 @@ def test_requests_that_are_too_large():
     for error, name in zip(errors, TOO_LARGE.values(), strict=True):
         assert error.startswith(f"{name} ")
     assert int(kib) < 100_000
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize("dtype", ["f4", "c8", "f8"])
+@pytest.mark.parametrize("offset", [1e-20, -1e-38, 1e-42, 1e-50, -1e-160, 5e-324])
+def test_a_point_next_to_a_sample_gets_its_value(dtype, offset):
+    y = (2 + samples("noise", 100)).astype(dtype)
+    tolerance = 1e-14 if dtype == "f8" else 2e-6
+    for count in (1, 8, 600):
+        assert_exact(
+            interp(np.full(count, offset), np.arange(100.0), y), y[[0] * count], 3, tolerance
+        )
+    assert_exact(fastsinc.shift(y, offset), y, 3, tolerance)

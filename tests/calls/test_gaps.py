@@ -374,7 +374,9 @@ def test_scaling_the_samples_scales_the_result(share, loud_share, exponent, seed
     start = rng.integers(2000)
     y = torn(y, rng.random(2000) < share, slice(start, start + rng.integers(900)))
     y[start - 1] = 1
-    assert_exact(np.ldexp(fs.fill_gaps(np.ldexp(y, exponent)), -exponent), fs.fill_gaps(y), 1, 1e-15)
+    assert_exact(
+        np.ldexp(fs.fill_gaps(np.ldexp(y, exponent)), -exponent), fs.fill_gaps(y), 1, 1e-15
+    )
 
 
 @given(st.floats(0.3, 3.1), st.integers(2, 40), st.floats(0.02, 0.3), st.integers(0, 1000))

@@ -44,6 +44,15 @@ def _sinc_sums(rows: Floats, cells: Floats, fractions: Floats, workers: int) -> 
     return jobs.result_of(job, workers)
 
 
+def _bridged(rows: Floats) -> Floats:
+    """The rows with straight lines in place of the samples that are not finite."""
+    bridged = np.zeros(rows.shape)
+    for row, own in zip(rows, bridged, strict=True):
+        if (known := np.flatnonzero(np.isfinite(row))).size:
+            own[:] = np.interp(np.arange(len(row)), known, row[known])
+    return bridged
+
+
 class _Stretch:
     """Some nodes at these `places`, and the lattice points 0..count-1 among them."""
 
@@ -147,7 +156,10 @@ class Ends:
     def _apply(self, rows: Floats) -> Array:
         # A sample that was not checked may be infinite.
         with np.errstate(invalid="ignore"):
-            return self._extended(rows)
+            if self.band is None or np.isfinite(rows).all():
+                return self._extended(rows)
+            # A NaN spreads as far as the window reaches, and not through the baseline too.
+            return self._extended(_bridged(rows)) + 0 * self.map.apply(rows)
 
     def _extended(self, rows: Floats) -> Array:
         rest = rows - self._baseline(rows, self.cells + self.fractions)

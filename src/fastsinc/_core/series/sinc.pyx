@@ -7,7 +7,7 @@ a point costs one division. In single precision, distances are divided by 8, so 
 denominator fits a float.
 """
 
-from libc.math cimport M_PI, copysignf
+from libc.math cimport M_PI, copysign
 from libc.string cimport memset
 
 from fastsinc._core.arrays.positions cimport Points, some_of
@@ -193,21 +193,25 @@ cdef void narrow_points(SingleBatch* batch, const SeriesMethod* kernel, Points p
     cdef float[SINGLE_SINC_TERMS] sinc_series
     cdef float[SINGLE_DENOMINATOR_TERMS] denominator
     cdef float u, x, eighth = 0.125, middle = 7.5, least = 2.0 ** -40, zero = 0
+    cdef double fraction
     cdef Index i
     cdef int cell
     to_single(sinc_series, SINC_SERIES, SINGLE_SINC_TERMS)
     to_single(denominator, kernel.denominator, SINGLE_DENOMINATOR_TERMS)
     for i in range(points.count):
         batch.cells[i] = <int>(points.cells[i] - start) & (POINT_LEAF - 1)
-        batch.fractions[i] = <float>points.fractions[i]
+        # This moves a point that is nearly on a sample by less than any sum can tell, so that its
+        # fraction does not underflow.
+        fraction = points.fractions[i]
+        batch.fractions[i] = <float>(fraction + (copysign(least, fraction) if fraction else 0))
     for i in range(points.count, points.count + PAD):
         batch.cells[i] = batch.fractions[i] = 0
     for i in range(round_up(points.count, PAD)):
         cell, u = <int>batch.cells[i], batch.fractions[i]
         x = (batch.cells[i] - middle) + u
-        # This moves a point that is on a sample, or nearly, by less than any sum can tell.
-        batch.fractions[i] = (u + copysignf(least, u)) * eighth
-        batch.sines[i] = ((batch.fractions[i] if u != zero else zero) * <float>(1 - 2 * (cell & 1))
+        # On a sample the sine is zero, and the pole must stay finite.
+        batch.fractions[i] = (u if u != zero else least) * eighth
+        batch.sines[i] = (u * eighth * <float>(1 - 2 * (cell & 1))
                           * horner_single(sinc_series, SINGLE_SINC_TERMS, u * u))
         batch.fixed[i] = horner_single(denominator, SINGLE_DENOMINATOR_TERMS, x * x)
         batch.cells[i] *= eighth

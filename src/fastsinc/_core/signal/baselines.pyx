@@ -1,6 +1,7 @@
 """The extensions that are only a baseline: `extend="mean"` and `extend="line"`.
 
-The series is then baseline(t) + sum_k (y[k] - baseline(k)) sinc(t - k).
+The series is then baseline(t) + sum_k (y[k] - baseline(k)) sinc(t - k). A baseline leaves out
+samples that are not finite, or one NaN would spread beyond the window of a local kernel.
 """
 
 from fastsinc._core.signal.record cimport Extension, Trend
@@ -15,8 +16,8 @@ cdef class Mean(Extension):
         self.needs_total = True
 
     cdef Trend baseline(self, const Statistics* found, Index length, double scale) noexcept nogil:
-        cdef double total = found.total + found.total_low
-        return Trend(total * (scale / summing_scale(found.peak)) / length, 0)
+        cdef double total = found.total + found.total_low, count = max(found.finite_count, 1.0)
+        return Trend(total * (scale / summing_scale(found.finite_peak)) / count, 0)
 
 
 cdef class Line(Extension):

@@ -10,7 +10,7 @@ Since |r| <= 1 the model is stable. Run on with a last forward error of zero, it
 samples. See J. P. Burg, Maximum Entropy Spectral Analysis, thesis, Stanford (1975).
 """
 
-from libc.math cimport INFINITY, erfc
+from libc.math cimport INFINITY, erfc, isfinite
 
 from fastsinc._core.arrays.layout cimport doubles_of, extent_of, new_rows
 from fastsinc._core.arrays.positions cimport scale_towards_one
@@ -138,10 +138,16 @@ cdef void continue_samples(const double* samples, Index count, double* out,
     """
     cdef double[PREDICTION_LENGTH + PAD] ahead, behind, weights
     cdef double peak = peak_of(samples, count)
-    cdef Index i, fade = room
+    cdef Index i = count, fade = room
     cdef Model model
     clear(out, room)
-    if not 0 < peak < INFINITY:
+    if peak == INFINITY:
+        # The model is fitted to what follows the last sample that is not finite.
+        while isfinite(samples[i - 1]):
+            i -= 1
+        samples, count = samples + i, count - i
+        peak = peak_of(samples, count)
+    if peak == 0:
         return
     cdef double scale = scale_towards_one(peak)
     for i in range(count):

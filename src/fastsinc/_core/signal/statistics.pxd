@@ -7,13 +7,15 @@ from fastsinc._core.simd.indices cimport Index
 cdef struct Statistics:
     # The peak is infinite if any sample is not finite.
     double peak
+    # The rest describes the finite samples alone, since a local kernel has results beside a NaN.
+    double finite_count
+    double finite_peak
     # A sum of two doubles, in the scale that `summing_scale` gives
     double total
     double total_low
+    # Zero if no sample is finite
     double first
     double last
-    # That of the finite samples sets the scale, since a local kernel has results beside the others.
-    double finite_peak
 
 
 cdef double peak_of(const double* values, Index count) noexcept nogil

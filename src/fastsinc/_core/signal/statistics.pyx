@@ -84,42 +84,52 @@ cdef void add_compensated(const double* values, Index count, double* high,
 
 
 cdef void append_statistics(Statistics* found, const Statistics* later) noexcept nogil:
-    cdef double peak = max(found.peak, later.peak)
-    cdef double own = summing_scale(peak) / summing_scale(found.peak)
-    cdef double other = summing_scale(peak) / summing_scale(later.peak)
+    cdef double peak = max(found.finite_peak, later.finite_peak)
+    cdef double own = summing_scale(peak) / summing_scale(found.finite_peak)
+    cdef double other = summing_scale(peak) / summing_scale(later.finite_peak)
     cdef double total = later.total * other
-    found.peak, found.finite_peak = peak, max(found.finite_peak, later.finite_peak)
+    found.peak, found.finite_peak = max(found.peak, later.peak), peak
     found.total *= own
     found.total_low = found.total_low * own + later.total_low * other
     add_compensated(&total, 1, &found.total, &found.total_low)
-    found.last = later.last
+    found.first = found.first if found.finite_count else later.first
+    found.last = later.last if later.finite_count else found.last
+    found.finite_count += later.finite_count
 
 
 cdef void add_total(Statistics* found, const double* samples, Index count) noexcept nogil:
     cdef double[BATCH] scaled
-    cdef double scale = summing_scale(found.peak)
+    cdef double scale = summing_scale(found.finite_peak)
     cdef Index i, batch
-    if scale == 1:
+    if scale == 1 and found.peak < INFINITY:
         add_compensated(samples, count, &found.total, &found.total_low)
         return
     while count > 0:
         batch = min(<Index>BATCH, count)
         for i in range(batch):
-            scaled[i] = samples[i] * scale
+            scaled[i] = samples[i] * scale if isfinite(samples[i]) else 0
         add_compensated(scaled, batch, &found.total, &found.total_low)
         samples += batch
         count -= batch
 
 
+cdef inline Statistics all_finite(Index count, double peak, double first,
+                                  double last) noexcept nogil:
+    """The statistics of samples that are all finite, without their total."""
+    return Statistics(peak, count, peak, 0, 0, first, last)
+
+
 cdef Statistics statistics_of(const double* samples, Index count, bint with_total) noexcept nogil:
-    cdef Statistics found = Statistics(largest_magnitude(samples, count), 0, 0, samples[0],
-                                       samples[count - 1], 0)
-    cdef Index i
-    if found.peak < INFINITY:
-        found.finite_peak = found.peak
-    for i in range(0 if found.peak < INFINITY else count):
-        if isfinite(samples[i]):
-            found.finite_peak = max(found.finite_peak, fabs(samples[i]))
+    cdef Statistics found = all_finite(count, largest_magnitude(samples, count), samples[0],
+                                       samples[count - 1])
+    cdef double sample
+    if found.peak == INFINITY:
+        found = Statistics(INFINITY, 0, 0, 0, 0, 0, 0)
+        for sample in samples[:count]:
+            if isfinite(sample):
+                found.first, found.last = found.first if found.finite_count else sample, sample
+                found.finite_count += 1
+                found.finite_peak = max(found.finite_peak, fabs(sample))
     if with_total:
         add_total(&found, samples, count)
     return found
@@ -163,8 +173,7 @@ cdef inline void peaks_abreast(const char* first, Index step, Index count, Index
     for line in range(lines):
         memcpy(&entry, first + line * <Index>sizeof(word), sizeof(word))
         memcpy(&last, first + (count - 1) * step + line * <Index>sizeof(word), sizeof(word))
-        found[line] = Statistics(value_of(peaks[line]), 0, 0, value_of(entry), value_of(last),
-                                 value_of(peaks[line]))
+        found[line] = all_finite(count, value_of(peaks[line]), value_of(entry), value_of(last))
 
 
 cdef bint statistics_abreast(const Layout* source, Tile tile, Statistics* found) noexcept nogil:
