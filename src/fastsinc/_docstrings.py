@@ -55,7 +55,8 @@ dtype : dtype, optional
     The dtype of the result. By default, single-precision samples give a
     single-precision result, and integers and doubles give double precision.
     With an integer dtype, such as ``np.int16``, the result is rounded to the
-    nearest integer and clipped to the range of the dtype.
+    nearest integer and clipped to the range of the dtype. It is not rescaled, so
+    multiply floats between -1 and 1 by 32767 first, for example.
 [axis]
 axis : int, default -1
     The axis along which the samples run. All other axes are channels. An array

@@ -281,3 +281,12 @@ def test_an_axis_of_one_entry(extend, entry, rng):
     assert interpn(points[:1], [5.0], ([entry],), extend=extend) == 5
     assert np.isnan(interpn(points, values, (other, 3), extend=extend, bounds_error=False))
     assert interpn(points, values, (other, 3), extend=extend, **ANYWHERE) == pytest.approx(1)
+
+
+def test_the_error_says_how_to_reach_another_period():
+    axes = np.arange(-85, 86, 10), np.arange(-180, 171, 10)
+    field, ends = np.outer(np.ones(18), np.sin(np.radians(axes[1]))), ("line", "periodic")
+    with pytest.raises(ValueError, match="fill_value=None to wrap it"):
+        interpn(axes, field, [5, 200], extend=ends)
+    value = interpn(axes, field, [5, 200], extend=ends, bounds_error=False, fill_value=None)
+    assert_exact(value, np.sin(np.radians([-160])), 1, 1e-12)

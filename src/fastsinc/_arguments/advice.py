@@ -56,15 +56,16 @@ def was_given(function: str, kind: str) -> bool:
     return (function, kind) in _logged
 
 
-def advise(kind: str, message: str) -> None:
+def advise(kind: str, message: str, caller: str | None = None) -> None:
     """Log advice, once in a process for each public function and `kind`.
 
     A call that was silent in a release must not start to warn, since a warning can be an error.
+    `caller` stands for the function's name in work that runs after that has returned.
     """
     frames = _own_frames()
     # The outermost frame may be a decorator's.
     public = next(f for f in reversed(frames) if "<locals>" not in f.f_code.co_qualname)
-    function, ours = public.f_code.co_qualname, object()
+    function, ours = caller or public.f_code.co_qualname, object()
     if _logged.setdefault((function, kind), ours) is ours:
         import logging
 

@@ -34,8 +34,8 @@ class Box:
         self.grids = [_grid_of(*axis, f"points[{i}]") for i, axis in enumerate(axes)]
         self.stamps = [stamps for stamps, _ in axes]
         self.shape = tuple(map(len, self.stamps))
-        ends = zip(self.shape, is_periodic, strict=True)
-        self.lasts = np.array([[n - (not repeats or n == 1)] for n, repeats in ends], float)
+        self.repeats = np.greater(self.shape, 1) & is_periodic
+        self.lasts = np.subtract(self.shape, ~self.repeats, dtype=float)[:, None]
 
     def located(self, columns: list[Array]) -> tuple[Floats, Floats]:
         """The cells and the fractions of points, as [axis, point]."""
@@ -75,7 +75,9 @@ class Box:
             if (faults := self._faults([each[start : start + _CHUNK] for each in columns])).any():
                 axis, point = np.unravel_index(np.argmax(faults), faults.shape)
                 place = checks.index_text(np.unravel_index(start + point, layout))
+                beyond = "wrap it into the period" if self.repeats[axis] else "evaluate the sum"
                 raise ValueError(
                     f"xi is out of bounds in dimension {axis} at index {place}; pass "
-                    "bounds_error=False to get fill_value there"
+                    "bounds_error=False to get fill_value there, and also fill_value=None to "
+                    f"{beyond} instead"
                 )

@@ -1,5 +1,6 @@
 """Taking the numbers out of whatever holds them, without losing a mask, a unit or a time zone."""
 
+import mmap
 import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -7,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._typing import Array
-from . import clocks, columns, units
+from . import advice, clocks, columns, units
 
 _OWN_DTYPES = list(map(np.dtype, np.typecodes["AllInteger"] + np.typecodes["AllFloat"] + "?"))
 # What the core reads. A dtype of another library may have the same kind and size as one of these.
@@ -17,6 +18,7 @@ _NUMBERS = {bool, int, float, complex} | {dtype.type for dtype in _OWN_DTYPES}
 _CASTS = "qlQLfdgFDG"
 # The most axes that an array of NumPy has
 _DEEPEST = 64
+_BUFFERS = (bytearray, memoryview, mmap.mmap)
 _FLAT_SEQUENCES = (str, bytes, bytearray, memoryview, range)
 
 
@@ -123,6 +125,12 @@ def contents_of(values: Any, name: str, depth: int = 0) -> Contents:
         # Converting an array of another library's times, one by one, takes long and leads nowhere.
         return Contents(np.fromiter([values], object).reshape(()))
     found = _of_array_like(values, name, depth)
+    if isinstance(values, _BUFFERS) and found.array.itemsize == 1:
+        advice.advise(
+            "bytes",
+            f"{name} is a {kind.__name__}, so each of its bytes is read as one number. Pass "
+            f'np.frombuffer({name}, dtype) with the real dtype, such as "<i2" for 16-bit sound',
+        )
     return found if unit is None else found._replace(frame=unit)
 
 

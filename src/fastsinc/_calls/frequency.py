@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import checks, ranges, results, units
-from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
+from .._arguments.defaults import LAST_AXIS, ZERO
 from .._arguments.grids import Gain, Grid
 from .._arguments.samples import samples_of
+from .._arguments.symptoms import advise_on_ends
 from .._core.series.phase import phase_rates
 from .._docstrings import documented
 from .._engine.job import Job
@@ -101,8 +102,8 @@ def instantaneous_frequency(
     samples, workers = samples_of(y, "y", axis, check_finite), cores.thread_count(workers)
     is_real, dtype = samples.dtype.kind != "c", np.finfo(samples.dtype).dtype
     gain = Grid.regular(dx).step_power(-1, is_real)
-    if extend is ZERO and not samples.is_lazy:
-        advise_on_ends(samples.array, samples.axis, "y")
+    if not samples.is_lazy:
+        advise_on_ends(samples.array, samples.axis, "y", extend)
     if not samples.is_lazy:
         # A ratio needs no scale, and the slopes may leave the range of floats.
         samples = ranges.moderated(jobs.scanned(Job(samples, extend=extend), workers))[0]

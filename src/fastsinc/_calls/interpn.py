@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from .._arguments import checks, ranges, results
 from .._arguments.boxes import Box
 from .._arguments.coordinates import coordinates
-from .._arguments.defaults import ZERO, advise_on_ends
+from .._arguments.defaults import ZERO
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples, samples_of
+from .._arguments.symptoms import advise_on_ends
 from .._docstrings import documented
 from .._engine.at_points import AtPoints
 from .._kernels.sinc import SINC
@@ -171,8 +172,8 @@ def interpn(
         the last sample of a periodic axis.
     fill_value : scalar or None, default nan
         The result outside the grid, if `bounds_error` is False. With None, the sum
-        is evaluated there too. That costs O(N) for each point that lies far outside
-        a grid that is not periodic.
+        is evaluated there too, so a position on a periodic axis is wrapped into the
+        period. A point far outside an axis that is not periodic costs O(N).
     {workers}
     {out}
     {check_finite}
@@ -241,8 +242,8 @@ def interpn(
     if bounds_error:
         box.require_inside(columns, layout)
         fill = None
-    for axis in range(len(shape) if extend is ZERO else 0):
-        advise_on_ends(samples.array.reshape(shape + samples.shape_with(())), axis, "values")
+    for axis, each in enumerate(extends):
+        advise_on_ends(samples.array.reshape(shape + samples.shape_with(())), axis, "values", each)
     if len(shape) == 1:
         _along_one_axis(samples, box, columns[0].reshape(layout), extends[0], fill, workers, result)
     elif result.size:

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from .. import _pickles
 from .._arguments import advice, checks, coordinates, overlaps, ranges, results
-from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
+from .._arguments.defaults import LAST_AXIS, ZERO
 from .._arguments.grids import scalar
 from .._arguments.positions import lattice_points
 from .._arguments.samples import Samples, samples_of
+from .._arguments.symptoms import advise_on_ends
 from .._docstrings import documented
 from .._engine.at_points import AtOwnPoints, AtPoints
 from .._engine.job import Job
@@ -175,8 +176,8 @@ class IrregularSeries(_pickles.Stored):
             # Left out by default, so that earlier releases still read such a pickle
             **({} if extend == "zero" else {"extend": extend}),
         }
-        if extend is ZERO and band is None and is_usual:
-            advise_on_ends(self._samples.array, samples.axis, "y")
+        if band is None and is_usual:
+            advise_on_ends(self._samples.array, samples.axis, "y", extend)
         self._scheme = Scheme(self._nodes, self._dx, self._x0, self._base, self._first, self._band)
         self._lattice, self._dtype = self._scheme.lattice, samples.dtype
         results.require_room(len(self._scheme.covered) * (own.size // len(nodes)), "dx")

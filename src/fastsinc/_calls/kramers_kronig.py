@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import advice, checks, ranges, results, units
-from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
+from .._arguments.defaults import LAST_AXIS, ZERO
 from .._arguments.grids import Grid
 from .._arguments.samples import Samples, samples_of
 from .._arguments.stamps import grid_through
+from .._arguments.symptoms import advise_on_ends
 from .._docstrings import documented
 from .._engine.on_grid import OnGrid
 from .._kernels.sampled import Delays, Sampled
@@ -302,10 +303,10 @@ def kramers_kronig(
     result = results.result_for(samples, (samples.length,), samples.dtype, out, "values")
     lowest, starts_low = float(stamps[[0, -1]].min()), (stamps[0] < stamps[-1]) != in_wavelengths
     to_zero = extend == "dc" and lowest >= 0
-    if extend is ZERO and lowest >= 0:
+    if lowest >= 0:
         ends = starts_low, not starts_low
         advise_on_ends(
-            samples.array, samples.axis, "values", ends, _TO_ZERO, "its lowest frequency"
+            samples.array, samples.axis, "values", extend, ends, _TO_ZERO, "its lowest frequency"
         )
     samples, shifts = ranges.moderated(samples)
     if grid is None:

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from .. import _pickles
 from .._arguments import checks, coordinates, overlaps
-from .._arguments.defaults import LAST_AXIS, ZERO, advise_on_ends
+from .._arguments.defaults import LAST_AXIS, ZERO
 from .._arguments.grids import Grid
 from .._arguments.samples import samples_of
+from .._arguments.symptoms import advise_on_ends
 from .._docstrings import documented
 from .._engine.at_points import AtOwnPoints, AtPoints
 from .._engine.running import KeptJob
@@ -124,8 +125,8 @@ class CardinalSeries(_pickles.Stored):
             samples = jobs.copied(samples, workers)
         self._dx, self._x0 = self._grid.points(dx, "dx").copy(), self._grid.points(x0, "x0").copy()
         self._samples = jobs.scanned(AtPoints.nowhere(samples, split, extend), workers)
-        if extend is ZERO and band is None:
-            advise_on_ends(samples.array, samples.axis, "y")
+        if band is None:
+            advise_on_ends(samples.array, samples.axis, "y", extend)
         # By derivative, and whether it is of the Hilbert transform
         self._kept: dict[tuple[int, bool], KeptJob] = {}
 

@@ -13,6 +13,7 @@ from .._arguments.containers import contents_of, is_plain_array
 from .._arguments.dtypes import checked_dtype, require_fit, with_dtype
 from .._arguments.rates import Conversion
 from .._arguments.samples import may_hold_channels, samples_like
+from .._arguments.symptoms import advise_on_scale, is_faint
 from .._docstrings import documented
 from .._engine import costs
 from .._engine.at_rate import AtRate, Decimation
@@ -144,7 +145,7 @@ class ResampleStream(_pickles.Stored):
         self._outputs, self._period = ratio.numerator, ratio.denominator
         # The kernel's radius, in steps of a grid that has both the samples and the results
         self._reach = _kernel_for(ratio, fraction).radius * max(self._outputs, self._period)
-        self._signal = _Signal()
+        self.clear()
 
     def _constructor_data(self) -> dict[str, Any]:
         rate_in, rate_out, *_ = self._conversion
@@ -271,6 +272,9 @@ class ResampleStream(_pickles.Stored):
         result = results.allocate(tuple(shape), dtype, "rate_out")
         if not (result.size and self._fill(result, samples, first, returned)):
             checks.require_finite(chunk, "y")
+        if dtype.kind in "iu" and chunk.size:
+            self._is_faint = self._is_faint and is_faint(chunk)
+        advise_on_scale(samples, "y", result, self._is_faint)
         needed = max((ready * self._period - self._reach) // self._outputs - first, 0)
         pending = samples[(slice(None),) * axis + (slice(needed, None),)].copy()
         self._signal = _Signal(pending, unit, received, ready, bool(last))
@@ -307,3 +311,5 @@ class ResampleStream(_pickles.Stored):
         0
         """
         self._signal = _Signal()
+        # Whether all chunks were between -1 and 1. A pause in a loud signal deserves no advice.
+        self._is_faint: bool = True

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._arguments.defaults import ZERO
 from .._arguments.grids import UNIT_GAIN, Gain
 from .._arguments.samples import Samples
+from .._arguments.symptoms import doubt_about
 from .._core.arrays.positions import Placing
 from .._core.sums.job import Plan
 from .._kernels.sinc import SINC
@@ -62,12 +62,11 @@ class Job:
         return self.samples.is_lazy
 
     @property
-    def may_ring(self) -> bool:
-        """Whether zeros follow new samples only because the caller left `extend` out."""
+    def doubt_about_ends(self) -> str | None:
+        """The kind of advice on `extend` that the samples should be examined for, if any."""
         samples = self.samples
-        return self.extend is ZERO and not (
-            self.has_fitted_ends or samples.is_lazy or samples.record or self._only_moves
-        )
+        is_moot = self.has_fitted_ends or samples.is_lazy or samples.record or self._only_moves
+        return None if is_moot else doubt_about(self.extend)
 
     @property
     def _only_moves(self) -> bool:

@@ -67,7 +67,8 @@ class RepeatedJob:
         self.job, self.axis, self.check_finite = job, samples.axis, samples.check_finite
         self.plan, self.placing, self.is_single = job.plan(), job.placing(), job.is_single
         self.shape, self.dtype = samples.shape_with((job.count,)), job.result_dtype
-        self.extension, self.fit, self.may_ring = job.extension.compiled, _fitter(job), job.may_ring
+        self.extension, self.fit = job.extension.compiled, _fitter(job)
+        self.doubt_about_ends, self.rounds = job.doubt_about_ends, self.dtype.kind in "iu"
         self.is_partial = type(job).complete is not Job.complete
 
     def steps(

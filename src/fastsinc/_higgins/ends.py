@@ -159,7 +159,7 @@ class Ends:
             if self.band is None or np.isfinite(rows).all():
                 return self._extended(rows)
             # A NaN spreads as far as the window reaches, and not through the baseline too.
-            return self._extended(_bridged(rows)) + 0 * self.map.apply(rows)
+            return np.asarray(self._extended(_bridged(rows)) + 0 * self.map.apply(rows))
 
     def _extended(self, rows: Floats) -> Array:
         rest = rows - self._baseline(rows, self.cells + self.fractions)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .._arguments import dtypes, results
-from .._arguments.defaults import advise_on_ends
+from .._arguments.symptoms import advise_on_ends, advise_on_scale
 from .._engine.job import Job
 from .._typing import Array
 from . import cores, jobs, repeats
@@ -11,17 +11,20 @@ from . import cores, jobs, repeats
 
 def run(job: Job, workers: Any, out: Any) -> Array:
     """What a public call returns: its `out`, an array, a scalar, or for lazy input a Dask array."""
-    workers = cores.thread_count(workers)
-    if job.samples.wanted is not None:
-        dtypes.require_fit(job.samples.wanted, job.dtype)
-    if job.may_ring:
-        advise_on_ends(job.samples.array, job.samples.axis, job.samples.name, depth=2)
+    workers, samples = cores.thread_count(workers), job.samples
+    if samples.wanted is not None:
+        dtypes.require_fit(samples.wanted, job.dtype)
+    if job.doubt_about_ends:
+        advise_on_ends(samples.array, samples.axis, samples.name, job.extend, depth=2)
     if job.is_lazy:
         # Dask is optional.
         from .lazy import lazy_result
 
-        result: Array = lazy_result(job, workers, out)
-    else:
-        result = results.delivered(jobs.result_of(job, workers, out), out)
-        repeats.offer(job)
+        lazy: Array = lazy_result(job, workers, out)
+        return lazy
+    values = jobs.result_of(job, workers, out)
+    if samples.wanted is not None:
+        advise_on_scale(samples.array, samples.name, values)
+    repeats.offer(job)
+    result: Array = results.delivered(values, out)
     return result

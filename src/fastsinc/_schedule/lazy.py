@@ -14,6 +14,7 @@ from dask.base import tokenize
 
 from .._arguments import overlaps, results
 from .._arguments.grids import packed
+from .._arguments.symptoms import advise_on_scale
 from .._engine import chunking
 from .._engine.job import Job
 from .._engine.running import scan_for
@@ -22,7 +23,7 @@ from . import sorting, tasks
 from .dask_arrays import Chunks, Key, Tasks, edges_of, keys_of, places_of
 from .graph import FirstPasses, Graph, description
 from .jobs import copied, result_of, scanned
-from .pieces import Pieces, narrowed
+from .pieces import LAZY_CALL, Pieces, narrowed
 
 # The memory that the tasks of one chunk take in a graph
 _TASK_DOUBLES = 500
@@ -166,7 +167,9 @@ def _of_whole_lines(
 ) -> Array:
     """The results of some `channels`, of all that have this `shape`."""
     job = narrowed(job if x is None else chunking.at_chunk(job, x), shape, channels)
-    return result_of(replace(job, samples=job.samples.held_in(lines)), workers)
+    result = result_of(replace(job, samples=job.samples.held_in(lines)), workers)
+    advise_on_scale(lines, job.samples.name, result, caller=LAZY_CALL)
+    return result
 
 
 def _by_whole_lines(job: Job, workers: int) -> Any:

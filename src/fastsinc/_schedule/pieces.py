@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arguments import checks
 from .._arguments.containers import contents_of
+from .._arguments.symptoms import advise_on_scale
 from .._core.fmm.tree import TreeTop
 from .._core.signal.prediction import prediction_length
 from .._core.signal.record import Record
@@ -18,6 +19,9 @@ from .._engine.job import Job
 from .._engine.running import scan_for, steps_for
 from .._typing import Array, Floats
 from .jobs import drive
+
+# What advice from a task names, in place of the public function
+LAZY_CALL = "a lazy call"
 
 Levels = list[tuple[int, Floats]]
 """For each kept level of a tree, its first box and its moments as [line, box, node]."""
@@ -48,6 +52,10 @@ def _outermost(start: int, stop: int, length: int) -> Array:
     """Those of the samples start..stop-1 from which padding is made, and a band is checked."""
     inner = prediction_length
     return np.asarray(np.r_[start : min(stop, inner), max(start, inner, length - inner) : stop])
+
+
+def _joined(parts: Sequence[Array], axis: int) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
 
 
 def _probe(array: Array) -> Array:
@@ -88,10 +96,9 @@ class Pieces(NamedTuple):
     block: int
     workers: int
 
-    def _record(self, first: int, parts: Sequence[Array], adjustments: Floats) -> Record:
+    def _record(self, first: int, array: Array, adjustments: Floats) -> Record:
         """The samples from `first` on, standing in for the whole record."""
         samples = self.job.samples
-        array = parts[0] if len(parts) == 1 else np.concatenate(parts, samples.axis)
         record = Record(array, samples.axis, self.job.extension.compiled, False)
         record.stand_for(samples.length, first, self.block, adjustments)
         return record
@@ -148,7 +155,7 @@ class Pieces(NamedTuple):
             arrays.append(array)
             faults.append(_fault(place, array, mask) if samples.check_finite else None)
         self._refuse_first(faults)
-        return arrays[0] if len(arrays) == 1 else np.concatenate(arrays, samples.axis)
+        return _joined(arrays, samples.axis)
 
     def _refuse_first(self, faults: Iterable[Fault | None]) -> None:
         if first := min(filter(None, faults), key=lambda fault: fault[0], default=None):
@@ -198,7 +205,7 @@ class Pieces(NamedTuple):
         rests, axis = [each.rest for each in before], self.job.samples.axis
         head = stop - start - sum(rest.shape[axis] for rest in rests)
         parts = [rest for rest in rests if rest.size] + np.split(chunk, [head], axis)[:1]
-        record = self._record(start, parts, adjustments)
+        record = self._record(start, _joined(parts, axis), adjustments)
         drive(steps_for(self.job, record), self.job.samples, 1)
         blocks = (tree_top.levels()[0] for tree_top in record.tree_tops.values())
         return [(first, boxes.copy()) for first, boxes in blocks]
@@ -235,7 +242,9 @@ class Pieces(NamedTuple):
     ) -> Array:
         """Some entries, or those at packed points, from the samples from `first` on."""
         job = self.job if points is None else chunking.at_packed(self.job, points)
-        record, axis = self._record(first, parts, adjustments), job.samples.axis
+        axis = job.samples.axis
+        array = _joined(parts, axis)
+        record = self._record(first, array, adjustments)
         # The tops of trees belong to one plan's bases, and a cache may give another plan each time.
         plan = job.plan()
         record.tree_tops.update(steps_for(job, record, plan=plan).new_tree_tops(reach))
@@ -248,4 +257,5 @@ class Pieces(NamedTuple):
         if result.size:
             steps = steps_for(job, record, job.target_in(result), axis, entries.start, plan)
             drive(steps, job.samples, self.workers)
+        advise_on_scale(array, job.samples.name, result, caller=LAZY_CALL)
         return result

@@ -13,8 +13,9 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from .._arguments import advice
+from .._arguments.symptoms import advice_on_scale
 from .._core.arrays.forms import Form, form_of
-from .._core.signal.ringing import rings
+from .._core.signal.symptoms import ends_look_wrong
 from .._engine.job import Job
 from .._engine.running import RepeatedJob
 from . import jobs, progress
@@ -85,12 +86,15 @@ def repeatable(
                 array: Any = args[arrays - 1]
                 placing = job.job.placed_anew(args) if arrays > 1 else None
                 is_plain = (placing or arrays == 1) and not (
-                    job.may_ring
-                    and rings(array, job.axis, True, True)
-                    and not advice.was_given(name, "ends")
+                    (doubt := job.doubt_about_ends)
+                    and ends_look_wrong(array, job.axis, doubt == "endpoint")
+                    and not advice.was_given(name, doubt)
                 )
                 result: Any = np.empty(job.shape, job.dtype)
-                if is_plain and jobs.repeat(job, array, result, 1, 0, 0, placing):
+                is_plain = is_plain and jobs.repeat(job, array, result, 1, 0, 0, placing)
+                if is_plain and job.rounds and not advice.was_given(name, "dtype"):
+                    is_plain = not advice_on_scale(array, job.job.samples.name, result)
+                if is_plain:
                     return result if job.job.shape else result.take(0, job.axis)
             if form in _kept or _is_new(form):
                 return call(*args, **kwargs)

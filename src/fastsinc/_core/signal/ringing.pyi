@@ -1,3 +1,0 @@
-from ..._typing import Array
-
-def rings(samples: Array, axis: int, at_first: bool, at_last: bool) -> bool: ...

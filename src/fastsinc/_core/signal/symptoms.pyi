@@ -1,0 +1,6 @@
+from ..._typing import Array
+
+def ends_look_wrong(
+    samples: Array, axis: int, is_periodic: bool, at_first: bool = True, at_last: bool = True
+) -> bool: ...
+def survey(results: Array, low: float, high: float) -> tuple[float, float, float]: ...
