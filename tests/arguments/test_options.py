@@ -220,7 +220,8 @@ def test_operators_report_their_dtype(dtype):
         assert_exact(product, each.toarray(), np.pi, 2e-6)
 
 
-def test_no_workers_are_those_of_scipy():
+def test_no_workers_are_those_of_scipy(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
     assert cores.thread_count(None) == 1
     with scipy.fft.set_workers(3):
         assert cores.thread_count(None) == 3
@@ -241,6 +242,12 @@ def test_no_workers_are_those_of_scipy():
             3,
         ),
         ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, math.inf),
+        (
+            "3:cpuacct,cpu:/a",
+            {"cpu,cpuacct/a/cpu.cfs_quota_us": "300", "cpu,cpuacct/a/cpu.cfs_period_us": "100"},
+            3,
+        ),
+        ("0::/my jobs/a", {"my jobs/a/cpu.max": "200000 100000"}, 2),
         ("0::/", {"cpu.max": "1 0"}, math.inf),
         ("", {}, math.inf),
     ],
@@ -256,6 +263,16 @@ def test_negative_workers_keep_to_the_quota(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
     monkeypatch.setattr(cores, "cpu_quota", lambda: 2.5)
     assert [cores.thread_count(count) for count in (-1, -2, -64, 8)] == [3, 2, 1, 8]
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    with scipy.fft.set_workers(64):
+        assert cores.thread_count(None) == 3
+
+
+@pytest.mark.parametrize("host", [1, 64])
+def test_sparing_more_cores_than_are_allowed_leaves_one(host, monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: host)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
+    assert [cores.thread_count(count) for count in (-1, -2, -8)] == [1, 1, 1]
 
 
 @pytest.mark.parametrize("wrong", [np.linspace(0, 1, 200), [0.5] * 200])

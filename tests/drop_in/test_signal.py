@@ -14,7 +14,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from fastsinc import signal
-from fastsinc._schedule import jobs
+from fastsinc._schedule import cores, jobs
 from fastsinc._scipy_forms import originals
 
 DTYPES = ["f8", "f4", "f2", "c16", "c8", "i2", "u1", "i8", "?", ">f8"]
@@ -245,6 +245,7 @@ def test_no_advice_is_given(caplog):
 def test_workers_reach_scipy_and_come_from_it(monkeypatch):
     monkeypatch.setattr(originals, "hilbert", lambda *_: scipy.fft.get_workers())
     assert signal.hilbert(np.ones(4, np.longdouble), workers=3) == 3
+    monkeypatch.setattr(cores, "_allowed_cores", lambda: 2)
     with scipy.fft.set_workers(2), mock.patch.object(jobs, "repeat") as spy:
         signal.resample(np.ones(8), 4)
     assert spy.call_args.args[3] == 2

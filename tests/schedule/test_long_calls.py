@@ -1,6 +1,7 @@
 """Threads, files, progress and interrupts."""
 
 import contextvars
+import itertools
 import multiprocessing
 import os
 import signal
@@ -134,6 +135,21 @@ def test_an_exception_in_a_worker_stops_the_others():
 
     with pytest.raises(MemoryError):
         tasks.run(task, range(9), 2)
+    assert not our_threads()
+
+
+@pytest.mark.parametrize("allowed", [0, 1])
+def test_threads_that_cannot_be_started(allowed, monkeypatch):
+    expected, start, tries = CALLS["transform"](), threading.Thread.start, itertools.count()
+
+    def start_few(thread):
+        if next(tries) >= allowed:
+            raise RuntimeError("can't start new thread")
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_few)
+    np.testing.assert_array_equal(CALLS["transform"](workers=3), expected)
+    assert next(tries) > allowed
     assert not our_threads()
 
 

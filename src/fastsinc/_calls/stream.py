@@ -145,7 +145,9 @@ class ResampleStream(_pickles.Stored):
         self._outputs, self._period = ratio.numerator, ratio.denominator
         # The kernel's radius, in steps of a grid that has both the samples and the results
         self._reach = _kernel_for(ratio, fraction).radius * max(self._outputs, self._period)
-        self.clear()
+        self._signal = _Signal()
+        # Whether all chunks were between -1 and 1. A pause in a loud signal deserves no advice.
+        self._is_faint = True
 
     def _constructor_data(self) -> dict[str, Any]:
         rate_in, rate_out, *_ = self._conversion
@@ -311,5 +313,4 @@ class ResampleStream(_pickles.Stored):
         0
         """
         self._signal = _Signal()
-        # Whether all chunks were between -1 and 1. A pause in a loud signal deserves no advice.
-        self._is_faint: bool = True
+        self._is_faint = True

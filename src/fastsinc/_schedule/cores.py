@@ -8,39 +8,56 @@ from typing import Any
 
 from .._arguments.checks import integer
 
+# A program that spares some cores of a large machine must still run on a small one.
+_MANY_CORES = 256
 
-def _words_in(*path: str) -> list[str]:
+
+def _text_of(*path: str) -> str:
     try:
-        with open(os.path.join(*path), errors="replace") as file:
-            return file.read().split()
+        with open(os.path.join(*path), "rb") as file:
+            return os.fsdecode(file.read())
     except OSError:
-        return []
+        return ""
 
 
 def _quota_of(group: str) -> float:
     """The cores' worth of time that one control group allows, in either version of the files."""
-    words = _words_in(group, "cpu.max") or [
-        *_words_in(group, "cpu.cfs_quota_us"),
-        *_words_in(group, "cpu.cfs_period_us"),
+    words = _text_of(group, "cpu.max").split() or [
+        *_text_of(group, "cpu.cfs_quota_us").split(),
+        *_text_of(group, "cpu.cfs_period_us").split(),
     ]
     # No limit is written as "max" or as -1.
     is_limited = len(words) == 2 and all(word.isdecimal() and int(word) for word in words)
     return int(words[0]) / int(words[1]) if is_limited else math.inf
 
 
+def _cpu_hierarchies(mount: str) -> list[str]:
+    """The folders of version 1 that control the CPU. A name lists its controllers in any order."""
+    try:
+        return [name for name in os.listdir(mount) if "cpu" in name.split(",")]
+    except OSError:
+        return []
+
+
 @functools.cache
 def cpu_quota(mount: str = "/sys/fs/cgroup", memberships: str = "/proc/self/cgroup") -> float:
     """The least quota of this process's control groups on Linux, and of the groups above them."""
     least = math.inf
-    for line in _words_in(memberships):
-        controllers, _, path = line.partition(":")[2].partition(":")
-        if controllers and "cpu" not in controllers.split(","):
+    for line in _text_of(memberships).split("\n"):
+        controllers, has_path, path = line.partition(":")[2].partition(":")
+        if not has_path or (controllers and "cpu" not in controllers.split(",")):
             continue
         # A container sees its own group at the root, so missing folders are passed over.
         names = [name for name in path.split("/") if name]
-        for depth in range(len(names) + 1):
-            least = min(least, _quota_of(os.path.join(mount, controllers, *names[:depth])))
+        for root in _cpu_hierarchies(mount) if controllers else [""]:
+            for depth in range(len(names) + 1):
+                least = min(least, _quota_of(os.path.join(mount, root, *names[:depth])))
     return least
+
+
+def _allowed_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, cpu_quota()))
 
 
 def thread_count(workers: Any) -> int:
@@ -48,12 +65,14 @@ def thread_count(workers: Any) -> int:
     if workers is None:
         # Nobody can have set a number before that module is imported, which is slow.
         get_workers = getattr(sys.modules.get("scipy.fft"), "get_workers", None)
-        return int(get_workers()) if get_workers else 1
+        count = int(get_workers()) if get_workers else 1
+        # SciPy turns -1 into all the host's cores. Only a count above that is surely deliberate.
+        is_excessive = count > 1 and _allowed_cores() < count <= (os.cpu_count() or 1)
+        return _allowed_cores() if is_excessive else count
     count = workers if type(workers) is int else integer(workers, "workers")
     if count > 0:
         return count
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    cores = cores or 1
-    if count == 0 or count < -cores:
+    cores = _allowed_cores()
+    if count == 0 or count < -max(cores, _MANY_CORES):
         raise ValueError(f"workers is {count}; use a positive count, or -1 for all {cores} cores")
-    return max(math.ceil(min(cores, cpu_quota())) + 1 + count, 1)
+    return max(cores + 1 + count, 1)

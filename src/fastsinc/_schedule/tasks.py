@@ -1,5 +1,6 @@
 """Sharing out short tasks among threads."""
 
+import collections
 import contextlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -63,21 +64,39 @@ def _results_of(
     if workers == 1:
         yield map(task, items)
         return
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import Future
 
+    futures: list[Future[_Result]] = [Future() for _ in items]
+    waiting = collections.deque(zip(items, futures, strict=True))
     stopped: list[bool] = []
     settings = np.geterr()
 
-    def enlist() -> None:
+    def serve() -> None:
         _worker.stopped = stopped
         np.seterr(**settings)
+        while not stopped:
+            try:
+                item, future = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                future.set_result(task(item))
+            except BaseException as error:
+                future.set_exception(error)
 
-    pool = ThreadPoolExecutor(min(workers, len(items)), "fastsinc", enlist)
+    threads: list[threading.Thread] = []
     try:
-        yield pool.map(task, items)
+        # A process may be allowed no more threads. An executor would then lose a queued task.
+        with contextlib.suppress(RuntimeError):
+            for number in range(min(workers, len(items))):
+                threads.append(threading.Thread(target=serve, name=f"fastsinc_{number}"))
+                threads[-1].start()
+        has_helpers = threads[0].ident is not None
+        yield (future.result() for future in futures) if has_helpers else map(task, items)
     finally:
         stopped.append(True)
-        pool.shutdown(cancel_futures=True)
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join()
 
 
 def slices(count: int, size: int) -> list[slice]:
