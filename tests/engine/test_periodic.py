@@ -203,3 +203,14 @@ def test_lazy_channels_with_their_own_delays_and_lazy_points(rng):
     assert_exact(fs.shift(lazy, delays, axis=1, **P).compute(), fs.shift(y, delays, axis=1, **P))
     result = fs.interp(da.from_array(x, 3), np.arange(601), lazy, right=delays, axis=1, **P)
     assert_exact(result.compute(), fs.interp(x, np.arange(601), y, right=delays, axis=1, **P))
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize(
+    ("n", "count"), [(3, 127), (9, 15), (81, 45), (17 * 19, 33 * 35), (3**7, 5 * 7**3), (131, 99)]
+)
+@pytest.mark.usefixtures("_either_way")
+def test_odd_lengths_on_both_sides(n, count):
+    y, entries = samples("noise", n), spots(count, 6)
+    places, cutoff = [Fraction(int(j) * n, count) for j in entries], min(n, count) // 2
+    assert_exact(fs.resample(y, n, count, **P)[entries], periodic(y, places, cutoff=cutoff))

@@ -79,8 +79,10 @@ def _transforms(blocks: int, length: int, is_single: bool) -> float:
     return batches * (19 + length * (_passes(length) + 0.31 + length / 19000))
 
 
-def _matrix(rows: int, columns: int) -> float:
-    return _transforms(columns, 2 * rows, False) + _transforms(rows, 2 * columns, False)
+def _matrix(rows: int, columns: int, is_real: int = 0) -> float:
+    """Real numbers take half as many FFTs of the columns, and of the rows."""
+    down, along = (-(-each >> is_real) for each in (columns, rows))
+    return _transforms(down, 2 * rows, False) + _transforms(along, 2 * columns, False)
 
 
 def complex_entries(length: int) -> tuple[int, int]:
@@ -99,7 +101,7 @@ def four_steps(length: int) -> tuple[float, int, int]:
     if _passes(entries) < math.inf:
         divisors = (each for each in range(math.isqrt(entries), 0, -1) if entries % each == 0)
         for rows in itertools.islice(divisors, 4):
-            choices.append((_matrix(rows, entries // rows), rows, entries // rows))
+            choices.append((_matrix(rows, entries // rows, length % 2), rows, entries // rows))
     cost, rows, columns = min(choices)
     # A large matrix leaves the caches, and the largest need their tables made for each call.
     factor = 1.2 + min(rows * columns / (1 << 19), 0.6) + 0.8 * (rows * columns > LARGEST_KEPT)

@@ -17,6 +17,8 @@ cdef struct FourStepData:
     Index frequencies
     # The entries of the matrix, which are more than `length` under Bluestein's algorithm
     Index size
+    # The rows of the matrix that are transformed along: all, or for real numbers just over half
+    Index height
     # The doubles of work that a transform takes
     Index room
     # The FFTs down its columns and along its rows
@@ -40,6 +42,13 @@ cdef class FourStep:
 cdef void multiply_planes(Planes z, Planes factors, Index count, bint conjugate) noexcept nogil
 cdef void transform_planes(const FourStepData* dft, Planes z, bint transposed,
                            double* work) noexcept nogil
+cdef void transform_reals(const FourStepData* dft, const double* x, double scale, Planes out,
+                          double* work) noexcept nogil
+
+
+cdef inline bint takes_reals(const FourStepData* dft) noexcept nogil:
+    """Tell whether the tables are those of `transform_reals`, and not of `transform_planes`."""
+    return dft.frequencies < dft.length == dft.size
 
 
 cdef inline Complex entries_at(Planes z, Index i) noexcept nogil:

@@ -9,7 +9,8 @@ h = n/2 complex numbers, with the DFT Z. With a = Z[k] and b = conj(Z[h - k]),
 
     2 X[k] = (a + b) - i exp(-2 pi i k/n) (a - b).
 
-The same formula leads back from the conjugate of X to that of 2 Z.
+The same formula leads back from the conjugate of X to that of 2 Z. An odd length is transformed as
+real numbers, and goes back by Hartley's transform; only Bluestein's algorithm takes it as complex.
 """
 
 from libc.string cimport memcpy
@@ -18,7 +19,7 @@ from fastsinc._core.arrays.lines cimport ABREAST
 from fastsinc._core.arrays.memory cimport OUT_OF_MEMORY, raise_on_failure, reserve
 from fastsinc._core.fft.four_step cimport (
     FourStep, FourStepData, Planes, entries_at, multiply_planes, put_entries, roots_of_unity,
-    transform_planes,
+    takes_reals, transform_planes, transform_reals,
 )
 from fastsinc._core.fft.transform cimport Fft, FftData
 from fastsinc._core.simd.cache cimport PAD, clear, row_stride_for
@@ -104,12 +105,50 @@ cdef void untangle(Planes out, Planes z, const FftData* fft, Index count) noexce
         k += LANES
 
 
+cdef void analyze_reals(const FourStepData* dft, const double* row, double scale,
+                        Work work) noexcept nogil:
+    """Set the spectrum to X times `scale`, at least up to half the length."""
+    cdef Index rows = dft.down.length // 2, columns = dft.along.length // 2, height = dft.height
+    cdef Index a, b, image
+    cdef Planes z = work.packed, x = work.spectrum
+    transform_reals(dft, row, scale, z, work.spare)
+    for b in range(columns // 2 + 1):
+        memcpy(x.re + b * rows, z.re + b * height, height * sizeof(double))
+        memcpy(x.im + b * rows, z.im + b * height, height * sizeof(double))
+        image = (columns - 1 - b) * height + rows
+        for a in range(height, rows):
+            x.re[b * rows + a], x.im[b * rows + a] = z.re[image - a], -z.im[image - a]
+
+
+cdef void synthesize_reals(const FourStepData* dft, double* row, Work work) noexcept nogil:
+    """From the conjugate p + i q of a spectrum, where p is even and q is odd.
+
+    If Y is the DFT of the real sequence p + q, the results at j and -j are Re Y[j] -+ Im Y[j].
+    """
+    cdef Index rows = dft.down.length // 2, columns = dft.along.length // 2, height = dft.height
+    cdef Index a, b, f, m = dft.length
+    cdef Planes z = work.packed, x = work.spectrum
+    row[0] = x.re[0]
+    for f in range(1, m // 2 + 1):
+        row[f] = x.re[f] + x.im[f]
+    for f in range(1, m // 2 + 1):
+        row[m - f] = x.re[f] - x.im[f]
+    transform_reals(dft, row, 1, z, work.spare)
+    for b in range(columns):
+        for a in range(height):
+            row[b * rows + a] = z.re[b * height + a] - z.im[b * height + a]
+        for a in range(1, height):
+            row[m - b * rows - a] = z.re[b * height + a] + z.im[b * height + a]
+
+
 cdef void analyze(const FftData* fft, const double* row, double scale, Index highest,
                   Work work) noexcept nogil:
     """Set the spectrum to X times `scale`, up to the `highest` frequency."""
     cdef Index f, n = fft.length, half = n // 2
     cdef Planes z = work.packed, x = work.spectrum
-    if n % 2:
+    if takes_reals(tables_of(fft).dft):
+        analyze_reals(tables_of(fft).dft, row, scale, work)
+    elif n % 2:
         for f in range(n):
             x.re[f], x.im[f] = row[f] * scale, 0
         transform_planes(tables_of(fft).dft, x, False, work.spare)
@@ -143,7 +182,9 @@ cdef void synthesize(const FftData* fft, double* row, Index highest, Work work) 
     alias(x, highest, m)
     clear(x.re + count, half + 1 - count)
     clear(x.im + count, half + 1 - count)
-    if m % 2:
+    if takes_reals(tables_of(fft).dft):
+        synthesize_reals(tables_of(fft).dft, row, work)
+    elif m % 2:
         x.re[0] /= 2
         transform_planes(tables_of(fft).dft, x, True, work.spare)
         for j in range(m):
