@@ -9,6 +9,15 @@ AT_ANY_SIZE = mock.patch.object(costs, "FEW_SAMPLES", 0)
 ANEW = mock.patch.object(repeats, "form_of", lambda *_: None)
 
 
+def _refuse(*_):
+    raise AssertionError("the call was passed on to SciPy")
+
+
+def not_by_scipy():
+    """A context, or a decorator, in which `fastsinc.signal` must not pass a call on."""
+    return mock.patch("fastsinc.signal._by_scipy", _refuse)
+
+
 def choices_for(call):
     """The algorithms that the call's first job may take, with their costs."""
     with AT_ANY_SIZE, ANEW, mock.patch.object(costs, "cheapest", wraps=costs.cheapest) as spy:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from algorithms import not_by_scipy
 
 import fastsinc as fs
 from fastsinc import boas, bounds, discrete, irregular, kernels, operators, signal
@@ -139,6 +140,7 @@ DROP_INS = {
     "signal.resample_poly": lambda y, axis: signal.resample_poly(y, 3, 2, axis, padtype="line"),
     "ResampleStream": streamed,
 }
+DROP_INS = {name: not_by_scipy()(call) for name, call in DROP_INS.items()}
 
 Y, SPECTRUM = np.sin(K), bounds.Sobolev(3, 1.0)
 # Arguments that take plain numbers only: a call, and a value that it accepts

@@ -144,6 +144,7 @@ def resample(
     array([2. , 1.5, 0.5, 0. , 0.5, 1.5])
     """
     workers = cores.thread_count(workers)
+    window = fourier.called_once(window) if callable(window) else window
     result = fourier.resampled(x, num, t, axis, window, domain, workers)
     if result is None:
         return _by_scipy(originals.resample, workers, x, num, t, axis, window, domain)

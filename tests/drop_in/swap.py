@@ -4,19 +4,22 @@ import pytest
 import scipy.signal
 
 import fastsinc.signal
-from fastsinc._schedule import jobs
 
-served = []
+calls, passed_on = [], []
+
+
+def counted(function, tally):
+    return lambda *arguments, **options: tally.append(1) or function(*arguments, **options)
 
 
 @pytest.fixture(autouse=True)
 def _swapped(request, monkeypatch):
     for name in fastsinc.signal.__all__:
         for module in (scipy.signal, request.module):
-            monkeypatch.setattr(module, name, getattr(fastsinc.signal, name), raising=False)
-    repeat = jobs.repeat
-    monkeypatch.setattr(jobs, "repeat", lambda *given: served.append(1) or repeat(*given))
+            ours = counted(getattr(fastsinc.signal, name), calls)
+            monkeypatch.setattr(module, name, ours, raising=False)
+    monkeypatch.setattr(fastsinc.signal, "_by_scipy", counted(fastsinc.signal._by_scipy, passed_on))
 
 
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.write_line(f"{len(served)} calls ran our loops")
+    terminalreporter.write_line(f"{len(calls) - len(passed_on)} of {len(calls)} calls were served")

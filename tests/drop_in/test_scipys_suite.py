@@ -25,4 +25,5 @@ def test_scipys_tests_pass(name, tmp_path):
         command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": path}, capture_output=True, text=True
     )
     assert run.returncode == 0, run.stdout + run.stderr
-    assert int(re.search(r"(\d+) calls ran our loops", run.stdout)[1]) > 5
+    served, calls = map(int, re.search(r"(\d+) of (\d+) calls were served", run.stdout).groups())
+    assert served > max(calls / 2, 5)

@@ -1,6 +1,10 @@
 """`fastsinc.signal` beside the installed SciPy: values, shapes, dtypes and errors."""
 
+import contextlib
 import inspect
+import subprocess
+import sys
+import tracemalloc
 import warnings
 from unittest import mock
 
@@ -15,14 +19,16 @@ from hypothesis import strategies as st
 
 from fastsinc import signal
 from fastsinc._schedule import cores, jobs
-from fastsinc._scipy_forms import originals
+from fastsinc._scipy_forms import fourier, originals, polyphase
 
 DTYPES = ["f8", "f4", "f2", "c16", "c8", "i2", "u1", "i8", "?", ">f8"]
 PADTYPES = [
     *("constant", "mean", "median", "minimum", "maximum", "line", "smooth", "edge", "wrap"),
     *("symmetric", "antisymmetric", "reflect", "antireflect"),
 ]
-NAMED_WINDOWS = ["hann", "boxcar", ("kaiser", 5.0), 3.5, ("general_cosine", [0.6, 0.4])]
+# A window that has a list among its parameters cannot be a key of the cache.
+LISTED = ("general_cosine", [0.6, 0.4])
+NAMED_WINDOWS = ["hann", "boxcar", ("kaiser", 5.0), 3.5, LISTED]
 many = settings(max_examples=150)
 lengths = st.integers(1, 40) | st.integers(41, 3000)
 
@@ -54,15 +60,17 @@ def outcome(function, *arguments, **options):
         return type(error)
 
 
-def compare(name, x, *arguments, scale=1, **options):
-    """Check our outcome against SciPy's, and tell whether our loops gave it."""
+def compare(name, x, *arguments, served, scale=1, **options):
+    """Check our outcome against SciPy's, and whether our loops `served` the call."""
     theirs = outcome(getattr(scipy.signal, name), x, *arguments, **options)
-    with mock.patch.object(jobs, "repeat", wraps=jobs.repeat) as spy:
+    with mock.patch.object(signal, "_by_scipy", wraps=signal._by_scipy) as spy:
         ours = outcome(getattr(signal, name), x, *arguments, **options)
     assert type(ours) is type(theirs)
     if isinstance(theirs, type):
         assert ours is theirs
-        return False
+        assert not served
+        return
+    assert spy.called != served
     if isinstance(theirs, tuple):
         np.testing.assert_array_equal(ours[1], theirs[1], strict=True)
         ours, theirs = ours[0], theirs[0]
@@ -71,7 +79,6 @@ def compare(name, x, *arguments, scale=1, **options):
     tolerance = 2e-6 if samples.dtype.char in "efF" else 1e-13
     largest = np.abs(samples[np.isfinite(samples)].astype(complex)).max(initial=0)
     np.testing.assert_allclose(ours, theirs, rtol=0, atol=tolerance * scale * largest)
-    return spy.called
 
 
 @pytest.mark.parametrize("name", signal.__all__)
@@ -87,7 +94,7 @@ def test_the_signature_is_scipys(name):
 @given(signals(), st.none() | lengths)
 def test_hilbert(given, n):
     x, axis = given
-    assert compare("hilbert", x, n, axis) == (x.dtype.kind != "c")
+    compare("hilbert", x, n, axis, served=x.dtype.kind != "c")
 
 
 @many
@@ -95,8 +102,9 @@ def test_hilbert(given, n):
 def test_resample(given, num, window, has_times):
     x, axis = given
     t = 3 + 0.1 * np.arange(x.shape[axis]) if has_times else None
-    is_served = compare("resample", x, num, t, axis, window)
-    assert is_served or window is not None or min(num, x.shape[axis]) <= 2
+    is_uneven = window is not None and x.dtype.kind == "c" and x.shape[axis] % 2
+    is_served = min(num, x.shape[axis]) > 2 and not is_uneven and window != LISTED
+    compare("resample", x, num, t, axis, window, served=is_served)
 
 
 @pytest.mark.parametrize("n", [30, 31])
@@ -105,33 +113,36 @@ def test_resample(given, num, window, has_times):
 def test_every_kind_of_window(n, num, dtype):
     x, uneven, is_real = noise((n, 5), dtype), noise(n, seed=1), dtype[0] == "f"
     before = uneven.copy()
-    assert compare("resample", x, num, window="hamming") == (is_real or n % 2 == 0)
-    assert compare("resample", x, num, window=lambda f: np.exp(-9 * f**2))
-    assert compare("resample", x, num, window=uneven) == is_real
-    assert compare("resample", x, num, window=uneven.astype("f4")) == is_real
+    compare("resample", x, num, window="hamming", served=is_real or n % 2 == 0)
+    compare("resample", x, num, window=lambda f: np.exp(-9 * f**2), served=True)
+    compare("resample", x, num, window=uneven, served=is_real)
+    compare("resample", x, num, window=uneven.astype("f4"), served=is_real)
     np.testing.assert_array_equal(uneven, before)
     for other in (uneven + 1j, np.ones(n, int), np.zeros(n), uneven[1:], uneven.tolist()):
-        assert not compare("resample", x, num, window=other)
+        compare("resample", x, num, window=other, served=False)
 
 
 def test_a_parameter_counts_with_its_type():
     for window in [("taylor", 4), ("taylor", 4.0)]:
-        compare("resample", noise(64), 40, window=window)
-        compare("resample_poly", noise(64), 3, 2, window=window)
+        is_taken = outcome(scipy.signal.get_window, window, 64) is not TypeError
+        compare("resample", noise(64), 40, window=window, served=is_taken)
+        compare("resample_poly", noise(64), 3, 2, window=window, served=is_taken)
 
 
 @pytest.mark.parametrize("padtype", PADTYPES[1:5])
 @pytest.mark.parametrize("dtype", ["i2", "u1", "?", "f2"])
 def test_a_background_may_widen_the_result(padtype, dtype):
     taps = np.array([0.25, 0.5, 0.25], "f4")
-    compare("resample_poly", noise(30, dtype), 2, 3, window=taps, padtype=padtype)
+    # NumPy does not subtract booleans.
+    is_taken = dtype != "?" or padtype in ("mean", "median")
+    compare("resample_poly", noise(30, dtype), 2, 3, window=taps, padtype=padtype, served=is_taken)
 
 
 def test_a_window_that_changes_between_calls():
     x, window = noise(64), np.ones(64)
     for _ in range(2):
-        assert compare("resample", x, 40, window=window)
-        assert compare("resample_poly", x, 3, 2, window=window, scale=64)
+        compare("resample", x, 40, window=window, served=True)
+        compare("resample_poly", x, 3, 2, window=window, scale=64, served=True)
         window[3:9] = 0.5
 
 
@@ -144,17 +155,20 @@ def test_a_window_that_changes_between_calls():
 )
 def test_resample_poly(given, factors, window, padtype):
     x, axis = given
-    # SciPy divides by zero here, which ends the process.
-    assume(x.shape[axis] > 1 or padtype not in ("reflect", "antireflect"))
+    # Here SciPy divides by zero, which ends the process, or reads beyond its array.
+    assume(x.shape[axis] > 1 or padtype not in ("reflect", "antireflect", "smooth"))
     # These continue a slope, so the samples beyond the ends may be far larger than those within.
     scale = 10 * factors[1] if padtype in ("line", "smooth", "antireflect") else 1
-    compare("resample_poly", x, *factors, axis, window, padtype, scale=scale)
+    is_served = window != LISTED and (x.shape[axis] > 1 or padtype in PADTYPES[:5])
+    is_served &= x.dtype.kind in "fc" or originals.FILTERS_INTEGERS
+    is_served &= x.dtype.kind != "b" or padtype not in ("minimum", "maximum")
+    compare("resample_poly", x, *factors, axis, window, padtype, scale=scale, served=is_served)
 
 
 @pytest.mark.parametrize("padtype", PADTYPES)
 @pytest.mark.parametrize("n", [2, 3, 7, 15, 16, 17, 500])
 def test_every_padtype_on_lines_shorter_and_longer_than_the_filter(padtype, n):
-    assert compare("resample_poly", noise((n, 3)), 2, 3, padtype=padtype)
+    compare("resample_poly", noise((n, 3)), 2, 3, padtype=padtype, served=True)
 
 
 @pytest.mark.parametrize("taps", [1, 2, 3, 8, 61, 500])
@@ -164,7 +178,7 @@ def test_given_taps(taps, up, down, dtype):
     x, h = noise(333, dtype), noise(taps, seed=2) / taps
     for window in (h, h.tolist(), (h * 64 // 1 / 64).astype("f4"), np.arange(1, taps + 1)):
         gain = max(up * np.abs(window).sum(), 1)
-        assert compare("resample_poly", x, up, down, window=window, cval=2, scale=2 * gain)
+        compare("resample_poly", x, up, down, window=window, cval=2, scale=2 * gain, served=True)
 
 
 @pytest.mark.parametrize(
@@ -172,9 +186,10 @@ def test_given_taps(taps, up, down, dtype):
     [("hilbert", ()), ("resample", [211_111]), ("resample", [100_000]), ("resample_poly", (3, 2))],
 )
 @pytest.mark.parametrize("dtype", ["f8", "f4"])
-def test_long_signals_on_any_threads(name, arguments, dtype):
+def test_long_signals_on_any_threads(name, arguments, dtype, monkeypatch):
+    monkeypatch.setattr(fourier, "_is_left_to_scipy", lambda *_: False)
     x, function = noise((300_007, 2), dtype), getattr(signal, name)
-    assert compare(name, x, *arguments, axis=0)
+    compare(name, x, *arguments, axis=0, served=True)
     expected = function(x, *arguments, axis=0).tobytes()
     assert function(x, *arguments, axis=0, workers=3).tobytes() == expected
 
@@ -196,7 +211,7 @@ every_call = pytest.mark.parametrize(("name", "arguments", "options"), CALLS)
 def test_a_nan_spreads_as_in_scipy(name, arguments, options, bad):
     x = noise((64, 64))
     x[30, 30] = bad
-    compare(name, x, *arguments, **options)
+    compare(name, x, *arguments, **options, served=False)
 
 
 @every_call
@@ -204,7 +219,7 @@ def test_lists_and_files_are_served(name, arguments, options, tmp_path):
     x = noise(64)
     np.save(tmp_path / "x.npy", x)
     for form in (x.tolist(), tuple(x), np.load(tmp_path / "x.npy", mmap_mode="r")):
-        assert compare(name, form, *arguments, **options)
+        compare(name, form, *arguments, **options, served=True)
 
 
 @every_call
@@ -212,7 +227,7 @@ def test_other_arrays_go_to_scipy(name, arguments, options):
     x = noise(64)
     forms = [x.astype(np.longdouble), np.ma.array(x, mask=x > 0.9), pd.Series(x), da.from_array(x)]
     for form in [*forms, x[:0], np.empty((64, 0)), 1.0, ["a"], [[1.0], [1.0, 2.0]], None]:
-        assert not compare(name, form, *arguments, **options)
+        compare(name, form, *arguments, **options, served=False)
 
 
 @pytest.mark.parametrize(
@@ -233,7 +248,7 @@ def test_other_arrays_go_to_scipy(name, arguments, options):
     ],
 )
 def test_odd_arguments_have_scipys_outcome(name, arguments, options):
-    assert not compare(name, noise((20, 20)), *arguments, **options)
+    compare(name, noise((20, 20)), *arguments, **options, served=False)
 
 
 def test_no_advice_is_given(caplog):
@@ -251,3 +266,98 @@ def test_workers_reach_scipy_and_come_from_it(monkeypatch):
     assert spy.call_args.args[3] == 2
     with pytest.raises(ValueError, match="workers"):
         signal.resample_poly(np.ones(8), 2, 1, workers=0)
+
+
+def test_lengths_at_which_scipy_is_quicker_are_passed_on():
+    # 374999 is 29 * 67 * 193, which costs us Bluestein's algorithm in doubles.
+    compare("resample", noise(540_000, "f4"), 374_999, served=False)
+    compare("resample", noise(100_003), 65_536, served=True)
+    compare("resample", noise(1 << 17), 1 << 16, served=True)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "c8", "f2", "f8"])
+@pytest.mark.parametrize("window", [None, "hann"])
+def test_numpys_integers_promote_as_in_scipy(dtype, window):
+    x, t = noise(64, dtype), np.arange(64, dtype="f4") / 10
+    for kind in (int, np.int64, np.int32, int, np.int16, np.uint8):
+        for num in (100, 64):
+            is_served = kind in (int, np.int64, np.int32)
+            compare("resample", x, kind(num), t, window=window, served=is_served)
+        compare("hilbert", x.real, kind(100), served=True)
+        compare("resample_poly", x, kind(3), kind(2), served=True)
+
+
+class Recasting:
+    """A backend of `scipy.fft` that works in one precision."""
+
+    __ua_domain__ = "numpy.scipy.fft"
+
+    def __init__(self, dtype):
+        self.dtype = np.dtype(dtype)
+
+    def __ua_function__(self, method, arguments, options):
+        x = np.asarray(arguments[0])
+        x = x.astype(np.promote_types(self.dtype, "c8") if x.dtype.kind == "c" else self.dtype)
+        with scipy.fft.set_backend("scipy", only=True):
+            return method(x, *arguments[1:], **options)
+
+
+@pytest.mark.parametrize(("name", "arguments"), [("hilbert", ()), ("resample", (40,))])
+@pytest.mark.parametrize(("dtype", "other"), [("f4", "f8"), ("f8", "f4")])
+@pytest.mark.parametrize("first", [0, 1])
+def test_each_call_has_the_dtype_of_its_own_backend(name, arguments, dtype, other, first):
+    originals.lasting_dtype.cache_clear()
+    x = noise(70 + first, dtype)
+    for is_inside in np.arange(first, first + 4) % 2:
+        with scipy.fft.set_backend(Recasting(other)) if is_inside else contextlib.nullcontext():
+            assert originals.uses_own_fft() != is_inside
+            compare(name, x, *arguments, served=True, scale=2e7 if dtype == "f8" else 1)
+
+
+@pytest.mark.parametrize(
+    ("x", "gains"),
+    [(noise(32), 1.0), (noise(32), 1j), (np.full(32, np.nan), 1.0), (noise(32, "g"), 1.0)],
+)
+def test_a_window_is_called_once(x, gains):
+    window = mock.Mock(side_effect=lambda f: np.full(len(f), gains))
+    outcome(signal.resample, x, 20, window=window)
+    assert window.call_count == 1
+
+
+REPLACED = """
+import functools, numpy as np, scipy.signal, fastsinc
+x = np.arange(9.0)
+for name, sizes in ("hilbert", ()), ("resample", (5,)), ("resample_poly", (2, 3)):
+    ours = functools.wraps(getattr(scipy.signal, name))(
+        lambda *given, name=name: getattr(fastsinc.signal, name)(*given))
+    globals()[name] = ours, sizes, getattr(scipy.signal, name)(x, *sizes)
+    setattr(scipy.signal, name, ours), setattr(scipy.signal._signaltools, name, ours)
+for ours, sizes, expected in hilbert, resample, resample_poly:
+    print(*(np.allclose(ours(y, *sizes), expected) for y in (x, np.ma.array(x))))
+"""
+
+
+@pytest.mark.subprocess
+def test_scipys_names_may_be_replaced_before_our_first_use():
+    run = subprocess.run([sys.executable, "-c", REPLACED], capture_output=True, text=True)
+    assert run.stdout.split() == ["True"] * 6, run.stderr
+
+
+@pytest.mark.parametrize("padtype", ["constant", *PADTYPES[5:]])
+@pytest.mark.parametrize(("up", "down"), [(2, 3), (7, 1), (1, 5)])
+@pytest.mark.parametrize(("shape", "axis"), [((1001,), 0), ((3, 2000, 5), 1), ((4, 9, 30), 2)])
+def test_padding_in_batches_and_of_the_ends_alone(padtype, up, down, shape, axis, monkeypatch):
+    monkeypatch.setattr(polyphase, "_BATCH", 700)
+    options = {"padtype": padtype, "cval": 2 if padtype == "constant" else None}
+    compare("resample_poly", noise(shape), up, down, axis, served=True, scale=20, **options)
+
+
+@pytest.mark.parametrize(("shape", "down"), [((400, 1000), 1000), ((1, 1 << 21), 50)])
+def test_padding_takes_little_memory(shape, down):
+    x = noise(shape)
+    signal.resample_poly(x, 1, down, axis=1, padtype="line")
+    tracemalloc.start()
+    signal.resample_poly(x, 1, down, axis=1, padtype="line")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 6e6

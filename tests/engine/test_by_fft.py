@@ -3,11 +3,12 @@
 import itertools
 from fractions import Fraction
 from functools import partial
+from unittest import mock
 
 import dask.array as da
 import numpy as np
 import pytest
-from algorithms import by_algorithm, by_each_fft, by_matrices, choices_for
+from algorithms import by_algorithm, by_each_fft, by_matrices, choices_for, not_by_scipy
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -223,7 +224,8 @@ def test_any_two_periods(n, count, kind, antialias):
 def test_one_fft_of_a_long_line(n):
     """On both sides of the lengths at which tables are kept, and lines are read together."""
     tone = lambda count: np.cos(2 * np.pi / count * (np.arange(count) * 1234 % count) + 1)  # noqa: E731
-    result = fs.signal.resample(np.c_[tone(n), -tone(n)], 4001, window=np.ones(n))
+    with not_by_scipy(), mock.patch("fastsinc._scipy_forms.fourier._SHORT", np.inf):
+        result = fs.signal.resample(np.c_[tone(n), -tone(n)], 4001, window=np.ones(n))
     assert_exact(result, np.c_[tone(4001), -tone(4001)])
 
 

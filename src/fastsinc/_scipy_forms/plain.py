@@ -15,7 +15,7 @@ from .._typing import Array
 
 _DTYPES = {type(np.dtype(code)) for code in "?efdFD" + np.typecodes["AllInteger"]}
 # A longer line does not notice the making of its job, whose tables may be large.
-_LONGEST_KEPT = 1 << 15
+LONGEST_KEPT = 1 << 15
 
 JobMaker = Callable[..., Job | None]
 
@@ -68,9 +68,9 @@ _kept = functools.lru_cache(maxsize=32)(_repeated)
 
 
 def job_for(make: JobMaker, array: Array, axis: int, count: int, *more: Any) -> RepeatedJob | None:
-    """That which `make` describes for such an array, `count` results of each line, and more."""
-    is_short = array.shape[axis] <= _LONGEST_KEPT >= count
-    return (_kept if is_short else _repeated)(make, array.shape, array.dtype, axis, count, *more)
+    """Return the job for this shape and dtype, calling `make` unless one is cached."""
+    find = _kept if array.shape[axis] <= LONGEST_KEPT >= count else _repeated
+    return find(make, array.shape, array.dtype, axis, count, *more)
 
 
 def result_of(

@@ -1,9 +1,11 @@
 """SciPy's `resample_poly`: its filter, and its ways to continue a signal."""
 
 import functools
+import itertools
 import math
+from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.signal
@@ -11,6 +13,7 @@ import scipy.signal
 from .._engine.at_rate import Polyphase
 from .._engine.job import Job
 from .._kernels.taps import Taps
+from .._schedule import tasks
 from .._typing import Array
 from . import originals, plain
 
@@ -31,6 +34,8 @@ _PADS: dict[str, dict[str, Any]] = {
 }
 # Beyond this the polyphase matrices are too large, so the filter is not even designed.
 _LARGEST_FACTOR = 1 << 14
+# The most samples that are padded at a time, unless one channel has more
+_BATCH = 1 << 17
 
 
 def _scaled(taps: Array, up: int) -> Taps | None:
@@ -72,23 +77,81 @@ def _job(
     return job if job.leaves else None
 
 
-def _padded(array: Array, axis: int, radius: int, mode: str, cval: Any) -> Array:
+def _padded(array: Array, axis: int, radius: int, mode: str, cval: Any, length: int) -> Array:
+    """Pad samples that stand for signals of this `length`, and may lack a part of their middle."""
     widths = [(radius, radius) if each == axis else (0, 0) for each in range(array.ndim)]
     with np.errstate(all="ignore"):
         padded: Array = np.pad(array, widths, **_PADS.get(mode, {"constant_values": cval}))
-        length, steps, lines = (
-            array.shape[axis],
-            np.arange(1, radius + 1),
-            padded.swapaxes(axis, -1),
-        )
+        steps, lines = np.arange(1, radius + 1), padded.swapaxes(axis, -1)
         for turned in (lines, lines[..., ::-1]):
             before, x = turned[..., radius - 1 :: -1], turned[..., radius:-radius]
             if mode == "antisymmetric":
                 before *= np.where((steps - 1) // length % 2, 1, -1)
             elif mode in ("smooth", "line"):
-                far = 1 if mode == "smooth" else length - 1
-                before -= steps * ((x[..., far, None] - x[..., :1]) / far)
+                far, distance = (1, 1) if mode == "smooth" else (-1, length - 1)
+                before -= steps * ((x[..., far, None] - x[..., :1]) / distance)
     return padded
+
+
+def _batches(shape: tuple[int, ...], axis: int, each: int) -> Iterator[tuple[slice, ...]]:
+    """Cut an array into batches of channels that take `each` samples, and _BATCH in all."""
+    room, cuts = _BATCH // each, []
+    for own, size in reversed(list(enumerate(shape))):
+        cuts.append([slice(None)] if own == axis else tasks.slices(size, max(room, 1)))
+        room //= 1 if own == axis else size
+    return itertools.product(*reversed(cuts))
+
+
+class _Filtering(NamedTuple):
+    """What a call does to samples along `axis`, and to any batch of their channels."""
+
+    kernel: Taps
+    down: int
+    axis: int
+    wanted: np.dtype[Any]
+    workers: int
+
+    def count_for(self, length: int) -> int:
+        return -(-length * self.kernel.steps // self.down)
+
+    def of(self, array: Array, padding: int = 0) -> Array | None:
+        """Filter samples that have this much padding at each end, and zeros beyond that."""
+        kernel, down, axis, wanted, workers = self
+        count = self.count_for(array.shape[axis] - 2 * padding)
+        job = plain.job_for(_job, array, axis, count, kernel, down, wanted)
+        # The first sample must lie on a result, so zeros fill the period before the padding.
+        first, start = -padding % down, -(-padding // down) * kernel.steps
+        return plain.result_of(job, array, workers, first, start)
+
+    def of_padded(self, array: Array, mode: str, cval: Any, length: int) -> Array | None:
+        array, radius = array.astype(self.wanted, copy=False), self.kernel.radius
+        return self.of(_padded(array, self.axis, radius, mode, cval, length), radius)
+
+    def of_extended(self, array: Array, mode: str, cval: Any) -> Array | None:
+        """Filter samples that go on as `mode` says, without copying more than a batch of them."""
+        axis, radius, length = self.axis, self.kernel.radius, array.shape[self.axis]
+        if array.size // length * (length + 2 * radius) <= _BATCH:
+            return self.of_padded(array, mode, cval, length)
+        # The results at an end that read the padding, and the samples that those results read
+        edge, read = self.count_for(radius + 1) + 1, 2 * (radius + self.down + 1)
+        before, result = (slice(None),) * axis, None
+        samples: slice | Array = slice(None)
+        entries = samples
+        if length < 4 * read:
+            shape = (*array.shape[:axis], self.count_for(length), *array.shape[axis + 1 :])
+            result, cut = np.empty(shape, self.wanted), 0
+        elif (result := self.of(array)) is None:
+            return None
+        else:
+            # Only the ends remain to be done. Whole periods are cut out, so that no result moves.
+            cut = (length - 2 * read) // self.down * self.down
+            samples, entries = np.r_[:read, read + cut : length], np.r_[:edge, -edge:0]
+        for batch in _batches(array.shape, axis, length - cut + 2 * radius):
+            ends = self.of_padded(array[batch][(*before, samples)], mode, cval, length)
+            if ends is None:
+                return None
+            result[batch][(*before, entries)] = ends[(*before, entries)]
+        return result
 
 
 def _is_known(padtype: Any, cval: Any) -> bool:
@@ -116,21 +179,17 @@ def resampled(
     kernel, taps_dtype = _filter(up, down, window, array.dtype)
     if kernel is None:
         return None
-    background, place = None, (0, 0)
+    background = None
     if padtype in _BACKGROUNDS:
         background = _BACKGROUNDS[padtype](array, axis=axis, keepdims=True)
         array = array - background
-    wanted = originals.result_dtype(originals.resample_poly, array.dtype, taps_dtype, 2, 1)
+    wanted = originals.lasting_dtype(originals.resample_poly, array.dtype, taps_dtype, 2, 1)
     if wanted is None:
         return None
+    filtering = _Filtering(kernel, down, axis, wanted, workers)
     if background is None and (cval or padtype != "constant"):
-        if length == 1:
-            return None
-        array = _padded(array.astype(wanted, copy=False), axis, kernel.radius, padtype, cval)
-        # The first sample must lie on a result, so zeros fill the period before the padding.
-        place = -kernel.radius % down, -(-kernel.radius // down) * up
-    job = plain.job_for(_job, array, axis, -(-length * up // down), kernel, down, wanted)
-    result = plain.result_of(job, array, workers, *place)
+        return None if length == 1 else filtering.of_extended(array, padtype, cval)
+    result = filtering.of(array)
     if result is not None and background is not None:
         result += background
     return result
