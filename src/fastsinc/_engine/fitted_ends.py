@@ -1,87 +1,142 @@
 """The weights near the ends of a record, for a kernel that has a band and no padding to read.
 
 The kernel's window w is cut off at the record, and a correction d restores the tones of the band.
-With A the tones at the samples that remain, and b what the lost taps gave for each tone, it is the
-ridge solution d = argmin |A d - b|^2 + damping^2 |d|^2. Each cell takes the least damping that
-keeps the norm of w + d within GREATEST_GAIN.
+It is the ridge solution of `tones.py`, where b is what the lost taps gave for each tone. Each cell
+takes the least damping that keeps the norm of w + d within GREATEST_GAIN. Cell c runs from sample c
+to c + 1.
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from .._core.signal.fitted_ends import fitted_length
-from .._kernels.basis import CHEBYSHEV_TERMS, sincospi
+from .._core.signal.fitted_ends import first_inner_cell, fitted_length
+from .._kernels.basis import CHEBYSHEV_TERMS
 from .._kernels.split import Split
 from .._kernels.windowed import half_width
 from .._typing import Array, Floats
 from .tables import solved
+from .tones import DAMPINGS, least_damping, ridge_filters, uniform_tones
 
 # Just under 10, since the norm is tested at a few points of each cell.
 GREATEST_GAIN = 9.9
-DAMPINGS = np.geomspace(1e-16, 1e3, 240)
+# The cells that are fitted together: enough for large products, and few enough for the cache
+_CELLS = 16
+# The dampings are searched in strides of this many, and then within one stride.
+_STRIDE = 16
 
 
-def fitter(kernel: Split, length: int) -> Callable[[], tuple[int, Floats, int]]:
-    """What gives the core the weights near the ends, for a kernel that has a band."""
-    return lambda: _fit(kernel, min(length, fitted_length(kernel.radius)))
+class EndWeights(NamedTuple):
+    """Weights of the left end. The right end is its mirror image, times `parity`."""
+
+    # As [cell, sample, Chebyshev degree]
+    series: Floats
+    # The outermost cell that has weights, whether or not it is among these
+    first_cell: int
+    parity: int
 
 
-def tones(positions: Array, band: float, nu: int = 0) -> Floats:
-    """Cosines and sines that span the band, as rows of norm 1 at each position; or a slope."""
-    count = math.ceil(band * float(np.ptp(positions))) + 24
-    rates = band * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count)
-    # Few bits make the phases exact at whole positions.
-    rates = np.ceil(rates * 2**36) / 2**36
-    phases = np.outer(rates, positions - np.round(positions.mean())) + nu / 2
-    waves = np.array(sincospi(phases)[::-1]) * (np.pi * rates[:, None]) ** nu
-    return np.asarray(waves.reshape(2 * count, -1) / math.sqrt(count))
+Fitter = Callable[[bool], EndWeights]
+"""Gives the weights of the outer cells, which only extrapolation needs, or else of the inner."""
 
 
-def ridge_filters(singular_values: Floats) -> Floats:
-    """What each damping makes of 1/sigma, as [damping, singular value]."""
-    return singular_values / (singular_values**2 + DAMPINGS[:, None] ** 2)
+def fitter(kernel: Split, length: int) -> Fitter:
+    return functools.partial(_fit, kernel, min(length, fitted_length(kernel.radius)))
 
 
-def least_damping(squared_norms: Floats, limit: float) -> Array:
-    """The first index along the last axis from which on all norms keep to the limit."""
-    excessive = np.logical_or.accumulate(squared_norms[..., ::-1] > limit**2, axis=-1)
-    return np.asarray(np.minimum(excessive.sum(axis=-1), len(DAMPINGS) - 1))
+def reach_of(kernel: Split, cell: int = first_inner_cell) -> int:
+    """How far the window of this cell reaches beyond the end."""
+    return kernel.radius - cell
 
 
-@functools.lru_cache(maxsize=4)
-def _fit(kernel: Split, length: int) -> tuple[int, Floats, int]:
-    """The left end's first cell, its weights as [cell, sample, degree], and the kernel's parity.
+class _Window:
+    """A kernel's taps at some nodes of a cell, in the forms that a fit needs."""
 
-    Cell c runs from sample c to c + 1.
+    def __init__(self, kernel: Split) -> None:
+        # The nodes include both samples, where the correction vanishes, and have few bits.
+        x = np.round(np.cos(np.linspace(0, np.pi, CHEBYSHEV_TERMS)) * 2**30) / 2**30
+        self.to_series = solved(np.polynomial.chebyshev.chebvander(x, len(x) - 1), np.eye(len(x)))
+        distances = np.arange(kernel.radius, -kernel.radius - 2.0, -1)
+        taps = kernel.values((x[:, None] + 1) / 2, distances)
+        # As [tap, Chebyshev degree]
+        self.series = np.ascontiguousarray((self.to_series @ taps).T)
+        # As [cell, node, sample], from the first sample that the first of some cells reads
+        self.banded = np.zeros((_CELLS, len(x), _CELLS - 1 + len(distances)))
+        for cell, rows in enumerate(self.banded):
+            rows[:, cell : cell + len(distances)] = taps
+        # Distant taps vary little across a cell, so a few patterns over the nodes span them.
+        # Entry i serves those that lie at least i * _CELLS samples from the cell.
+        self.patterns: list[Floats] = []
+        for nearest in range(0, kernel.radius, _CELLS):
+            distant = taps[:, np.abs(distances + 0.5) > nearest]
+            patterns, sizes, _ = np.linalg.svd(distant, full_matrices=False)
+            self.patterns.append(patterns[:, : max((sizes > 1e-16 * np.pi**kernel.nu).sum(), 1)])
+
+
+_window_of = functools.lru_cache(maxsize=8)(_Window)
+
+
+def _dampings(
+    present: Floats, lacking: Floats, right: Floats, filters: Floats, limit: float
+) -> Array:
+    """Choose each cell's damping, from its taps w and from U^T b, both as [cell, node, entry].
+
+    With the filter f, |w + d|^2 is |w|^2 + sum(2 (V^T w) (U^T b) f + (U^T b)^2 f^2).
     """
-    radius, band = kernel.radius, kernel.band
+    own, squares = np.einsum("ijk,ijk->ij", present, present)[..., None], lacking**2
+    crossed = 2 * lacking * _times(present, right.T)
+
+    def least_among(tried: Floats) -> Array:
+        turned = tried.swapaxes(-1, -2)
+        return least_damping((own + crossed @ turned + squares @ turned**2).max(axis=1), limit)
+
+    firsts = _STRIDE * least_among(filters[_STRIDE - 1 :: _STRIDE])
+    return np.asarray(firsts + least_among(filters[firsts[:, None] + np.arange(_STRIDE)]))
+
+
+@functools.lru_cache(maxsize=8)
+def _fit(kernel: Split, length: int, is_outer: bool) -> EndWeights:
+    radius, band, window = kernel.radius, kernel.band, _window_of(kernel)
     assert band is not None
-    cells = np.arange(-math.floor(half_width(1 - band)), min(radius, (length + 1) // 2))
-    offsets = np.arange(-radius, radius + 2)
-    indices = np.arange(cells[0] - radius, max(length, cells[-1] + radius + 2))
-    waves = tones(indices, band)
-    present = (indices >= 0) & (indices < length)
-    left, singular_values, right = np.linalg.svd(waves[:, present], full_matrices=False)
-    synthesis = left.T @ waves
-    # The nodes include both samples, where the correction vanishes, and have few bits.
-    x = np.round(np.cos(np.linspace(0, np.pi, CHEBYSHEV_TERMS)) * 2**30) / 2**30
-    to_series = solved(np.polynomial.chebyshev.chebvander(x, len(x) - 1), np.eye(len(x)))
-    window = kernel.values((x[:, None] + 1) / 2, -offsets.astype(float))
-    filters = ridge_filters(singular_values)
+    first_cell, limit = -math.floor(half_width(1 - band)), GREATEST_GAIN * np.pi**kernel.nu
+    start, stop = first_inner_cell, min(radius, (length + 1) // 2)
+    start, stop = (first_cell, start) if is_outer else (start, stop)
+    tones = uniform_tones(band, length, reach_of(kernel, start))
+    lost = np.r_[start - radius : 0, length : stop + radius + 1]
+    synthesis, filters = tones.projected(lost), ridge_filters(tones.singular_values)
     # Below this, rounding in the fit would add to the norm.
     gentlest = np.searchsorted(DAMPINGS, 3e-16 * 1.5**kernel.nu)
-    series = np.empty((len(cells), length, CHEBYSHEV_TERMS))
-    for i, taps in enumerate(cells[:, None] + offsets - indices[0]):
-        kept = present[taps]
-        weights = np.zeros((len(x), length))
-        weights[:, indices[taps[kept]]] = window[:, kept]
-        lacking = window[:, ~kept] @ synthesis[:, taps[~kept]].T
-        norms = 2 * (weights @ right.T * lacking) @ filters.T + lacking**2 @ filters.T**2
-        norms += (weights**2).sum(axis=1, keepdims=True)
-        chosen = least_damping(norms.max(axis=0), GREATEST_GAIN * np.pi**kernel.nu)
-        weights += lacking * filters[np.maximum(chosen, gentlest)] @ right
-        series[i] = (to_series @ weights).T
-    return int(cells[0]), series, (-1) ** kernel.nu
+    series = np.empty((stop - start, length, CHEBYSHEV_TERMS))
+    edges = [start, *range(start + _CELLS - start % _CELLS, stop, _CELLS), stop]
+    for low, high in itertools.pairwise(edges):
+        first, last = low - radius, high + radius + 1
+        taps = window.banded[: high - low, :, : last - first]
+        met, kept = slice(*np.searchsorted(lost, [first, last])), slice(max(first, 0), last)
+        patterns = window.patterns[max(min(low, length - high - 1), 0) // _CELLS]
+        # U^T b for each cell and pattern
+        lacking = _times(patterns.T @ taps[..., lost[met] - first], synthesis[met])
+        # The other singular vectors hardly add to the norm, whatever the damping.
+        vital = np.abs(lacking).max(axis=(0, 1)) > 3e-4 * limit * tones.singular_values
+        chosen = _dampings(
+            np.ascontiguousarray(taps[..., kept.start - first : length - first]),
+            patterns @ lacking[..., vital],
+            tones.right[vital, kept],
+            filters[:, vital],
+            limit,
+        )
+        corrections = _times(lacking * filters[np.maximum(chosen, gentlest), None], tones.right)
+        own = series[low - start : high - start]
+        np.matmul(corrections.swapaxes(1, 2), (window.to_series @ patterns).T, out=own)
+        for begin, weights in enumerate(own, first):
+            present = window.series[max(-begin, 0) : length - begin]
+            weights[max(begin, 0) :][: len(present)] += present
+    return EndWeights(series, first_cell, (-1) ** kernel.nu)
+
+
+def _times(stack: Floats, matrix: Floats) -> Floats:
+    """`stack @ matrix` as one product, which is quicker than NumPy's many small ones."""
+    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:2], -1)

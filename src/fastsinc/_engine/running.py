@@ -1,12 +1,10 @@
 """From the description of a sum to its compiled steps."""
 
-from collections.abc import Callable
-
 from .._core.arrays.positions import Placing
 from .._core.driver.steps import Steps
 from .._core.signal.record import Record
 from .._core.sums.job import Plan
-from .._typing import Array, Floats
+from .._typing import Array
 from . import fitted_ends
 from .job import Job
 
@@ -23,7 +21,7 @@ def record_for(job: Job) -> Record:
     )
 
 
-def _fitter(job: Job) -> Callable[[], tuple[int, Floats, int]] | None:
+def _fitter(job: Job) -> fitted_ends.Fitter | None:
     return fitted_ends.fitter(job.kernel, job.samples.length) if job.has_fitted_ends else None
 
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._engine import fitted_ends
 from .._engine.fitted_ends import GREATEST_GAIN
+from .._engine.tones import least_damping, ridge_filters, tones, uniform_tones
 from .._kernels.sinc import SINC
 from .._nonuniform.points import Lattice, NonuniformPoints
 from .._nonuniform.trees import HIT_RADIUS
@@ -39,11 +39,11 @@ class FittedMap:
     """The least weights that give each tone of the band, as well as a 2-norm of `gain` allows."""
 
     def __init__(self, nodes: Floats, targets: Floats, band: float, gain: float) -> None:
-        waves = fitted_ends.tones(np.concatenate([nodes, targets]), band)
+        waves = tones(np.concatenate([nodes, targets]), band)
         left, singular_values, right = np.linalg.svd(waves[:, : len(nodes)], full_matrices=False)
         wanted = waves[:, len(nodes) :].T @ left
-        filters = fitted_ends.ridge_filters(singular_values)
-        chosen = fitted_ends.least_damping(wanted**2 @ filters.T**2, gain)
+        filters = ridge_filters(singular_values)
+        chosen = least_damping(wanted**2 @ filters.T**2, gain)
         self.weights = (wanted * filters[np.maximum(chosen, _GENTLEST)]) @ right
 
     def apply(self, y: Array) -> Array:
@@ -66,10 +66,9 @@ class _SlopeFit(NamedTuple):
 
 @functools.lru_cache(maxsize=4)
 def _slope_fit(band: float, length: int, count: int) -> _SlopeFit:
-    places = np.arange(float(length))
-    left, singular_values, right = np.linalg.svd(fitted_ends.tones(places, band), False)
-    wanted = fitted_ends.tones(places, band, 1)[:, :count].T @ left
-    filters = fitted_ends.ridge_filters(singular_values)[_GENTLEST:]
+    fit = uniform_tones(band, length)
+    wanted, right = fit.projected(np.arange(count), 1), fit.right
+    filters = ridge_filters(fit.singular_values)[_GENTLEST:]
     norms = np.sqrt(wanted**2 @ filters.T**2)
     return _SlopeFit(wanted, filters, right, wanted * filters[0] @ right, norms)
 

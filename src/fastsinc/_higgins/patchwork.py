@@ -16,6 +16,7 @@ from .._arguments.grids import Grid
 from .._core.higgins.nodes import greatest_drift
 from .._core.signal.fitted_ends import fitted_length
 from .._engine import fitted_ends
+from .._engine.tones import DAMPINGS
 from .._kernels.basis import sincospi
 from .._nonuniform.points import NonuniformPoints, placed
 from .._typing import Array, Floats
@@ -96,7 +97,7 @@ class Patchwork(NodeMap):
         self.reach = int(np.ceil((width + 1) * spacing))
         near_end = min(self.reach, count)
         results.require_room(
-            8 * count + near_end * (2 * len(fitted_ends.DAMPINGS) + 4 * fitted_length(width)), "dx"
+            8 * count + near_end * (2 * len(DAMPINGS) + 4 * fitted_length(width)), "dx"
         )
         whole = self._windowed(everything, slice(0, len(nodes)))
         self.patches = [whole] if whole else []

@@ -20,7 +20,7 @@ class Steps(Host):
         gain: tuple[float, int, int, Any] | None,
         placing: Placing | None,
         fills: Sequence[Floats | None] | None,
-        fit: Callable[[], tuple[int, Floats, int]] | None,
+        fit: Callable[[bool], tuple[Floats, int, int]] | None,
     ) -> Self: ...
     @property
     def weight(self) -> float: ...

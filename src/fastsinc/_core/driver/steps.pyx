@@ -257,7 +257,7 @@ cdef class Steps(Host):
         cdef JobState* job = &self.run.job
         self.record, self.plan, self.fit = record, plan, fit
         self.owners = (result, placing, fills)
-        self.fits = None if fit is None else []
+        self.fits = None if fit is None else {}
         if result is not None:
             describe_array(&self.target, result, axis, start)
         if placing is not None:

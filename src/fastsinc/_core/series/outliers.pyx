@@ -16,7 +16,7 @@ from fastsinc._core.series.task cimport (
 )
 from fastsinc._core.signal.fitted_ends cimport (
     FITTED_LINES, EndPlace, Fitted, fitted_value, fitted_weights, is_nearer_right, open_fitted,
-    place_near_end, read_ends,
+    place_near_end, reach_cell, read_ends,
 )
 from fastsinc._core.signal.host cimport ask_for_smooth, count_work
 from fastsinc._core.signal.record cimport RecordData
@@ -167,8 +167,11 @@ cdef int finish_outliers(const JobState* job, Tile tile, Points points) noexcept
                     cells[count], fractions[count] = points.cells[i], points.fractions[i]
                     order[count] = i
                     count += 1
+                    if job.has_fitted_ends:
+                        status = status or reach_cell(&fitted, job.record, job.host,
+                                                      points.cells[i])
                 i += 1
-            if count == 0:
+            if count == 0 or status:
                 break
             placed = Placed(job, padded_points(cells, fractions, count), order)
             if shared:

@@ -6,12 +6,16 @@ from fastsinc._core.simd.indices cimport Index
 
 cdef enum:
     FITTED_LINES = 12
+    # The inner cells start here, so that they serve any point within 1.5 steps of the record.
+    FIRST_INNER_CELL = -2
 
 
 cdef struct Fitted:
     # The left end's weights as [cell, sample, Chebyshev degree]; cell c runs from sample c to the
-    # next. The right end is its mirror image, times `parity`.
+    # next. The right end is its mirror image, times `parity`. Those of the outer cells are NULL
+    # until a point needs them.
     const double* weights
+    const double* outer_weights
     Index first_cell
     Index cells
     Index length
@@ -35,6 +39,8 @@ cdef struct EndPlace:
 
 cpdef Index fitted_length(Index radius) noexcept nogil
 cdef int open_fitted(Fitted* fitted, Arena* arena, void* host, Index lines) noexcept nogil
+cdef int reach_cell(Fitted* fitted, const RecordData* record, void* host,
+                    double cell) noexcept nogil
 cdef void read_ends(Fitted* fitted, const RecordData* record, Index first_line,
                     Index stop_line) noexcept nogil
 cdef double fitted_value(Fitted* fitted, Index row, const EndPlace* place) noexcept nogil

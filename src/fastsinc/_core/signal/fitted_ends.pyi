@@ -1,5 +1,7 @@
 from ..._typing import Array, Floats
 
+first_inner_cell: int
+
 def exceeds_band(
     array: Array, axis: int, statistics: Floats, probes: Floats, floors: Floats, limit: float
 ) -> bool: ...

@@ -25,20 +25,25 @@ from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.matmul cimport transform_rows
 from fastsinc._core.simd.vector cimport LANES, lane_sum, larger, load, magnitude, muladd, splat, vec
 
+first_inner_cell = FIRST_INNER_CELL
+
 
 cpdef Index fitted_length(Index radius) noexcept nogil:
     """How many samples at an end the fit reads."""
     return max(<Index>160, 3 * radius)
 
 
-cdef int ask_for_weights(void* host, Fitted* fitted) noexcept with gil:
+cdef int ask_for_weights(void* host, Fitted* fitted, bint are_outer) noexcept with gil:
     cdef Host own = <Host>host
     try:
-        if not own.fits:
-            own.fits.append(own.fit())
-        fitted.first_cell, weights, fitted.parity = own.fits[0]
-        fitted.weights = doubles_of(weights)
-        fitted.cells, fitted.length = extent_of(weights, 0), extent_of(weights, 1)
+        found = own.fits.get(are_outer) or own.fits.setdefault(are_outer, own.fit(are_outer))
+        if are_outer:
+            fitted.outer_weights = doubles_of(found.series)
+            return OK
+        fitted.weights, fitted.outer_weights = doubles_of(found.series), NULL
+        fitted.first_cell, fitted.parity = found.first_cell, found.parity
+        fitted.cells = FIRST_INNER_CELL - fitted.first_cell + extent_of(found.series, 0)
+        fitted.length = extent_of(found.series, 1)
     except BaseException as error:
         return own.failed(error)
     return OK
@@ -51,13 +56,29 @@ cdef int open_fitted(Fitted* fitted, Arena* arena, void* host, Index lines) noex
     """
     if fitted.weights != NULL:
         return OK
-    if ask_for_weights(host, fitted):
+    if ask_for_weights(host, fitted, False):
         return RAISED
     fitted.most_lines = min(lines, <Index>FITTED_LINES)
     fitted.samples = reserve(arena, 2 * fitted.most_lines * fitted.length)
     fitted.series = reserve(arena, 2 * fitted.most_lines * fitted.cells * CHEBYSHEV_TERMS)
     fitted.known = <char*>reserve(arena, fitted.cells // 8)
     return OUT_OF_MEMORY if arena.failed else OK
+
+
+cdef int reach_cell(Fitted* fitted, const RecordData* record, void* host,
+                    double cell) noexcept nogil:
+    """Fetch the weights of the outer cells too, if a point nearest to this integer needs them."""
+    cdef double beyond = max(-cell, cell - (record.length - 1))
+    if fitted.outer_weights == NULL and -FIRST_INNER_CELL <= beyond <= 1 - fitted.first_cell:
+        return ask_for_weights(host, fitted, True)
+    return OK
+
+
+cdef inline const double* weights_of(const Fitted* fitted, Index cell) noexcept nogil:
+    """The weights of a cell, which is counted from the outermost."""
+    cdef Index inner = cell + fitted.first_cell - FIRST_INNER_CELL
+    cdef Index size = fitted.length * CHEBYSHEV_TERMS
+    return fitted.weights + inner * size if inner >= 0 else fitted.outer_weights + cell * size
 
 
 cdef void read_ends(Fitted* fitted, const RecordData* record, Index first_line,
@@ -90,8 +111,7 @@ cdef double fitted_value(Fitted* fitted, Index row, const EndPlace* place) noexc
     cdef double* series = fitted.series + place.cell * 2 * fitted.lines * CHEBYSHEV_TERMS
     if not fitted.known[place.cell]:
         transform_rows(series, fitted.samples, 2 * fitted.lines, fitted.length,
-                       fitted.weights + place.cell * fitted.length * CHEBYSHEV_TERMS,
-                       CHEBYSHEV_TERMS)
+                       weights_of(fitted, place.cell), CHEBYSHEV_TERMS)
         fitted.known[place.cell] = True
     return lane_sum(series_terms(series + (2 * row + place.right) * CHEBYSHEV_TERMS, place))
 
@@ -109,7 +129,7 @@ cdef void fitted_weights(const Fitted* fitted, const RecordData* record, Points 
             out[i] = NAN if isnan(points.cells[i]) else 0
             continue
         place_near_end(&place, fitted, record, points.cells[i], points.fractions[i])
-        series = fitted.weights + max(place.cell, 0) * length * CHEBYSHEV_TERMS
+        series = weights_of(fitted, place.cell) if place.cell >= 0 else NULL
         for k in range(length if place.cell >= 0 else 0):
             out[(length - 1 - k if place.right else k) * stride + i] = lane_sum(
                 series_terms(series + k * CHEBYSHEV_TERMS, &place))

@@ -9,8 +9,8 @@ cdef enum:
 cdef class Host:
     cdef object checkpoint, fit, smooth
     cdef list errors
-    # What `fit` gave. Several tasks may each add one, and all read the first.
-    cdef list fits
+    # What `fit` gave, by its argument. Several tasks may each call it, and all read the first.
+    cdef dict fits
 
     cdef int failed(self, error) except 0
     cdef int check(self, Index status) except -1

@@ -11,7 +11,8 @@ from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.arrays.positions cimport Points
 from fastsinc._core.signal.fitted_ends cimport (
-    EndPlace, fitted_value, fitted_weights, is_nearer_right, open_fitted, place_near_end, read_ends,
+    EndPlace, fitted_value, fitted_weights, is_nearer_right, open_fitted, place_near_end,
+    reach_cell, read_ends,
 )
 from fastsinc._core.signal.record cimport RecordData, borrow_line, read_line
 from fastsinc._core.simd.cache cimport clear, row_stride_for
@@ -122,7 +123,7 @@ cdef void fit_own_end(ToeplitzTask* task, Tile tile, Index taken) noexcept nogil
 cdef int fit_ends(ToeplitzTask* task, Tile tile) noexcept nogil:
     """Write those of a tile's sums whose filter meets an end."""
     cdef bint right, shared = lines_each(task.job, task.summand) >= 2 * SHARING_LINES
-    cdef Index line = tile.first_line, taken = -1
+    cdef Index cell, line = tile.first_line, taken = -1
     cdef int status = OK
     cdef Tile own, end
     while line < tile.stop_line:
@@ -135,6 +136,8 @@ cdef int fit_ends(ToeplitzTask* task, Tile tile) noexcept nogil:
                 continue
             status = open_fitted(&task.fitted, &task.arena, task.job.host,
                                  tile.stop_line - tile.first_line)
+            for cell in range(end.start, end.stop):
+                status = status or reach_cell(&task.fitted, task.job.record, task.job.host, cell)
             if status == OK and shared:
                 status = fit_shared_end(task, end, right)
             elif status == OK:
