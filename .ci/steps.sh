@@ -28,16 +28,11 @@ print(*(each for name in sys.argv[1:] for each in extras.get(name, [name])), sep
 LIST
 }
 
-# A copy of the installed package, for a venv that is not to build its own
-copy_package() {
-    mkdir -p "$1"
-    cp -r "$root"/.venv/lib/python*/site-packages/fastsinc "$1"
-}
-
 copy_sources() {
     mkdir "$1"
     tar -c --exclude='*.so' --exclude=builds --exclude='*.egg-info' --exclude=__pycache__ \
-        src tests docs setup.py pyproject.toml MANIFEST.in README.md LICENSE | tar -x -C "$1"
+        src tests docs benchmarks .ci setup.py pyproject.toml asv.conf.json MANIFEST.in README.md LICENSE |
+        tar -x -C "$1"
 }
 
 # Run setup.py with the flags in the environment. It reuses the C that the first build generated.
@@ -88,6 +83,7 @@ newest_python() {
     "$scratch/tools/bin/python" -m build --outdir "$scratch/dist" "$scratch/sources" \
         >"$scratch/build.log" 2>&1 || { cat "$scratch/build.log" && false; }
     "$scratch/tools/bin/twine" check --strict "$scratch"/dist/*
+    tar -tf "$scratch"/dist/*.tar.gz | grep -E '/(asv.conf.json|benchmarks/__init__.py)$' | wc -l | grep -x 2
     "$scratch/tools/bin/auditwheel" show "$scratch"/dist/*.whl
     "$base" - "$scratch"/dist/*.whl <<'CHECK'
 import sys, zipfile
@@ -105,14 +101,29 @@ CHECK
     FASTSINC_SIMD=avx2 "$new" -m pytest -q -p no:cacheprovider -m "not once"
 }
 
+# install_floors PYTHON build|test: install those requirements, each at the least version it allows
+install_floors() {
+    "$1" - "$2" <<'LIST' | xargs -d '\n' "$1" -m pip install --quiet
+import sys, tomllib
+settings = tomllib.load(open("pyproject.toml", "rb"))
+project = settings["project"]
+to_test = project["dependencies"] + project["optional-dependencies"]["test"]
+for requirement in settings["build-system"]["requires"] if sys.argv[1] == "build" else to_test:
+    package, *marker = requirement.partition(";")
+    print(package.replace(">=", "=="), *marker, sep="")
+LIST
+}
+
+# Built by the oldest tools that pyproject.toml allows, and tested with the oldest dependencies
 floors() {
-    local old=$scratch/floors/bin/python pins
-    read -ra pins < <(sed -n 's/^dependencies = //p' pyproject.toml | tr -d '[],"' | sed 's/>=/==/g')
+    local old=$scratch/floors/bin/python
     python3 -m venv "$scratch/floors"
-    install_extras "$old" test "${pins[@]}"
-    copy_package "$(echo "$scratch"/floors/lib/python*/site-packages)"
-    "$old" -m pip list 2>/dev/null | grep -iE '^(numpy|scipy|dask) '
-    FASTSINC_SIMD=baseline "$old" -m pytest -q -p no:cacheprovider -m "not once"
+    install_floors "$old" build
+    copy_sources "$scratch/old-sources"
+    (cd "$scratch/old-sources" && python=$old build_into "$scratch/old-build" --simd baseline)
+    install_floors "$old" test
+    "$old" -m pip list 2>/dev/null | grep -iE '^(cython|dask|numpy|pytest|scipy|setuptools) '
+    PYTHONPATH=$scratch/old-build "$old" -m pytest -q -p no:cacheprovider -m "not once"
 }
 
 instruction_sets() {
@@ -155,6 +166,19 @@ query_planning() {
     mapfile -t files < <(grep -rl --include='test_*.py' 'dask' tests)
     DASK_ARRAY__QUERY_PLANNING=True "$python" -m pytest -q -p no:cacheprovider "${files[@]}" \
         tests/test_examples.py
+}
+
+# PyInstaller must find our hook by itself.
+frozen() {
+    local simd
+    install_extras "$python" pyinstaller
+    (cd "$scratch" && "$python" -m PyInstaller --log-level ERROR --distpath frozen \
+        --exclude-module={tqdm,matplotlib,pandas,numba,pytest,sphinx} "$root/.ci/frozen_program.py")
+    for simd in $(instruction_sets); do
+        FASTSINC_SIMD=$simd "$scratch/frozen/frozen_program/frozen_program" >"$scratch/frozen.log"
+        grep "^simd: $simd" "$scratch/frozen.log"
+        grep '^frozen_program.py: derivative: y is smooth' "$scratch/frozen.log" >/dev/null
+    done
 }
 
 linters() {

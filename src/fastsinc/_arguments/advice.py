@@ -1,13 +1,11 @@
 """Warnings, and advice that is only logged."""
 
-import os
 import sys
 import warnings
 from types import FrameType
 
 from .._docstrings import documented
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 # The advice that has been logged, by public function and kind
 _logged: dict[tuple[str, str], object] = {}
 
@@ -38,10 +36,15 @@ class FastsincWarning(UserWarning):
     __module__ = "fastsinc"
 
 
+def _is_ours(frame: FrameType) -> bool:
+    # The name of its file would not tell in a frozen program.
+    return str(frame.f_globals.get("__name__")).partition(".")[0] == "fastsinc"
+
+
 def _own_frames() -> list[FrameType]:
     """From the caller's frame outward, up to the first that lies outside this package."""
     frames = [sys._getframe(1)]
-    while (outer := frames[-1].f_back) and outer.f_code.co_filename.startswith(_PACKAGE):
+    while (outer := frames[-1].f_back) and _is_ours(outer):
         frames.append(outer)
     return frames
 
