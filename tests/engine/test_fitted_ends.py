@@ -4,6 +4,8 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import fastsinc as fs
 from fastsinc._engine import fitted_ends, tones
@@ -15,11 +17,11 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*above band")
 @pytest.mark.parametrize("length", [1, 2, 3, 40, 161])
 @pytest.mark.parametrize("band", [0.02, 0.5, 0.95])
 def test_the_halved_svd_is_that_of_all_the_tones(length, band):
-    found, k = tones.uniform_tones(band, length), np.arange(length)
+    found, k = tones.uniform_tones(band, length, length), np.arange(length)
     phases = np.pi * (np.outer(found.rates, k) % 2)
     waves = np.vstack([np.cos(phases), np.sin(phases)]) / np.sqrt(len(found.rates))
     expected = np.linalg.svd(waves, compute_uv=False)
-    assert_exact(np.sort(found.singular_values)[::-1], expected, 1, 1e-13)
+    assert_exact(np.sort(found.singular_values)[::-1][: len(expected)], expected, 1, 1e-13)
     assert_exact(found.right @ found.right.T, np.eye(length), 1, 1e-13)
     assert_exact(found.projected(k), found.right.T * found.singular_values, 1, 1e-13)
 
@@ -57,3 +59,10 @@ def test_only_extrapolation_fits_the_outer_cells():
     np.testing.assert_array_equal(both[:-2], inner)
     assert_exact(shifted[0], both[-2], 10)
     assert_exact(both[-1], fs.CardinalSeries(y[::-1], band=0.5)(-3.5), 10)
+
+
+@given(st.floats(0.001, 0.9), st.integers(1, 130), st.integers(0, 16))
+def test_any_short_record_keeps_to_the_gain(band, length, nu):
+    x = np.arange(-3, length + 2, 0.3125)
+    weights = fs.CardinalSeries(np.eye(length), band=band, axis=0)(x, nu)
+    assert np.linalg.norm(weights, axis=1).max() < 10 * np.pi**nu

@@ -9,10 +9,10 @@ from .._arguments import advice
 from .._core.signal.fitted_ends import exceeds_band, fitted_length
 from .._core.signal.prediction import prediction_length
 from .._kernels.basis import aligned
+from .._kernels.split import Split
 from .._typing import Array, Floats
-from .fitted_ends import reach_of
+from .fitted_ends import tones_for
 from .job import Job
-from .tones import uniform_tones
 
 CURE = 'pass extend="predict". On fewer than about 50 samples, a spline may be better still'
 # From this excess on, the fit can be twice as far off as a spline, as
@@ -26,14 +26,9 @@ _ROUNDING = 1e-8
 
 
 @functools.lru_cache(maxsize=8)
-def _probes(
-    band: float, length: int, reach: int, dtype: np.dtype[Any]
-) -> tuple[Floats, Floats] | None:
-    """Unit vectors that are all but orthogonal to the band, and their floors.
-
-    With the `reach` of the fit, they come from its SVD.
-    """
-    *_, singular_values, vectors = uniform_tones(band, length, reach)
+def _probes(kernel: Split, length: int, dtype: np.dtype[Any]) -> tuple[Floats, Floats] | None:
+    """Unit vectors that are all but orthogonal to the kernel's band, and their floors."""
+    *_, singular_values, vectors = tones_for(kernel, length)
     count = int((singular_values < _GREATEST_SINGULAR_VALUE).sum())
     if not count or length <= 4:
         return None
@@ -49,7 +44,7 @@ def check(job: Job, array: Array, statistics: Floats, cure: str = CURE) -> None:
     kernel, samples = job.kernel, job.samples
     assert kernel.band is not None
     length = min(samples.length, fitted_length(kernel.radius), prediction_length)
-    probes = _probes(kernel.band, length, reach_of(kernel), array.dtype)
+    probes = _probes(kernel, length, array.dtype)
     if probes and exceeds_band(array, samples.axis, statistics, *probes, _GREATEST_EXCESS):
         advice.warn(
             f"{samples.name} has so much above band={kernel.band:g}, in its spectrum, that near "

@@ -20,7 +20,7 @@ from .._kernels.split import Split
 from .._kernels.windowed import half_width
 from .._typing import Array, Floats
 from .tables import solved
-from .tones import DAMPINGS, least_damping, ridge_filters, uniform_tones
+from .tones import DAMPINGS, UniformTones, least_damping, ridge_filters, uniform_tones
 
 # Just under 10, since the norm is tested at a few points of each cell.
 GREATEST_GAIN = 9.9
@@ -48,9 +48,18 @@ def fitter(kernel: Split, length: int) -> Fitter:
     return functools.partial(_fit, kernel, min(length, fitted_length(kernel.radius)))
 
 
-def reach_of(kernel: Split, cell: int = first_inner_cell) -> int:
-    """How far the window of this cell reaches beyond the end."""
-    return kernel.radius - cell
+def _cells(kernel: Split, length: int) -> range:
+    """The cells that have fitted weights, from the outermost up to the middle at most."""
+    assert kernel.band is not None
+    return range(-math.floor(half_width(1 - kernel.band)), min(kernel.radius, (length + 1) // 2))
+
+
+def tones_for(kernel: Split, length: int) -> UniformTones:
+    """The tones of the kernel's band at so many samples, fine enough for all the lost taps."""
+    assert kernel.band is not None
+    cells, radius = _cells(kernel, length), kernel.radius
+    span = max(length - 1, cells.stop + radius) - (cells.start - radius)
+    return uniform_tones(kernel.band, length, span)
 
 
 class _Window:
@@ -100,12 +109,9 @@ def _dampings(
 
 @functools.lru_cache(maxsize=8)
 def _fit(kernel: Split, length: int, is_outer: bool) -> EndWeights:
-    radius, band, window = kernel.radius, kernel.band, _window_of(kernel)
-    assert band is not None
-    first_cell, limit = -math.floor(half_width(1 - band)), GREATEST_GAIN * np.pi**kernel.nu
-    start, stop = first_inner_cell, min(radius, (length + 1) // 2)
-    start, stop = (first_cell, start) if is_outer else (start, stop)
-    tones = uniform_tones(band, length, reach_of(kernel, start))
+    window, tones, cells = _window_of(kernel), tones_for(kernel, length), _cells(kernel, length)
+    radius, limit = kernel.radius, GREATEST_GAIN * np.pi**kernel.nu
+    start, stop = (cells.start, first_inner_cell) if is_outer else (first_inner_cell, cells.stop)
     lost = np.r_[start - radius : 0, length : stop + radius + 1]
     synthesis, filters = tones.projected(lost), ridge_filters(tones.singular_values)
     # Below this, rounding in the fit would add to the norm.
@@ -134,9 +140,9 @@ def _fit(kernel: Split, length: int, is_outer: bool) -> EndWeights:
         for begin, weights in enumerate(own, first):
             present = window.series[max(-begin, 0) : length - begin]
             weights[max(begin, 0) :][: len(present)] += present
-    return EndWeights(series, first_cell, (-1) ** kernel.nu)
+    return EndWeights(series, cells.start, (-1) ** kernel.nu)
 
 
 def _times(stack: Floats, matrix: Floats) -> Floats:
     """`stack @ matrix` as one product, which is quicker than NumPy's many small ones."""
-    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:2], -1)
+    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:2], matrix.shape[1])

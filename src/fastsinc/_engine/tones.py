@@ -19,9 +19,9 @@ from .._typing import Array, Floats
 DAMPINGS = np.geomspace(1e-16, 1e3, 240)
 
 
-def _rates(band: float, span: float, least: int = 0) -> Floats:
+def _rates(band: float, span: float) -> Floats:
     """Enough frequencies to stand for the band over this span, as fractions of Nyquist's."""
-    count = max(math.ceil(band * span) + 24, least)
+    count = math.ceil(band * span) + 24
     rates = band * np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count)
     # Few bits make the phases exact at whole and half positions.
     return np.asarray(np.ceil(rates * 2**36) / 2**36)
@@ -41,7 +41,7 @@ def tones(positions: Array, band: float) -> Floats:
 
 
 def _svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
-    """As `np.linalg.svd` of a tall matrix, but quicker if most singular values are about 1.
+    """An SVD with all of V, which is quicker than NumPy's if most singular values are about 1.
 
     The eigenvectors of A^T A give those. The others would drown in its rounding, so they come from
     an SVD of A on their own subspace.
@@ -52,7 +52,10 @@ def _svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
     left = matrix @ large / sizes
     # One step of refinement takes out what rounding left of the large vectors in the small ones.
     small = small - large / sizes @ (left.T @ (matrix @ small))
-    own_left, own_sizes, turn = np.linalg.svd(matrix @ small, full_matrices=False)
+    # Rows of zeros make the SVD give every vector, even if the matrix is wide.
+    images = np.vstack([matrix @ small, np.zeros((max(count - len(matrix), 0), count))])
+    own_left, own_sizes, turn = np.linalg.svd(images, full_matrices=False)
+    own_left = own_left[: len(matrix)]
     # Those whose singular values are mere rounding may point anywhere.
     own_left -= left @ (left.T @ own_left)
     return (
@@ -79,14 +82,14 @@ class UniformTones(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4)
-def uniform_tones(band: float, length: int, reach: int = 0) -> UniformTones:
-    """Decompose the tones, for fits at positions up to `reach` beyond either end.
+def uniform_tones(band: float, length: int, span: int) -> UniformTones:
+    """Decompose the tones, for fits whose samples and targets lie within `span` steps.
 
     About the middle sample the cosines are even and the sines are odd. So there are two SVDs of
     half the size, which take a quarter of the time.
     """
     pairs, has_middle = divmod(length, 2)
-    rates = _rates(band, length + reach, pairs + 1)
+    rates = _rates(band, span)
     cosines, sines = _waves(rates, np.arange(pairs, length) - (length - 1) / 2)
     # A column stands for two samples, unless it is the middle one's.
     shares = np.r_[np.ones(has_middle), np.full(pairs, math.sqrt(0.5))]

@@ -66,7 +66,7 @@ class _SlopeFit(NamedTuple):
 
 @functools.lru_cache(maxsize=4)
 def _slope_fit(band: float, length: int, count: int) -> _SlopeFit:
-    fit = uniform_tones(band, length)
+    fit = uniform_tones(band, length, length - 1)
     wanted, right = fit.projected(np.arange(count), 1), fit.right
     filters = ridge_filters(fit.singular_values)[_GENTLEST:]
     norms = np.sqrt(wanted**2 @ filters.T**2)
