@@ -1,9 +1,9 @@
 """How much each method counts in one gap.
 
-Trials nearby give each a mean squared error, which is corrected for what the gap itself shows,
-unless the model has won beyond doubt. A method whose error is e, where the least is m, gets a share
-of the result in proportion to (m/e - 1/4)^2, or none from e = 4 m on. So the result changes
-gradually as one overtakes another.
+Trials nearby give each a mean squared error, and a model that wins them clearly is used alone.
+Otherwise the errors are corrected for what the gap itself shows. A method whose error is e, where
+the least is m, then gets a share of the result in proportion to (m/e - 1/4)^2, or none from e = 4 m
+on. So the result changes gradually as one overtakes another.
 
 The factors in the corrections come from `benchmarks/accuracy/gaps.py`; run it after a change.
 """
@@ -182,8 +182,9 @@ cdef Methods shares_for(Methods errors, const Bridge* bridge, const Line* line, 
                         const double* modelled, Clipping clipped,
                         const GapWindow* work) noexcept nogil:
     """`modelled` are the model's values at the gap's spots. A long gap has no window."""
-    if not model_is_proven(errors, gap, clipped, work):
-        errors = corrected(errors, bridge, line, gap, modelled, clipped, work)
+    if model_is_proven(errors, gap, clipped, work):
+        return Methods(1, 0, 0)
+    errors = corrected(errors, bridge, line, gap, modelled, clipped, work)
     cdef double least = least_of(errors)
     cdef Methods shares = Methods(share_of(errors.model, least), share_of(errors.spline, least),
                                   share_of(errors.straight, least))
