@@ -43,6 +43,15 @@ def resample(const double[::1] y, double rate_in, double rate_out, double[::1] o
     return api.resample(&y[0], y.shape[0], rate_in, rate_out, out.shape[0], &out[0])
 
 
+def with_null_pointers(const double[::1] y):
+    cdef Handle handle = Handle(y, 1, 0)
+    return [api.cardinal_series(&y[0], y.shape[0], 1, 0, NULL, 0, NULL),
+            api.resample(&y[0], y.shape[0], 1, 2, 0, NULL),
+            api.series_evaluate(handle.series, 0, NULL, 0, NULL),
+            api.series_create(&y[0], y.shape[0], 1, 0, NULL),
+            api.series_evaluate(handle.series, 0, NULL, 1, NULL)]
+
+
 cdef class Handle:
     cdef Series* series
     cdef readonly int status

@@ -222,3 +222,7 @@ def test_a_failed_allocation_is_a_status(client):
         assert client.hilbert(a, 1 << 44, a) == OUT_OF_MEMORY
     finally:
         resource.setrlimit(resource.RLIMIT_AS, limits)
+
+
+def test_no_points_and_null_pointers(client):
+    assert client.with_null_pointers(np.ones(2)) == [OK] * 3 + [BAD_ARGUMENT] * 2

@@ -361,3 +361,19 @@ def test_padding_takes_little_memory(shape, down):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 6e6
+
+
+@pytest.mark.parametrize("place", [0, 500])
+def test_a_nan_in_a_signal_that_is_padded_in_parts(place, monkeypatch):
+    monkeypatch.setattr(polyphase, "_BATCH", 700)
+    for x in (noise((1001, 2)), noise((1001, 9)).T):
+        x[min(place, len(x) - 1), 1] = np.nan
+        compare("resample_poly", x, 2, 3, padtype="edge", served=False)
+
+
+def test_what_scipy_refuses_or_widens_is_passed_on():
+    compare("resample_poly", noise(9), 2, 3, padtype=None, served=False)
+    compare("resample", noise(9000), 6000, window="hann", served=True)
+    with mock.patch.object(originals, "_uarray", None):
+        assert not originals.uses_own_fft()
+        compare("resample", noise(99, "f4"), 50, served=True)

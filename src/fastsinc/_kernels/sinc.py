@@ -71,19 +71,15 @@ class SincFamily(Split):
 
     def values(self, part: Any, whole: Floats | float = 0.0) -> Array:
         shape = np.broadcast(part, whole).shape
-        parts = np.full(shape, part, complex if np.iscomplexobj(part) else float)
-        arguments = (self.nu, self.conjugate, parts, np.full(shape, whole, float), parts)
-        if parts.dtype.kind == "c":
-            complex_kernel_values(*arguments, True)
-        else:
-            real_kernel_values(*arguments)
+        parts, wholes = np.full(shape, part, float), np.full(shape, whole, float)
+        real_kernel_values(self.nu, self.conjugate, parts, wholes, parts)
         return parts
 
     def undamped(self, x: Array, out: Array | None = None) -> Array:
         """The true values at contiguous, aligned points of double precision."""
         out = np.empty_like(x) if out is None else out
         if x.dtype.kind == "c":
-            complex_kernel_values(self.nu, self.conjugate, x, None, out, False)
+            complex_kernel_values(self.nu, self.conjugate, x, out)
         else:
             real_kernel_values(self.nu, self.conjugate, x, None, out)
         return out

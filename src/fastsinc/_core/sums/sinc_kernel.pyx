@@ -105,14 +105,13 @@ def real_kernel_values(int nu, bint conjugate, part, whole, out):
             i += LANES
 
 
-def complex_kernel_values(int nu, bint conjugate, part, whole, out, bint damped):
-    """The same for complex128 `part` and `out`; times exp(-pi |Im|) if `damped`."""
-    cdef const double* parts = doubles_of(part)
-    cdef const double* wholes = doubles_of(whole)
+def complex_kernel_values(int nu, bint conjugate, points, out):
+    """Set `out` to the kernel at some points. Both arrays are contiguous, and of complex128."""
+    cdef const double* parts = doubles_of(points)
     cdef double* values = doubles_of(out)
     cdef Index i = 0, lane, used, count = out.size
     cdef double[LANES] re, im, gain
-    cdef vec offset = splat(0), x
+    cdef vec x
     cdef mask endless
     cdef Complex value
     with nogil:
@@ -122,13 +121,9 @@ def complex_kernel_values(int nu, bint conjugate, part, whole, out, bint damped)
                 re[lane] = parts[2 * (i + min(lane, used - 1))]
                 im[lane] = parts[2 * (i + min(lane, used - 1)) + 1]
                 gain[lane] = growth(fabs(im[lane]))
-            if wholes != NULL:
-                offset = load_some(wholes + i, used)
-            x = offset + load(re)
-            value = damped_kernel(nu, conjugate, pair(x, load(im)),
-                                  sincospi(offset, load(re)), splat(1) / load(gain))
-            if not damped:
-                value = scaled(value, load(gain))
+            x = load(re)
+            value = scaled(damped_kernel(nu, conjugate, pair(x, load(im)), sincospi(splat(0), x),
+                                         splat(1) / load(gain)), load(gain))
             endless = equal(magnitude(x), splat(INFINITY))
             store(re, where(endless, 0.0 * load(im), value.re))
             store(im, where(endless, 0.0 * load(im), value.im))
