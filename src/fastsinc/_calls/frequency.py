@@ -104,7 +104,6 @@ def instantaneous_frequency(
     gain = Grid.regular(dx).step_power(-1, is_real)
     if not samples.is_lazy:
         advise_on_ends(samples.array, samples.axis, "y", extend)
-    if not samples.is_lazy:
         # A ratio needs no scale, and the slopes may leave the range of floats.
         samples = ranges.moderated(jobs.scanned(Job(samples, extend=extend), workers))[0]
     kernels = [SincFamily(1)] + [SincFamily(0, True), SincFamily(1, True)] * is_real

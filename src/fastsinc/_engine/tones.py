@@ -47,7 +47,7 @@ def _svd(matrix: Floats) -> tuple[Floats, Floats, Floats]:
     an SVD of A on their own subspace.
     """
     squares, vectors = np.linalg.eigh(matrix.T @ matrix)
-    count = np.searchsorted(squares, 0.1)
+    count = int(np.searchsorted(squares, 0.1))
     sizes, small, large = np.sqrt(squares[count:]), vectors[:, :count], vectors[:, count:]
     left = matrix @ large / sizes
     # One step of refinement takes out what rounding left of the large vectors in the small ones.
