@@ -17,6 +17,11 @@ def classic_only(feature):
     return pytest.mark.skipif(PLANS_QUERIES, reason=f"with query planning, Dask lacks {feature}")
 
 
+def since_dask(year, month):
+    version = tuple(map(int, dask.__version__.split(".")[:2]))
+    return pytest.mark.skipif(version < (year, month), reason="the input needs a later Dask")
+
+
 def computed(result):
     """With query planning, `np.asarray` does not compute a Dask array."""
     return np.asarray(result.compute() if isinstance(result, da.Array) else result)

@@ -9,7 +9,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import fastsinc
-from dask_modes import classic_only
+from dask_modes import classic_only, since_dask
 from references import assert_exact, samples
 
 pytestmark = [pytest.mark.subprocess, pytest.mark.filterwarnings("ignore")]
@@ -42,6 +42,7 @@ def check(call, lazy, y):
 
 
 @classic_only("peer-to-peer rechunking")
+@since_dask(2023, 3)
 @every_call
 def test_a_peer_to_peer_rechunk(client, call):
     shuffled = da.from_array(Y, (1, -1)).rechunk((16, 500), method="p2p")
@@ -56,6 +57,7 @@ def test_the_rechunk_that_dask_chooses(client):
 
 
 @classic_only("peer-to-peer rechunking")
+@since_dask(2023, 3)
 def test_points_from_a_peer_to_peer_rechunk(client):
     x, xp = da.from_array(X, (1, -1)).rechunk((6, 2), method="p2p"), np.arange(3000)
     for fp in (Y, da.from_array(Y, (8, 700))):
@@ -90,6 +92,7 @@ def test_map_overlap(client, call):
     check(call, da.from_array(Y, (8, 700)).map_overlap(differences, **options), differences(Y))
 
 
+@since_dask(2023, 3)
 def test_seeded_noise(client):
     noise = da.random.default_rng(0).uniform(-1, 1, size=(4, 3000), chunks=(2, 700))
     check(fastsinc.hilbert_transform, noise, noise.compute())

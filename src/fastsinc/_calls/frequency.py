@@ -109,9 +109,12 @@ def instantaneous_frequency(
     kernels = [SincFamily(1)] + [SincFamily(0, True), SincFamily(1, True)] * is_real
     sums = [OnGrid(samples, (Sampled(kernel),), extend=extend) for kernel in kernels]
     if samples.is_lazy:
+        # Dask is optional.
+        from .._schedule.dask_arrays import rechunked
+
         parts: list[Any] = [dispatch.run(job, workers, out) for job in sums]
         rates_of = functools.partial(_rates, gain, workers)
-        own = samples.array.rechunk(parts[0].chunks, method="tasks")
+        own = rechunked(samples.array, parts[0].chunks)
         meta = np.empty((0,) * own.ndim, dtype)
         lazy: Array = parts[0].map_blocks(rates_of, own, *parts[1:], meta=meta)
         return lazy

@@ -4,6 +4,7 @@ That protocol is all that the two kinds of Dask array share: the classic one, an
 an expression, under query planning.
 """
 
+import inspect
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -33,6 +34,12 @@ def places_of(chunks: Chunks) -> dict[Index, tuple[slice, ...]]:
 
 def shape_of(place: Iterable[slice]) -> tuple[int, ...]:
     return tuple(part.stop - part.start for part in place)
+
+
+def rechunked(array: Any, chunks: Any) -> Any:
+    """Rechunk by plain tasks, which we can run again. The oldest Dask has no other method."""
+    has_choice = "method" in inspect.signature(array.rechunk).parameters
+    return array.rechunk(chunks, **{"method": "tasks"} if has_choice else {})
 
 
 def keys_of(array: Any) -> dict[Index, Key]:

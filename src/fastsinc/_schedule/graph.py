@@ -5,6 +5,7 @@ import dataclasses
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -52,7 +53,9 @@ def _joined(axis: int, shape: Sequence[int], parts: Sequence[Array], _awaited: A
 
 def description(job: Job) -> tuple[Any, ...]:
     """All that decides a job's result, for a name that is the same each time."""
-    return type(job).__name__, [getattr(job, field.name) for field in dataclasses.fields(job)]
+    values = [getattr(job, field.name) for field in dataclasses.fields(job)]
+    # Older Dask gives a Fraction a new token each time.
+    return type(job).__name__, [str(v) if isinstance(v, Fraction) else v for v in values]
 
 
 class Graph(Tasks):

@@ -20,7 +20,7 @@ from .._engine.job import Job
 from .._engine.running import scan_for
 from .._typing import Array
 from . import sorting, tasks
-from .dask_arrays import Chunks, Key, Tasks, edges_of, keys_of, places_of
+from .dask_arrays import Chunks, Key, Tasks, edges_of, keys_of, places_of, rechunked
 from .graph import FirstPasses, Graph, description
 from .jobs import copied, result_of, scanned
 from .pieces import LAZY_CALL, Pieces, narrowed
@@ -51,7 +51,7 @@ def _in_order(job: Job, workers: int) -> Any:
     array = samples.array
     if high - low > max(chunks):
         # Channels that read far apart would together need too much of the record.
-        array = array.rechunk({i: 1 for i in range(array.ndim) if i != axis}, method="tasks")
+        array = rechunked(array, {i: 1 for i in range(array.ndim) if i != axis})
     graph = Graph(replace(job, samples=samples._replace(array=array)), workers)
     edges = sorted(set(graph.chunk_edges))
     if job.count != samples.length:

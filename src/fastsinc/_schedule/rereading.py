@@ -43,6 +43,13 @@ def _is_of_cluster(task: Any) -> bool:
     return any(str(getattr(each, "__module__", "")).startswith("distributed.") for each in owners)
 
 
+def _holds_future(task: Any) -> bool:
+    """Older Dask puts a future itself among a task's arguments, and lists no input for it."""
+    if type(task) in (tuple, list):
+        return any(map(_holds_future, task))
+    return type(task).__module__.startswith("distributed.")
+
+
 class _Rerun:
     """A task of another graph, which Dask cannot see into."""
 
@@ -105,7 +112,7 @@ class Rereading:
             return False
         # An input from outside the graph is a future, which only the scheduler can resolve. A
         # shuffle hands out each of its results once, to the task that the scheduler expects.
-        return all(
+        return not _holds_future(self.tasks[key]) and all(
             each in self.tasks and not _is_of_cluster(self.tasks[each]) for each in (key, *inputs)
         )
 
