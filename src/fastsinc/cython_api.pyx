@@ -1,7 +1,7 @@
 """fastsinc for other Cython modules; `cython_api.pxd` describes the functions."""
 
+from cpython.mem cimport PyMem_RawFree, PyMem_RawMalloc
 from libc.math cimport NAN, isfinite
-from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from fastsinc._core.driver.api cimport (
@@ -80,7 +80,7 @@ cdef bint overlap(const double* a, Py_ssize_t n, const double* b, Py_ssize_t m) 
 
 cdef double* place_for(double* out, Py_ssize_t count, bint overlaps) noexcept nogil:
     """Where to write a result, if `out` overlaps what is read; NULL if there is no room."""
-    return <double*>malloc(count * sizeof(double)) if overlaps else out
+    return <double*>PyMem_RawMalloc(count * sizeof(double)) if overlaps else out
 
 
 cdef int deliver(int status, double* result, double* out, Py_ssize_t count) noexcept nogil:
@@ -88,7 +88,7 @@ cdef int deliver(int status, double* result, double* out, Py_ssize_t count) noex
     if result != out:
         if status == OK:
             memcpy(out, result, count * sizeof(double))
-        free(result)
+        PyMem_RawFree(result)
     return status
 
 

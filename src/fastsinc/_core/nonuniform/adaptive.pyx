@@ -9,8 +9,8 @@ Neighbours are summed directly or, at width 1, where the kernel is smooth, by Ch
 power 0 stands for the Cauchy kernel 1/x, whose sources must never crowd within that width.
 """
 
+from cpython.mem cimport PyMem_RawFree, PyMem_RawRealloc
 from libc.math cimport M_PI
-from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.layout cimport doubles_of, extent_of
@@ -222,7 +222,7 @@ cdef Index add_node(Adaptive* tree, Box box, double width, const Box* halves) no
             tree.failed = signal_raised() != 0
     if tree.count == tree.room and not tree.failed:
         tree.room = max(2 * tree.room, tree.expected)
-        larger_block = realloc(tree.nodes, tree.room * sizeof(Node))
+        larger_block = PyMem_RawRealloc(tree.nodes, tree.room * sizeof(Node))
         tree.failed = larger_block == NULL
         tree.nodes = tree.nodes if tree.failed else <Node*>larger_block
     if tree.failed:
@@ -410,7 +410,7 @@ cdef class SourceTree:
         raise_on_failure(status)
 
     def __dealloc__(self):
-        free(self.tree.nodes)
+        PyMem_RawFree(self.tree.nodes)
 
     def sums(self, targets, out):
         """Set `out` to the sums at sorted targets."""
