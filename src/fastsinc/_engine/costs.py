@@ -1,7 +1,6 @@
 """Which algorithm makes a sum on the grid, or at a rational rate, soonest. It is decided only here.
 
-The costs are in nanoseconds with AVX2, and only their ratios matter. They are fitted to the times
-that `benchmarks/limits/crossovers.py` measures.
+Each cost counts the steps of an algorithm, and prices them by the table in `unit_costs.py`.
 """
 
 import functools
@@ -12,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 from .._core.fft.transform import fast_length, largest_radix
 from .._core.simd.matmul import single_lanes, vector_lanes
 from .._core.toeplitz.plan import direct_toeplitz_length
+from . import unit_costs as unit
 
 # A block of overlap-save has so many leaves of the tree, and the outer two give no results.
 BLOCK_LEAVES = 8
@@ -21,6 +21,8 @@ _LONGEST_FFT = 1 << 15
 # One FFT for a whole line needs work arrays and tables of several times its size. So a line is at
 # most this long where other algorithms serve, and tables are kept up to so many complex entries.
 LONGEST_LINE, LARGEST_KEPT = 1 << 17, 1 << 21
+# A matrix of so many complex entries has left the caches.
+_UNCACHED = 315_000
 # With fewer samples and results than this, only a periodic job gains what the choice costs.
 FEW_SAMPLES = 5000
 # The arithmetic of matrices gets dearer as the vectors get narrower.
@@ -63,11 +65,13 @@ def has_single_fft(is_single: bool) -> bool:
 @functools.lru_cache(maxsize=1024)
 def _passes(length: int) -> float:
     """An FFT's cost for each vector of samples; infinite if no radix serves one of the primes."""
-    cost, rest = 0.33 * math.log2(length), length // (length & -length)
+    cost, rest = unit.FFT_LEVEL * math.log2(length), length // (length & -length)
     for prime in range(3, largest_radix + 1, 2):
         while rest % prime == 0:
             rest //= prime
-            cost += (0.11 * prime + 0.9 - 0.33 * math.log2(prime)) * (prime > 7)
+            if prime > 7:
+                cost += unit.FFT_PRIME_PASS + unit.FFT_PRIME_STEP * prime
+                cost -= unit.FFT_LEVEL * math.log2(prime)
         if rest == 1:
             return cost
     return math.inf
@@ -76,7 +80,8 @@ def _passes(length: int) -> float:
 def _transforms(blocks: int, length: int, is_single: bool) -> float:
     """So many FFTs, with the moving of their samples. Empty lanes cost as much as full ones."""
     batches = -(-blocks // (single_lanes if is_single else vector_lanes))
-    return batches * (19 + length * (_passes(length) + 0.31 + length / 19000))
+    each = _passes(length) + unit.FFT_MOVING + unit.FFT_CACHE_MISSES * length / 1000
+    return batches * (unit.FFT_BATCH + length * each)
 
 
 def _matrix(rows: int, columns: int, is_real: int = 0) -> float:
@@ -97,21 +102,24 @@ def four_steps(length: int) -> tuple[float, int, int]:
     least = entries + frequencies - 1
     rows = 1 << least.bit_length() // 2
     columns = fast_length(-(-least // rows))
-    choices = [(2.2 * _matrix(rows, columns), rows, columns)]
+    choices = [(unit.SPREAD_BLUESTEIN_FACTOR * _matrix(rows, columns), rows, columns)]
     if _passes(entries) < math.inf:
         divisors = (each for each in range(math.isqrt(entries), 0, -1) if entries % each == 0)
         for rows in itertools.islice(divisors, 4):
             choices.append((_matrix(rows, entries // rows, length % 2), rows, entries // rows))
     cost, rows, columns = min(choices)
-    # A large matrix leaves the caches, and the largest need their tables made for each call.
-    factor = 1.2 + min(rows * columns / (1 << 19), 0.6) + 0.8 * (rows * columns > LARGEST_KEPT)
-    return (cost + 0.5 * length) * factor + 70, rows, columns
+    factor = unit.SPREAD_FACTOR + unit.SPREAD_LARGE_FACTOR * min(rows * columns / _UNCACHED, 1)
+    factor += unit.SPREAD_UNKEPT_FACTOR * (rows * columns > LARGEST_KEPT)
+    return (cost + unit.SPREAD_SAMPLE * length) * factor + unit.SPREAD_CHANNEL, rows, columns
 
 
 def _far_field(blocks: int, lines: int, samples: int, is_single: bool) -> float:
     """The trees of overlap-save, for so many samples and results in all."""
-    each = blocks * (420 if is_single else 1600) + samples * (0.87 if is_single else 0.98)
-    return (each + lines * 1400) * _NARROWNESS + 6600
+    if is_single:
+        work = blocks * unit.FAR_BLOCK_SINGLE + samples * unit.FAR_SAMPLE_SINGLE
+    else:
+        work = blocks * unit.FAR_BLOCK + samples * unit.FAR_SAMPLE
+    return (work + lines * unit.FAR_CHANNEL) * _NARROWNESS + unit.FAR_CALL
 
 
 def _powers_of_two(least: int, most: int) -> list[int]:
@@ -142,23 +150,31 @@ class GridShape(NamedTuple):
     def _by_matrices(self) -> float:
         length, entries, lines, delays, radius, is_periodic, is_single, *_ = self
         if radius:
-            return lines * entries * (1.3 + 0.085 * radius * _NARROWNESS)
+            return (
+                lines * entries * (unit.FILTER_RESULT + unit.FILTER_RADIUS * radius * _NARROWNESS)
+            )
         if length <= direct_toeplitz_length and not is_periodic:
-            each = 0.035 if lines >= 4 * delays else 0.057
-            return lines * entries * (2 + each * length * _NARROWNESS) + 990 * (delays - 1)
-        each = (entries * 8.8 + length * (2.1 + 1.7 * is_periodic)) * (0.62 if is_single else 1)
-        each += 390 + 12000 * is_periodic
-        return (lines * each + 3100 * (delays - 1) + 3800) * _NARROWNESS
+            entry = unit.DENSE_SHARED_ENTRY if lines >= 4 * delays else unit.DENSE_OWN_ENTRY
+            each = unit.DENSE_RESULT + entry * length * _NARROWNESS
+            return lines * entries * each + unit.DENSE_DELAY * (delays - 1)
+        each = entries * unit.TREE_RESULT + length * unit.TREE_SAMPLE
+        each += length * unit.TREE_PERIODIC_SAMPLE * is_periodic
+        each *= unit.TREE_SINGLE_FACTOR if is_single else 1
+        each += unit.TREE_CHANNEL + unit.TREE_PERIODIC_CHANNEL * is_periodic
+        return (lines * each + unit.TREE_DELAY * (delays - 1) + unit.TREE_CALL) * _NARROWNESS
 
     def _by_blocks(self, size: int, lead: int) -> float:
         length, entries, lines, delays, radius, is_periodic, is_single, *_ = self
         blocks = -(-entries // (size - 2 * lead)) * (lines // delays)
-        total = 2 * delays * _transforms(blocks, size, is_single) + 0.36 * lines * entries + 1500
+        total = 2 * delays * _transforms(blocks, size, is_single)
+        total += unit.BLOCKS_RESULT * lines * entries + unit.BLOCKS_CALL
         if delays > 1 or self.is_new:
-            total += delays * (_transforms(1, size, is_single) + (7.3 * size + 4500) * (not radius))
+            kernel = 0 if radius else unit.BLOCKS_KERNEL_SAMPLE * size + unit.BLOCKS_KERNEL
+            total += delays * (_transforms(1, size, is_single) + kernel)
         if radius:
             return total
-        samples = lines * (entries + length * (1 + is_periodic) + 8000 * is_periodic)
+        total += unit.FAR_PERIODIC_CHANNEL * lines * is_periodic * _NARROWNESS
+        samples = lines * (entries + length * (1 + is_periodic))
         return total + _far_field(blocks * delays, lines, samples, is_single)
 
     def _by_lines(self, size: int, is_spread: bool) -> float:
@@ -167,12 +183,14 @@ class GridShape(NamedTuple):
             transforms = lines * four_steps(size)[0]
         else:
             transforms = _transforms(lines, size, is_single)
-        total = 2 * transforms + lines * (0.32 * entries + 19)
-        kernel = 1.8 * size + 5.2 * length * is_periodic * (1 + length % 2) + 860
+        total = 2 * transforms + lines * (unit.WHOLE_RESULT * entries + unit.WHOLE_CHANNEL)
+        kernel = unit.WHOLE_KERNEL_SAMPLE * size + unit.WHOLE_KERNEL
+        kernel += unit.WHOLE_PERIODIC_SAMPLE * length * is_periodic * (1 + length % 2)
         if delays > 1:
             return total + transforms + lines * kernel
         # The plan serves one length alone, so a call often has to make it.
-        return total + (kernel + 10 * size + 30_000) / 2 * (not is_periodic)
+        plan = kernel + unit.WHOLE_PLAN_SAMPLE * size + unit.WHOLE_PLAN
+        return total + plan / 2 * (not is_periodic)
 
     def _lines(self) -> list[Algorithm]:
         """Zeros follow a line, unless it is periodic and the FFT takes its own length."""
@@ -191,7 +209,7 @@ class GridShape(NamedTuple):
 
     def costs(self) -> dict[Algorithm, float]:
         # All but whole lines must transpose interleaved channels.
-        staging = 1.5 * self.lines * (self.length + self.entries) * self.is_interleaved
+        staging = unit.TRANSPOSING * self.lines * (self.length + self.entries) * self.is_interleaved
         costs, radius = {MATRICES: self._by_matrices() + staging}, self.radius
         longest = min(self.longest_block, max(_LONGEST_BLOCK, 8 * radius), _LONGEST_FFT)
         for size in _powers_of_two(max(_SHORTEST_BLOCK, 3 * radius), longest):
@@ -214,12 +232,14 @@ class PeriodShape(NamedTuple):
 
     def costs(self) -> dict[Algorithm, float]:
         length, entries, lines, is_single = self
-        moving = 0.33 * lines * (length + entries)
+        moving = unit.RATE_WHOLE_SAMPLE * lines * (length + entries)
         spread = lines * (four_steps(length)[0] + four_steps(entries)[0])
         costs = {Algorithm("lines", length, 0, True): spread + moving}
         sizes = [each << each % 2 for each in (length, entries)]
         if max(sizes) <= _LONGEST_FFT:
-            cost = 1.2 * sum(_transforms(lines, each, is_single) for each in sizes)
+            cost = unit.RATE_WHOLE_FACTOR * sum(
+                _transforms(lines, each, is_single) for each in sizes
+            )
             costs |= {Algorithm("lines", length): cost + moving} if cost < math.inf else {}
         return costs
 
@@ -246,20 +266,25 @@ class RateShape(NamedTuple):
         length, lines, period, outputs, radius, *_ = self
         ratio = outputs / period
         if self.multiply_adds < math.inf:
-            each = length * (0.045 * self.multiply_adds + 2.5 + 1.7 * ratio)
-            return (lines * (each + 640) + 3100) * _NARROWNESS
+            each = unit.POLYPHASE_ENTRY * self.multiply_adds
+            each += unit.POLYPHASE_SAMPLE + unit.POLYPHASE_RESULT * ratio
+            channel = length * each + unit.POLYPHASE_CHANNEL
+            return (lines * channel + unit.POLYPHASE_CALL) * _NARROWNESS
         # Each output is then a point, whose weights the lines share.
-        taps = 0.049 * radius * min(ratio, 1 / ratio)
-        each = (17 + 7.5 * ratio + taps) * lines + 3.1 + 9.6 * ratio + 3 * taps
-        return (length * each + 3300) * _NARROWNESS
+        taps = radius * min(ratio, 1 / ratio)
+        own = unit.POINTS_SAMPLE + unit.POINTS_RESULT * ratio + unit.POINTS_TAP * taps
+        shared = unit.POINTS_SHARED_SAMPLE + unit.POINTS_SHARED_RESULT * ratio
+        shared += unit.POINTS_SHARED_TAP * taps
+        return (length * (own * lines + shared) + unit.POINTS_CALL) * _NARROWNESS
 
     def _by_blocks(self, size: int, lead: int) -> float:
         length, lines, period, outputs, radius, is_single, *_ = self
         blocks, count = -(-length // (size - 2 * lead)) * lines, size * outputs // period
         sizes = [min(size, count)] * 2 if self.is_octave and not radius else [size, count]
-        total = 1.4 * sum(_transforms(blocks, each, is_single) for each in sizes)
+        transforms = sum(_transforms(blocks, each, is_single) for each in sizes)
         samples = lines * (length + length * outputs // period)
-        total += 0.33 * samples + 2500
+        total = unit.RATE_BLOCKS_FACTOR * transforms
+        total += unit.RATE_BLOCKS_SAMPLE * samples + unit.RATE_BLOCKS_CALL
         if radius:
             return total
         return total + _far_field(blocks, lines, samples, is_single)
@@ -287,7 +312,8 @@ class RateShape(NamedTuple):
             repeats = fast_length(repeats)
         else:
             # A tree must add each line's periodic images.
-            costs = {each: cost + 12_000 * (self.lines + 2) for each, cost in costs.items()}
+            images = unit.RATE_PERIODIC_CHANNEL * self.lines + unit.RATE_PERIODIC_CALL
+            costs = {each: cost + images for each, cost in costs.items()}
         sizes = repeats * self.period, repeats * self.outputs
         if self.radius and max(sizes) > LONGEST_LINE:
             return costs
