@@ -206,11 +206,14 @@ peers() {
         tests/calls/test_gaps_held_out.py::test_on_recordings
 }
 
+# The tests run every case. This adds the peers, asv and valgrind, and judges no time.
 benchmarks() {
+    apt_install valgrind
+    "$python" -m pytest -q tests/benchmark_suite
     HOME=$scratch "$python" -m asv machine --yes >/dev/null
     HOME=$scratch "$python" -m asv run --python=same --quick --show-stderr \
-        --bench 'Quick|timeraw|Families.*1024' >"$scratch/asv.log" || { cat "$scratch/asv.log" && false; }
-    # asv would start a process for each of these.
-    "$python" -c 'from benchmarks.suite.rows import Rows
-for row in Rows.params[0]: Rows().setup(row)'
+        --bench '^tracked\.(?!Instructions).*(discrete.hilbert; 64|import fastsinc; )' \
+        >"$scratch/asv.log" || { cat "$scratch/asv.log" && false; }
+    "$python" -c 'from benchmarks.suite.instructions import counts
+assert counts(["shift; 64"])["shift; 64"] > 0'
 }

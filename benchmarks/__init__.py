@@ -1,10 +1,11 @@
 """Benchmarks. All run on one thread unless they say otherwise.
 
-suite/       what asv tracks from commit to commit: time, memory and error
-peers/       speed beside other libraries, for the tables and figures of the manual
-accuracy/    studies of error against known signals and recordings
-limits/      the processor's peak, growth with size, files, Ctrl-C, and choices of algorithm
-releases.py  this version beside another
+suite/     the table of cases, and their measures: time, instructions, memory and error
+compare/   two commits on those cases, with a failure if the second is worse
+peers/     those cases beside other libraries, for the tables and figures of the manual
+costs/     the choices of the cost model beside measured times, and the fit of its constants
+accuracy/  studies of error against known signals and recordings
+limits/    the processor's peak, growth with size, files, and Ctrl-C
 
 illustrations.py draws those figures of the manual that measure nothing.
 """

@@ -13,7 +13,7 @@ from fastsinc import signal
 from fastsinc._scipy_forms import fourier
 from fastsinc._scipy_forms.speeds import _primes_of
 
-from ..timing import interleaved
+from ..suite.timing import interleaved
 
 
 def awkward_length(rng, least):

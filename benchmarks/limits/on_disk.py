@@ -13,8 +13,6 @@ import numpy as np
 
 import fastsinc
 
-from .scaling import status
-
 CHUNK = 1 << 20
 # Each call, and its kernel at output m and samples k
 CALLS = {
@@ -31,13 +29,19 @@ CALLS = {
 }
 
 
+def private_memory():
+    """Return the bytes that this process holds, without the pages of files."""
+    lines = Path("/proc/self/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith("RssAnon")) * 1024
+
+
 def watched(call):
     """The call's seconds, and the most private memory that the process held meanwhile."""
-    finished, peaks = threading.Event(), [status("RssAnon")]
+    finished, peaks = threading.Event(), [private_memory()]
 
     def watch():
         while not finished.wait(0.005):
-            peaks.append(max(peaks.pop(), status("RssAnon")))
+            peaks.append(max(peaks.pop(), private_memory()))
 
     watcher, start = threading.Thread(target=watch), time.perf_counter()
     watcher.start()

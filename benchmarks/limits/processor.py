@@ -11,7 +11,7 @@ import fastsinc
 from fastsinc._core.simd.matmul import vector_lanes
 
 from ..suite.signals import noise
-from ..timing import interleaved
+from ..suite.timing import interleaved
 
 STEPS, CHAINS = 200_000, 12
 SOURCE = f"""

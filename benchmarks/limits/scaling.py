@@ -1,43 +1,31 @@
-"""Time and memory against size: python -m benchmarks.limits.scaling [exponents of 2] [families]."""
+"""Time and memory against size: python -m benchmarks.limits.scaling [names of cases]."""
 
-import ctypes
-import gc
 import sys
-from pathlib import Path
 
-from ..suite.cases import CASES, Packet
-from ..timing import interleaved
+from ..suite.cases import CASES
+from ..suite.measures import peak_memory
+from ..suite.timing import interleaved
 
-
-def status(field):
-    """A figure of this process in bytes, on Linux."""
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024
-
-
-def work_memory(call):
-    """The most memory that a call holds beyond its result."""
-    gc.collect()
-    ctypes.CDLL(None).malloc_trim(0)
-    Path("/proc/self/clear_refs").write_text("5")
-    before = status("VmRSS")
-    result = call()
-    return max(status("VmHWM") - before - result.nbytes, 0)
+EXPONENTS = [20, 24]
+USUAL = [
+    "discrete.hilbert; 2^20",
+    "interp; 2^20",
+    "CardinalSeries, shuffled points; 2^20",
+    "resample, 44100 to 48000; 2^20",
+]
 
 
-def main(words):
-    exponents = [int(word) for word in words if word.isdigit()] or [20, 24]
-    packets = {e: Packet(1 << e) for e in exponents}
-    columns = [f"ns at 2^{e}" for e in exponents]
-    print("| Family |", " | ".join(columns), "| Work memory / record |")
-    print("|---|" + "--:|" * (len(exponents) + 1))
-    for name in [word for word in words if not word.isdigit()] or CASES:
-        calls = {e: CASES[name](packet).call for e, packet in packets.items()}
-        times = interleaved(calls, least_rounds=3)
-        cells = [f"{times[e] / 2**e * 1e9:.1f}" for e in exponents]
-        memory = work_memory(calls[exponents[-1]]) / (8 << exponents[-1])
-        print(f"| {name} |", " | ".join(cells), f"| {memory:.2f} |", flush=True)
+def main(names):
+    print("| Call |", *(f"ns at 2^{e} |" for e in EXPONENTS), "Work memory |")
+    print("|---|" + "--:|" * (len(EXPONENTS) + 1))
+    for case in map(CASES.get, names):
+        trials = {1 << e: case.job(case.layout._replace(length=1 << e)) for e in EXPONENTS}
+        times = interleaved({n: trial.ours for n, trial in trials.items()}, least_rounds=3)
+        cells = [f"{time / n * 1e9:.1f}" for n, time in times.items()]
+        longest = trials[max(trials)]
+        work = (peak_memory(longest) - longest.ours().nbytes) / (8 * max(trials))
+        print(f"| {case.title} |", " | ".join(cells), f"| {work:.2f} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(sys.argv[1:] or USUAL)

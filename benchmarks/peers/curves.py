@@ -5,54 +5,48 @@ import os
 import subprocess
 import sys
 
-import numpy as np
-from scipy.interpolate import CubicSpline
-
 import fastsinc
 
 from ..figures import figure
-from ..suite.signals import noise, points
-from ..timing import interleaved
-from . import methods
+from ..suite.case import Layout
+from ..suite.cases import discrete_hilbert, sinc_series
+from ..suite.measures import race
 
-EXPONENTS = range(4, 23, 2)
+SIZES = [1 << exponent for exponent in range(4, 23, 2)]
+JOBS = {"discrete.hilbert": discrete_hilbert.convolution, "interp": sinc_series.interp}
 
 
-def nanoseconds(n, with_peers):
-    """The time a point of the transform and of interpolation."""
-    y, x, xp = noise(n), points(n), np.arange(float(n))
-    calls = {"H": lambda: fastsinc.discrete.hilbert(y), "S": lambda: fastsinc.interp(x, xp, y)}
-    if with_peers:
-        routes = methods.toeplitz_routes(y, lambda d: 1 / np.where(d == 0, np.inf, d))
-        calls |= {"pyFFTW": routes["pyFFTW"], "CubicSpline": lambda: CubicSpline(xp, y)(x)}
-    return {name: time / n * 1e9 for name, time in interleaved(calls, 0.7, 2).items()}
+def rates(job, with_peers):
+    """Return our millions of samples a second at each size, and those of the fastest peer."""
+    trials = (job(Layout(n)) for n in SIZES)
+    races = [race(t if with_peers else t._replace(peers=dict), 0.7, 2) for t in trials]
+    return [(n / 1e6 / r.ours, n / 1e6 / r.theirs) for n, r in zip(SIZES, races, strict=True)]
 
 
 def draw_throughput():
     sets = fastsinc.show_config("dicts")["simd available"].split(", ")
-    sizes = [1 << e for e in EXPONENTS]
-    with figure("throughput", 2, sharey=True) as (left, right):
+    with figure("throughput", 2, sharey=True) as panels:
         for simd in sets:
+            # The instruction set is chosen at import, so each needs a process.
             command = [
                 sys.executable,
                 "-m",
                 __spec__.name,
                 "peers" if simd == sets[-1] else "alone",
             ]
-            rows = json.loads(
-                subprocess.check_output(command, env={**os.environ, "FASTSINC_SIMD": simd})
-            )
-            for axes, ours, peer in [(left, "H", "pyFFTW"), (right, "S", "CubicSpline")]:
-                axes.loglog(sizes, [1e3 / row[ours] for row in rows], "o-", ms=3, label=simd)
-                if peer in rows[0]:
-                    axes.loglog(sizes, [1e3 / row[peer] for row in rows], "k--", label=peer)
-                axes.legend()
-        left.set(xlabel="N", ylabel="million points a second", title="discrete.hilbert")
-        right.set(xlabel="N = M", title="interp, sorted points")
+            output = subprocess.check_output(command, env={**os.environ, "FASTSINC_SIMD": simd})
+            for axes, title, found in zip(panels, JOBS, json.loads(output), strict=True):
+                ours, theirs = zip(*found, strict=True)
+                axes.loglog(SIZES, ours, "o-", ms=3, label=simd)
+                if simd == sets[-1]:
+                    axes.loglog(SIZES, theirs, "k--", label="the fastest peer")
+                    axes.set(xlabel="samples", title=title)
+                    axes.legend()
+        panels[0].set(ylabel="million samples a second")
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        print(json.dumps([nanoseconds(1 << e, sys.argv[1] == "peers") for e in EXPONENTS]))
+        print(json.dumps([rates(job, sys.argv[1] == "peers") for job in JOBS.values()]))
     else:
         draw_throughput()

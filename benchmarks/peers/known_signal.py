@@ -13,9 +13,9 @@ from scipy.interpolate import CubicSpline, make_interp_spline
 import fastsinc
 
 from ..figures import figure
+from ..suite import other_methods
 from ..suite.signals import points, tones
-from ..timing import interleaved
-from . import methods
+from ..suite.timing import interleaved
 
 N, BAND = 1 << 16, 0.6
 K, X, SIGNAL = np.arange(float(N)), points(N), tones(BAND, 0)
@@ -29,7 +29,7 @@ def mirrored(kind, margin):
 
 def interpolators():
     """For each method, its variants."""
-    (plain,), (detrended,) = (methods.nufft_route(y, X).values() for y in (Y, Y - LINE(K)))
+    (plain,), (detrended,) = (other_methods.by_nufft(y, X).values() for y in (Y, Y - LINE(K)))
     line = LINE(X)
     return {
         'fastsinc, extend="predict"': [lambda: fastsinc.interp(X, K, Y, extend="predict")],
@@ -65,7 +65,7 @@ def transforms():
             lambda: scipy.signal.hilbert(Y).imag,
             *(functools.partial(by_fft, kind) for kind in kinds),
         ],
-        "Padded pyFFTW": [methods.toeplitz_routes(Y, fastsinc.conjugate_sinc)["pyFFTW"]],
+        "Padded pyFFTW": [other_methods.by_padded_ffts(Y, fastsinc.conjugate_sinc)["pyFFTW"]],
         "1001 taps": [by_taps(kind, shape) for kind in kinds for shape in (4, 8, 12)],
     }
 

@@ -1,0 +1,1 @@
+"""The comparison of two commits, which fails on a regression."""

@@ -1,0 +1,92 @@
+"""Compare two commits in error, memory, instructions and time, and fail on a regression.
+
+The report goes to standard output, in Markdown. The exit status is 1 if anything got worse.
+"""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from ..suite import instructions
+from . import builds, changes, versions
+from .changes import Change
+from .paired_times import changes_in_time
+from .versions import Version
+
+
+def parsed_arguments():
+    parser = argparse.ArgumentParser("python -m benchmarks.compare", description=__doc__)
+    add = parser.add_argument
+    add("old", help="a commit, such as main")
+    add("new", nargs="?", help="another commit; by default, the files as they are now")
+    add("--only", nargs="+", default=[], metavar="WORDS", help="a family, or part of a case's name")
+    add("--size", type=int, default=18, help="use at most 2^SIZE samples (default: %(default)s)")
+    add("--all-rows", action="store_true", help="also list what did not change")
+    usual = "avx2" if platform.machine() in ("x86_64", "AMD64") else "baseline"
+    add("--simd", choices=["baseline", "avx2", "avx512"], default=usual, help=f"default: {usual}")
+    arguments = parser.parse_args()
+    try:
+        instructions.require_valgrind()
+        for commit in filter(None, [arguments.old, arguments.new]):
+            builds.git("rev-parse", "--quiet", "--verify", f"{commit}^{{commit}}")
+    except FileNotFoundError as error:
+        parser.error(str(error))
+    except subprocess.CalledProcessError:
+        parser.error(f"git knows no commit {commit!r}")
+    return parser, arguments
+
+
+def exact_measures(source, names, size):
+    """Return the values that do not depend on the machine's load, and the cases that fail."""
+    values, failures = {}, {}
+    with Version(source) as version:
+        for name in names:
+            try:
+                found = version.ask(versions.error_and_memory, name, size)
+                values[name, changes.ERROR], values[name, changes.MEMORY] = found
+            except Exception as error:
+                failures[name] = f"{type(error).__name__}: {error}".splitlines()[0]
+    counted = [name for name, is_counted in names.items() if is_counted and name not in failures]
+    counts = instructions.counts(counted, source)
+    failures |= {name: "fails under valgrind" for name in counted if name not in counts}
+    values |= {(name, changes.INSTRUCTIONS): count for name, count in counts.items()}
+    return {key: value for key, value in values.items() if value is not None}, failures
+
+
+def main():
+    parser, arguments = parsed_arguments()
+    start, size = time.perf_counter(), 1 << arguments.size
+
+    def say(words):
+        print(f"[{time.perf_counter() - start:4.0f} s] {words}", file=sys.stderr, flush=True)
+
+    os.environ["FASTSINC_SIMD"] = arguments.simd
+    say("Building both sides")
+    sources = [builds.build(getattr(arguments, s), s, arguments.simd) for s in ("old", "new")]
+    with Version(sources[1]) as version:
+        names = version.ask(versions.names, arguments.only)
+    if not names:
+        parser.error("no case has those words in its name")
+
+    say(f"Measuring the error, memory and instructions of {len(names)} cases")
+    with ThreadPoolExecutor() as threads:
+        sides = threads.map(lambda source: exact_measures(source, names, size), sources)
+        (old, old_failures), (new, new_failures) = sides
+    found = [Change(*key, old[key], new[key]) for key in old if key in new]
+
+    say("Timing them")
+    working = [name for name in names if name not in old_failures | new_failures]
+    found += changes_in_time(sources, working, size)
+
+    text, has_regression = changes.report(found, old_failures, new_failures, arguments.all_rows)
+    say("Done")
+    print(f"## {arguments.new or 'The working tree'} against {arguments.old}\n\n{text}")
+    return int(has_regression)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The cost model beside measured times, and the fit of its constants."""

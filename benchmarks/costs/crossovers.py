@@ -1,0 +1,93 @@
+"""Time every algorithm that the cost model may choose, for jobs on both sides of its crossovers."""
+
+import itertools
+from functools import partial
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+
+import fastsinc
+from fastsinc._engine import costs
+from fastsinc._schedule import repeats
+
+from ..suite.case import Layout
+from ..suite.signals import noise
+from ..suite.timing import interleaved
+
+
+def _shift_each(y, axis, **options):
+    delays = np.linspace(0.1, 0.4, y.size // y.shape[axis])
+    return fastsinc.shift(y, delays if y.ndim > 1 else 0.1, axis=axis, **options)
+
+
+def _resample(old, new, **options):
+    return partial(fastsinc.resample, rate_in=old, rate_out=new, **options)
+
+
+CALLS = {
+    "shift": partial(fastsinc.shift, delay=0.3),
+    "shift, band=0.9": partial(fastsinc.shift, delay=0.3, band=0.9),
+    "hilbert": fastsinc.hilbert_transform,
+    "hilbert, periodic": partial(fastsinc.hilbert_transform, extend="periodic"),
+    "a delay for each": _shift_each,
+    "a delay for each, periodic": partial(_shift_each, extend="periodic"),
+    **{f"{n} terms": partial(fastsinc.boas.apply, nu=2, terms=n) for n in (3, 12, 40, 200)},
+    **{
+        f"{old} to {new}, band={band}": _resample(old, new, band=band)
+        for old, new in [(147, 160), (1, 2), (2, 1), (1, 5), (10, 1)]
+        for band in (None, 0.9)
+    },
+    "4 to 5, periodic": _resample(4, 5, extend="periodic"),
+}
+LAYOUTS = [
+    *(Layout(length) for length in (200, 1200, 4000, 12000, 40000, 300000)),
+    *(Layout(length, 8) for length in (100, 400, 3000, 14000)),
+    *(Layout(length, 128) for length in (24, 60, 160, 1000, 4000)),
+    Layout(20000, 2, axis=0),
+    *(Layout(length, 32, axis=0) for length in (300, 5000)),
+]
+
+
+class Timing(NamedTuple):
+    name: str
+    # What the cost model is told of the job
+    shape: Any
+    # The time of the whole call by each algorithm
+    nanoseconds: dict[costs.Algorithm, float]
+
+
+def _shape_of(call):
+    with mock.patch.object(costs, "cheapest", wraps=costs.cheapest) as spy:
+        call()
+    kind, fields = spy.call_args.args
+    return kind(*fields)
+
+
+def _forced(call, algorithm):
+    # `mock.patch` would take longer than a short call.
+    cheapest, costs.cheapest = costs.cheapest, lambda *_: algorithm
+    try:
+        call()
+    finally:
+        costs.cheapest = cheapest
+
+
+def _timing(name, layout, seconds):
+    # A slow tone keeps to every band.
+    y = layout.arranged(np.cos(0.1 * np.arange(layout.length)) * noise(layout.channels)[:, None])
+    call = partial(CALLS[name], y, axis=layout.axis)
+    shape = _shape_of(call)
+    choices = {each: partial(_forced, call, each) for each in shape.costs()}
+    times = interleaved(choices, seconds, 5) if len(choices) > 1 else {}
+    return Timing(f"{name}; {layout}", shape, {each: 1e9 * time for each, time in times.items()})
+
+
+# Short jobs would not ask the model, and a remembered job would keep its first algorithm.
+@mock.patch.object(costs, "FEW_SAMPLES", 0)
+@mock.patch.object(repeats, "form_of", lambda *_: None)
+def measured(layouts=LAYOUTS, seconds=0.1):
+    """Return the timings of the jobs that have a choice of algorithms."""
+    jobs = itertools.product(CALLS, layouts, ("float64", "float32"))
+    timings = (_timing(name, layout._replace(dtype=dtype), seconds) for name, layout, dtype in jobs)
+    return [timing for timing in timings if timing.nanoseconds]

@@ -1,0 +1,77 @@
+"""Fit the constants of the cost model to measured times, and judge the choices that they give."""
+
+import contextlib
+import re
+from pathlib import Path
+
+import numpy as np
+import scipy.optimize
+
+from fastsinc._engine import costs, unit_costs
+
+# How firmly a constant keeps its value. Without this, one that no job bears on could take any.
+_INERTIA = 0.1
+# The weight of an error that all algorithms of a job share, which changes no choice
+_SHARED_WEIGHT = 0.2
+
+
+def constants():
+    return {name: value for name, value in vars(unit_costs).items() if name.isupper()}
+
+
+@contextlib.contextmanager
+def _priced_by(table):
+    def install(values):
+        vars(unit_costs).update(values)
+        for item in vars(costs).values():
+            getattr(item, "cache_clear", lambda: None)()
+
+    before = constants()
+    install(table)
+    try:
+        yield
+    finally:
+        install(before)
+
+
+def choices(timings, table):
+    """Return each job's algorithm under a table of constants, and its time over the fastest's."""
+    with _priced_by(table):
+        chosen = [costs.cheapest(type(each.shape), each.shape) for each in timings]
+    times = (timing.nanoseconds for timing in timings)
+    return chosen, np.array([t[c] / min(t.values()) for c, t in zip(chosen, times, strict=True)])
+
+
+def fitted(timings):
+    """Return the table that minimizes the squared errors in the logarithms of the times.
+
+    A time is modelled as the algorithm's cost, plus an overhead for the call and one for each
+    sample. An algorithm counts for less the further it is from being the fastest. The unknowns are
+    the logarithms of the constants, which keeps those positive.
+    """
+    names, start = list(constants()), np.log([*constants().values(), 20_000, 0.5])
+    jobs = np.repeat(range(len(timings)), [len(each.nanoseconds) for each in timings])
+    times = np.concatenate([list(each.nanoseconds.values()) for each in timings])
+    weights = (np.array([min(each.nanoseconds.values()) for each in timings])[jobs] / times) ** 2
+    samples = np.array([each.shape.length * each.shape.lines for each in timings])[jobs]
+
+    def residuals(unknowns):
+        *values, call, sample = np.exp(unknowns).tolist()
+        with _priced_by(dict(zip(names, values, strict=True))):
+            modelled = np.concatenate([list(each.shape.costs().values()) for each in timings])
+        errors = np.log((modelled + call + sample * samples) / times)
+        shared = (np.bincount(jobs, weights * errors) / np.bincount(jobs, weights))[jobs]
+        errors -= (1 - _SHARED_WEIGHT) * shared
+        return np.append(np.sqrt(weights) * errors, _INERTIA * (unknowns - start))
+
+    solution = scipy.optimize.least_squares(residuals, start, ftol=1e-4, diff_step=1e-5).x
+    return {
+        name: float(f"{value:.3g}") for name, value in zip(names, np.exp(solution), strict=False)
+    }
+
+
+def write(table):
+    """Put the values into the source, which an editable install imports."""
+    source = Path(__file__).parents[2] / "src" / "fastsinc" / "_engine" / "unit_costs.py"
+    lines = re.compile(r"^(\w+) = \S+", re.MULTILINE)
+    source.write_text(lines.sub(lambda line: f"{line[1]} = {table[line[1]]:g}", source.read_text()))

@@ -1,0 +1,64 @@
+"""Changes of rate, of whole signals and of streams."""
+
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+import fastsinc
+
+from .. import other_methods
+from ..case import INTERLEAVED, LONG, SINGLE, Case, Layout, Trial, in_every_layout
+from ..references import against_signal, sampled_tones, series_problem
+
+
+def resample(layout, old, new, **options):
+    step, cutoff = Fraction(old, new), min(Fraction(new, old), 1)
+    y, error = series_problem(layout, options, lambda m, _: m * step, cutoff=cutoff)
+    return Trial(
+        partial(fastsinc.resample, y, old, new, axis=layout.axis, **options),
+        error,
+        partial(other_methods.by_soxr, y, old, new, layout.axis),
+    )
+
+
+def stream(layout, chunk, old=48000, new=44100):
+    """Make a stream, and feed it the whole signal in chunks."""
+    y, signals = sampled_tones(layout, np.arange(layout.length), 0.8)
+    chunks = np.split(y, range(chunk, layout.length, chunk), layout.axis)
+    error = against_signal(layout, lambda m, c: signals[c](m * Fraction(old, new)), scale=10)
+
+    def ours():
+        resampler = fastsinc.ResampleStream(old, new, axis=layout.axis)
+        return [resampler.resample_chunk(each, each is chunks[-1]) for each in chunks]
+
+    return Trial(
+        ours,
+        lambda results: error(np.concatenate(results, layout.axis)),
+        partial(other_methods.by_soxr_stream, chunks, old, new, layout.axis),
+    )
+
+
+def at_rates(old, new, words="", **options):
+    """Return the title and the job of a change of rate."""
+    return f"`resample`, {old} to {new}{words}", partial(resample, old=old, new=new, **options)
+
+
+_STEREO = Layout(1 << 19, 2, axis=0)
+_OTHER_RATES = [(44100, 16000), (16000, 48000), (1, 2), (2, 1), (10, 1), (48000, 48001)]
+_TO_INTEGERS = {"words": ", to int16", "dtype": "int16"}
+CASES = [
+    *in_every_layout(*at_rates(44100, 48000)),
+    *in_every_layout(*at_rates(48000, 44100)),
+    *(Case(*at_rates(*rates), layout) for rates in _OTHER_RATES for layout in (LONG, SINGLE)),
+    Case(*at_rates(16001, 16000)),
+    Case(*at_rates(44100, 48000), _STEREO),
+    Case(*at_rates(44100, 48000, **_TO_INTEGERS), _STEREO._replace(dtype="int16")),
+    Case(*at_rates(12, 1, **_TO_INTEGERS), INTERLEAVED._replace(dtype="int16")),
+    *in_every_layout(*at_rates(2, 1, ', `"periodic"`', extend="periodic")),
+    *(
+        Case(f"`ResampleStream`, chunks of {chunk}", partial(stream, chunk=chunk), layout, effort)
+        for chunk, length, effort in [(64, 1 << 15, 4), (512, 1 << 17, 1), (16384, 1 << 20, 1)]
+        for layout in (Layout(length), Layout(length, 2, 0, "float32"))
+    ),
+]
