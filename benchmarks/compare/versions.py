@@ -67,7 +67,7 @@ def error_and_memory(name, size):
     case = _table().CASES[name]
     trial = case.trial(size)
     measures.warm_up(trial)
-    return measures.error(trial), measures.peak_memory(trial) if case.is_counted else None
+    return measures.error(trial), None if case.is_threaded else measures.peak_memory(trial)
 
 
 @functools.lru_cache(maxsize=1)

@@ -80,8 +80,10 @@ class Case(NamedTuple):
     layout: Layout = LONG
     # A slow job gets this many times fewer samples when the size is limited.
     effort: int = 1
-    # Whether instructions and memory are counted, which needs all the work to be in one thread
+    # Instructions are not counted in another process, or where valgrind would take minutes.
     is_counted: bool = True
+    # The memory that several threads hold at once differs from run to run.
+    is_threaded: bool = False
 
     @property
     def name(self):

@@ -58,8 +58,14 @@ def _count_in_one_process(names, environment):
     """Return a count, or 0 for a failure, for each case that the process lived to finish."""
     with tempfile.TemporaryDirectory() as folder:
         tool = ["valgrind", "--quiet", "--tool=callgrind", "--dump-before=getppid"]
-        tool += ["--dump-line=no", f"--callgrind-out-file={folder}/count"]
-        command = [*tool, sys.executable, "-m", __spec__.name, *names]
+        command = [
+            *tool,
+            f"--callgrind-out-file={folder}/count",
+            sys.executable,
+            "-m",
+            __spec__.name,
+            *names,
+        ]
         run = subprocess.run(command, stdout=subprocess.PIPE, env=environment, check=False)
         repeats = list(map(int, run.stdout.split()))
         dumps = len(list(Path(folder).glob("count.*")))

@@ -38,7 +38,7 @@ class _Family:
 
     @_unit("bytes")
     def track_memory(self, name):
-        return measures.peak_memory(self.trial) if self.case.is_counted else math.nan
+        return math.nan if self.case.is_threaded else measures.peak_memory(self.trial)
 
     @_unit("relative error")
     def track_error(self, name):

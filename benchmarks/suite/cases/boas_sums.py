@@ -103,5 +103,10 @@ CASES = [
         for dtype in ("float64", "float32")
     ),
     Case("`boas.weights`", weights, Layout(1 << 14)),
-    *(Case(f"`bounds.{name}`", partial(bound, name=name), Layout(1)) for name in _BOUNDS),
+    *(
+        Case(
+            f"`bounds.{name}`", partial(bound, name=name), Layout(1), is_counted=name != "distance"
+        )
+        for name in _BOUNDS
+    ),
 ]

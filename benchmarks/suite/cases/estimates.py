@@ -85,9 +85,11 @@ CASES = [
     *in_every_layout(*_with(*_SHIFT, extend="predict"), effort=2),
     *(
         Case(*_with(*call, extend="predict"), layout, 2)
-        for call in (_ENVELOPE, _DERIVATIVE, _INTERP, _UP, _DOWN, _IRREGULAR)
+        for call in (_ENVELOPE, _DERIVATIVE, _INTERP, _UP, _DOWN)
         for layout in (LONG, _FEW_CHANNELS)
     ),
+    Case(*_with(*_IRREGULAR, extend="predict"), effort=2),
+    Case(*_with(*_IRREGULAR, extend="predict"), _FEW_CHANNELS, is_counted=False),
     Case('`interpn`, `extend="predict"`', predicted_image, effort=4),
     *(Case(*_with(*_SHIFT, extend=kind), SHORT_CHANNELS) for kind in ("mean", "line")),
     Case(*_with(*_INTERP, extend="line")),
@@ -102,8 +104,14 @@ CASES = [
     Case("`fill_gaps`, gaps of 100", partial(fill_gaps, size=100, spacing=1000), _LOG, 8),
     Case("`fill_gaps`, a tenth missing", partial(fill_gaps, size=1, spacing=10), _LOG, 8),
     *in_every_layout(
-        "`irregular.least_squares`, `dx=3`", partial(least_squares, dx=3.0), effort=8, size=1 << 18
+        "`irregular.least_squares`, `dx=3`", partial(least_squares, dx=3.0), effort=16, size=1 << 18
     ),
-    Case("`irregular.least_squares`", least_squares, _LOG, 64),
-    Case("`irregular.least_squares`", least_squares, Layout(1000, 4, dtype="float32"), 32),
+    Case("`irregular.least_squares`", least_squares, _LOG, 64, is_counted=False),
+    Case(
+        "`irregular.least_squares`",
+        least_squares,
+        Layout(1000, 4, dtype="float32"),
+        32,
+        is_counted=False,
+    ),
 ]

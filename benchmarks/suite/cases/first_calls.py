@@ -117,13 +117,19 @@ _STATEMENTS = {
 }
 CASES = [
     *(
-        Case(f"{title}, new lengths up to this", partial(at_new_lengths, job=job), Layout(length))
+        Case(
+            f"{title}, new lengths up to this",
+            partial(at_new_lengths, job=job),
+            Layout(length),
+            is_counted=length < 1000,
+        )
         for title, job in _JOBS.items()
         for length in (500, 5000)
     ),
-    Case("`signal.resample_poly`, a new ratio on each call", at_new_ratios, Layout(2000)),
+    Case(
+        "`signal.resample_poly`, a new ratio on each call", at_new_ratios, Layout(2000), effort=32
+    ),
     _first_with(0.5, 100),
-    # valgrind would take minutes over the larger fits.
     _first_with(0.9, 200)._replace(is_counted=False),
     _first_with(0.95, 19_000)._replace(is_counted=False),
     *(

@@ -50,14 +50,15 @@ def by_dask(layout):
     )
 
 
+_IN_THREADS = {"is_counted": False, "is_threaded": True}
 _LONGER = Layout(1 << 23)
 _THREADED = {"hilbert_transform": transforms.hilbert_transform, "interp": sinc_series.interp}
 CASES = [
     *(
-        Case(f"`{name}`, `workers=2`", partial(on_threads, job=job), _LONGER, is_counted=False)
+        Case(f"`{name}`, `workers=2`", partial(on_threads, job=job), _LONGER, **_IN_THREADS)
         for name, job in _THREADED.items()
     ),
-    Case("`hilbert_transform`, Dask on two threads", by_dask, Layout(1 << 25), is_counted=False),
+    Case("`hilbert_transform`, Dask on two threads", by_dask, Layout(1 << 25), **_IN_THREADS),
     Case("`hilbert_transform`, from file to file", between_files, _LONGER),
     Case("`hilbert_transform` within `progress`", with_progress),
 ]
