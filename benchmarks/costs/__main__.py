@@ -5,6 +5,7 @@ is 1 if the constants that are left in use are off by more than 5% on average, o
 """
 
 import argparse
+import logging
 import sys
 
 from . import crossovers, fitting
@@ -33,6 +34,8 @@ def main():
     parser = argparse.ArgumentParser("python -m benchmarks.costs", description=__doc__)
     parser.add_argument("--update", action="store_true", help="write the fit to unit_costs.py")
     arguments = parser.parse_args()
+    # The signals draw advice on their ends.
+    logging.disable()
     timings = crossovers.measured()
     is_good = report("The present constants", timings, fitting.constants())
     table = fitting.fitted(timings)

@@ -79,15 +79,25 @@ def _timing(name, layout, seconds):
     call = partial(CALLS[name], y, axis=layout.axis)
     shape = _shape_of(call)
     choices = {each: partial(_forced, call, each) for each in shape.costs()}
-    times = interleaved(choices, seconds, 5) if len(choices) > 1 else {}
+    times = interleaved(choices, seconds, 3) if len(choices) > 1 else {}
     return Timing(f"{name}; {layout}", shape, {each: 1e9 * time for each, time in times.items()})
 
 
 # Short jobs would not ask the model, and a remembered job would keep its first algorithm.
 @mock.patch.object(costs, "FEW_SAMPLES", 0)
 @mock.patch.object(repeats, "form_of", lambda *_: None)
-def measured(layouts=LAYOUTS, seconds=0.1):
-    """Return the timings of the jobs that have a choice of algorithms."""
-    jobs = itertools.product(CALLS, layouts, ("float64", "float32"))
-    timings = (_timing(name, layout._replace(dtype=dtype), seconds) for name, layout, dtype in jobs)
-    return [timing for timing in timings if timing.nanoseconds]
+def measured(layouts=LAYOUTS, seconds=0.04, passes=4):
+    """Return the timings of the jobs that have a choice of algorithms.
+
+    Each is the best of several passes, since the machine may be disturbed for the whole of one.
+    """
+    layouts = [each._replace(dtype=dtype) for each in layouts for dtype in ("float64", "float32")]
+    jobs = list(itertools.product(CALLS, layouts))
+    found = [[_timing(*job, seconds) for job in jobs] for _ in range(passes)]
+    return [_best_of(timings) for timings in zip(*found, strict=True) if timings[0].nanoseconds]
+
+
+def _best_of(timings):
+    first = timings[0]
+    times = {each: min(own.nanoseconds[each] for own in timings) for each in first.nanoseconds}
+    return first._replace(nanoseconds=times)

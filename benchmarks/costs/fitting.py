@@ -10,9 +10,11 @@ import scipy.optimize
 from fastsinc._engine import costs, unit_costs
 
 # How firmly a constant keeps its value. Without this, one that no job bears on could take any.
-_INERTIA = 0.1
+_INERTIA = 0.3
 # The weight of an error that all algorithms of a job share, which changes no choice
 _SHARED_WEIGHT = 0.2
+# A choice is poor if it takes this many times as long as the fastest algorithm.
+_POOR = 1.15
 
 
 def constants():
@@ -42,7 +44,21 @@ def choices(timings, table):
     return chosen, np.array([t[c] / min(t.values()) for c, t in zip(chosen, times, strict=True)])
 
 
-def fitted(timings):
+def fitted(timings, rounds=4):
+    """Fit a few times, with more weight each time on the jobs that got a poor choice.
+
+    Return the table whose worst choice is best.
+    """
+    emphases, found = np.ones(len(timings)), []
+    for _ in range(rounds):
+        table = _least_squares(timings, emphases)
+        ratios = choices(timings, table)[1]
+        found.append((ratios.max(), table))
+        emphases *= np.where(ratios > _POOR, 4, 1)
+    return min(found, key=lambda each: each[0])[1]
+
+
+def _least_squares(timings, emphases):
     """Return the table that minimizes the squared errors in the logarithms of the times.
 
     A time is modelled as the algorithm's cost, plus an overhead for the call and one for each
@@ -53,6 +69,7 @@ def fitted(timings):
     jobs = np.repeat(range(len(timings)), [len(each.nanoseconds) for each in timings])
     times = np.concatenate([list(each.nanoseconds.values()) for each in timings])
     weights = (np.array([min(each.nanoseconds.values()) for each in timings])[jobs] / times) ** 2
+    weights *= emphases[jobs]
     samples = np.array([each.shape.length * each.shape.lines for each in timings])[jobs]
 
     def residuals(unknowns):

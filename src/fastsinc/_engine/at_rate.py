@@ -65,6 +65,7 @@ class AtRate(Job):
             0 if self.kernel.waves else rates.radius, self.is_single,
             self.leaves.multiply_adds if self.leaves else math.inf, rates.is_octave,
             0 if is_unfit else self._longest_block(length), self._line_length(rates),
+            self.is_stretched,
         )  # fmt: skip
         return costs.cheapest(costs.RateShape, shape)
 

@@ -21,8 +21,8 @@ _LONGEST_FFT = 1 << 15
 # One FFT for a whole line needs work arrays and tables of several times its size. So a line is at
 # most this long where other algorithms serve, and tables are kept up to so many complex entries.
 LONGEST_LINE, LARGEST_KEPT = 1 << 17, 1 << 21
-# A matrix of so many complex entries has left the caches.
-_UNCACHED = 315_000
+# Matrices of so many complex entries have left the second cache, and the third.
+_MEDIUM, _LARGE = 8000, 315_000
 # With fewer samples and results than this, only a periodic job gains what the choice costs.
 FEW_SAMPLES = 5000
 # The arithmetic of matrices gets dearer as the vectors get narrower.
@@ -108,7 +108,8 @@ def four_steps(length: int) -> tuple[float, int, int]:
         for rows in itertools.islice(divisors, 4):
             choices.append((_matrix(rows, entries // rows, length % 2), rows, entries // rows))
     cost, rows, columns = min(choices)
-    factor = unit.SPREAD_FACTOR + unit.SPREAD_LARGE_FACTOR * min(rows * columns / _UNCACHED, 1)
+    factor = unit.SPREAD_FACTOR + unit.SPREAD_MEDIUM_FACTOR * min(rows * columns / _MEDIUM, 1)
+    factor += unit.SPREAD_LARGE_FACTOR * min(rows * columns / _LARGE, 1)
     factor += unit.SPREAD_UNKEPT_FACTOR * (rows * columns > LARGEST_KEPT)
     return (cost + unit.SPREAD_SAMPLE * length) * factor + unit.SPREAD_CHANNEL, rows, columns
 
@@ -167,7 +168,8 @@ class GridShape(NamedTuple):
         length, entries, lines, delays, radius, is_periodic, is_single, *_ = self
         blocks = -(-entries // (size - 2 * lead)) * (lines // delays)
         total = 2 * delays * _transforms(blocks, size, is_single)
-        total += unit.BLOCKS_RESULT * lines * entries + unit.BLOCKS_CALL
+        total += lines * (unit.BLOCKS_RESULT * entries + unit.BLOCKS_END_SAMPLE * size)
+        total += unit.BLOCKS_CALL
         if delays > 1 or self.is_new:
             kernel = 0 if radius else unit.BLOCKS_KERNEL_SAMPLE * size + unit.BLOCKS_KERNEL
             total += delays * (_transforms(1, size, is_single) + kernel)
@@ -261,6 +263,8 @@ class RateShape(NamedTuple):
     longest_block: int
     # The samples that one FFT would have to span; 0 if whole lines may not be used
     line_length: int
+    # Whether a local kernel counts in steps of the outputs, so that samples are spread over those
+    is_decimation: bool = False
 
     def _by_matrices(self) -> float:
         length, lines, period, outputs, radius, *_ = self
@@ -270,8 +274,13 @@ class RateShape(NamedTuple):
             each += unit.POLYPHASE_SAMPLE + unit.POLYPHASE_RESULT * ratio
             channel = length * each + unit.POLYPHASE_CHANNEL
             return (lines * channel + unit.POLYPHASE_CALL) * _NARROWNESS
-        # Each output is then a point, whose weights the lines share.
         taps = radius * min(ratio, 1 / ratio)
+        if self.is_decimation:
+            # The samples within each quarter of an output's step are spread together.
+            spreading = unit.DECIMATION_TAP * taps * length * min(4 * ratio, 1)
+            channel = unit.DECIMATION_SAMPLE * length + spreading + unit.DECIMATION_CHANNEL
+            return (lines * channel + unit.POINTS_CALL) * _NARROWNESS
+        # Each output is then a point, whose weights the lines share.
         own = unit.POINTS_SAMPLE + unit.POINTS_RESULT * ratio + unit.POINTS_TAP * taps
         shared = unit.POINTS_SHARED_SAMPLE + unit.POINTS_SHARED_RESULT * ratio
         shared += unit.POINTS_SHARED_TAP * taps

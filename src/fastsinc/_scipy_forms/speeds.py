@@ -13,7 +13,7 @@ from .._core.simd.matmul import vector_lanes
 from .._engine.costs import PeriodShape
 
 # Our time for each unit of `costs.py`. Long channels gain less from wide vectors than that assumes.
-_OUR_TIME = 1.25 * (vector_lanes / 4) ** 0.27
+_OUR_TIME = 0.97 * (vector_lanes / 4) ** 0.27
 # Either estimate may be off by a third, and it is worse to lose than to miss a small gain.
 _LEAST_GAIN = 1.2
 # SciPy's time for each call, and for each sample of a window that it makes from its name
