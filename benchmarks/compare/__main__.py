@@ -17,6 +17,9 @@ from .changes import Change
 from .paired_times import changes_in_time
 from .versions import Version
 
+# Noise moves only a few counts, so more changes than this need no second look.
+_MOST_RECOUNTS = 10
+
 
 def parsed_arguments():
     parser = argparse.ArgumentParser("python -m benchmarks.compare", description=__doc__)
@@ -57,6 +60,20 @@ def exact_measures(source, names, size):
     return {key: value for key, value in values.items() if value is not None}, failures
 
 
+def counted_again(found, sources):
+    """Count a few changed cases afresh, since the state of the heap can add a percent or two."""
+    doubted = [c for c in found if c.measure == changes.INSTRUCTIONS and c.is_notable]
+    if len(doubted) > _MOST_RECOUNTS:
+        return found
+    with ThreadPoolExecutor() as threads:
+        names = [each.case for each in doubted]
+        old, new = threads.map(lambda source: instructions.counts(names, source), sources)
+    return [
+        c._replace(old=min(c.old, old[c.case]), new=min(c.new, new[c.case])) if c in doubted else c
+        for c in found
+    ]
+
+
 def main():
     parser, arguments = parsed_arguments()
     start, size = time.perf_counter(), 1 << arguments.size
@@ -76,7 +93,7 @@ def main():
     with ThreadPoolExecutor() as threads:
         sides = threads.map(lambda source: exact_measures(source, names, size), sources)
         (old, old_failures), (new, new_failures) = sides
-    found = [Change(*key, old[key], new[key]) for key in old if key in new]
+    found = counted_again([Change(*key, old[key], new[key]) for key in old if key in new], sources)
 
     say("Timing them")
     working = [name for name in names if name not in old_failures | new_failures]
