@@ -19,7 +19,7 @@ from setuptools.errors import CompileError, OptionError
 
 CORE = Path("src/fastsinc/_core")
 # These do not use the vector type, but have plain loops that the compiler turns into vectors.
-AUTO_VECTORIZED = {"toeplitz.fmm"}
+AUTO_VECTORIZED = {"arrays.lines", "toeplitz.fmm"}
 
 # Contraction stays off so that error-free transformations survive; FMAs are written out.
 GNU_FLAGS = ["-g0", "-ffp-contract=off", "-fno-math-errno"]

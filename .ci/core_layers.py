@@ -11,7 +11,7 @@ LAYERS = [
     {"cpu", "simd"},
     {"arrays"},
     {"fft", "fmm"},
-    {"signal"},
+    {"samples"},
     {"gaps", "sums"},
     {"filtering"},
     {"boas", "nonuniform", "series", "toeplitz"},

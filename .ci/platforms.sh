@@ -1,7 +1,7 @@
 # The steps of .ci/run for other platforms, which build from x86-64 Linux.
 
 # The tests of files and threads, which differ most among systems
-files_and_threads=(tests/arguments/test_overlaps.py tests/schedule/test_{long_calls,repeats}.py)
+files_and_threads=(tests/validation/test_overlaps.py tests/run/test_long_calls.py tests/test_cache.py)
 # What the tests import, but for packages whose tests are skipped without them
 test_packages=(numpy scipy pytest hypothesis mpmath tqdm "dask[array,distributed]" xarray PyWavelets
     pandas astropy pint)

@@ -3,7 +3,7 @@
 python=$root/.venv/bin/python
 newest_version=3.15
 # The folders whose tests are about the sums, not about arguments or scheduling
-numerics=(tests/{boas,calls,engine,higgins,kernels,nonuniform} tests/core/test_every_loop.py
+numerics=(tests/{algorithms,api,kernels,plan} tests/core/test_every_loop.py
     -m "not once")
 as_root=$([ "$(id -u)" = 0 ] || echo sudo)
 
@@ -192,7 +192,7 @@ linters() {
     "$python" -m cibuildwheel --platform windows --print-build-identifiers | grep 't-win_amd64'
     "$python" -m mypy
     local stubs
-    mapfile -t stubs < <(cd src && find fastsinc/_core -name '*.pyi' | sed 's/\.pyi$//' | tr / .)
+    mapfile -t stubs < <(cd src && find fastsinc -name '*.pyi' ! -name cython_api.pyi | sed 's/\.pyi$//' | tr / .)
     echo '.*\.__pyx_capi__' >"$scratch/allowed"
     (cd "$scratch" && "$python" -m mypy.stubtest --ignore-disjoint-bases --allowlist allowed "${stubs[@]}")
 }
@@ -202,8 +202,8 @@ manual() {
 }
 
 peers() {
-    "$python" -m pytest -q tests/calls/test_{peers,kramers_kronig}.py tests/test_examples.py \
-        tests/calls/test_gaps_held_out.py::test_on_recordings
+    "$python" -m pytest -q tests/api/test_{peers,kramers_kronig}.py tests/test_examples.py \
+        tests/api/test_gaps_held_out.py::test_on_recordings
 }
 
 # The tests run every case. This adds the peers, asv and valgrind, and judges no time.

@@ -1,16 +1,17 @@
 """One line for each public call, from which the tests that hold for all of them are made.
 
 A line passes the samples `y`, and dresses its positions: `d.own` for the step and the samples'
-positions, `d.other` for points, delays and limits.
+positions, `d.other` for points, delays and limits. A variant takes samples of any length and bare
+positions, and reaches an algorithm or an option that the other lines do not.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from algorithms import not_by_scipy
 
 import fastsinc as fs
+from choices import not_by_scipy
 from fastsinc import boas, bounds, discrete, irregular, kernels, operators, signal
 
 N = 301
@@ -26,6 +27,10 @@ class Call(NamedTuple):
     # The result is proportional to this power of the step.
     power: int = 0
     is_lazy: bool = False
+    is_variant: bool = False
+
+    def __call__(self, y, **options):
+        return self.run(y, BARE, **options)
 
 
 class Dress:
@@ -40,6 +45,40 @@ BARE = Dress()
 
 def lazy(run, power=0):
     return Call(run, power, is_lazy=True)
+
+
+def variant(function, is_lazy=True, **fixed):
+    """A test's own options take the place of the fixed ones."""
+    return Call(lambda y, _, **options: function(y, **fixed | options), 0, is_lazy, is_variant=True)
+
+
+def rates(old, new, **fixed):
+    return variant(fs.resample, rate_in=old, rate_out=new, **fixed)
+
+
+def probes(n):
+    """Points in order and out of it, on samples, near both ends and far beyond them."""
+    inside = np.random.default_rng(n).uniform(-3, n + 2, min(3 * n, 700))
+    near = np.array([-600.25, -257.5, -200.75, -31.5, -3.25, -2, -0.5, 0])
+    far = np.outer([-1, 1], 2.0 ** np.arange(5, 17, 2) + 0.125).ravel()
+    return np.r_[np.sort(inside), n // 2, near, n - 1 - near, far, 9.25 * n, -1e13, inside[:9]]
+
+
+def scattered(n):
+    return n * np.random.default_rng(1).uniform(-0.01, 1.01, n // 2)
+
+
+def at(points, **fixed):
+    def call(y, **options):
+        n = np.shape(y)[options.get("axis", -1)]
+        return fs.interp(points(n), np.arange(n), y, **options)
+
+    return variant(call, **fixed)
+
+
+def of_length(call):
+    """For a call that takes no Dask array, and needs the indices of its samples."""
+    return variant(lambda y, **options: call(y, np.arange(np.shape(y)[-1]), **options), False)
 
 
 def series(y, d, **options):
@@ -85,7 +124,7 @@ def streamed(y, axis):
 
 
 # fmt: off
-SAMPLED = {
+CALLS = {
     "interp": lazy(lambda y, d, **k: fs.interp(d.other(X), d.own(K), y, **k)),
     "interp, slopes": lazy(lambda y, d, **k: fs.interp(d.other(X), d.own(K), y, nu=1, **k), -1),
     "derivative": lazy(lambda y, d, **k: fs.derivative(y, 2, dx=d.own(0.25), **k), -2),
@@ -131,7 +170,86 @@ SAMPLED = {
         lambda y, d, **k: fs.valiron_series(d.other(X), y, 0, dx=d.own(0.25), nu=1, **k), -1
     ),
     "sinc_transform": Call(lambda y, d, **k: fs.sinc_transform(X, NODES, y, **k)),
+
+    "derivative, plain": variant(fs.derivative),
+    "derivative, line": variant(fs.derivative, nu=2, dx=-2.0, extend="line"),
+    "derivative, band": variant(fs.derivative, band=0.5, extend="mean"),
+    "hilbert_transform, plain": variant(fs.hilbert_transform),
+    "hilbert_transform, periodic": variant(fs.hilbert_transform, extend="periodic"),
+    "analytic_signal, plain": variant(lambda y, **k: fs.analytic_signal(y.real, **k)),
+    "instantaneous_frequency, plain": variant(fs.instantaneous_frequency),
+    "shift, plain": variant(fs.shift, delay=2.3),
+    "shift, whole": variant(fs.shift, delay=-3, extend="mean"),
+    "shift, whole in a band": variant(fs.shift, delay=-3, band=0.5),
+    "shift, into the padding": variant(fs.shift, delay=-70.3, extend="predict"),
+    "shift, far": variant(fs.shift, delay=777.25, extend="line"),
+    "shift, band": variant(fs.shift, delay=-9.5, band=0.8, extend="predict"),
+    "shift, narrow band": variant(fs.shift, delay=4.75, band=0.3, extend="mean"),
+    "resample, plain": rates(3, 2),
+    "resample, up": rates(2, 3),
+    "resample, up from a line": rates(147, 160, extend="line"),
+    "resample, down from a line": rates(3, 1, extend="line"),
+    "resample, doubling": rates(1, 2),
+    "resample, halving": rates(2, 1),
+    "resample, halving a period": rates(2, 1, extend="periodic"),
+    "resample, up by a little": rates(1000, 1001),
+    "resample, any ratio": rates(np.pi, 1),
+    "resample, up in a band": rates(2, 3, band=0.8),
+    "resample, down in a band": rates(7, 1, band=0.5, extend="mean"),
+    "resample, any ratio in a band": rates(np.pi, 2, band=0.5),
+    "boas.apply, few terms": variant(boas.apply, terms=500),
+    "discrete.hilbert, plain": variant(discrete.hilbert),
+    "discrete.hilbert, far span": variant(discrete.hilbert, span=(10**15, 10**15 + 900)),
+    "discrete.kak, plain": variant(discrete.kak),
+    "discrete.kak, wide span": variant(discrete.kak, span=(-9000, 12_000)),
+    "discrete.hilbert_group, span": variant(
+        discrete.hilbert_group, t=0.25 + 0.125j, span=(-700, 900)
+    ),
+    "discrete.hilbert_group, orbit": variant(discrete.hilbert_group, t=[0.3, -500, 2 + 0.1j]),
+    "interp, plain": at(lambda n: np.array([0.5, 2.0, -3.25, 1e5 + 0.5])),
+    "interp, one point": at(lambda n: 3.25, extend="line"),
+    "interp, probes": at(probes),
+    "interp, fills": at(lambda n: np.r_[probes(n), np.inf], left=1, right=-1),
+    "interp, mean": at(probes, nu=1, extend="mean"),
+    "interp, a table of points": at(lambda n: probes(n)[:40].reshape(5, 8), nu=2, extend="line"),
+    "interp, third derivative": at(probes, nu=3),
+    "interp, narrow band": at(probes, band=0.3),
+    "interp, wide band": at(probes, band=0.7),
+    "interp, Fejer": at(probes, kernel=kernels.Fejer()),
+    "interp, wide kernel": at(probes, kernel=kernels.Rogosinski(20)),
+    "interp, short kernel": at(probes, kernel=kernels.Lanczos(3)),
+    "interp, long kernel": at(probes, kernel=kernels.Lanczos(200)),
+    "interp, many sorted points": at(lambda n: np.sort(scattered(n))),
+    "interp, many shuffled points": at(scattered, nu=1),
+    "CardinalSeries, plain": of_length(lambda y, k, **o: fs.CardinalSeries(y, **o)(k + 0.25)),
+    "CardinalSeries, complex points": of_length(
+        lambda y, k, **o: fs.CardinalSeries(y[:999])(k[:9000] / 9 + 1j, **o)
+    ),
+    "CardinalSeries, many integrals": of_length(
+        lambda y, k, **o: fs.CardinalSeries(y).integrate(0, scattered(len(k))[:70_000], **o)
+    ),
+    "IrregularSeries, plain": of_length(
+        lambda y, k, **o: fs.IrregularSeries(k + np.sin(k) / 5, y, **o)(k[:99] + 0.25)
+    ),
+    "interpn, plain": of_length(
+        lambda y, k, **o: fs.interpn(([0, 1], k), [y, y], (0.5, 0.99 * k), **o)
+    ),
+    "kramers_kronig, plain": of_length(lambda y, k, **o: fs.kramers_kronig(y, k + 20, **o)),
+    "sinc_transform, plain": of_length(
+        lambda y, k, **o: fs.sinc_transform(scattered(len(k)), k + np.sin(k) / 5, y, **o)
+    ),
 }
+DRESSED = {name: call for name, call in CALLS.items() if not call.is_variant}
+VARIANTS = {name: call for name, call in CALLS.items() if call.is_variant}
+
+
+def some(*groups):
+    """Choose calls by groups such as "shift: plain, far". A bare name stands for itself."""
+    parts = [group.partition(": ") for group in groups]
+    names = [f"{head}, {tail}".rstrip(", ") for head, _, rest in parts for tail in rest.split(", ")]
+    return {name: CALLS[name] for name in names}
+
+
 # These follow another library's conventions, and share only `axis` with the calls above.
 DROP_INS = {
     "signal.hilbert": lambda y, axis: signal.hilbert(y, axis=axis),

@@ -32,7 +32,7 @@ def report(title, timings, table):
 
 def main():
     parser = argparse.ArgumentParser("python -m benchmarks.costs", description=__doc__)
-    parser.add_argument("--update", action="store_true", help="write the fit to unit_costs.py")
+    parser.add_argument("--update", action="store_true", help="write the fit to constants.py")
     arguments = parser.parse_args()
     # The signals draw advice on their ends.
     logging.disable()

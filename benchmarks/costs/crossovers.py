@@ -1,15 +1,16 @@
 """Time every algorithm that the cost model may choose, for jobs on both sides of its crossovers."""
 
+import dataclasses
 import itertools
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from unittest import mock
 
 import numpy as np
 
 import fastsinc
-from fastsinc._engine import costs
-from fastsinc._schedule import repeats
+from fastsinc._costs.model import Algorithm, Shape
+from fastsinc._plan.plan import Plan
 
 from ..suite.case import Layout
 from ..suite.signals import noise
@@ -35,10 +36,11 @@ CALLS = {
     **{f"{n} terms": partial(fastsinc.boas.apply, nu=2, terms=n) for n in (3, 12, 40, 200)},
     **{
         f"{old} to {new}, band={band}": _resample(old, new, band=band)
-        for old, new in [(147, 160), (1, 2), (2, 1), (1, 5), (10, 1)]
+        for old, new in [(147, 160), (1, 2), (2, 1), (1, 5), (10, 1), (441, 160)]
         for band in (None, 0.9)
     },
     "4 to 5, periodic": _resample(4, 5, extend="periodic"),
+    "2 to 1, periodic": _resample(2, 1, extend="periodic"),
 }
 LAYOUTS = [
     *(Layout(length) for length in (200, 1200, 4000, 12000, 40000, 300000)),
@@ -52,40 +54,32 @@ LAYOUTS = [
 class Timing(NamedTuple):
     name: str
     # What the cost model is told of the job
-    shape: Any
+    shape: Shape
     # The time of the whole call by each algorithm
-    nanoseconds: dict[costs.Algorithm, float]
+    nanoseconds: dict[Algorithm, float]
 
 
-def _shape_of(call):
-    with mock.patch.object(costs, "cheapest", wraps=costs.cheapest) as spy:
+def _plan_of(call):
+    """Return the plan that a call runs, and its samples."""
+    runs = []
+    with mock.patch.object(Plan, "execute", lambda *arguments: runs.append(arguments)):
         call()
-    kind, fields = spy.call_args.args
-    return kind(*fields)
-
-
-def _forced(call, algorithm):
-    # `mock.patch` would take longer than a short call.
-    cheapest, costs.cheapest = costs.cheapest, lambda *_: algorithm
-    try:
-        call()
-    finally:
-        costs.cheapest = cheapest
+    return runs[0][:2]
 
 
 def _timing(name, layout, seconds):
     # A slow tone keeps to every band.
     y = layout.arranged(np.cos(0.1 * np.arange(layout.length)) * noise(layout.channels)[:, None])
-    call = partial(CALLS[name], y, axis=layout.axis)
-    shape = _shape_of(call)
-    choices = {each: partial(_forced, call, each) for each in shape.costs()}
+    plan, samples = _plan_of(partial(CALLS[name], y, axis=layout.axis))
+    shape = plan.shape_for_costs()
+    choices = {
+        each: partial(dataclasses.replace(plan, algorithm=each).execute, samples)
+        for each in shape.costs()
+    }
     times = interleaved(choices, seconds, 3) if len(choices) > 1 else {}
     return Timing(f"{name}; {layout}", shape, {each: 1e9 * time for each, time in times.items()})
 
 
-# Short jobs would not ask the model, and a remembered job would keep its first algorithm.
-@mock.patch.object(costs, "FEW_SAMPLES", 0)
-@mock.patch.object(repeats, "form_of", lambda *_: None)
 def measured(layouts=LAYOUTS, seconds=0.04, passes=4):
     """Return the timings of the jobs that have a choice of algorithms.
 

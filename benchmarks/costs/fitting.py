@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import scipy.optimize
 
-from fastsinc._engine import costs, unit_costs
+from fastsinc._costs import constants as in_use
+from fastsinc._costs import model
 
 # How firmly a constant keeps its value. Without this, one that no job bears on could take any.
 _INERTIA = 0.3
@@ -18,28 +19,22 @@ _POOR = 1.15
 
 
 def constants():
-    return {name: value for name, value in vars(unit_costs).items() if name.isupper()}
+    return {name: value for name, value in vars(in_use).items() if name.isupper()}
 
 
 @contextlib.contextmanager
 def _priced_by(table):
-    def install(values):
-        vars(unit_costs).update(values)
-        for item in vars(costs).values():
-            getattr(item, "cache_clear", lambda: None)()
-
-    before = constants()
-    install(table)
+    model.use_constants(table)
     try:
         yield
     finally:
-        install(before)
+        model.use_constants(constants())
 
 
 def choices(timings, table):
     """Return each job's algorithm under a table of constants, and its time over the fastest's."""
     with _priced_by(table):
-        chosen = [costs.cheapest(type(each.shape), each.shape) for each in timings]
+        chosen = [model.cheapest(each.shape) for each in timings]
     times = (timing.nanoseconds for timing in timings)
     return chosen, np.array([t[c] / min(t.values()) for c, t in zip(chosen, times, strict=True)])
 
@@ -65,7 +60,7 @@ def _least_squares(timings, emphases):
     sample. An algorithm counts for less the further it is from being the fastest. The unknowns are
     the logarithms of the constants, which keeps those positive.
     """
-    names, start = list(constants()), np.log([*constants().values(), 20_000, 0.5])
+    names, start = list(constants()), np.log([*constants().values(), 5000, 0.5])
     jobs = np.repeat(range(len(timings)), [len(each.nanoseconds) for each in timings])
     times = np.concatenate([list(each.nanoseconds.values()) for each in timings])
     weights = (np.array([min(each.nanoseconds.values()) for each in timings])[jobs] / times) ** 2
@@ -89,6 +84,6 @@ def _least_squares(timings, emphases):
 
 def write(table):
     """Put the values into the source, which an editable install imports."""
-    source = Path(__file__).parents[2] / "src" / "fastsinc" / "_engine" / "unit_costs.py"
+    source = Path(__file__).parents[2] / "src" / "fastsinc" / "_costs" / "constants.py"
     lines = re.compile(r"^(\w+) = \S+", re.MULTILINE)
     source.write_text(lines.sub(lambda line: f"{line[1]} = {table[line[1]]:g}", source.read_text()))

@@ -1,6 +1,6 @@
 """Race `signal.resample` with SciPy's at random lengths: python -m benchmarks.limits.drop_in.
 
-It checks the choice in `_scipy_forms/speeds.py`, and lists the calls for which that was poor.
+It lists the calls for which the choice in `_costs/scipy_speeds.pyx` was poor.
 """
 
 from functools import partial
@@ -9,9 +9,10 @@ from unittest import mock
 import numpy as np
 import scipy.signal
 
+import fastsinc
 from fastsinc import signal
-from fastsinc._scipy_forms import fourier
-from fastsinc._scipy_forms.speeds import _primes_of
+from fastsinc._compat.scipy_signal import fourier
+from fastsinc._costs.scipy_speeds import primes_of
 
 from ..suite.timing import interleaved
 
@@ -19,7 +20,7 @@ from ..suite.timing import interleaved
 def awkward_length(rng, least):
     """The next length whose prime factors are small, middling or of any size."""
     length, largest = int(least), rng.choice([5, 13, 130, least**0.5 + 5, np.inf])
-    while _primes_of(length)[-1] > largest:
+    while primes_of(length)[-1] > largest:
         length += 1
     return length
 
@@ -30,6 +31,7 @@ def race(x, count, window):
     calls = {
         m: partial(m.resample, x, count, axis=1, window=window) for m in (scipy.signal, signal)
     }
+    fastsinc.clear_cache()
     with mock.patch.object(fourier, "_is_left_to_scipy", lambda *_: False):
         times = interleaved(calls, 0, 3)
     return times[scipy.signal] / times[signal], is_passed_on

@@ -40,27 +40,28 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import _pickles
-from ._arguments.advice import FastsincWarning
 from ._config import __version__, get_include, show_config
+from ._validation.advice import FastsincWarning
 
 if TYPE_CHECKING:
     from . import boas, bounds, discrete, irregular, kernels, operators
     from . import signal as signal
-    from ._calls.frequency import instantaneous_frequency
-    from ._calls.gaps import fill_gaps
-    from ._calls.interp import interp
-    from ._calls.interpn import interpn
-    from ._calls.irregular_series import IrregularSeries
-    from ._calls.kramers_kronig import kramers_kronig
-    from ._calls.resample import resample
-    from ._calls.searches import Peak
-    from ._calls.series import CardinalSeries
-    from ._calls.sinc_transform import sinc_transform
-    from ._calls.special import conjugate_sinc, sinc
-    from ._calls.stream import ResampleStream
-    from ._calls.transforms import analytic_signal, derivative, hilbert_transform, shift
-    from ._calls.valiron import valiron_series
-    from ._schedule.progress import progress
+    from ._algorithms.searches import Peak
+    from ._api.cache import clear_cache
+    from ._api.frequency import instantaneous_frequency
+    from ._api.gaps import fill_gaps
+    from ._api.interp import interp
+    from ._api.interpn import interpn
+    from ._api.irregular_series import IrregularSeries
+    from ._api.kramers_kronig import kramers_kronig
+    from ._api.resample import resample
+    from ._api.series import CardinalSeries
+    from ._api.sinc_transform import sinc_transform
+    from ._api.special import conjugate_sinc, sinc
+    from ._api.stream import ResampleStream
+    from ._api.transforms import analytic_signal, derivative, hilbert_transform, shift
+    from ._api.valiron import valiron_series
+    from ._run.progress import progress
 
 __all__ = [
     "CardinalSeries",
@@ -72,6 +73,7 @@ __all__ = [
     "analytic_signal",
     "boas",
     "bounds",
+    "clear_cache",
     "conjugate_sinc",
     "derivative",
     "discrete",
@@ -99,25 +101,26 @@ _NAMES = [*__all__, "signal"]
 
 # Names are imported on first use, so that a package which may never call us pays little.
 _HOMES = {
-    "CardinalSeries": "_calls.series",
-    "IrregularSeries": "_calls.irregular_series",
-    "Peak": "_calls.searches",
-    "ResampleStream": "_calls.stream",
-    "analytic_signal": "_calls.transforms",
-    "conjugate_sinc": "_calls.special",
-    "derivative": "_calls.transforms",
-    "fill_gaps": "_calls.gaps",
-    "hilbert_transform": "_calls.transforms",
-    "instantaneous_frequency": "_calls.frequency",
-    "interp": "_calls.interp",
-    "interpn": "_calls.interpn",
-    "kramers_kronig": "_calls.kramers_kronig",
-    "progress": "_schedule.progress",
-    "resample": "_calls.resample",
-    "shift": "_calls.transforms",
-    "sinc": "_calls.special",
-    "sinc_transform": "_calls.sinc_transform",
-    "valiron_series": "_calls.valiron",
+    "CardinalSeries": "_api.series",
+    "IrregularSeries": "_api.irregular_series",
+    "Peak": "_algorithms.searches",
+    "ResampleStream": "_api.stream",
+    "analytic_signal": "_api.transforms",
+    "clear_cache": "_api.cache",
+    "conjugate_sinc": "_api.special",
+    "derivative": "_api.transforms",
+    "fill_gaps": "_api.gaps",
+    "hilbert_transform": "_api.transforms",
+    "instantaneous_frequency": "_api.frequency",
+    "interp": "_api.interp",
+    "interpn": "_api.interpn",
+    "kramers_kronig": "_api.kramers_kronig",
+    "progress": "_run.progress",
+    "resample": "_api.resample",
+    "shift": "_api.transforms",
+    "sinc": "_api.special",
+    "sinc_transform": "_api.sinc_transform",
+    "valiron_series": "_api.valiron",
 }
 
 

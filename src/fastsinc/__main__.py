@@ -16,7 +16,7 @@ _LENGTH = 1 << 20
 
 
 def _analytic(t: Array) -> Array:
-    """A pulse and a burst at half the Nyquist frequency, plus i times their Hilbert transform."""
+    """Return the analytic signal of a pulse plus a burst at half the Nyquist frequency."""
     pulse = wofz((t - _LENGTH / 8) / 2000)
     # Reducing the phase first keeps its digits.
     burst = np.exp(-(((t - _LENGTH / 2) / (_LENGTH / 14)) ** 2) + 0.5j * np.pi * (t % 4))

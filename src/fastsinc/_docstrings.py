@@ -239,7 +239,10 @@ def _shared_text(line: re.Match[str]) -> str:
 
 
 def _hide_annotations(function: Any) -> None:
-    """`ArrayLike` alone prints as 300 characters. `typing.get_type_hints` still finds the types."""
+    """Remove the annotations from the signature that `help()` shows.
+
+    `ArrayLike` alone prints as 300 characters. `typing.get_type_hints` still finds the types.
+    """
     full = inspect.signature(function)
     bare = [each.replace(annotation=each.empty) for each in full.parameters.values()]
     function.__signature__ = inspect.Signature(bare)

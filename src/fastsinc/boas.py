@@ -13,29 +13,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import checks, results
-from ._arguments.defaults import LAST_AXIS
-from ._arguments.grids import Grid
-from ._arguments.samples import samples_of
-from ._boas import rules
-from ._boas.callables import Function, weighted_sums
-from ._boas.rules import Rule
+from ._algorithms.boas import rules
+from ._algorithms.boas.callables import Function, weighted_sums
+from ._algorithms.boas.rules import Rule
+from ._api.run import run
+from ._cache import cached
 from ._docstrings import documented
-from ._engine.on_grid import OnGrid
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import Cut, SincFamily
-from ._schedule import dispatch
-from ._schedule.repeats import repeatable
+from ._plan.on_grid import OnGrid
 from ._typing import Array, Floats, Step
+from ._validation import checks, results
+from ._validation.defaults import LAST_AXIS
+from ._validation.grids import Grid
+from ._validation.layouts import Layout
+from ._validation.samples import as_samples
 
 __all__ = ["achieser", "apply", "cubic", "derivative", "hilbert_transform", "riesz", "weights"]
 
-# Up to this many terms a filter beats the whole sum less its two tails: always, and by FFTs.
+# A cut filter is faster than the whole sum minus its two tails up to _FILTER_TERMS terms, or up to
+# _FFT_FILTER_TERMS if it runs by FFTs.
 _FILTER_TERMS, _FFT_FILTER_TERMS = 384, 8192
 
 
 def _sum(f: Function, t: Any, rule: Rule, nu: int, step: float, name: str = "f") -> Any:
-    """The rule at this step. Its weights' sizes are scaled to a sum of 1, so nothing overflows."""
+    """Return step^-nu times the sum of weights * f(t + nodes * step), for the given rule.
+
+    The weights are scaled so that their magnitudes add up to less than 1, and nothing overflows.
+    """
     if not math.isfinite(float(np.abs(rule.nodes).max()) * step):
         raise ValueError("sigma is so small that the rule's nodes lie beyond the range of doubles")
     size = math.frexp(np.abs(rule.weights).sum())[1]
@@ -393,7 +398,6 @@ def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
 
 
 @documented
-@repeatable()
 def apply(
     y: ArrayLike,
     nu: int = 1,
@@ -457,9 +461,14 @@ def apply(
     >>> (fastsinc.boas.apply([0, 1, 0, 0]) * np.pi).round(4)
     array([ 4.    , -4.    ,  0.4444])
     """
+    samples = as_samples(y, "y", axis, check_finite)
+    return run(_filter_plan(samples.layout, nu, dx, hilbert, terms), samples, workers, out)
+
+
+@cached
+def _filter_plan(layout: Layout, nu: Any, dx: Any, hilbert: Any, terms: Any) -> OnGrid:
     kernel = SincFamily(rules.checked_order(nu, hilbert), bool(hilbert))
-    samples = samples_of(y, "y", axis, check_finite)
-    staggered, length = rules.is_staggered(kernel.nu, hilbert), samples.length
+    staggered, length = rules.is_staggered(kernel.nu, hilbert), layout.length
     terms = length if terms is None else rules.checked_terms(terms)
     gain = Grid.regular(dx).step_power(-kernel.nu, kernel.conjugate)
     # At these nodes the derivative of sinc, or of its conjugate, is the Boas weight.
@@ -472,4 +481,4 @@ def apply(
         # A sharp cut is not smooth, but each tail is, on the one side where it is not zero.
         for side, edge in ((1, terms - staggered), (-1, -terms)):
             sums.append(Sampled(kernel, delay._replace(weight=-1.0), side=side, edge=edge))
-    return dispatch.run(OnGrid(samples, tuple(sums), length - staggered, gain=gain), workers, out)
+    return OnGrid(layout, tuple(sums), length - staggered, gain=gain)

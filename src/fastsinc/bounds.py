@@ -16,13 +16,13 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import checks
-from ._boas import rules
-from ._boas.spectra import tail_logarithm
-from ._calls.special import sinc
+from ._algorithms.boas import rules
+from ._algorithms.boas.spectra import tail_logarithm
+from ._api.special import sinc
 from ._docstrings import documented
 from ._kernels.sinc import SincFamily
 from ._pickles import Stored
+from ._validation import checks
 
 __all__ = [
     "Analytic",
@@ -46,7 +46,7 @@ def _size(value: Any, name: str) -> float:
 
 
 def _product(*powers: tuple[float, float], fold: float = 0.0) -> float:
-    """exp(fold) times each base to its exponent, none of which need be within range by itself."""
+    """Return exp(fold) times the product of base^exponent, even if a factor is out of range."""
     from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 
     if any(base == 0 < exponent for base, exponent in powers):
@@ -190,7 +190,7 @@ class Analytic(Stored):
         if x < n + 8 * math.sqrt(n + 1) + 8:
             fold = (math.log(gammaincc(n + 1, x)) + math.lgamma(n + 1)) / m
             return _product(*common, (2, 1 / m), (m, -nu - 1 / m), (d, -nu - 1 / m), fold=fold)
-        # Further out that underflows, and its integrand is nearly an exponential.
+        # For larger x that function underflows, and its integrand is nearly an exponential.
         nodes, weights = roots_laguerre(32)
         stretches = nodes / (x - n)
         rest = float(weights @ np.exp(n * (np.log1p(stretches) - stretches))) / (1 - n / x)
@@ -381,7 +381,7 @@ def distance(spectrum: _Spectrum, sigma: float, nu: int = 0, *, q: float = 1) ->
 
 
 def _distance(spectrum: Any, sigma: Any, nu: Any, q: Any, factor: float) -> tuple[float, float]:
-    """The distance times `factor`, and the share of it that is the quadrature's doubt."""
+    """Return `factor` times the distance, and the relative uncertainty of its quadrature."""
     sigma, nu = checks.positive(sigma, "sigma"), checks.derivative_order(nu)
     if (exponent := checks.real(q, "q")) < 1:
         raise ValueError(f"q is {q!r}; it must be at least 1")
@@ -511,7 +511,7 @@ def bandwidth_for(
     @functools.cache
     def excess(octave: float) -> float:
         bound, doubt = _distance(spectrum, 2.0**octave, nu, 1, factor)
-        # Searching on within the quadrature's doubt would only follow its noise.
+        # Searching on within the quadrature's uncertainty would only follow its noise.
         if doubt > 1e-9 and 1 - min(doubt, 0.05) <= bound / tol <= 1:
             return 0.0
         return math.log(min(max(bound / tol, 1e-30), 1e30))
@@ -524,12 +524,12 @@ def bandwidth_for(
         if inner > 300:
             raise ValueError(f"tol is {tol!r}; no bandwidth up to 1e90 reaches it")
     octave = brentq(excess, inner, inner + stride, xtol=1e-11)
-    # Rounded up, to lie on the safe side of the root
+    # The result is rounded up, to lie on the safe side of the root.
     return float(2.0 ** (octave + (1e-10 if excess(octave) else 0)))
 
 
 def _extension(nu: int, p: float) -> tuple[float, float]:
-    """The exponent q conjugate to p, and the factor of dist_q in Bernstein's inequality."""
+    """Return the exponent q conjugate to p, and the factor of dist_q in Bernstein's inequality."""
     if (p := math.inf if np.all(checks.numbers(p, "p") == math.inf) else checks.real(p, "p")) < 2:
         raise ValueError(f"p is {p!r}; it must be from 2 to inf")
     q = 1 / (1 - 1 / p)

@@ -12,9 +12,10 @@ from fastsinc._core.series.plan cimport SeriesPlan
 from fastsinc._core.sums.job cimport Method
 from fastsinc._core.toeplitz.plan cimport ToeplitzPlan
 
-from ._engine import costs as _costs, series_plans as _series_plans
-from ._engine import toeplitz_plans as _toeplitz_plans
+from ._costs import model as _costs
 from ._kernels import sampled as _sampled, sinc as _sinc
+from ._tables.series import series_tables as _series_tables
+from ._tables.toeplitz import toeplitz_tables as _toeplitz_tables
 
 cdef enum:
     MAX_ORDER = 16
@@ -42,9 +43,9 @@ cdef const Method* kept(plan) except NULL:
 
 
 cdef tuple plans_on_grid(sampled):
-    blocks = _costs.cheapest_for_one_line(4 * LONG)
-    return (_toeplitz_plans.toeplitz_plan((sampled,), SHORT_SIZE + 2, False),
-            _toeplitz_plans.toeplitz_plan((sampled,), SIZE + 2, False, blocks))
+    blocks = _costs.cheapest(_costs.GridShape(LONG, LONG, 1, False, longest_block=LONG))
+    return (_toeplitz_tables((sampled,), SHORT_SIZE + 2, False, _costs.MATRICES),
+            _toeplitz_tables((sampled,), SIZE + 2, False, blocks))
 
 
 cdef OnGrid on_grid(kernel, bint alternate=False) except *:
@@ -57,13 +58,13 @@ cdef const Method* series_methods[MAX_ORDER + 1]
 cdef int order
 for order in range(MAX_ORDER + 1):
     derivatives[order] = on_grid(_sinc.SincFamily(order))
-    series_methods[order] = kept(_series_plans.series_plan(_sinc.SincFamily(order), SIZE // 4))
+    series_methods[order] = kept(_series_tables(_sinc.SincFamily(order), SIZE // 4, False))
 cdef OnGrid discrete = on_grid(_sinc.SincFamily(1), True)
 cdef OnGrid conjugate = on_grid(_sinc.SincFamily(0, True))
 cdef ToeplitzPlan short_shift, long_shift
 short_shift, long_shift = plans_on_grid(_sampled.Sampled(_sinc.SINC, _sampled.Delays(0, 0.25)))
-cdef SeriesPlan rising = _series_plans.series_plan(_sinc.SINC, SIZE // 4)
-cdef SeriesPlan falling = _series_plans.series_plan(_sinc.Lowpass((0.5, 0.0)), SIZE // 4)
+cdef SeriesPlan rising = _series_tables(_sinc.SINC, SIZE // 4, False)
+cdef SeriesPlan falling = _series_tables(_sinc.Lowpass((0.5, 0.0)), SIZE // 4, False)
 
 
 cdef double sinc(double x, int nu) noexcept nogil:

@@ -7,23 +7,23 @@ infinite sequence, of which the argument ``span`` chooses the entries to return.
 For the Hilbert transform of a sampled signal, use `fastsinc.hilbert_transform`.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import checks
-from ._arguments.defaults import LAST_AXIS
-from ._arguments.grids import Grid
-from ._arguments.samples import Samples, samples_of
+from ._api.run import run
+from ._cache import cached
 from ._docstrings import documented
-from ._engine.on_grid import OnGrid
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import SincFamily
-from ._schedule import dispatch
-from ._schedule.repeats import repeatable
+from ._plan.on_grid import OnGrid
 from ._typing import Array
+from ._validation import checks
+from ._validation.defaults import LAST_AXIS
+from ._validation.grids import Grid
+from ._validation.layouts import Layout
+from ._validation.samples import as_samples
 
 __all__ = ["hilbert", "hilbert_group", "kak", "kak_group"]
 
@@ -33,7 +33,7 @@ _POWERS = [Sampled(SincFamily(r), alternate=True) for r in range(checks.MAX_ORDE
 
 
 def _span(span: Any) -> tuple[int, int]:
-    """Return the first index and the count."""
+    """Check `span`, and return its first index and its length."""
     try:
         start, stop = span
     except (TypeError, ValueError):
@@ -44,13 +44,23 @@ def _span(span: Any) -> tuple[int, int]:
     return start, stop - start
 
 
-def _on_span(samples: Samples, sums: tuple[Sampled, ...], span: Any) -> OnGrid:
+def _on_span(layout: Layout, sums: tuple[Sampled, ...], span: Any) -> OnGrid:
     if span is None:
-        return OnGrid(samples, sums)
+        return OnGrid(layout, sums)
     start, count = _span(span)
     delays = sums[0].delays.moved(start)
     sums = tuple(each._replace(delays=delays) for each in sums)
-    return OnGrid(samples, sums, count, sized_by="span")
+    return OnGrid(layout, sums, count, sized_by="span")
+
+
+def _generator(power: Any) -> Sampled:
+    """Return a power of the discrete Hilbert transform; or for None, Kak's transform."""
+    return _KAK if power is None else _POWERS[power]
+
+
+@cached
+def _transform_plan(layout: Layout, power: int | None, span: Any) -> OnGrid:
+    return _on_span(layout, (_generator(power),), span)
 
 
 def _hilbert_members(times: Array) -> Delays:
@@ -68,27 +78,24 @@ def _kak_members(times: Array) -> Delays:
     return Delays.of(len(times), 0, 0.0, np.cosh(times.imag), weights, diagonals)
 
 
-def _group(
-    samples: Samples,
-    generator: Sampled,
-    t: Any,
-    delays: Callable[[Array], Delays],
-    greatest_height: float,
-    span: Any,
-) -> OnGrid:
-    """The job of the delay for each t."""
+@cached
+def _group_plan(layout: Layout, power: int | None, t: Any, span: Any) -> OnGrid:
+    """Plan H^power exp(t H) for each t, or Kak's exp(t K) if `power` is None.
+
+    A one-dimensional `t` gives the samples a new first axis.
+    """
     times = checks.numbers(t, "t")
     if times.ndim > 1:
         raise ValueError(f"t has shape {times.shape}; it must be a scalar or one-dimensional")
     checks.require_finite(times, "t")
-    checks.require_modest_height(times, "t", limit=greatest_height)
-    real = generator._replace(delays=delays(times.reshape(-1)))
+    checks.require_modest_height(times, "t", limit=709 if power is None else checks.MAX_HEIGHT)
+    members = _kak_members if power is None else _hilbert_members
+    real = _generator(power)._replace(delays=members(times.reshape(-1)))
     sums = (real, real._replace(imaginary=True, turned=True))[: 1 + (times.dtype.kind == "c")]
-    return _on_span(samples.repeated(len(times)) if times.ndim else samples, sums, span)
+    return _on_span(layout.repeated(len(times)) if times.ndim else layout, sums, span)
 
 
 @documented
-@repeatable()
 def hilbert(
     a: ArrayLike,
     power: int = 1,
@@ -144,12 +151,11 @@ def hilbert(
     >>> fastsinc.discrete.hilbert([1.0], span=(-2, 3))
     array([-0.5, -1. ,  0. ,  1. ,  0.5])
     """
-    sums = (_POWERS[checks.derivative_order(power, "power")],)
-    return dispatch.run(_on_span(samples_of(a, "a", axis, check_finite), sums, span), workers, out)
+    power, samples = checks.derivative_order(power, "power"), as_samples(a, "a", axis, check_finite)
+    return run(_transform_plan(samples.layout, power, span), samples, workers, out)
 
 
 @documented
-@repeatable()
 def hilbert_group(
     a: ArrayLike,
     t: ArrayLike,
@@ -218,16 +224,12 @@ def hilbert_group(
     >>> fastsinc.discrete.hilbert_group(a, 0.37).round(6)
     array([ 1.627329, -1.597699,  0.091565])
     """
-    generator = _POWERS[checks.derivative_order(power, "power")]
-
-    samples = samples_of(a, "a", axis, check_finite)
-    return dispatch.run(
-        _group(samples, generator, t, _hilbert_members, checks.MAX_HEIGHT, span), workers, out
-    )
+    power, samples = checks.derivative_order(power, "power"), as_samples(a, "a", axis, check_finite)
+    plan = _group_plan(samples.layout, power, t, span)
+    return run(plan, samples.repeated_as(plan.layout), workers, out)
 
 
 @documented
-@repeatable()
 def kak(
     a: ArrayLike,
     *,
@@ -274,13 +276,11 @@ def kak(
     >>> fastsinc.discrete.kak([np.pi], span=(0, 4)).round(6)
     array([0.      , 2.      , 0.      , 0.666667])
     """
-    return dispatch.run(
-        _on_span(samples_of(a, "a", axis, check_finite), (_KAK,), span), workers, out
-    )
+    samples = as_samples(a, "a", axis, check_finite)
+    return run(_transform_plan(samples.layout, None, span), samples, workers, out)
 
 
 @documented
-@repeatable()
 def kak_group(
     a: ArrayLike,
     t: ArrayLike,
@@ -333,5 +333,6 @@ def kak_group(
     >>> fastsinc.discrete.kak_group([1.0, 2.0], np.pi).round(12)
     array([-1., -2.])
     """
-    samples = samples_of(a, "a", axis, check_finite)
-    return dispatch.run(_group(samples, _KAK, t, _kak_members, 709, span), workers, out)
+    samples = as_samples(a, "a", axis, check_finite)
+    plan = _group_plan(samples.layout, None, t, span)
+    return run(plan, samples.repeated_as(plan.layout), workers, out)

@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import advice, checks, results
-from ._arguments.coordinates import plain_coordinates, shown, stored
-from ._arguments.grids import Grid
-from ._calls.least_squares import least_squares
+from ._algorithms.higgins.bases import SineType, checked_base
+from ._algorithms.higgins.lattices import real_parts
+from ._algorithms.higgins.nodes import Nodes
+from ._algorithms.higgins.products import Product
+from ._algorithms.nonuniform.points import placed
+from ._api.least_squares import least_squares
 from ._docstrings import documented
-from ._higgins.bases import SineType, checked_base
-from ._higgins.lattices import real_parts
-from ._higgins.nodes import Nodes
-from ._higgins.products import Product
-from ._nonuniform.points import placed
 from ._pickles import Stored
-from ._schedule import cores, sorting
-from ._schedule.progress import metered
+from ._run import cores, sorting
+from ._run.progress import metered
 from ._typing import Array
+from ._validation import advice, checks, results
+from ._validation.coordinates import plain_coordinates, shown, stored
+from ._validation.grids import Grid
 
 __all__ = ["CanonicalProduct", "SineType", "least_squares"]
 

@@ -25,7 +25,6 @@ sinc sum times the norm. For large parameters, the cost of a point grows in
 proportion to the parameter.
 """
 
-import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -33,13 +32,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _pickles
-from ._arguments import advice, checks
+from ._cache import cached
 from ._docstrings import documented
 from ._kernels import generalized
 from ._kernels.norms import operator_norm
 from ._kernels.sinc import SINC
 from ._kernels.split import Split
 from ._typing import Floats
+from ._validation import advice, checks
 
 __all__ = [
     "Fejer",
@@ -53,7 +53,7 @@ __all__ = [
     "from_window",
 ]
 
-# These bound the tables of near weights.
+# These limits bound the size of the tables of near weights.
 _GREATEST_RADIUS = 1 << 16
 _GREATEST_ORDER = 1000
 _GREATEST_DEGREE = 128
@@ -107,7 +107,8 @@ class Kernel:
     def __setstate__(self, state: dict[str, Any]) -> None:
         arguments = _pickles.arguments_in(state)["arguments"]
         if type(self) is Kernel:
-            # That of a window, whose Chebyshev series on [0, 1] is its one argument
+            # A plain Kernel comes from a window, and its argument is the Chebyshev series on [0,
+            # 1].
             self._define(generalized.WindowSplit(*arguments), *arguments)
         else:
             type(self).__init__(self, *arguments)
@@ -395,7 +396,7 @@ def _polynomial_window(series: tuple[float, ...]) -> Kernel:
     return kernel
 
 
-# Pickles of format 1 call it by this name.
+# Pickles of format 1 call `_polynomial_window` by this name.
 _PolynomialWindow = _polynomial_window
 
 
@@ -416,7 +417,10 @@ def _window_values(window: Callable[[Any], Any], u: Floats) -> Floats:
 
 
 def _fitted_window(window: Callable[[Any], Any]) -> tuple[tuple[float, ...], float]:
-    """A Chebyshev series through the window's ends, and its error, if that is above rounding."""
+    """Fit a Chebyshev series to the window on [0, 1], exactly at both ends.
+
+    Return the series and its greatest error, which is 0 if it is only rounding.
+    """
     from scipy.fft import dct
 
     u = np.sin(np.linspace(np.pi / 2, 0, 8 * _GREATEST_DEGREE + 1)) ** 2
@@ -426,7 +430,7 @@ def _fitted_window(window: Callable[[Any], Any]) -> tuple[tuple[float, ...], flo
             f"window is {values[-1]:.13g} at 0 and {values[0]:.13g} at 1; it must be 1 and 0 there"
         )
     values[0], values[-1] = 0, 1
-    # The points are rounded too, which a steep window feels.
+    # The points are rounded too, which changes the values of a steep window.
     rounding = np.finfo(float).eps * (4 * np.abs(values).max() + np.abs(np.diff(values)).sum())
     for degree in (1, 2, 4, 8, 16, 32, 64, _GREATEST_DEGREE):
         series = dct(values[:: (len(u) - 1) // degree], 1) / degree
@@ -441,7 +445,7 @@ def _fitted_window(window: Callable[[Any], Any]) -> tuple[tuple[float, ...], flo
     return tuple(series[:kept].tolist()), error
 
 
-@functools.cache
+@cached
 def _sinc_window() -> tuple[float, ...]:
     return _fitted_window(SINC.values)[0]
 

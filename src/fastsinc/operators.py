@@ -21,20 +21,20 @@ from scipy.sparse import issparse
 from scipy.sparse.linalg import LinearOperator
 
 from . import _pickles, discrete
-from ._arguments import checks, results
-from ._arguments.containers import contents_of
-from ._arguments.coordinates import plain_coordinates, stored
-from ._arguments.dtypes import checked_dtype
-from ._arguments.grids import Grid
-from ._arguments.samples import samples_of
-from ._calls import transforms
+from ._algorithms.nonuniform.lines import map_lines
+from ._algorithms.nonuniform.points import placed
+from ._algorithms.nonuniform.sampling import Sampling
+from ._api import transforms
 from ._docstrings import documented
 from ._kernels.sinc import SincFamily
-from ._nonuniform.lines import map_lines
-from ._nonuniform.points import placed
-from ._nonuniform.sampling import Sampling
-from ._schedule import cores, tasks
+from ._run import cores, tasks
 from ._typing import Array
+from ._validation import checks, results
+from ._validation.containers import contents_of
+from ._validation.coordinates import plain_coordinates, stored
+from ._validation.dtypes import checked_dtype
+from ._validation.grids import Grid
+from ._validation.samples import as_samples
 
 __all__ = ["derivative", "discrete_hilbert", "hilbert_transform", "interpolation", "shift"]
 
@@ -45,7 +45,10 @@ else:
 
 
 def _bare(operand: Any) -> Any:
-    """The numbers of an operand, which SciPy would strip of its mask, or leave in mixed units."""
+    """Return an operand's plain numbers in one unit, and refuse masked entries.
+
+    SciPy would drop the mask, and leave mixed units unconverted.
+    """
     if isinstance(operand, LinearOperator) or issparse(operand) or np.isscalar(operand):
         return operand
     found = checks.numeric(contents_of(operand, "the operand"), "the operand")
@@ -87,7 +90,7 @@ class _Dims(NamedTuple):
 
 
 class _Operator(_Linear, abc.ABC):
-    """A real matrix of so many rows, which `_apply` applies along any axis of an array."""
+    """A real matrix with `rows` rows, which `_apply` applies along one axis of an array."""
 
     def __init__(self, rows: int, layout: _Dims, dtype: Any, recipe: Callable[[], Any]) -> None:
         self.dims, self._axis = layout
@@ -118,7 +121,7 @@ class _Operator(_Linear, abc.ABC):
         try:
             result = self._apply(shaped, axis + self._axis, transposed)
         except ValueError:
-            # The calls beneath would advise a keyword that operators lack.
+            # The underlying call's message would suggest a keyword that operators lack.
             checks.require_finite(operand, "the operand")
             raise
         return result.reshape(*before, self.shape[transposed], *after)
@@ -167,7 +170,7 @@ class _Operator(_Linear, abc.ABC):
     _transpose = _adjoint
 
     def toarray(self) -> Array:
-        """The dense matrix; `MemoryError` if it is too large to hold."""
+        """Return the dense matrix, or raise `MemoryError` if it is too large to hold."""
         matrix = results.allocate(self.shape, np.dtype(self.dtype), "toarray")
         if len(self.dims) == 1:
             self._fill(matrix)
@@ -199,7 +202,7 @@ class _Adjoint(_Operator):
 
 
 def _with_zero_ends(call: Callable[..., Array]) -> Callable[..., Array]:
-    """Left to its default, `extend` would draw advice on a keyword that operators lack."""
+    """Bind extend="zero", since the default would log advice on a keyword that operators lack."""
     return functools.partial(call, extend="zero")
 
 
@@ -217,7 +220,7 @@ class _Toeplitz(_Operator):
         options["workers"] = cores.thread_count(options["workers"])
         super().__init__(layout.length, layout, dtype, layout.recipe(maker, dtype, **options))
         self._call = functools.partial(call, **options)
-        # This checks the arguments now.
+        # A trial call checks the options at construction.
         self._call(np.zeros(1))
 
     def _apply(self, y: Array, axis: int, transposed: bool) -> Array:
@@ -246,7 +249,7 @@ class _Interpolation(_Operator):
         if transposed and not y.shape[axis]:
             shape = (*y.shape[:axis], sampling.length, *y.shape[axis + 1 :])
             return np.zeros(shape, checks.result_dtype(y.dtype))
-        samples = samples_of(y, "y", axis, True)
+        samples = as_samples(y, "y", axis, True)
         if not transposed:
             return sampling.apply(samples)
         return map_lines(samples, sampling.transposed, sampling.length, sampling.workers)
@@ -495,7 +498,7 @@ def discrete_hilbert(
 
 
 def _of_format_1(state: dict[str, Any]) -> Any:
-    """The operator whose private attributes a pickle of format 1 held."""
+    """Rebuild an operator from the private attributes that a pickle of format 1 holds."""
     from fractions import Fraction
 
     if "_original" in state:
@@ -505,7 +508,7 @@ def _of_format_1(state: dict[str, Any]) -> Any:
         make = globals()["discrete_hilbert" if name == "hilbert" else name]
         return make(state["shape"][0], **{k: v for k, v in options.items() if k != "axis"})
     old = state["_sampling"]
-    # Cells and fractions, which add up to doubles unless the points had more digits
+    # The points are cells and fractions, which are added exactly since a double may round the sum.
     pairs = zip(old.points.real.tolist(), old.points.imag.tolist(), strict=True)
     x = np.array([Fraction(cell) + Fraction(fraction) for cell, fraction in pairs])
     x = x if old.order is None else x[np.argsort(old.order)]

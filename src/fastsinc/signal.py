@@ -14,15 +14,16 @@ from typing import Any
 import scipy.fft
 from numpy.typing import ArrayLike
 
+from ._compat.scipy_signal import fourier, originals, polyphase
 from ._docstrings import documented
-from ._schedule import cores
-from ._schedule.progress import metered
-from ._scipy_forms import fourier, originals, polyphase
+from ._run import cores
+from ._run.progress import metered
 
 __all__ = ["hilbert", "resample", "resample_poly"]
 
 
-def _by_scipy(function: Callable[..., Any], workers: int, *arguments: Any) -> Any:
+def _by_scipy(function: Callable[..., Any], workers: int | None, *arguments: Any) -> Any:
+    workers = cores.thread_count(workers)
     # Entering the context would cost a short call a twentieth of its time.
     if workers == scipy.fft.get_workers():
         return function(*arguments)
@@ -31,7 +32,6 @@ def _by_scipy(function: Callable[..., Any], workers: int, *arguments: Any) -> An
 
 
 @documented
-@metered()
 def hilbert(
     x: ArrayLike, N: int | None = None, axis: int = -1, *, workers: int | None = None
 ) -> Any:
@@ -76,13 +76,12 @@ def hilbert(
     >>> abs(hilbert(np.cos(np.pi / 2 * np.arange(4))))
     array([1., 1., 1., 1.])
     """
-    workers = cores.thread_count(workers)
+    workers = workers if workers is None else cores.thread_count(workers)
     result = fourier.analytic(x, N, axis, workers)
     return _by_scipy(originals.hilbert, workers, x, N, axis) if result is None else result
 
 
 @documented
-@metered()
 def resample(
     x: ArrayLike,
     num: int,
@@ -143,7 +142,7 @@ def resample(
     >>> resample([2.0, 1.0, 0.0, 1.0], 6).round(12)
     array([2. , 1.5, 0.5, 0. , 0.5, 1.5])
     """
-    workers = cores.thread_count(workers)
+    workers = workers if workers is None else cores.thread_count(workers)
     window = fourier.called_once(window) if callable(window) else window
     result = fourier.resampled(x, num, t, axis, window, domain, workers)
     if result is None:
@@ -212,7 +211,7 @@ def resample_poly(
     >>> resample_poly(np.zeros((44100, 2)), 160, 147).shape
     (48000, 2)
     """
-    workers = cores.thread_count(workers)
+    workers = workers if workers is None else cores.thread_count(workers)
     arguments = x, up, down, axis, window, padtype, cval
     result = polyphase.resampled(*arguments, workers)
     return _by_scipy(originals.resample_poly, workers, *arguments) if result is None else result

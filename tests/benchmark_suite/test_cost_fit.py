@@ -20,5 +20,5 @@ def test_the_fit_recovers_a_changed_constant():
 
 
 def _made_up(shape):
-    overhead = 20_000 + 0.5 * shape.length * shape.lines
+    overhead = 5000 + 0.5 * shape.length * shape.lines
     return {algorithm: cost + overhead for algorithm, cost in shape.costs().items()}

@@ -18,7 +18,7 @@ pytestmark = [pytest.mark.once, pytest.mark.filterwarnings("ignore")]
 
 # These compute nothing, or only describe the arguments and results of calls that have cases.
 WITHOUT_CASES = re.compile(
-    r"FastsincWarning|Peak|__version__|get_include|show_config|bounds\.(Analytic|Sobolev)"
+    r"FastsincWarning|Peak|__version__|get_include|show_config|clear_cache|bounds\.(Analytic|Sobolev)"
     r"|kernels\.(Kernel|\w+\.norm)|.*\.(dx|x0|alpha|beta|least_gap|max_offset|noise_gain|weights)$"
     r"|ResampleStream\.|cython_api\.series_(evaluate|value|free)"
 )

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 import pytest
-from algorithms import by_each_fft
 
 import fastsinc
+from choices import by_each_fft
 from fastsinc import CardinalSeries, IrregularSeries, boas, discrete, kernels, operators
-from fastsinc._schedule import sorting
+from fastsinc._run import sorting
 from references import (
     LONG,
     Tones,

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import fastsinc as fs
-from public_calls import BARE, DROP_INS, PLAIN, SAMPLED, N
+from public_calls import BARE, DRESSED, DROP_INS, PLAIN, N
 
 AVAILABLE = fs.show_config("dicts")["simd available"].split(", ")
 
@@ -72,7 +72,7 @@ def the_calls_that_have_no_line():
 def lazy_calls():
     import dask.array as da
 
-    for call in SAMPLED.values():
+    for call in DRESSED.values():
         if call.is_lazy:
             call.run(da.ones(N, chunks=100), BARE).compute()
 
@@ -81,7 +81,7 @@ def main():
     y = np.sin(np.arange(3 * N) / 9).reshape(3, N)
     calls = {
         f"{name}, {samples.dtype}": partial(call.run, samples, BARE)
-        for name, call in SAMPLED.items()
+        for name, call in DRESSED.items()
         for samples in (y, y[0].astype("f4"))
     }
     calls |= {name: partial(call, y, -1) for name, call in DROP_INS.items()}

@@ -28,7 +28,7 @@ instruction_set = _choose(available_sets)
 
 
 def path_of(package: str) -> list[str]:
-    """The `__path__` of one of the core's packages."""
+    """Return the `__path__` of one of the core's packages."""
     folder = package.rpartition(".")[2]
     return [
         os.path.join(root, folder) for root in (os.path.join(_BUILDS, instruction_set), *__path__)

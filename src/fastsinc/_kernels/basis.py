@@ -1,4 +1,4 @@
-"""The FMM's interpolation basis, and its translation matrices that no kernel enters.
+"""The FMM's interpolation basis, and the translation matrices that are the same for all kernels.
 
 A box is [-1, 1], with the n Chebyshev nodes x_j. Its far sources s lie one box away, at |s| >= 3.
 The basis functions are rational, with their poles p_j = 3/x_j among those sources:
@@ -15,16 +15,17 @@ Rational Functions in the Complex Domain (1935). `_core/fmm/passes.pyx` names th
 import functools
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from .._cache import cached
 from .._core.fmm.tree import Basis
 from .._core.sums.sinc_kernel import sincospi_values
 from .._typing import Array, Floats
 
 ORDER = 16
-# This gives 2e-8.
+# The order for single precision, whose interpolation error is 2e-8
 SINGLE_ORDER = 8
 # The poles are placed for real sources; a kernel that is singular off the axis needs more nodes.
 OFF_AXIS_ORDER = 24
@@ -34,7 +35,7 @@ POINT_LEAF = 16
 
 
 def aligned(matrix: Array, dtype: type = float) -> Array:
-    """Copy to a read-only array that starts on a cache line."""
+    """Return a read-only copy of `matrix` that starts on a cache line."""
     spare: Array = np.empty(matrix.size + 16, dtype)
     start = -spare.ctypes.data % 64 // spare.itemsize
     copy = spare[start : start + matrix.size].reshape(matrix.shape)
@@ -44,7 +45,7 @@ def aligned(matrix: Array, dtype: type = float) -> Array:
 
 
 def sincospi(part: Floats, whole: Floats | float = 0.0) -> tuple[Floats, Floats]:
-    """The sine and cosine of pi (whole + part), from the exact remainder."""
+    """Return the sine and cosine of pi (whole + part), with the argument reduced exactly."""
     cosines, sines = np.empty(part.shape), np.empty(part.shape)
     wholes = np.ascontiguousarray(np.broadcast_to(whole, part.shape), float)
     sincospi_values(wholes, np.ascontiguousarray(part), cosines, sines)
@@ -57,9 +58,10 @@ def nodes(order: int) -> Floats:
 
 
 def _cardinal_functions(order: int, points: Iterable[tuple[float, float]]) -> Floats:
-    """Rows of the basis at the points (a + b)/2, correctly rounded.
+    """Return the basis functions at (a + b)/2 for each pair (a, b), as [point, node].
 
-    Their errors would otherwise add up over the levels, and long double is not portable.
+    The values are correctly rounded, since their errors would otherwise add up over the levels.
+    Decimal arithmetic is used because long double is not portable.
     """
     from decimal import Context, Decimal, localcontext
 
@@ -78,7 +80,7 @@ def _cardinal_functions(order: int, points: Iterable[tuple[float, float]]) -> Fl
     return np.array(rows)
 
 
-@functools.cache
+@cached
 def _barycentric_weights(order: int) -> Floats:
     x = nodes(order)
     apart = (x[:, None] - x + np.eye(order)).prod(axis=1)
@@ -86,16 +88,20 @@ def _barycentric_weights(order: int) -> Floats:
 
 
 def basis_at(x: Floats, order: int) -> Floats:
-    """The basis at points of a box, along a new last axis; quickly, and right to rounding."""
+    """Return the basis functions at points in [-1, 1], along a new last axis.
+
+    This uses the barycentric formula, which is fast, and accurate to rounding error.
+    """
     distances = x[..., None] - nodes(order)
     terms = _barycentric_weights(order) / np.where(distances == 0, 1e-100, distances)
     return np.asarray(terms / terms.sum(axis=-1, keepdims=True))
 
 
 def halved_rows(rows: Array, series: bool = False) -> Floats:
-    """The half sums of each row's mirrored entries, then their half differences.
+    """Return [(a + b)/2, (a - b)/2] for each row, with a its first half and b its second mirrored.
 
-    If `series`, a row is two Chebyshev series.
+    Mirroring reverses b. If `series`, each half is a Chebyshev series, and mirroring negates the
+    odd terms of b instead.
     """
     ahead, behind = np.split(rows, 2, axis=-1)
     behind = behind * (-1.0) ** np.arange(behind.shape[-1]) if series else behind[..., ::-1]
@@ -103,23 +109,28 @@ def halved_rows(rows: Array, series: bool = False) -> Floats:
 
 
 def halved(matrix: Array, series: bool = False) -> Floats:
-    """The first half of a symmetric matrix's rows, as `simd/mirror.pyx` takes them."""
+    """Return a centrosymmetric matrix in the halved form that `simd/mirror.pyx` takes."""
     return halved_rows(matrix[..., : matrix.shape[-2] // 2, :], series)
 
 
 class M2L(NamedTuple):
-    """A smooth part between boxes, as `fmm/passes.pyx` takes it."""
+    """The M2L matrices of one smooth part of a kernel, as `fmm/passes.pyx` takes them."""
 
     matrices: Floats
     parity: int
 
 
 def m2l_for(matrices: Floats, parity: int, folded: bool = False) -> M2L:
-    """From [level, source box, source node, target node]; `folded` leaves have series."""
+    """Pack matrices [level, source box, source node, target node] for the core.
+
+    With a parity and ORDER nodes, they are halved. If `folded`, the leaves' matrices give Chebyshev
+    series instead of values at the nodes.
+    """
     if not parity or matrices.shape[-1] != ORDER:
         return M2L(aligned(matrices), 0)
     three, two = matrices[:, 0], matrices[:, 1]
-    # From the two boxes before a pair to both; the rows of the two after are not read.
+    # Each matrix maps the two boxes before a pair of boxes to that pair. The rows of the two boxes
+    # after the pair are not read.
     pairs = np.zeros((len(matrices), 4 * ORDER, 2 * ORDER))
     pairs[:, : 2 * ORDER] = np.block([[two, three], [np.zeros_like(two), two]])
     return M2L(aligned(np.concatenate([halved(pairs[:1], folded), halved(pairs[1:])])), parity)
@@ -127,14 +138,14 @@ def m2l_for(matrices: Floats, parity: int, folded: bool = False) -> M2L:
 
 @functools.cache
 def level_matrices(order: int) -> tuple[Floats, Floats]:
-    """M2M, from two children's moments to their parent's; and its transpose, L2L."""
+    """Return M2M, which maps two children's moments to their parent's, and its transpose, L2L."""
     m2m = _cardinal_functions(order, [(x, side) for side in (-1.0, 1.0) for x in nodes(order)])
     return aligned(m2m), aligned(m2m.T)
 
 
 @functools.cache
 def p2m_matrix(leaf: int, alternating: bool, order: int = ORDER) -> Floats:
-    """P2M, from a leaf's samples to its moments. Its transpose is L2P."""
+    """Return P2M, which maps a leaf's samples to its moments. Its transpose is L2P."""
     if alternating:
         return aligned(p2m_matrix(leaf, False, order) * (-1.0) ** np.arange(leaf)[:, None])
     return aligned(_cardinal_functions(order, [((4 * k + 2) / leaf, -2.0) for k in range(leaf)]))
@@ -142,10 +153,11 @@ def p2m_matrix(leaf: int, alternating: bool, order: int = ORDER) -> Floats:
 
 @functools.cache
 def series_matrices(leaf: int, order: int = ORDER) -> tuple[Floats, Floats]:
-    """The map from a leaf's local expansion to a Chebyshev series, and that one's denominator.
+    """Return the matrices that write a leaf's local expansion as numerator / denominator.
 
-    The denominator is a polynomial in the squared distance from the leaf's centre, in samples.
-    At a lower order both end in zeros.
+    The first maps the expansion to the Chebyshev series of the numerator. The second holds the
+    denominator, a polynomial in the squared distance from the leaf's centre, in samples. Below
+    ORDER, both are padded with zeros.
     """
     x, spare = nodes(order), ORDER - order
     denominator = np.ones(1)
@@ -157,42 +169,64 @@ def series_matrices(leaf: int, order: int = ORDER) -> tuple[Floats, Floats]:
 
 
 def folded_m2l(m2l: Floats, alternating: bool, parity: int) -> M2L:
-    """Make the leaves' matrices lead from samples to series, which saves two products a leaf."""
+    """Pack M2L so that, for the leaves, it maps samples straight to Chebyshev series.
+
+    That saves two matrix products for each leaf.
+    """
     p2m = p2m_matrix(POINT_LEAF, alternating).astype(np.longdouble)
     folded = m2l.copy()
     folded[0] = p2m @ m2l[0] @ series_matrices(POINT_LEAF)[0]
     return m2l_for(folded, parity, True)
 
 
-@functools.cache
-def _tree_matrices(order: int, folded_alternating: bool | None = None) -> tuple[Any, ...]:
-    """M2M, L2L and halved L2L, of the leaves and of the levels above."""
+class LevelMatrices(NamedTuple):
+    """M2M and L2L between one level of a tree and the next."""
+
+    m2m: Floats
+    l2l: Floats
+    halved_l2l: Floats | None
+
+
+class BasisMatrices(NamedTuple):
+    nodes: Floats
+    barycentric: Floats
+    p2m: Floats | None
+    l2p: Floats | None
+    of_leaves: LevelMatrices
+    above_leaves: LevelMatrices
+
+
+@cached
+def _level_pair(order: int, folded_alternating: bool | None) -> tuple[LevelMatrices, LevelMatrices]:
+    """Return the matrices of the leaves, and those of the levels above."""
     m2m, l2l = leaf_m2m, leaf_l2l = level_matrices(order)
     if order != ORDER:
-        return (m2m, m2m), (l2l, l2l), (None, None)
+        return LevelMatrices(m2m, l2l, None), LevelMatrices(m2m, l2l, None)
     if folded_alternating is not None:
         both = np.eye(2, dtype=np.longdouble)
         leaf_m2m = np.kron(both, p2m_matrix(POINT_LEAF, folded_alternating)) @ m2m
         leaf_l2l = l2l @ np.kron(both, series_matrices(POINT_LEAF)[0])
-    return (
-        (halved(leaf_m2m), halved(m2m)),
-        (aligned(leaf_l2l), l2l),
-        (halved(leaf_l2l, folded_alternating is not None), halved(l2l)),
-    )
+    halved_l2l = halved(leaf_l2l, folded_alternating is not None)
+    of_leaves = LevelMatrices(halved(leaf_m2m), aligned(leaf_l2l), halved_l2l)
+    return of_leaves, LevelMatrices(halved(m2m), l2l, halved(l2l))
 
 
 def _basis_matrices(
     order: int, p2m: Floats | None, l2p: Floats | None, folded_alternating: bool | None = None
-) -> tuple[Any, ...]:
-    levels = _tree_matrices(order, folded_alternating)
-    return nodes(order), _barycentric_weights(order), p2m, l2p, *levels
+) -> BasisMatrices:
+    levels = _level_pair(order, folded_alternating)
+    return BasisMatrices(nodes(order), _barycentric_weights(order), p2m, l2p, *levels)
 
 
+# A series looks up its trees by their bases, so the bases that it may use are cached for good.
 @functools.cache
 def tree_basis(
     leaf: int, alternating: bool, order: int = ORDER, stride: int = 1, phase: int = 0
 ) -> Basis:
-    """The moments of the samples whose index is `phase` modulo `stride`, maybe times (-1)^k."""
+    """Return the basis of a tree of the samples whose index is `phase` modulo `stride`.
+
+    If `alternating`, the k-th of those samples is multiplied by (-1)^k.
+    """
     p2m = p2m_matrix(leaf, alternating, order)
     own = halved(p2m) if order == ORDER else p2m
     matrices = _basis_matrices(order, own, aligned(p2m.T))
@@ -200,7 +234,7 @@ def tree_basis(
 
 
 def _l2p_across_lanes(weights: Array, order: int) -> Floats:
-    """For evenly spaced targets that have these weights, as `filtering/far_field.pyx` takes it."""
+    """Return L2P for evenly spaced, weighted targets, as `filtering/far_field.pyx` takes it."""
     count, half = len(weights), order // 2
     rows = basis_at(np.linspace(-1, 1, count), order)[:, :half] * weights[:, None]
     pairs = np.hstack([rows + rows[::-1], rows - rows[::-1]])[: (count + 1) // 2] / 2
@@ -208,9 +242,9 @@ def _l2p_across_lanes(weights: Array, order: int) -> Floats:
     return aligned(pairs, np.float32 if order == SINGLE_ORDER else float)
 
 
-@functools.cache
+@cached
 def long_basis(period: int, alternating: bool, order: int, stride: int, phase: int) -> Basis:
-    """As `tree_basis`, for the long leaves of overlap-save, which span `period` indices."""
+    """Return a basis like `tree_basis`, for overlap-save, whose leaves span `period` indices."""
     k = np.arange(period // stride)
     signs = (-1.0) ** (k * alternating)
     p2m = basis_at((2 * k + 1) / len(k) - 1, order) * signs[:, None]
@@ -222,49 +256,60 @@ def long_basis(period: int, alternating: bool, order: int, stride: int, phase: i
 def periods_basis(
     at_samples: Floats, parity: int, stride: int, at_outputs: Floats, order: int
 ) -> Basis:
-    """Long leaves that are whole periods of two rates, whose samples and outputs have weights.
+    """Return the basis for resampling by FFTs, whose leaves are whole periods of both rates.
 
-    A leaf's first sample lies on its edge, and the others' weights mirror with this parity. With a
-    stride of 2 only the odd samples count.
+    `at_samples` and `at_outputs` are the weights of a leaf's samples and outputs. The first sample
+    lies on the leaf's edge, and the weights of the others are symmetric with this `parity`. With a
+    stride of 2, only the odd samples count.
     """
     leaf = len(at_samples)
     p2m = basis_at(2 * np.arange(leaf) / leaf - 1, order) * at_samples[:, None]
     if stride == 2:
         p2m = halved(p2m[1::2]) if order == ORDER else p2m[1::2]
     elif order == ORDER:
-        # The middle sample is its own image, and is read twice.
+        # The middle sample is its own mirror image, and is read twice.
         p2m[leaf // 2] /= 2
         p2m = halved_rows(p2m[[*range(1, leaf // 2 + 1), 0]])
     matrices = _basis_matrices(order, aligned(p2m), _l2p_across_lanes(at_outputs, order))
     return Basis(matrices, leaf, parity < 0, stride, stride - 1, starts_on_edge=stride == 1)
 
 
-@functools.lru_cache(maxsize=64)
-def folded_basis(alternating: bool, carrier: tuple[float, float]) -> Basis:
-    """Moments for sums at points: a leaf's samples are its moments, and its expansion a series.
+@functools.cache
+def folded_basis(alternating: bool) -> Basis:
+    """Return the basis for sums at points, whose leaves need no P2M.
 
-    With a `carrier` c, the sum of two doubles, sample k counts times sin(pi c k)/pi.
+    A leaf's samples serve as its moments, and its local expansion is a Chebyshev series.
     """
-    matrices = _basis_matrices(ORDER, None, None, alternating)
-    return Basis(matrices, POINT_LEAF, alternating, carrier=carrier)
+    return Basis(_basis_matrices(ORDER, None, None, alternating), POINT_LEAF, alternating)
+
+
+def carrier_basis(carrier: tuple[float, float]) -> Basis:
+    """Return a basis like `folded_basis` that multiplies sample k by sin(pi c k)/pi.
+
+    `carrier` is c, as the sum of two doubles.
+    """
+    return Basis(_basis_matrices(ORDER, None, None, False), POINT_LEAF, False, carrier=carrier)
 
 
 @functools.cache
 def single_point_basis() -> Basis:
-    """The same for sinc in single precision, where a leaf has fewer nodes than samples."""
+    """Return the float32 basis for sinc at points, whose leaves have fewer nodes than samples."""
     p2m = p2m_matrix(POINT_LEAF, True, SINGLE_ORDER)
     to_series = series_matrices(POINT_LEAF, SINGLE_ORDER)[0]
     return Basis(_basis_matrices(SINGLE_ORDER, p2m, to_series), POINT_LEAF, True)
 
 
 def polyphase_basis(p2m: Floats, level: int, alternating: bool) -> Basis:
-    """Moments of 2^level leaves for each period; `p2m` has a row for each of its samples."""
+    """Return the basis for polyphase resampling, which has 2^level leaves in each period.
+
+    `p2m` has a row for each sample of a period.
+    """
     matrices = _basis_matrices(p2m.shape[1], aligned(p2m), None)
     return Basis(matrices, len(p2m), alternating, period_level=level)
 
 
 def chebyshev_transform(order: int) -> Floats:
-    """The map from values at the nodes to a Chebyshev series, as [node, degree]."""
+    """Return the matrix from values at the nodes to a Chebyshev series, as [node, degree]."""
     degrees = np.arange(order)
     # Reducing the angles in integers keeps them exact.
     turns = np.outer(2 * degrees + 1, degrees)
@@ -273,25 +318,28 @@ def chebyshev_transform(order: int) -> Floats:
 
 
 def m2l_distances(leaf: float, order: int, depth: int) -> Floats:
-    """Target minus source, as [level, source box, source node, target node]."""
+    """Return target minus source in samples, as [level, source box, source node, target node]."""
     x = nodes(order)
     unit = np.array([3.0, 2.0, -2.0, -3.0])[:, None, None] + (x[None, :] - x[:, None]) / 2
     return np.asarray(unit * leaf * 2.0 ** np.arange(depth)[:, None, None, None])
 
 
 def pole_m2l(leaf: float, order: int) -> M2L:
-    """That of 1/(pi x), for a tree of any depth."""
+    """Return the M2L of the kernel 1/(pi x), with enough levels for any tree."""
     return m2l_for(1 / (np.pi * m2l_distances(leaf, order, 52)), -1)
 
 
 @functools.cache
 def chebyshev_matrix() -> Floats:
-    """The Chebyshev series of the basis, as [degree, node]; 24 terms resolve any far field."""
+    """Return the Chebyshev series of the basis functions, as [degree, node].
+
+    Its 24 terms resolve any far field.
+    """
     values = _cardinal_functions(ORDER, [(x, x) for x in nodes(CHEBYSHEV_TERMS)])
     return aligned(chebyshev_transform(CHEBYSHEV_TERMS).T @ values)
 
 
-@functools.cache
+@cached
 def to_series() -> Floats:
-    """The map from a box's local expansion to its Chebyshev series."""
+    """Return the matrix that maps a box's local expansion to its Chebyshev series."""
     return aligned(chebyshev_matrix().T)

@@ -2,11 +2,11 @@
 
 import abc
 import dataclasses
-import functools
 import math
 
 import numpy as np
 
+from .._cache import cached
 from .._once import made_once
 from .._typing import Array, Floats
 from . import basis
@@ -17,16 +17,16 @@ _WIDEST_BOX = 1 << 16
 
 
 class Generalized(Split):
-    """A kernel whose split may hold, or be smooth enough for the tree, only further out."""
+    """A kernel whose split may be valid, or smooth enough for the tree, only far from 0."""
 
     @property
     def extent(self) -> float:
-        """The split holds, and has no singularity, beyond this distance."""
+        """The distance beyond which the split is valid and has no singularity."""
         return 0.0
 
     @property
     def size(self) -> float:
-        """About the greatest gain of any tone, to which rounding is proportional."""
+        """The approximate peak of the frequency response, which scales the rounding error."""
         return 1.0
 
     def _is_resolved(self, box: int) -> bool:
@@ -45,23 +45,27 @@ class Generalized(Split):
         return True
 
     @property
-    @functools.lru_cache(maxsize=32)  # noqa: B019
     def near_box(self) -> int:
-        box = 16
-        with np.errstate(all="ignore"):
-            while box < _WIDEST_BOX and (box <= self.extent or not self._is_resolved(box)):
-                box *= 2
-        return box
+        return _narrowest_box(self)
+
+
+@cached
+def _narrowest_box(kernel: Generalized) -> int:
+    box = 16
+    with np.errstate(all="ignore"):
+        while box < _WIDEST_BOX and (box <= kernel.extent or not kernel._is_resolved(box)):
+            box *= 2
+    return box
 
 
 class _Piecewise(Generalized):
-    """Its values come from the split wherever that holds."""
+    """An even kernel, evaluated by `central_values` within `extent` and by its split beyond."""
 
     parity = 1
 
     @abc.abstractmethod
     def central_values(self, x: Floats) -> Floats:
-        """The values on 0 <= x < extent; the kernel is even."""
+        """Return the kernel's values for 0 <= x < extent."""
 
     def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
         parts, wholes = np.broadcast_arrays(part, whole)
@@ -76,7 +80,7 @@ class _Piecewise(Generalized):
         return result
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class FejerSplit(Split):
     parity, polynomial_terms = 1, NYQUIST_TERMS
 
@@ -95,7 +99,7 @@ class FejerSplit(Split):
         return np.array([s * np.pi**n / math.factorial(n + 2) for n, s in enumerate(signs)])
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class ZygmundSplit(_Piecewise):
     order: float
 
@@ -108,7 +112,7 @@ class ZygmundSplit(_Piecewise):
         return max(self.order, 6) / np.pi
 
     def central_values(self, x: Floats) -> Floats:
-        # The integral of u^r exp(i y u), by its recurrence downward from zero
+        # Integrate u^r exp(i pi x u) over [0, 1], by a recurrence that runs down from a high power.
         step = -1j * np.pi * x
         total = np.ones_like(step)
         for k in range(60 + int(9 * math.sqrt(self.order)), 0, -1):
@@ -125,7 +129,7 @@ class ZygmundSplit(_Piecewise):
         if wave == Wave.LEVEL:
             sine = basis.sincospi(np.array([r / 2]))[0][0]
             return np.asarray(sine * np.exp(math.lgamma(r + 1) - r * np.log(np.abs(y))) / np.abs(y))
-        # The mean of (1 + i w/y)^r - 1 under exp(-w)
+        # Integrate ((1 + i w/y)^r - 1) exp(-w) over w > 0, by Gauss-Laguerre quadrature.
         total = np.zeros_like(y)
         for w, weight in zip(*roots_laguerre(32), strict=True):
             growth, angle = np.expm1(r / 2 * np.log1p((w / y) ** 2)), r * np.arctan(w / y)
@@ -136,7 +140,7 @@ class ZygmundSplit(_Piecewise):
         return -total / y
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class RogosinskiSplit(Generalized):
     j: int
     parity = 1
@@ -161,7 +165,7 @@ class RogosinskiSplit(Generalized):
         return np.asarray((-1) ** self.j * p / np.pi / (p - x) / (p + x))
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class CombinationSplit(Generalized):
     m: int
 
@@ -186,7 +190,7 @@ class CombinationSplit(Generalized):
         return np.asarray(sum(share * k / (x + k) for k, share in self._shares()) / np.pi / x)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class WindowSplit(_Piecewise):
     """The kernel of a polynomial window, given as a Chebyshev series on [0, 1]."""
 
@@ -202,7 +206,7 @@ class WindowSplit(_Piecewise):
 
     @made_once
     def extent(self) -> float:
-        """From here on the split's terms are too small to cancel."""
+        """The distance beyond which the split's terms are small enough to avoid cancellation."""
         sizes, radius = np.abs(self._end_derivatives).sum(axis=0) / self.size, 8.0
         with np.errstate(over="ignore"):
             while np.polynomial.polynomial.polyval(16 / radius, sizes) > radius:
@@ -227,7 +231,11 @@ class WindowSplit(_Piecewise):
         return total[:-1]
 
     def _by_bessel(self, x: Floats) -> Floats:
-        """P_n transforms into i^n j_n, whose recurrence is stable while n is below the argument."""
+        """Return the kernel's values from the window's Legendre series.
+
+        The Legendre polynomial P_n transforms into i^n times the spherical Bessel function j_n,
+        whose recurrence is stable while n is below the argument.
+        """
         (sine, cosine), angle = basis.sincospi(x / 2), x * (np.pi / 2)
         previous, current, sums = cosine / angle, sine / angle, np.zeros((4, len(x)))
         for n, coefficient in enumerate(self._legendre_series):
@@ -236,7 +244,8 @@ class WindowSplit(_Piecewise):
         return np.asarray(cosine * (sums[0] - sums[2]) - sine * (sums[1] - sums[3]))
 
     def _by_quadrature(self, x: Floats) -> Floats:
-        # Gauss panels in the angle, where the window and the cosine are both bandlimited
+        # The Gauss panels are in the angle, in which the window and the cosine are both
+        # bandlimited.
         panels = len(self.series) // 3 + 4
         nodes, weights = np.polynomial.legendre.leggauss(24)
         total = np.zeros(len(x))
@@ -252,25 +261,25 @@ class WindowSplit(_Piecewise):
 
     @made_once
     def _end_derivatives(self) -> Floats:
-        """The window's derivatives at 0 and at 1, each over (16 pi)^order to stay in range."""
+        """The window's derivatives at 0 and 1, each divided by (16 pi)^order to stay in range."""
         n = np.arange(len(self.series))
         terms, derivatives = np.array(self.series), np.zeros((2, len(n) + 1))
         for k in range(len(n)):
             derivatives[:, k] = terms @ (-1.0) ** (n + k), terms.sum()
             terms = terms * (n**2 - k**2) / ((2 * k + 1) * 8 * np.pi)
-        # What rounding leaves of this would make the kernel's norm infinite.
+        # The window is 0 at 1. Any rounding error there would make the kernel's norm infinite.
         derivatives[1, 0] = 0
         return derivatives
 
     def smooth(self, wave: Wave, x: Array) -> Array:
-        # Repeated integration by parts, which ends
+        # Repeated integration by parts gives a finite sum, since the window is a polynomial.
         at_start, at_end = self._end_derivatives
         terms = (-at_start[1::2], at_end[::2], at_end[1::2])[wave]
         total = np.polynomial.polynomial.polyval(-((16 / x) ** 2), terms) / np.pi / x
         return np.asarray(total if wave == Wave.SINE else total * (16 / x))
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class CutSinc(Local):
     """Sinc on |x| < width, times sinc(x/width) if `tapered`."""
 

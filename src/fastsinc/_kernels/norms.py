@@ -1,10 +1,10 @@
 """The operator norm of a sampling kernel: the greatest sum of |K(u - k)| over all k."""
 
-import functools
 import math
 
 import numpy as np
 
+from .._cache import cached
 from .._typing import Floats
 from .split import Split, Wave
 
@@ -13,9 +13,9 @@ _FOLDS = 40
 
 
 class _Tail:
-    """The terms at every second integer from `start` outward, by the Euler-Maclaurin formula.
+    """The sum of |K(u + k)| over every second integer k from `start` outward, as a function of u.
 
-    Among these the kernel does not oscillate.
+    The kernel does not oscillate among these terms, so the Euler-Maclaurin formula applies.
     """
 
     def __init__(self, kernel: Split, start: int) -> None:
@@ -40,7 +40,7 @@ class _Tail:
         return float(integral * abs(edge) / 2 + (after - before) / (2e-3 * abs(edge)) / 12)
 
 
-@functools.lru_cache(maxsize=32)
+@cached
 def operator_norm(kernel: Split) -> float:
     from scipy.optimize import minimize_scalar
 

@@ -1,4 +1,4 @@
-"""Sinc and its close kin: derivatives, the conjugate, the low-pass filter and the integral."""
+"""Sinc, its conjugate, their derivatives, the ideal low-pass filter and the sine integral."""
 
 import dataclasses
 import functools
@@ -29,7 +29,7 @@ def _laurent_parts(nu: int, conjugate: bool) -> Floats:
     return np.array([level, -odd, -even])
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class SincFamily(Split):
     """The derivative of order `nu` of sinc or its conjugate.
 
@@ -39,10 +39,6 @@ class SincFamily(Split):
     nu: int = 0
     conjugate: bool = False
     takes_periods = True
-
-    def __hash__(self) -> int:
-        # Every call looks up its plan by this, and the dataclass's own is slow.
-        return 2 * self.nu + self.conjugate
 
     @property
     def parity(self) -> int:
@@ -66,7 +62,7 @@ class SincFamily(Split):
         return 0 if self.interpolates else NYQUIST_TERMS
 
     def expanded(self) -> Split:
-        # A third derivative would bring out the expansions' rounding.
+        # Differentiating the local expansions three times would amplify their rounding too much.
         return SincFamily(0, self.conjugate) if self.nu <= 2 else self
 
     def values(self, part: Any, whole: Floats | float = 0.0) -> Array:
@@ -76,7 +72,7 @@ class SincFamily(Split):
         return parts
 
     def undamped(self, x: Array, out: Array | None = None) -> Array:
-        """The true values at contiguous, aligned points of double precision."""
+        """Return the undamped values at `x`, a contiguous, aligned array in double precision."""
         out = np.empty_like(x) if out is None else out
         if x.dtype.kind == "c":
             complex_kernel_values(self.nu, self.conjugate, x, out)
@@ -98,11 +94,12 @@ class SincFamily(Split):
 SINC = SincFamily()
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Lowpass(Split):
-    """c sinc(c x), summed only at points where c x is whole; `rate` is c as two doubles.
+    """The low-pass kernel c sinc(c x), which is summed only at points t where c t is an integer.
 
-    Its split, and so its parity, is that of 1/x: the carrier takes the sine.
+    `rate` is c as the sum of two doubles. The carrier moves the sine into the samples, so the split
+    and the parity are those of 1/x.
     """
 
     rate: tuple[float, float]
@@ -128,18 +125,16 @@ class Lowpass(Split):
         return self.rate[0] * SINC.values(self.rate[0] * (whole + part))
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class SineIntegral(Split):
-    """Si(pi x)/pi less the step sign(cell)/2.
+    """The kernel Si(pi x)/pi - sign(cell)/2: the antiderivative of sinc, less a step function.
 
-    The steps would make an antiderivative as large as the record is long, and a short integral
-    the difference of two large numbers. They are summed apart, over the interval alone.
+    With the steps, an antiderivative would grow with the record's length, and a short integral
+    would be the difference of two large numbers. They are summed separately, over the interval
+    alone.
     """
 
     parity, takes_periods = -1, True
-
-    def __hash__(self) -> int:
-        return -2
 
     @property
     def waves(self) -> tuple[Wave, ...]:
@@ -158,9 +153,9 @@ class SineIntegral(Split):
         return parts
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Cut(Local):
-    """A kernel that is zero beyond `terms`."""
+    """The kernel `whole_kernel`, set to zero for |x| > terms."""
 
     whole_kernel: Split
     terms: int

@@ -8,14 +8,16 @@ from .._typing import Array, Floats
 from .split import Local
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Taps(Local):
-    """K(j/steps) is the tap j places after the middle one, or the earlier of two in the middle."""
+    """An FIR filter as a kernel: K(j/steps) is the tap j places after the middle one.
 
-    # Doubles, in a form that can be hashed
+    With an even number of taps, the earlier of the two central ones counts as the middle.
+    """
+
+    # The bytes of the float64 taps, which can be hashed
     taps: bytes
     steps: int
-    needs_table = False
 
     @property
     def radius(self) -> int:

@@ -1,31 +1,31 @@
-"""Sinc under a Kaiser window: the local kernel of signals that keep to a band."""
+"""Sinc under a Kaiser window: the local kernel for signals that stay within a band."""
 
 import dataclasses
-import functools
 import math
 from typing import Any
 
 import numpy as np
 
-from .._arguments import checks
+from .._cache import cached
 from .._typing import Array, Floats
+from .._validation import checks
 from .sinc import SINC, SincFamily
 from .split import Local, Split
 
 # The window's error is about exp(-SHAPE).
 SHAPE = 33.0
 GREATEST_BAND = 0.95
-# From this half-width on, a leaf's series resolves the window.
+# From this half-width on, a leaf's Chebyshev series resolves the window.
 _SMOOTH_WIDTH = 32
 
 
 def half_width(transition: float) -> float:
-    """The window that spreads a frequency over +-transition times the Nyquist frequency."""
+    """Return the half-width of the window that spreads a tone over +-transition times Nyquist."""
     return SHAPE / (math.pi * transition)
 
 
 def kaiser_series(shape: float) -> Array:
-    """The Kaiser window's coefficients as a power series in 1 - (x/radius)^2."""
+    """Return the Kaiser window's coefficients as a power series in 1 - (x/radius)^2."""
     k = np.arange(1, 64, dtype=np.longdouble)
     terms = np.cumprod(np.append(np.longdouble(1), (shape / (2 * k)) ** 2))
     return np.asarray(terms / terms.sum())
@@ -49,7 +49,7 @@ def _window_derivatives(x: Array, radius: int, series: Array, nu: int) -> list[A
     ]  # fmt: skip
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class KaiserSinc(Local):
     """A derivative of g sinc(g x) times the Kaiser window, where g is `cutoff`."""
 
@@ -81,7 +81,7 @@ class KaiserSinc(Local):
         return np.where(inside, total, 0).astype(float)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Windowed(KaiserSinc):
     """The kernel of `band=`, which takes fitted weights near the ends of a record."""
 
@@ -124,9 +124,9 @@ def checked_band(band: Any) -> float | None:
     return fraction
 
 
-@functools.lru_cache(maxsize=64)
-def sinc_within(band: float | None, nu: int = 0, conjugate: bool = False) -> Split:
-    """A derivative of sinc or its conjugate, made local if the signal keeps to a `band`."""
+@cached
+def sinc_within(band: float | None, nu: int, conjugate: bool) -> Split:
+    """Return derivative `nu` of sinc or its conjugate, windowed if a `band` is given."""
     if band is None:
         return SincFamily(nu, conjugate)
     if conjugate:
@@ -134,11 +134,12 @@ def sinc_within(band: float | None, nu: int = 0, conjugate: bool = False) -> Spl
             "band cannot be used with a Hilbert transform, which depends on distant samples "
             "whatever the band; leave band out"
         )
-    # Derivatives feel the window's cut more, so it is made a little wider for them.
+    # Derivatives are more sensitive to the window's truncation, so theirs is a little wider.
     width = math.ceil(half_width(1 - band) * (1 + min(nu, 6) / 20))
     return Windowed(width, math.pi * (1 - band) * width, nu, band=band)
 
 
+@cached
 def antialiasing(band: float) -> Split:
-    """The filter that passes the band, and nothing from the Nyquist frequency on."""
+    """Return the filter that passes the band, and nothing from the Nyquist frequency on."""
     return KaiserSinc(math.ceil(half_width((1 - band) / 2)), SHAPE, cutoff=(1 + band) / 2)

@@ -40,11 +40,11 @@ cdef struct Tile:
 cdef double* doubles_of(array) noexcept
 cdef Index* indices_of(array) noexcept
 cdef Index extent_of(array, int axis) noexcept
-cdef int describe_form(values, Index* words, int most) noexcept
-cdef bint is_dtype(value) noexcept
-cdef bint is_numpy_integer(value) noexcept
 cdef object new_rows(Index rows, Index columns)
 cdef object new_zeros(Index count)
+cdef object new_array(tuple shape, dtype)
+cpdef bint is_plain_array(values) noexcept
+cdef object new_aligned(tuple shape, bint single)
 cdef void describe_doubles(Layout* layout, const double* data, Index count) noexcept nogil
 cdef void lay_out_rows(Layout* layout, void* data, Index first_line, Index first, Index stop,
                        Index stride) noexcept nogil
@@ -67,7 +67,7 @@ cdef inline char* entry_address(const Layout* layout, Index line, Index index) n
 
 cdef inline const double* doubles_in_place(const Layout* layout, Index line,
                                            Index index) noexcept nogil:
-    """An entry's address if its line is of contiguous doubles, or else NULL."""
+    """Return an entry's address if its line is of contiguous native doubles, or else NULL."""
     cdef char* address = entry_address(layout, line, index)
     cdef bint is_plain = layout.kind == b"f" and layout.item_size == layout.step == 8
     return <double*>address if is_plain and not (layout.swapped or <size_t>address % 8) else NULL

@@ -5,15 +5,19 @@ first. This is the only module that uses NumPy's C API.
 """
 
 cimport numpy as cnp
+from cpython.ref cimport Py_INCREF
 
-from fastsinc._core.simd.cache cimport Prefetch
+from fastsinc._core.simd.cache cimport CACHE_LINE, Prefetch, aligned
 from fastsinc._core.simd.indices cimport Index
+
+cdef extern from "numpy/arrayobject.h":
+    object PyArray_Empty(int axes, cnp.npy_intp* shape, void* dtype, int is_fortran)
 
 cnp.import_array()
 
 
 cdef double* doubles_of(array) noexcept:
-    """The data of a contiguous array, or NULL for None. Nothing checks its dtype."""
+    """Return the data of a contiguous array, or NULL for None. Nothing checks its dtype."""
     return NULL if array is None else <double*>cnp.PyArray_DATA(<cnp.ndarray>array)
 
 
@@ -25,28 +29,6 @@ cdef Index extent_of(array, int axis) noexcept:
     return cnp.PyArray_DIM(<cnp.ndarray>array, axis)
 
 
-cdef int describe_form(values, Index* words, int most) noexcept:
-    """Write a plain array's dtype and shape as at most so many words, and count them; or else 0."""
-    if not cnp.PyArray_CheckExact(values):
-        return 0
-    cdef cnp.ndarray array = <cnp.ndarray>values
-    cdef int axis, axes = cnp.PyArray_NDIM(array), code = cnp.PyArray_TYPE(array)
-    if axes >= most or code > cnp.NPY_CLONGDOUBLE or cnp.PyArray_ISBYTESWAPPED(array):
-        return 0
-    words[0] = code * MAX_AXES + axes
-    for axis in range(axes):
-        words[axis + 1] = extent_of(array, axis)
-    return axes + 1
-
-
-cdef bint is_dtype(value) noexcept:
-    return isinstance(value, cnp.dtype)
-
-
-cdef bint is_numpy_integer(value) noexcept:
-    return isinstance(value, cnp.integer) and not cnp.is_timedelta64_object(value)
-
-
 cdef object new_rows(Index rows, Index columns):
     cdef cnp.npy_intp[2] shape = [rows, columns]
     return cnp.PyArray_EMPTY(2, shape, cnp.NPY_DOUBLE, False)
@@ -55,6 +37,40 @@ cdef object new_rows(Index rows, Index columns):
 cdef object new_zeros(Index count):
     cdef cnp.npy_intp size = count
     return cnp.PyArray_ZEROS(1, &size, cnp.NPY_DOUBLE, False)
+
+
+cdef object new_array(tuple shape, dtype):
+    cdef cnp.npy_intp[MAX_AXES] extents
+    cdef int axis
+    for axis in range(min(len(shape), <Index>MAX_AXES)):
+        extents[axis] = shape[axis]
+    # NumPy takes over one reference to the dtype.
+    Py_INCREF(dtype)
+    return PyArray_Empty(len(shape), extents, <void*>dtype, False)
+
+
+cpdef bint is_plain_array(values) noexcept:
+    """Tell whether `values` is a bare array of NumPy's own numbers, which the core can read."""
+    if type(values) is not cnp.ndarray:
+        return False
+    cdef int code = cnp.PyArray_TYPE(<cnp.ndarray>values)
+    return cnp.NPY_BOOL <= code <= cnp.NPY_CLONGDOUBLE or code == cnp.NPY_FLOAT16
+
+
+cdef object new_aligned(tuple shape, bint single):
+    """Make an empty array of doubles or floats that starts on a cache line."""
+    cdef cnp.npy_intp[MAX_AXES] extents
+    cdef cnp.npy_intp size = 8 >> single
+    for axis, extent in enumerate(shape):
+        extents[axis] = extent
+        size *= extents[axis]
+    size += CACHE_LINE
+    cdef cnp.ndarray memory = cnp.PyArray_EMPTY(1, &size, cnp.NPY_UINT8, False)
+    cdef cnp.ndarray array = cnp.PyArray_SimpleNewFromData(
+        len(shape), extents, cnp.NPY_FLOAT if single else cnp.NPY_DOUBLE,
+        aligned(cnp.PyArray_DATA(memory)))
+    cnp.set_array_base(array, memory)
+    return array
 
 
 cdef void describe_doubles(Layout* layout, const double* data, Index count) noexcept nogil:
@@ -69,7 +85,7 @@ cdef void describe_doubles(Layout* layout, const double* data, Index count) noex
 
 
 cdef inline void add_axis(Layout* layout, Index extent, Index stride) noexcept nogil:
-    """Axes are merged where they can be, which spares each line a division."""
+    """Add an axis of channels. Merge it with the last if possible, to save a division per line."""
     cdef int last = layout.axes - 1
     layout.lines *= extent
     if extent == 1:
@@ -85,7 +101,10 @@ cdef inline void add_axis(Layout* layout, Index extent, Index stride) noexcept n
 
 cdef void lay_out_rows(Layout* layout, void* data, Index first_line, Index first, Index stop,
                        Index stride) noexcept nogil:
-    """Move some lines and entries of `layout` to rows that lie `stride` items apart."""
+    """Point `layout` at contiguous rows in `data`, which lie `stride` items apart.
+
+    The rows hold the entries first..stop-1 of the lines from `first_line` on. Nothing is copied.
+    """
     layout.data = <char*>data
     layout.first_line, layout.first, layout.stop = first_line, first, stop
     layout.step = layout.item_size
@@ -96,7 +115,10 @@ cdef void lay_out_rows(Layout* layout, void* data, Index first_line, Index first
 
 
 cdef inline bint is_readable(cnp.ndarray array) noexcept:
-    """NumPy's own numbers and times, and pairs. Other types may have the same kind and size."""
+    """Tell whether an array holds NumPy's own numbers or times, or pairs of doubles.
+
+    The type's number is tested, since other types may have the same kind and size.
+    """
     cdef int code = cnp.PyArray_TYPE(array)
     return (cnp.NPY_BOOL <= code <= cnp.NPY_CLONGDOUBLE
             or cnp.NPY_DATETIME <= code <= cnp.NPY_FLOAT16
@@ -128,7 +150,10 @@ cdef int describe_array(Layout* layout, values, int axis, Index first) except -1
 
 
 cdef Prefetch memory_of(const Layout* layout, Index line, Index start, Index stop) noexcept nogil:
-    """That of some entries, as far as the array holds them; none if they lie far apart."""
+    """Return the memory to prefetch for the entries start..stop-1 of a line.
+
+    The range is clipped to the array, and is empty if the entries lie far apart.
+    """
     start, stop = max(start, layout.first), min(stop, layout.stop)
     if start >= stop or line >= layout.lines or not 0 < layout.step <= MAX_ITEM_SIZE:
         return Prefetch(NULL, NULL)

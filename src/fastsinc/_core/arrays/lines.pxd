@@ -1,10 +1,5 @@
-from fastsinc._core.arrays.layout cimport Layout, Tile, is_interleaved
+from fastsinc._core.arrays.layout cimport Layout, Tile
 from fastsinc._core.simd.indices cimport Index
-
-cdef enum:
-    # Lines that move together: two cache lines of doubles
-    ABREAST = 16
-    SHORT_LINE = 32
 
 cdef void read_raw(const Layout* layout, Index line, Index start, Index count,
                    double* out) noexcept nogil
@@ -23,8 +18,3 @@ cdef void copy_samples(const Layout* source, Tile tile, const Layout* target, In
 cdef inline void write_one(const Layout* layout, Index line, Index index,
                            double value) noexcept nogil:
     write_scaled(layout, line, index, NULL, &value, 1, 1, 1)
-
-
-cdef inline bint goes_abreast(const Layout* layout, Tile tile) noexcept nogil:
-    return (tile.stop_line - tile.first_line >= 4 and not layout.swapped
-            and (tile.stop - tile.start <= SHORT_LINE or is_interleaved(layout)))

@@ -1,7 +1,6 @@
 """Reading and writing the lines of an array of any dtype and strides, as doubles.
 
-A stretch is converted at a time, so no record is ever copied whole. Where channels are interleaved
-in memory, the inner loop runs across them.
+A stretch is converted at a time, so no record is ever copied whole.
 """
 
 from libc.math cimport INFINITY, NAN, ldexp, rint
@@ -9,11 +8,10 @@ from libc.stdint cimport int16_t, int32_t, int64_t, int8_t, uint16_t, uint32_t, 
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.layout cimport (
-    BATCH, MAX_ITEM_SIZE, Layout, Tile, entry_address, extended, is_interleaved, native_item,
+    BATCH, MAX_ITEM_SIZE, Layout, Tile, describe_array, entry_address, extended, native_item,
 )
-from fastsinc._core.simd.cache cimport prefetch
+from fastsinc._core.arrays.transposing cimport goes_abreast, read_abreast, write_abreast
 from fastsinc._core.simd.indices cimport Index
-from fastsinc._core.simd.vector cimport transpose_pairs
 
 ctypedef fused number:
     int8_t
@@ -101,7 +99,7 @@ cdef void widen_native(const Layout* layout, const char* source, Index step, Ind
 
 cdef void read_raw(const Layout* layout, Index line, Index start, Index count,
                    double* out) noexcept nogil:
-    """Convert entries that the array holds."""
+    """Read `count` entries of a line from `start` on, as doubles. The array must hold them."""
     cdef const char* source = entry_address(layout, line, start)
     cdef char[BATCH * MAX_ITEM_SIZE] native
     cdef int size = layout.item_size
@@ -137,11 +135,11 @@ cdef inline void narrow(char* target, Index step, const Index* order, const doub
 cdef inline void round_to(char* target, Index step, const Index* order, const double* values,
                           Index count, double gain, double second_gain,
                           number item) noexcept nogil:
-    """For a type of integers: the nearest one, ties to even, within its range."""
+    """Store the values times both gains as integers: rounded, ties to even, and clipped."""
     cdef bint is_signed = number is int8_t or number is int16_t or number is int32_t or (
         number is int64_t)
     cdef uint64_t most = <uint64_t>-1 >> (64 - 8 * sizeof(number) + is_signed)
-    # The greatest of 64 bits is no double, but the next integer is.
+    # The greatest 64-bit integer is not exact as a double, but the next integer is.
     cdef double value, beyond = <double>most + 1, least = -beyond * is_signed
     cdef Index i
     for i in range(count):
@@ -201,100 +199,26 @@ cdef void add_scaled(const Layout* layout, Index line, Index start, const double
         done += batch
 
 
-cdef inline void move_one(char* entry, double* value, double gain, bint writing,
-                          number item) noexcept nogil:
-    if writing:
-        item = <number>(value[0] * gain)
-        memcpy(entry, &item, sizeof(number))
-    else:
-        memcpy(&item, entry, sizeof(number))
-        value[0] = <double>item
-
-
-cdef inline void look_ahead(const char* first, const char* last, Index step) noexcept nogil:
-    """The processor does not follow steps this long by itself."""
-    prefetch(first, 8 * step)
-    prefetch(first, 8 * step + (last - first) // 2)
-    prefetch(last, 8 * step)
-
-
-cdef inline Index transpose_doubles(char* first, Index step, Index lines, Index count, double* rows,
-                                    Index stride, bint writing) noexcept nogil:
-    """For an even number of lines that lie side by side. Count the entries moved."""
-    cdef Index i, r
-    cdef char* own
-    for i in range(count // 2):
-        look_ahead(first, first + 8 * lines - 1, step)
-        look_ahead(first + step, first + step + 8 * lines - 1, step)
-        for r in range(lines // 2):
-            own = <char*>(rows + 2 * (r * stride + i))
-            if writing:
-                transpose_pairs(first + 16 * r, step, own, 8 * stride)
-            else:
-                transpose_pairs(own, 8 * stride, first + 16 * r, step)
-        first += 2 * step
-    return count & -2
-
-
-cdef inline void move_abreast(const Layout* layout, Tile tile, Index line_step, double* rows,
-                              Index stride, double gain, bint writing, number item) noexcept nogil:
-    """Read a tile into rows that lie `stride` apart, or if `writing` write those times `gain`.
-
-    Row r stands for the line first_line + r * line_step. `item` only gives the array's type.
-    """
-    cdef char* starts[ABREAST]
-    cdef Index done = 0, lines = tile.stop_line - tile.first_line, batch, i, r, moved
-    cdef Index step = layout.step, count = tile.stop - tile.start
-    cdef bint side_by_side, interleaved = is_interleaved(layout)
-    while done < lines:
-        batch, moved = min(<Index>ABREAST, lines - done), 0
-        side_by_side = number is double and gain == 1 and batch % 2 == 0
-        for r in range(batch):
-            starts[r] = entry_address(layout, tile.first_line + (done + r) * line_step, tile.start)
-            side_by_side &= starts[r] - starts[0] == 8 * r
-        if side_by_side:
-            moved = transpose_doubles(starts[0], step, batch, count, rows, stride, writing)
-        for i in range(moved, count if interleaved else 0):
-            look_ahead(starts[0] + i * step, starts[batch - 1] + i * step, step)
-            for r in range(batch):
-                move_one(starts[r] + i * step, rows + r * stride + i, gain, writing, item)
-        for r in range(0 if interleaved else batch):
-            for i in range(moved, count):
-                move_one(starts[r] + i * step, rows + r * stride + i, gain, writing, item)
-        rows += batch * stride
-        done += batch
-
-
 cdef void read_rows(const Layout* layout, Tile tile, double* rows, Index stride) noexcept nogil:
-    """Convert entries that the array holds."""
-    cdef int size = layout.item_size if goes_abreast(layout, tile) else 0
+    """Read a tile into rows of doubles that lie `stride` apart. The array must hold it."""
     cdef Index line
-    if layout.kind == b"f" and size == 8:
-        move_abreast[double](layout, tile, 1, rows, stride, 1, False, 0)
-    elif layout.kind == b"f" and size == 4:
-        move_abreast[float](layout, tile, 1, rows, stride, 1, False, 0)
-    elif layout.kind == b"i" and size == 4:
-        move_abreast[int32_t](layout, tile, 1, rows, stride, 1, False, 0)
-    elif layout.kind == b"i" and size == 2:
-        move_abreast[int16_t](layout, tile, 1, rows, stride, 1, False, 0)
-    else:
-        for line in range(tile.first_line, tile.stop_line):
-            read_raw(layout, line, tile.start, tile.stop - tile.start, rows)
-            rows += stride
+    if goes_abreast(layout, tile) and read_abreast(layout, tile, rows, stride):
+        return
+    for line in range(tile.first_line, tile.stop_line):
+        read_raw(layout, line, tile.start, tile.stop - tile.start, rows)
+        rows += stride
 
 
 cdef void write_rows(const Layout* layout, Tile tile, Index line_step, double* rows, Index stride,
                      double gain) noexcept nogil:
     """Write the rows times `gain`, to lines that lie `line_step` apart."""
     cdef Index r
-    if layout.kind != b"f" or not goes_abreast(layout, tile):
-        for r in range(tile.stop_line - tile.first_line):
-            write_scaled(layout, tile.first_line + r * line_step, tile.start, NULL,
-                         rows + r * stride, tile.stop - tile.start, gain, 1)
-    elif layout.item_size == 8:
-        move_abreast[double](layout, tile, line_step, rows, stride, gain, True, 0)
-    else:
-        move_abreast[float](layout, tile, line_step, rows, stride, gain, True, 0)
+    if layout.kind == b"f" and goes_abreast(layout, tile):
+        write_abreast(layout, tile, line_step, rows, stride, gain)
+        return
+    for r in range(tile.stop_line - tile.first_line):
+        write_scaled(layout, tile.first_line + r * line_step, tile.start, NULL, rows + r * stride,
+                     tile.stop - tile.start, gain, 1)
 
 
 cdef void copy_samples(const Layout* source, Tile tile, const Layout* target, Index target_line,
@@ -317,3 +241,11 @@ cdef void copy_samples(const Layout* source, Tile tile, const Layout* target, In
                        line_step, samples, width, 1)
             start += count
         line += lines
+
+
+def copy_lines(values, int axis, result, int result_axis):
+    """Copy each line of `values` to `result`, rounding as the results of a sum are rounded."""
+    cdef Layout source, target
+    describe_array(&source, values, axis, 0)
+    describe_array(&target, result, result_axis, 0)
+    copy_samples(&source, Tile(0, source.lines, 0, source.stop), &target, 0, 1, 0)

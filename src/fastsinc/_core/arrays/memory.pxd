@@ -2,7 +2,7 @@ from fastsinc._core.simd.indices cimport Index
 
 cdef enum:
     MAX_WORK_ARRAYS = 40
-    # Statuses; the first three are those of cython_api.pxd.
+    # The statuses that the core returns. The first three match those of cython_api.pxd.
     OK = 0
     OUT_OF_MEMORY = -1
     NOT_FINITE = -3
@@ -17,6 +17,7 @@ cdef struct Arena:
     void* blocks[MAX_WORK_ARRAYS]
     int count
     bint failed
+    size_t bytes
 
 
 cdef double* reserve(Arena* arena, Index doubles) noexcept nogil
@@ -25,5 +26,5 @@ cdef int raise_on_failure(Index status) except -1
 
 
 cdef inline void open_arena(Arena* arena) noexcept nogil:
-    arena.count = 0
+    arena.count = arena.bytes = 0
     arena.failed = False

@@ -30,6 +30,7 @@ cdef double* reserve(Arena* arena, Index doubles) noexcept nogil:
     prefer_huge_pages(<char*>block, size)
     arena.blocks[arena.count] = block
     arena.count += 1
+    arena.bytes += size
     return aligned(block)
 
 
@@ -38,7 +39,7 @@ cdef int close_arena(Arena* arena, int status) noexcept nogil:
     cdef int i
     for i in range(arena.count):
         PyMem_RawFree(arena.blocks[i])
-    arena.count = 0
+    arena.count = arena.bytes = 0
     return OUT_OF_MEMORY if arena.failed else status
 
 

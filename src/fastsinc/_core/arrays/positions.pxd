@@ -12,12 +12,12 @@ cdef struct Coordinates:
 
 
 cdef struct Exact:
-    # The remainders are NULL where all are zero. Equal numbers have equal parts.
+    # Numbers as high[i] + low[i]. `low` is NULL if it is all zero. Equal numbers have equal parts.
     const double* high
     const double* low
 
 
-# Up to this many steps from the origin the vector loop needs no care.
+# Within this many steps (2^48) of the origin, the vector loop places points accurately.
 cdef extern from *:
     const double ORDINARY_CELL "281474976710656.0"
 
@@ -45,7 +45,7 @@ cdef struct Positions:
     double horizon
     # Cells are taken modulo this, unless it is zero.
     double period
-    # If not zero, each channel has so many points of its own, and those follow each other.
+    # If not zero, each channel has this many points of its own, one channel after another in `x`.
     Index paired
     # All stamps lie within this many steps of the grid; zero if there are none.
     double tolerance
@@ -54,7 +54,7 @@ cdef struct Positions:
 
 
 cdef struct Points:
-    # Placed points. Where loops need it, both arrays end in PAD NaNs.
+    # Points as cells and fractions. Where loops need it, both arrays end in PAD NaNs.
     const double* cells
     const double* fractions
     Index count

@@ -1,12 +1,13 @@
-from typing import Any, Self
+from typing import Self
 
 from ..._typing import Array, Floats
+from ..._validation.grids import Grid
 
 class Placing:
     def __new__(
         cls,
         x: Array | None,
-        grid: tuple[Any, ...] | None,
+        grid: Grid | None,
         factor: float = 1,
         stamp_factor: float = 1,
     ) -> Self: ...

@@ -55,7 +55,10 @@ cdef inline void split_pair(const char* source, double* high, double* low) noexc
 
 cdef Exact read_exactly(const Coordinates* x, Index start, Index count, double* high,
                         double* low) noexcept nogil:
-    """Real parts from `start` on, in `high` and `low` unless the array itself will do."""
+    """Return the real parts of `count` coordinates from `start` on, each as high + low.
+
+    The result points into the array itself if possible, and otherwise into `high` and `low`.
+    """
     cdef const Layout* layout = &x.layout
     cdef const char* source = entry_address(layout, 0, start)
     cdef bint is_float = layout.kind == b"f", rounded = False
@@ -93,7 +96,7 @@ cdef Axis make_axis(double origin, double origin_low, double step, double step_l
 
 
 cdef inline DoubleDouble measure(const Axis* axis, vec inverse, vec x, vec x_low) noexcept nogil:
-    """A cell near x + x_low, and the steps from there."""
+    """Return a cell near x + x_low as `high`, and the distance from it in steps as `low`."""
     cdef DoubleDouble distance = two_sum(x * axis.scale, splat(-axis.origin * axis.scale))
     distance = two_sum(distance.high, distance.low + (x_low - axis.origin_low) * axis.scale)
     cdef vec cell = nearest(distance.high * inverse)
@@ -105,7 +108,7 @@ cdef inline DoubleDouble measure(const Axis* axis, vec inverse, vec x, vec x_low
 cdef inline DoubleDouble carried(DoubleDouble position) noexcept nogil:
     cdef vec carry = nearest(position.low)
     cdef vec cell = position.high + carry, fraction = position.low - carry
-    # What is below the precision of two doubles is a point on a sample.
+    # A fraction below the precision of two doubles means that the point lies on a sample.
     return DoubleDouble(cell, where(less(magnitude(fraction), magnitude(cell) * 2.0 ** -102),
                                     splat(0), fraction))
 
@@ -138,7 +141,10 @@ cdef void place_carefully(const Positions* positions, double x, double x_low, do
 
 cdef void heed_stamp(const Positions* positions, double x, double x_low, Index cell,
                      double* fraction) noexcept nogil:
-    """A point equal to its cell's stamp is on that sample; one beyond an end stays beyond."""
+    """Correct a point's fraction by comparing the point with the time stamp of its cell.
+
+    A point equal to the stamp lies on that sample, and a point beyond an end stamp stays beyond.
+    """
     cdef double[2] stamp
     cdef bint is_end = cell == 0 or cell == positions.stamps.layout.stop - 1
     if fraction[0] == 0 and not is_end:
@@ -164,7 +170,7 @@ cdef inline void place_batch(const Positions* positions, Exact x, Index count, d
     cdef Index i = 0, k
     cdef DoubleDouble position
     cdef double rest
-    # On a grid from 0 by a power of two nothing rounds.
+    # If the origin is 0 and the step is a power of two, nothing rounds.
     cdef bint dyadic = (x.low == NULL and axis.step == 0.5 and axis.step_low == 0
                         and axis.origin == 0 and axis.origin_low == 0)
     while i < count:
@@ -191,7 +197,7 @@ cdef inline void place_batch(const Positions* positions, Exact x, Index count, d
 
 
 cdef inline vec wrapped(vec cells, double period) noexcept nogil:
-    """NaN from 2^52 on, where a cell is no longer exact."""
+    """Return the cells modulo `period`, or NaN from 2^52 on, where a cell is no longer exact."""
     cdef vec rest = cells - nearest(cells * (1 / period)) * period
     return where(less(magnitude(cells), splat(2.0 ** 52)),
                  where(less(rest, splat(0)), rest + period, rest), splat(NAN))
@@ -203,7 +209,7 @@ cdef double wrapped_cell(double cell, double period) noexcept nogil:
 
 cdef Points locate(const Positions* positions, Index start, Index count, double* cells,
                    double* fractions) noexcept nogil:
-    """Place the entries from `start` on, in arrays that have PAD more."""
+    """Find the cells and fractions of `count` points from `start` on, and add PAD NaNs to both."""
     cdef double[BATCH] high, low
     cdef Index done = 0, batch, i
     cdef Exact x = Exact(&high[0], NULL)
@@ -226,7 +232,7 @@ cdef Points locate(const Positions* positions, Index start, Index count, double*
 
 
 cdef class Placing:
-    """The 1-D points `x` on a `grid`: origin, origin_low, step, step_low, stamps, tolerance.
+    """The 1-D points `x` on a `Grid`, in the form from which the core finds their cells.
 
     Without `x` they are 0, 1, 2, ...; without `grid`, `x` packs cells and fractions as complex
     numbers. The factors bring times to the grid's unit.
@@ -242,13 +248,12 @@ cdef class Placing:
             positions.x.factor = factor
         if grid is None:
             return
-        cdef tuple fields = <tuple>grid
-        positions.axis = make_axis(fields[0], fields[1], fields[2], fields[3])
-        self.stamps = fields[4]
+        positions.axis = make_axis(grid.origin, grid.origin_low, grid.step, grid.step_low)
+        self.stamps = grid.stamps
         if self.stamps is not None:
             describe_array(&positions.stamps.layout, self.stamps, 0, 0)
             positions.stamps.factor = stamp_factor
-            positions.tolerance = fields[5]
+            positions.tolerance = grid.tolerance
 
     def give_each(self, Index count):
         """Give each channel `count` points of its own."""

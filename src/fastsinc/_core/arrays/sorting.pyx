@@ -24,7 +24,7 @@ cdef void keys_to_slots(uint32_t* keys, Index count, Index* ends, Index kinds) n
 
 
 def counting_sort(keys, ends):
-    """The same for an array of uint32 `keys`, and one of intp `ends`."""
+    """Run `keys_to_slots` on an array of uint32 `keys`, and one of intp `ends`."""
     cdef uint32_t* values = <uint32_t*>doubles_of(keys)
     cdef Index* stops = indices_of(ends)
     cdef Index count = extent_of(keys, 0), kinds = extent_of(ends, 0)
@@ -38,7 +38,7 @@ cdef inline void move_sized(char* plain, Index step, char* binned, const uint32_
     cdef char* item
     for i in range(count):
         item = binned + slots[i] * size
-        # Each bin is walked in order, but there are more than the processor follows.
+        # Each bin is walked in order, but there are too many for the hardware prefetcher.
         prefetch(item, 2 * CACHE_LINE)
         if back:
             memcpy(plain + i * step, item, size)

@@ -5,7 +5,7 @@ from fastsinc._core.toeplitz.plan cimport ToeplitzPlan
 
 
 cdef struct Line:
-    # So many samples, at x0 + k dx
+    # The n samples y[k], which lie at x0 + k dx
     const double* y
     Index n
     double dx

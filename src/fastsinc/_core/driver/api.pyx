@@ -1,6 +1,6 @@
 """The jobs of the Cython API, which run through the driver without the interpreter.
 
-Their plans are made ahead. Where a plan depends on an argument, a call changes a copy of it.
+The plans are made ahead. Where a plan depends on an argument, a call changes a copy of it.
 """
 
 from cpython.mem cimport PyMem_RawFree, PyMem_RawMalloc
@@ -15,14 +15,14 @@ from fastsinc._core.arrays.positions cimport (
 )
 from fastsinc._core.driver.steps cimport Run, advance, close_run, open_run
 from fastsinc._core.fmm.tree cimport MAX_TERMS, BasisData, Tree, place_levels, plan_levels
+from fastsinc._core.samples.record cimport Extension, RecordData, extend_record
 from fastsinc._core.series.plan cimport SeriesPlan
 from fastsinc._core.series.task cimport SeriesMethod
-from fastsinc._core.signal.record cimport Extension, RecordData, extend_record
 from fastsinc._core.simd.cache cimport PAD, clear
 from fastsinc._core.simd.elementary cimport HALF_TERMS, SINC_SERIES
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.vector cimport first_lane, splat
-from fastsinc._core.sums.job cimport Gain, JobState, Method, Plan
+from fastsinc._core.sums.job cimport Gain, JobState, Method, CompiledPlan
 from fastsinc._core.sums.sinc_kernel cimport plain_sinc, real_kernel
 from fastsinc._core.toeplitz.kernel cimport Delay
 from fastsinc._core.toeplitz.plan cimport ToeplitzPlan, share_delay
@@ -41,8 +41,8 @@ cdef struct Source:
 
 
 cdef const Method* method_of(plan) except NULL:
-    """The caller keeps the plan alive."""
-    return (<Plan?>plan).method
+    """Return the `Method` of a compiled plan. The caller keeps the plan alive."""
+    return (<CompiledPlan?>plan).method
 
 
 cdef void open_source(Source* source, Line line) noexcept nogil:
@@ -84,7 +84,7 @@ cdef Gain inverse_power(double step, int nu) noexcept nogil:
 
 cdef int run_alone(const Method* method, Source* source, const Positions* positions, int nu,
                    double* out, Index count) noexcept nogil:
-    """Once the source has its trees, it is only read."""
+    """Run a whole job on this thread. Once the source has its trees, it is only read."""
     cdef Layout target
     cdef Run run
     cdef int t, status = OK
@@ -107,7 +107,7 @@ cdef int run_once(const Method* method, Line line, const Positions* positions, i
 
 
 cdef void place(Positions* positions, Axis axis, const double* x, Index count) noexcept nogil:
-    """Without `x`, the points are 0, 1, 2, ..."""
+    """Describe the points `x` on a grid in `positions`. If `x` is NULL, they are 0, 1, 2, ..."""
     positions.listing, positions.axis = COUNTED if x == NULL else LISTED, axis
     positions.horizon = ORDINARY_CELL
     positions.tolerance = positions.period = 0
@@ -126,7 +126,11 @@ cdef int sum_on_grid(const Method* method, Line line, int nu, double* out) noexc
 
 cdef int shift_line(ToeplitzPlan central, ToeplitzPlan remote, Line line, double delay,
                     double* out) noexcept nogil:
-    """Both plans are for some other fraction of a step. Only the second takes any delay."""
+    """Write the samples, delayed by `delay`, to `out`.
+
+    Both plans were made for another fraction of a step, so a copy is adapted. `remote` serves
+    delays of more than 64 max(n, 64) steps, and `central` serves shorter ones.
+    """
     cdef double[1 + PAD] cell, fraction
     cdef Positions positions
     cdef Delay own = Delay(0, 0, 0, 0, 0, 1, [1, 0], [0, 0])
@@ -161,7 +165,10 @@ cdef int sum_at_points(const Method* method, Line line, const double* x, Index m
 
 cdef int sum_at_rate(SeriesPlan plan, Line line, double rate_in, double rate_out, Index m,
                      double* out) noexcept nogil:
-    """The plan is that of sinc, or if the rate falls that of some other low-pass filter."""
+    """Write `m` samples at the new rate to `out`.
+
+    The plan's kernel is sinc, or if the rate falls a low-pass filter, whose cutoff is set here.
+    """
     cdef SeriesMethod kernel = plan.kernel
     cdef BasisData basis = kernel.method.bases[0][0]
     cdef double[HALF_TERMS] central

@@ -11,7 +11,7 @@ cdef enum:
 
 
 cdef struct Binning:
-    # The job's own points and results, and in their place the batch's binned ones
+    # The job's own points and results, and the binned copies that replace them during a batch
     const Positions* positions
     const Layout* target
     Positions binned
@@ -33,6 +33,10 @@ cdef void collect_sums(Binning* binning, Tile tile) noexcept nogil
 
 
 cdef inline Index batch_size(const JobState* job) noexcept nogil:
-    """Twice the record, so that making each window's expansions anew costs little."""
+    """Return how many points are binned at a time.
+
+    A batch has about twice as many points as the record has samples, so that making each window's
+    expansions anew costs little.
+    """
     return min(max(round_up(2 * job.record.length, POINT_CHUNK), 8 * <Index>POINT_CHUNK),
                <Index>LARGEST_BATCH)

@@ -40,7 +40,7 @@ cdef inline uint32_t* slots_of(const Binning* binning, Index number, Index entry
 
 
 cdef void find_windows(Binning* binning, const Reach* reach, Tile tile) noexcept nogil:
-    """Set the slots of a tile of the lists to each point's window, from 1 on; 0 is out of reach."""
+    """Store each point's window number in its slot: from 1 on, or 0 if it is out of reach."""
     cdef double[BATCH + PAD] cells, fractions
     cdef double first = (reach.low >> reach.shift) - 1, inverse = 1.0 / (<Index>1 << reach.shift)
     cdef Index number, i, count, start

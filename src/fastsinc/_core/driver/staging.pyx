@@ -1,12 +1,14 @@
-"""Channels that are interleaved in memory, as when time runs along the first axis, are transposed.
+"""Transposing of channels that are interleaved in memory, as when time runs along the first axis.
 
-A few at a time move to rows of doubles. A sum then finishes those, as it would a piece of a record.
+A few channels at a time are copied to contiguous rows of doubles. The plan's `finish` then runs on
+those rows, as it would on a section of a record.
 """
 
 from fastsinc._core.arrays.layout cimport Layout, Tile, is_interleaved, lay_out_rows
-from fastsinc._core.arrays.lines cimport ABREAST, read_rows, write_rows
+from fastsinc._core.arrays.lines cimport read_rows, write_rows
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
-from fastsinc._core.signal.record cimport RecordData, needs_whole_lines
+from fastsinc._core.arrays.transposing cimport ABREAST
+from fastsinc._core.samples.record cimport RecordData, needs_whole_lines
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.sums.job cimport JobState
@@ -34,8 +36,8 @@ cdef int finish_through_rows(const JobState* shared, Tile tile) noexcept nogil:
     open_arena(&arena)
     job.record, job.target = &record, &target
     read.start, read.stop = max(read.start, record.source.first), min(read.stop, record.source.stop)
-    # Lines that read far apart stay where they are, and so do those whose padding may read
-    # anywhere.
+    # The samples are not copied if the tile reads a very long range of them, or if the padding may
+    # read samples outside that range.
     if (is_interleaved(&record.source) and 0 < read.stop - read.start <= 16 * job.stretch
             and (not needs_whole_lines(&record) or read.stop - read.start == record.length)):
         samples = stage(&record.source, &arena, read)

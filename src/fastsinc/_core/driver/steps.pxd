@@ -3,22 +3,22 @@ from fastsinc._core.arrays.memory cimport Arena
 from fastsinc._core.arrays.positions cimport Positions
 from fastsinc._core.driver.binning cimport Binning
 from fastsinc._core.fmm.tree cimport MAX_TERMS, Tree
-from fastsinc._core.signal.record cimport RecordData
-from fastsinc._core.signal.statistics cimport Statistics
+from fastsinc._core.samples.record cimport RecordData
+from fastsinc._core.samples.statistics cimport Statistics
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.sums.job cimport JobState, Method
 
 
 cdef enum Pass:
     START
-    # Finds peaks and totals; with no baseline, it summarizes too, in the hope that no line
-    # needs scaling.
+    # The scan finds peaks and totals. If the extension is zeros, it also computes the blocks'
+    # moments, in the hope that no line needs scaling.
     SCAN
     PAD_ENDS
     SUMMARIZE
     JOIN
     FINISH
-    # A batch of scattered points is finished in these four.
+    # The next four passes finish a batch of scattered points.
     FIND_WINDOWS
     DEAL
     FINISH_BINNED
@@ -42,7 +42,7 @@ cdef struct Run:
     # The job's trees that are yet to be filled
     Tree* empty[MAX_TERMS]
     int empty_count
-    # As [stretch, line]
+    # The scan's statistics, as [stretch, line]
     Statistics* statistics
     Arena arena
     # Once a task finds its points scattered, the rest of its pass is skipped for a binned one.

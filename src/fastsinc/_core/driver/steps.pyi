@@ -1,27 +1,32 @@
-from collections.abc import Callable, Sequence
-from typing import Any, Self
+from collections.abc import Callable
+from typing import Self
 
+from ..._plan.points import Fills
+from ..._tables.fitted_ends import Fitter
 from ..._typing import Array, Floats
+from ..._validation.grids import Gain
 from ..arrays.positions import Placing
 from ..fmm.tree import Basis, TreeTop
-from ..signal.host import Host
-from ..signal.record import Record
-from ..sums.job import Plan
+from ..samples.host import Host
+from ..samples.record import Record
+from ..sums.job import CompiledPlan
 
 class Steps(Host):
     def __new__(
         cls,
         record: Record,
-        plan: Plan | None,
+        plan: CompiledPlan | None,
         result: Array | None,
         axis: int,
         start: int,
         total: int,
-        gain: tuple[float, int, int, Any] | None,
+        gain: Gain | None,
         placing: Placing | None,
-        fills: Sequence[Floats | None] | None,
-        fit: Callable[[bool], tuple[Floats, int, int]] | None,
+        fills: Fills | None,
+        fit: Fitter | None,
     ) -> Self: ...
+    @property
+    def record(self) -> Record: ...
     @property
     def weight(self) -> float: ...
     def new_tree_tops(self, clip: tuple[int, int] | None) -> dict[Basis, TreeTop]: ...

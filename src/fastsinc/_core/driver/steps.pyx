@@ -8,32 +8,32 @@ from libc.string cimport memcpy, memset
 from fastsinc._core.arrays.layout cimport (
     Layout, Tile, describe_array, doubles_of, extent_of, is_interleaved, new_rows,
 )
-from fastsinc._core.arrays.lines cimport ABREAST
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, SCATTERED, close_arena, open_arena, reserve,
 )
 from fastsinc._core.arrays.positions cimport Placing, Positions
+from fastsinc._core.arrays.transposing cimport ABREAST
 from fastsinc._core.driver.binning cimport (
     Binning, assign_slots, batch_size, collect_sums, deal_points, find_windows, open_binning,
 )
 from fastsinc._core.driver.staging cimport finish_staged, needs_staging
 from fastsinc._core.fmm.tree cimport Tree, TreeTop, block_size, join_blocks
-from fastsinc._core.signal.host cimport Host
-from fastsinc._core.signal.record cimport (
+from fastsinc._core.samples.host cimport Host
+from fastsinc._core.samples.record cimport (
     Extension, Record, RecordData, held_start, held_stop, make_pads,
 )
-from fastsinc._core.signal.scan cimport join_statistics, settle, summarize
-from fastsinc._core.signal.statistics cimport Statistics
+from fastsinc._core.samples.scan cimport join_statistics, settle, summarize
+from fastsinc._core.samples.statistics cimport Statistics
 from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.indices cimport Index, round_down, round_up
 from fastsinc._core.sums.job cimport (
-    POINT_CHUNK, TASK_SIZE, Fill, Gain, JobState, Method, Plan, are_paired, gain_from,
+    POINT_CHUNK, TASK_SIZE, Fill, Gain, JobState, Method, CompiledPlan, are_paired, gain_from,
 )
 
 
 cdef void open_run(Run* run, const Method* method, RecordData* record, const Layout* target,
                    Index total, const Positions* positions) noexcept nogil:
-    """Without a target the job only scans the record; without a method it makes no tree."""
+    """Set up a job. Without a target it only scans the record; without a method it has no tree."""
     memset(&run.job, 0, sizeof(JobState))
     run.job.method = method
     run.job.record = record
@@ -130,7 +130,7 @@ cdef Index next_binning_pass(Run* run) noexcept nogil:
 
 
 cdef Index next_pass(Run* run) noexcept nogil:
-    """Once a pass is complete, count the tasks of the next: 0 at the end, or a failure."""
+    """Start the next pass. Return its number of tasks, 0 at the end, or a negative status."""
     cdef JobState* job = &run.job
     cdef RecordData* record = job.record
     cdef Pass done = run.step
@@ -165,7 +165,7 @@ cdef Index next_pass(Run* run) noexcept nogil:
 
 
 cdef int finish_paired(const JobState* shared, Tile tile) noexcept nogil:
-    """Channel by channel, each at its own points."""
+    """Finish a tile one channel at a time, since each channel has its own points."""
     cdef JobState job = shared[0]
     cdef Positions own = shared.positions[0]
     cdef Index channel, parts = job.record.source.parts
@@ -217,7 +217,10 @@ cdef int run_task(Run* run, Index task) noexcept nogil:
 
 
 cdef Index advance(Run* run, Index most) noexcept nogil:
-    """Run passes of at most `most` tasks. Count the tasks of the first longer one, as above."""
+    """Run passes until one has more than `most` tasks, and return its number of tasks.
+
+    Return 0 at the end of the job, or a negative status if it fails.
+    """
     cdef Index tasks, task
     cdef int status
     while True:
@@ -238,28 +241,30 @@ cdef inline Fill fill_of(values):
 
 
 cdef class Steps(Host):
-    """A job on its way. `result`, if any, takes the entries from `start` on, of `total`.
+    """A running job, which Python advances one pass at a time.
 
-    `gain` is (mantissa, exponent), or None for sums in the record's own scale; `fills` are the
-    results before and after the record, and `fit` gives the weights of fitted ends.
+    `result`, if given, receives each line's results from index `start` on; a whole line has at
+    least `total` results. Without a `gain`, the sums stay in the record's own scale. `fills` holds
+    the results for points before and after the record, and `fit` gives the weights of fitted ends.
     """
 
     cdef Run run
     cdef Layout target
     cdef Positions positions
-    cdef Record record
-    cdef Plan plan
+    cdef readonly Record record
+    cdef CompiledPlan plan
     cdef object owners
     cdef dict tree_tops
 
-    def __cinit__(self, Record record, Plan plan, result, int axis, Index start, Index total, gain,
-                  Placing placing, fills, fit):
+    def __cinit__(self, Record record, CompiledPlan plan, result, int axis, Index start,
+                  Index total, gain, Placing placing, fills, fit):
         cdef JobState* job = &self.run.job
         self.record, self.plan, self.fit = record, plan, fit
         self.owners = (result, placing, fills)
         self.fits = None if fit is None else {}
         if result is not None:
             describe_array(&self.target, result, axis, start)
+            total = max(total, self.target.stop)
         if placing is not None:
             self.positions = placing.positions
             self.positions.period = record.samples.length * record.samples.is_periodic
@@ -275,14 +280,14 @@ cdef class Steps(Host):
         if not job.raw:
             job.gain = gain_from(gain)
         if fills is not None:
-            job.before, job.after = fill_of(fills[0]), fill_of(fills[1])
+            job.before, job.after = fill_of(fills.before), fill_of(fills.after)
         job.method.prepare(job)
 
     def __dealloc__(self):
         close_run(&self.run, OK)
 
     def new_tree_tops(self, clip):
-        """Return empty tops of the trees of the whole record by their basis, maybe clipped."""
+        """Return an empty tree top for the whole record for each basis, clipped to any `clip`."""
         cdef Index padding = self.record.samples.padding
         return {basis: self.new_tree_top(basis, -padding, self.record.samples.length + padding,
                                          clip)
@@ -317,7 +322,7 @@ cdef class Steps(Host):
         return 0
 
     def advance(self, checkpoint):
-        """Run on to the next pass that has several tasks, and count those; 0 at the end.
+        """Run until a pass has several tasks, and return their number; or return 0 at the end.
 
         Long tasks call `checkpoint`, whose exception stops them.
         """
@@ -347,7 +352,7 @@ cdef class Steps(Host):
 
     @property
     def weight(self):
-        """About the share of the work still to come that the current pass takes."""
+        """The approximate share of the remaining work that the current pass takes."""
         cdef Pass step = self.run.step
         if step in (FINISH, FINISH_BINNED):
             return (self.run.tiling.stop - self.run.tiling.start) / <double>(

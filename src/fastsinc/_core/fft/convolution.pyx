@@ -1,12 +1,12 @@
 """Circular convolution of real blocks, out[m] = sum_k c[(m - k) mod n] x[k], in their spectra.
 
 With h = n/2, let Z be the transform of a block's h complex numbers, and W[k] = conj(Z[h - k]). Let
-E and O be those of the kernel's even and odd entries, and w = exp(-2 pi i k/h). The result's are
+E and O be the DFTs of the kernel's even and odd entries, and w = exp(-2 pi i k/h). The result has
 
     Y[k] = (E + Q) Z[k] + B W[k],    conj(Y[h - k]) = (E - Q) W[k] - B Z[k],
 
 where Q = i (1 - w) O/2 and B = i (1 + w) O/2. So the real spectrum is never unpacked. The three
-factors E + Q, E - Q and B are the kernel's gains.
+factors E + Q, E - Q and B are the kernel's response.
 """
 
 from libc.string cimport memcpy
@@ -21,9 +21,9 @@ from fastsinc._core.simd.precision cimport (
 from fastsinc._core.simd.vector cimport vec
 
 
-cdef inline void fill_gains(const FftData* fft, const double* spectra, char* gains, Index width,
-                            bint single) noexcept nogil:
-    """Keep the first `width` bytes of each vector."""
+cdef inline void fill_response(const FftData* fft, const double* spectra, char* response,
+                               Index width, bint single) noexcept nogil:
+    """Compute the response from the kernels' spectra, keeping `width` bytes of each vector."""
     cdef const int* pairs = fft.pairs
     cdef const double* root
     cdef Complex[3] made
@@ -41,61 +41,66 @@ cdef inline void fill_gains(const FftData* fft, const double* spectra, char* gai
         made[1] = csub(even, csub(odd, turned, single), single)
         made[2] = cadd(odd, turned, single)
         for i in range(3):
-            memcpy(gains, &made[i].re, width)
-            memcpy(gains + width, &made[i].im, width)
-            gains += 2 * width
+            memcpy(response, &made[i].re, width)
+            memcpy(response + width, &made[i].im, width)
+            response += 2 * width
         pairs += 3
 
 
-cdef void make_gains(const FftData* fft, double* kernels, bint by_lane,
-                     double* gains) noexcept nogil:
-    """Those of each lane's kernel c, or of the first alone. The kernels are used up."""
+cdef void make_response(const FftData* fft, double* kernels, bint by_lane,
+                        double* response) noexcept nogil:
+    """Compute the response of each lane's kernel if `by_lane`, or else of the first lane's.
+
+    The kernels are overwritten.
+    """
     forward(fft, kernels)
     if fft.single and by_lane:
-        fill_gains(fft, kernels, <char*>gains, sizeof(vec), True)
+        fill_response(fft, kernels, <char*>response, sizeof(vec), True)
     elif fft.single:
-        fill_gains(fft, kernels, <char*>gains, sizeof(float), True)
+        fill_response(fft, kernels, <char*>response, sizeof(float), True)
     elif by_lane:
-        fill_gains(fft, kernels, <char*>gains, sizeof(vec), False)
+        fill_response(fft, kernels, <char*>response, sizeof(vec), False)
     else:
-        fill_gains(fft, kernels, <char*>gains, sizeof(double), False)
+        fill_response(fft, kernels, <char*>response, sizeof(double), False)
 
 
-cdef inline Complex gain_at(const double* gains, Index i, bint by_lane, bint single) noexcept nogil:
-    return load_complex(gains, i) if by_lane else complex_constant(gains, i, single)
+cdef inline Complex response_at(const double* response, Index i, bint by_lane,
+                                bint single) noexcept nogil:
+    return load_complex(response, i) if by_lane else complex_constant(response, i, single)
 
 
 cdef inline void multiply_pairs(double* spectra, const int* pairs, Index start, Index stop,
-                                const double* gains, bint by_lane, bint single) noexcept nogil:
+                                const double* response, bint by_lane, bint single) noexcept nogil:
     cdef Complex own, image, cross
     cdef Index i, first, second
     for i in range(start, stop):
         first, second = pairs[3 * i], pairs[3 * i + 1]
         own, image = load_complex(spectra, first), load_complex(spectra, second)
-        cross = gain_at(gains, 3 * i + 2, by_lane, single)
+        cross = response_at(response, 3 * i + 2, by_lane, single)
         store_complex(spectra, first, cfma(
             cross, conjugate_of(image, single),
-            cmul(gain_at(gains, 3 * i, by_lane, single), own, single), single))
+            cmul(response_at(response, 3 * i, by_lane, single), own, single), single))
         store_complex(spectra, second, cfma(
             pair(vneg(cross.re, single), cross.im), conjugate_of(own, single),
-            cmul(conjugate_of(gain_at(gains, 3 * i + 1, by_lane, single), single), image, single),
+            cmul(conjugate_of(response_at(response, 3 * i + 1, by_lane, single), single), image,
+                 single),
             single))
 
 
-cdef void apply_gains(const FftData* fft, double* spectra, Index start, Index stop,
-                      const double* gains, bint by_lane) noexcept nogil:
-    """To the pairs of frequencies start..stop-1."""
+cdef void apply_response(const FftData* fft, double* spectra, Index start, Index stop,
+                         const double* response, bint by_lane) noexcept nogil:
+    """Multiply the pairs of frequencies start..stop-1 of `spectra` by the response."""
     if fft.single and by_lane:
-        multiply_pairs(spectra, fft.pairs, start, stop, gains, True, True)
+        multiply_pairs(spectra, fft.pairs, start, stop, response, True, True)
     elif fft.single:
-        multiply_pairs(spectra, fft.pairs, start, stop, gains, False, True)
+        multiply_pairs(spectra, fft.pairs, start, stop, response, False, True)
     elif by_lane:
-        multiply_pairs(spectra, fft.pairs, start, stop, gains, True, False)
+        multiply_pairs(spectra, fft.pairs, start, stop, response, True, False)
     else:
-        multiply_pairs(spectra, fft.pairs, start, stop, gains, False, False)
+        multiply_pairs(spectra, fft.pairs, start, stop, response, False, False)
 
 
-cdef void convolve_blocks(const FftData* fft, double* blocks, const double* gains,
+cdef void convolve_blocks(const FftData* fft, double* blocks, const double* response,
                           bint by_lane) noexcept nogil:
     """Replace the blocks by their convolutions.
 
@@ -110,7 +115,7 @@ cdef void convolve_blocks(const FftData* fft, double* blocks, const double* gain
         transform_part(fft, blocks, part, False)
         if image != part:
             transform_part(fft, blocks, image, False)
-        apply_gains(fft, blocks, start, stop, gains, by_lane)
+        apply_response(fft, blocks, start, stop, response, by_lane)
         transform_part(fft, blocks, part, True)
         if image != part:
             transform_part(fft, blocks, image, True)

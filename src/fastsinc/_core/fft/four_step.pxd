@@ -12,14 +12,14 @@ cdef struct Planes:
 
 
 cdef struct FourStepData:
-    # Its entries, and the lowest frequencies, which are all that it gives
+    # The length of the DFT, and how many of its lowest frequencies it gives
     Index length
     Index frequencies
     # The entries of the matrix, which are more than `length` under Bluestein's algorithm
     Index size
     # The rows of the matrix that are transformed along: all, or for real numbers just over half
     Index height
-    # The doubles of work that a transform takes
+    # The work space of a transform, in doubles
     Index room
     # The FFTs down its columns and along its rows
     const FftData* down
@@ -47,7 +47,7 @@ cdef void transform_reals(const FourStepData* dft, const double* x, double scale
 
 
 cdef inline bint takes_reals(const FourStepData* dft) noexcept nogil:
-    """Tell whether the tables are those of `transform_reals`, and not of `transform_planes`."""
+    """Tell whether the tables are made for `transform_reals`, and not for `transform_planes`."""
     return dft.frequencies < dft.length == dft.size
 
 
@@ -61,6 +61,6 @@ cdef inline void put_entries(Planes z, Index i, Complex values) noexcept nogil:
 
 
 cdef inline Complex roots_of_unity(vec powers, Index order) noexcept nogil:
-    """exp(-2 pi i powers/order), for whole powers."""
+    """Return exp(-2 pi i powers/order), for whole powers."""
     cdef vec whole = nearest(powers * (-2.0 / order))
     return sincospi(whole, (powers * -2.0 - whole * <double>order) / splat(order))

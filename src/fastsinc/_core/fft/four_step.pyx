@@ -13,7 +13,7 @@ may have any length from n + m - 1 on. With the chirp c[j] = exp(-i pi j^2/n),
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, raise_on_failure, reserve,
 )
-from fastsinc._core.fft.lanes cimport Rows, rows_from, store_lanes
+from fastsinc._core.arrays.transposing cimport Rows, rows_from, store_lanes
 from fastsinc._core.fft.transform cimport Fft, FftData, forward
 from fastsinc._core.simd.cache cimport clear, row_stride_for
 from fastsinc._core.simd.elementary cimport Complex, pair, times
@@ -30,7 +30,7 @@ cdef enum Columns:
 
 
 cdef void multiply_planes(Planes z, Planes factors, Index count, bint conjugate) noexcept nogil:
-    """In place, and maybe `conjugate` the products."""
+    """Multiply `z` by `factors` in place, and conjugate the products if `conjugate` is set."""
     cdef Complex product
     cdef Index i = 0
     while i < count:
@@ -45,7 +45,7 @@ cdef inline Index turned_stride(Index rows) noexcept nogil:
 
 cdef inline Complex column_entry(const FftData* down, const double* block, Index k,
                                  Columns held) noexcept nogil:
-    """Frequency k of the columns whose DFT Z is in `block`; twice that for real columns.
+    """Return frequency k of the columns whose DFT Z is in `block`; doubled for real columns.
 
     The DFT of Z's real part is (Z[k] + conj Z[-k])/2, and that of its imaginary part is
     (Z[k] - conj Z[-k])/2i.
@@ -79,7 +79,7 @@ cdef inline void turn_columns(const FourStepData* dft, double* block, Columns he
 
 cdef void transform_columns(const FourStepData* dft, Planes z, double* block,
                             double* turned) noexcept nogil:
-    """The first three of the four steps."""
+    """Transform the columns, multiply them by the twiddle factors, and transpose them."""
     cdef Index rows = dft.down.length // 2, columns = dft.along.length // 2, group, k
     for group in range((columns + LANES - 1) // LANES):
         for k in range(rows):
@@ -90,7 +90,7 @@ cdef void transform_columns(const FourStepData* dft, Planes z, double* block,
 
 cdef void transform_real_columns(const FourStepData* dft, const double* x, double scale,
                                  double* block, double* turned) noexcept nogil:
-    """Two groups of real columns take one FFT, as its real and its imaginary parts."""
+    """Transform, twiddle and transpose real columns, with two groups of them in each FFT."""
     cdef Index rows = dft.down.length // 2, columns = dft.along.length // 2, group = 0, k, left
     cdef const double* own
     while group * LANES < columns:
@@ -126,7 +126,7 @@ cdef inline Index block_room(const FourStepData* dft) noexcept nogil:
 
 cdef void transform_matrix(const FourStepData* dft, Planes z, Index count,
                            double* work) noexcept nogil:
-    """Of the first `count` entries, and then zeros."""
+    """Transform in place the first `count` entries of `z`, padded with zeros to `dft.size`."""
     clear(z.re + count, dft.size - count + LANES)
     clear(z.im + count, dft.size - count + LANES)
     transform_columns(dft, z, work, work + block_room(dft))
@@ -146,7 +146,7 @@ cdef void transform_reals(const FourStepData* dft, const double* x, double scale
 
 cdef void transform_planes(const FourStepData* dft, Planes z, bint transposed,
                            double* work) noexcept nogil:
-    """In place, in planes that have room for `size` entries.
+    """Replace `z` by its DFT. Both planes must have room for `dft.size` entries.
 
     The `transposed` transform takes only as many entries as there are frequencies, and gives all.
     """
@@ -186,7 +186,11 @@ cdef void fill_chirp(const FourStepData* dft, double* work) noexcept nogil:
 
 
 cdef class FourStep:
-    """The tables. The FFTs are of twice as many real numbers as the matrix has rows and columns."""
+    """The tables of a four-step DFT.
+
+    `down` and `along` are real FFTs, whose lengths are twice the matrix's numbers of rows and
+    columns.
+    """
 
     def __cinit__(self, Index length, Index frequencies, Fft down, Fft along):
         cdef FourStepData* dft = &self.data
@@ -218,6 +222,9 @@ cdef class FourStep:
             with nogil:
                 fill_chirp(dft, work)
         return raise_on_failure(close_arena(&arena, OUT_OF_MEMORY * self.arena.failed))
+
+    def __sizeof__(self):
+        return type(self).__basicsize__ + self.arena.bytes
 
     def __dealloc__(self):
         close_arena(&self.arena, OK)

@@ -3,8 +3,8 @@ from fastsinc._core.fft.transform cimport FftData
 from fastsinc._core.simd.indices cimport Index
 
 cdef enum:
-    # A pair of new frequencies is of the kind 0, 1 or 2 if so many of A and then B have one term,
-    # and the rest none.
+    # The kind of a pair of new frequencies depends on its sums A and B (see rate_change.pyx): 0 if
+    # both are empty, 1 if A has one term and B none, 2 if each has one, or else ANY_TERMS.
     ANY_TERMS = 3
     KINDS = 4
 
@@ -13,10 +13,10 @@ cdef struct RateChangeData:
     const FftData* fft
     const FftData* inverse
     Index counts[KINDS]
-    # For each pair of new frequencies: their places, the numbers of their terms, and then the two
-    # places that each term reads
+    # The program lists each pair of new frequencies: their places, the numbers of their terms, and
+    # then the two places that each term reads.
     const int* program
-    # For each pair, the constants g and t of each term, and then i u
+    # Each pair has the constants g and t of each of its terms, and then i u.
     const void* constants
 
 

@@ -1,4 +1,4 @@
-"""Fourier resampling of real blocks, from n entries to m, with a real gain G at each frequency.
+"""Fourier resampling of real blocks, from n entries to m, with a real frequency response G.
 
     y[j] = (1/n) sum over |f| <= F of G[|f|] X[f] exp(2 pi i f j/m)
 
@@ -13,7 +13,7 @@ the result's transform at k is (A + B) + i u (A - B), and at -k the conjugate of
 
 from fastsinc._core.arrays.layout cimport doubles_of, extent_of
 from fastsinc._core.arrays.memory cimport OK, OUT_OF_MEMORY, close_arena, raise_on_failure, reserve
-from fastsinc._core.fft.lanes cimport item_size_of
+from fastsinc._core.arrays.transposing cimport item_size_of
 from fastsinc._core.fft.transform cimport Fft, FftData
 from fastsinc._core.simd.elementary cimport Complex, pair, sincospi
 from fastsinc._core.simd.indices cimport Index, floor_quotient, round_down
@@ -26,7 +26,7 @@ from fastsinc._core.simd.vector cimport first_lane, splat
 
 cdef inline void put_root(void* constants, Index i, Index top, Index length, double gain,
                           bint single) noexcept nogil:
-    """Make two constants of gain i exp(2 pi i top/length)."""
+    """Store gain * i exp(2 pi i top/length) as two constants: its real and imaginary part."""
     cdef Index whole = floor_quotient(4 * top + length, 2 * length)
     cdef Complex root = sincospi(splat(whole), splat(<double>(2 * top - whole * length) / length))
     put_constant(constants, i, -gain * first_lane(root.im), single)
@@ -45,9 +45,13 @@ cdef inline int kind_of(const int* terms) noexcept nogil:
     return terms[0] + terms[1] if terms[1] <= terms[0] <= 1 else ANY_TERMS
 
 
-cdef void fill_program(RateChangeData* change, const double* gains, Index highest, int* program,
+cdef void fill_program(RateChangeData* change, const double* response, Index highest, int* program,
                        void* constants) noexcept nogil:
-    """The pairs are sorted by kind, so that most need no branch, and then by their places."""
+    """Fill the program and the constants of a change of rate.
+
+    The pairs of frequencies are sorted by kind, so that most need no branch, and then by their
+    places.
+    """
     cdef const FftData* fft = change.fft
     cdef const FftData* inverse = change.inverse
     cdef Index _, i, k, f, used = 0, count = inverse.length
@@ -70,7 +74,7 @@ cdef void fill_program(RateChangeData* change, const double* gains, Index highes
             for side in range(2):
                 f = lowest_alias(k + side * (count // 2), count, highest)
                 for _ in range(terms[side]):
-                    gain = gains[max(f, -f)] / (2 * fft.length)
+                    gain = response[max(f, -f)] / (2 * fft.length)
                     program[0], program[1] = place_of(fft, f), place_of(fft, -f)
                     put_constant(constants, used, gain, fft.single)
                     put_root(constants, used + 1, -f, fft.length, -gain, fft.single)
@@ -80,18 +84,24 @@ cdef void fill_program(RateChangeData* change, const double* gains, Index highes
 
 
 cdef class RateChange:
-    """From the blocks of one FFT to those of another in the same precision, given G[0..F]."""
+    """The tables that map the spectra of `fft` to those of `inverse`, given the response G[0..F].
 
-    def __cinit__(self, Fft fft, Fft inverse, gains):
-        cdef Index highest = extent_of(gains, 0) - 1
+    Both FFTs have the same precision.
+    """
+
+    def __cinit__(self, Fft fft, Fft inverse, response):
+        cdef Index highest = extent_of(response, 0) - 1
         cdef Index size = 3 * (2 * highest + 1) + 2 * inverse.data.pair_count
         cdef int* program = <int*>reserve(&self.arena, size)
         cdef double* constants = reserve(&self.arena, size)
         raise_on_failure(OUT_OF_MEMORY * self.arena.failed)
         self.data.fft, self.data.inverse = &fft.data, &inverse.data
         self.data.program, self.data.constants = program, constants
-        fill_program(&self.data, doubles_of(gains), highest, program, constants)
+        fill_program(&self.data, doubles_of(response), highest, program, constants)
         self.owners = fft, inverse
+
+    def __sizeof__(self):
+        return type(self).__basicsize__ + self.arena.bytes
 
     def __dealloc__(self):
         close_arena(&self.arena, OK)
@@ -108,7 +118,7 @@ cdef inline Complex add_term(Complex total, const double* spectra, const int* pl
 
 cdef inline void run_pairs(RateChangeData* rest, int kind, const double* spectra, double* out,
                            bint single) noexcept nogil:
-    """Those of one kind, which is a constant. `rest` moves on to the next."""
+    """Compute the frequency pairs of one `kind`, a constant, and advance `rest` past them."""
     cdef const int* program = rest.program
     cdef const int* head
     cdef const char* constants = <const char*>rest.constants

@@ -1,10 +1,10 @@
 """Filtering one real line of any length by an FFT that is spread over the lanes.
 
-From n samples with the DFT X, it makes m results with a complex gain G at each frequency:
+From n samples with the DFT X, it makes m results with a complex frequency response G:
 
     y[j] = (1/n) sum over |f| <= F of G[f] X[f] exp(2 pi i f j/m),    G[-f] = conj(G[f]).
 
-The gains lie as the real parts of G[0..F], and then the imaginary parts. An even length is taken as
+G[0..F] is stored as its real parts, and then its imaginary parts. An even length is taken as
 h = n/2 complex numbers, with the DFT Z. With a = Z[k] and b = conj(Z[h - k]),
 
     2 X[k] = (a + b) - i exp(-2 pi i k/n) (a - b).
@@ -15,8 +15,8 @@ real numbers, and goes back by Hartley's transform; only Bluestein's algorithm t
 
 from libc.string cimport memcpy
 
-from fastsinc._core.arrays.lines cimport ABREAST
 from fastsinc._core.arrays.memory cimport OUT_OF_MEMORY, raise_on_failure, reserve
+from fastsinc._core.arrays.transposing cimport ABREAST
 from fastsinc._core.fft.four_step cimport (
     FourStep, FourStepData, Planes, entries_at, multiply_planes, put_entries, roots_of_unity,
     takes_reals, transform_planes, transform_reals,
@@ -34,12 +34,12 @@ cdef enum:
 
 cdef struct SpreadData:
     const FourStepData* dft
-    # For an even length, exp(-2 pi i k/n) up to k = h
+    # The roots exp(-2 pi i k/n) up to k = h, if the length is even
     Planes roots
 
 
 cdef class SpreadFft(Fft):
-    """The tables for real lines.
+    """The tables of a real FFT that is spread over the lanes.
 
     `dft` has half their length; or all of an odd one, and then half of its frequencies.
     """
@@ -78,7 +78,7 @@ cdef inline Index plane_room(SpreadFilter filtering) noexcept nogil:
 
 
 cdef Index spread_room(SpreadFilter filtering) noexcept nogil:
-    """The doubles of work that it takes."""
+    """Return the work space that `filter_spread` needs, in doubles."""
     return PAD + 4 * plane_room(filtering) + max(tables_of(filtering.fft).dft.room,
                                                  tables_of(filtering.inverse).dft.room)
 
@@ -92,7 +92,7 @@ cdef inline Work work_in(double* room, SpreadFilter filtering) noexcept nogil:
 
 
 cdef void untangle(Planes out, Planes z, const FftData* fft, Index count) noexcept nogil:
-    """The formula above, for so many frequencies. It reads z[h] too."""
+    """Set `count` frequencies of `out` to 2 X, from Z by the module's formula. It reads z[h]."""
     cdef Planes roots = tables_of(fft).roots
     cdef Index k, last = fft.length // 2 - (LANES - 1)
     cdef Complex own, image, turned
@@ -121,7 +121,9 @@ cdef void analyze_reals(const FourStepData* dft, const double* row, double scale
 
 
 cdef void synthesize_reals(const FourStepData* dft, double* row, Work work) noexcept nogil:
-    """From the conjugate p + i q of a spectrum, where p is even and q is odd.
+    """Set `row` to the odd-length real signal whose spectrum has the conjugate p + i q.
+
+    Here p is even and q is odd.
 
     If Y is the DFT of the real sequence p + q, the results at j and -j are Re Y[j] -+ Im Y[j].
     """
@@ -176,7 +178,7 @@ cdef void alias(Planes x, Index highest, Index m) noexcept nogil:
 
 
 cdef void synthesize(const FftData* fft, double* row, Index highest, Work work) noexcept nogil:
-    """From the conjugate of a spectrum."""
+    """Set `row` to the real signal whose conjugated spectrum is in `work.spectrum`."""
     cdef Index j, m = fft.length, half = m // 2, count = min(highest, half) + 1
     cdef Planes z = work.packed, x = work.spectrum
     alias(x, highest, m)
@@ -196,23 +198,24 @@ cdef void synthesize(const FftData* fft, double* row, Index highest, Work work) 
             row[2 * j], row[2 * j + 1] = z.re[j], -z.im[j]
 
 
-cdef void make_spread_gains(const FftData* fft, const double* kernel, double* gains,
-                            double* room) noexcept nogil:
-    """Those of the circular convolution with a kernel, where F = n/2."""
+cdef void make_spread_response(const FftData* fft, const double* kernel, double* response,
+                               double* room) noexcept nogil:
+    """Compute the frequency response of the circular convolution with `kernel`, up to F = n/2."""
     cdef Index half = fft.length // 2
     cdef Work work = work_in(room, SpreadFilter(fft, fft, half))
     analyze(fft, kernel, 1, half, work)
     if fft.length % 2 == 0:
         work.spectrum.re[half] /= 2
-    memcpy(gains, work.spectrum.re, (half + 1) * sizeof(double))
-    memcpy(gains + half + 1, work.spectrum.im, (half + 1) * sizeof(double))
+    memcpy(response, work.spectrum.re, (half + 1) * sizeof(double))
+    memcpy(response + half + 1, work.spectrum.im, (half + 1) * sizeof(double))
 
 
-cdef void filter_spread(SpreadFilter filtering, const double* gains, double* row,
+cdef void filter_spread(SpreadFilter filtering, const double* response, double* row,
                         double* room) noexcept nogil:
     """Replace a row of samples by its results."""
     cdef Work work = work_in(room, filtering)
     cdef Index count = filtering.highest + 1
     analyze(filtering.fft, row, 1.0 / filtering.fft.length, filtering.highest, work)
-    multiply_planes(work.spectrum, Planes(<double*>gains, <double*>gains + count), count, True)
+    multiply_planes(work.spectrum, Planes(<double*>response, <double*>response + count), count,
+                    True)
     synthesize(filtering.inverse, row, filtering.highest, work)

@@ -7,7 +7,7 @@ cdef enum:
 
 
 cdef struct FftData:
-    # Of real blocks of `length` entries, which it takes as half as many complex numbers
+    # The number of real entries in a block, which the FFT takes as half as many complex numbers
     Index length
     bint single
     int lanes
@@ -17,13 +17,13 @@ cdef struct FftData:
     const void* spread
     int passes
     int radices[MAX_PASSES]
-    # The outer passes leave so many parts, which are then finished one by one.
+    # The outer passes split a block into `parts` parts, which are then finished one by one.
     int outer_passes
     Index parts
     # Each pass's twiddle factors, as constants [butterfly, output - 1]. Above the radix 8, the
     # roots of unity of that order follow.
     const void* twiddles[MAX_PASSES]
-    # For each frequency k, the complex root exp(-2 pi i k/half) and its place in a spectrum
+    # The complex root exp(-2 pi i k/half) of each frequency k, and the place of k in a spectrum
     const double* roots
     const int* places
     # Each frequency k up to its mirror image half - k: the places of both, and k itself
@@ -36,6 +36,7 @@ cdef class Fft:
     cdef Arena arena
 
 
+cpdef Index fast_length(Index least) noexcept
 cdef void transform_outer(const FftData* fft, double* blocks, bint back) noexcept nogil
 cdef void transform_part(const FftData* fft, double* blocks, Index part, bint back) noexcept nogil
 cdef void forward(const FftData* fft, double* blocks) noexcept nogil

@@ -1,5 +1,3 @@
-largest_radix: int
-
 def fast_length(least: int) -> int: ...
 
 class Fft:

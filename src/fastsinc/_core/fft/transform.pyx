@@ -12,7 +12,7 @@ shuffles, and neither a NaN nor a loud block touches its neighbours.
 from libc.math cimport M_SQRT1_2
 
 from fastsinc._core.arrays.memory cimport OK, OUT_OF_MEMORY, close_arena, raise_on_failure, reserve
-from fastsinc._core.fft.lanes cimport item_size_of
+from fastsinc._core.arrays.transposing cimport item_size_of
 from fastsinc._core.simd.elementary cimport Complex, pair, sincospi
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.precision cimport (
@@ -22,7 +22,7 @@ from fastsinc._core.simd.precision cimport (
 from fastsinc._core.simd.vector cimport LANES, counting_from, load_once, splat, store, vec
 
 cdef extern from "fft/butterflies.h" nogil:
-    # As [(radix - 3)/2, k]
+    # The cosines and sines of the odd radices 3, 5 and 7, as [(radix - 3)/2, k]
     const double ODD_COSINES[3][7]
     const double ODD_SINES[3][7]
 
@@ -32,11 +32,9 @@ cdef enum:
     # Two parts of up to this many bytes fit the first cache.
     PART_BYTES = 13000
 
-largest_radix = LARGEST_RADIX
 
-
-def fast_length(Index least):
-    """The first even length from `least` on that has no prime factor above 7."""
+cpdef Index fast_length(Index least) noexcept:
+    """Return the first even length from `least` on that has no prime factor above 7."""
     cdef Index best = 2 * max(least, 1), length, threes, fives, sevens = 2
     while sevens < best:
         fives = sevens
@@ -111,7 +109,10 @@ cdef void fill_passes(FftData* fft, char* twiddles, int* places) noexcept nogil:
 
 
 cdef void fill_pairs(const int* places, Index half, int* frequencies, int* pairs) noexcept nogil:
-    """In the order of their places, the pairs walk through memory from both ends of each part."""
+    """List each frequency with its mirror image, in the order of their places.
+
+    The pairs then walk through memory from both ends of each part.
+    """
     cdef Index k, place
     for k in range(half):
         frequencies[places[k]] = k
@@ -122,7 +123,7 @@ cdef void fill_pairs(const int* places, Index half, int* frequencies, int* pairs
 
 
 cdef class Fft:
-    """The tables for an even length whose primes are at most LARGEST_RADIX.
+    """The tables of a real FFT, whose length is even with no prime above LARGEST_RADIX.
 
     `single` needs vectors.
     """
@@ -144,12 +145,15 @@ cdef class Fft:
         fill_passes(fft, <char*>twiddles, places)
         fill_pairs(places, half, places + half, places + length)
 
+    def __sizeof__(self):
+        return type(self).__basicsize__ + self.arena.bytes
+
     def __dealloc__(self):
         close_arena(&self.arena, OK)
 
 
 cdef inline Complex plus_i(Complex a, Complex b, bint single) noexcept nogil:
-    """a + i b."""
+    """Return a + i b."""
     return pair(vsub(a.re, b.im, single), vadd(a.im, b.re, single))
 
 
@@ -158,7 +162,7 @@ cdef inline Complex minus_i(Complex a, Complex b, bint single) noexcept nogil:
 
 
 cdef inline void transform_four(Complex* z, int step, bint single) noexcept nogil:
-    """The DFT of four entries that lie `step` apart."""
+    """Replace four entries that lie `step` apart by their DFT."""
     cdef Complex even = cadd(z[0], z[2 * step], single), odd = cadd(z[step], z[3 * step], single)
     cdef Complex even_gap = csub(z[0], z[2 * step], single)
     cdef Complex odd_gap = csub(z[step], z[3 * step], single)
@@ -185,7 +189,10 @@ cdef inline void transform_eight(Complex* z, bint single) noexcept nogil:
 
 
 cdef inline void transform_odd(Complex* z, int radix, bint single) noexcept nogil:
-    """The outputs k and radix - k share the sums and the differences of mirrored inputs."""
+    """Replace an odd number of entries by their DFT.
+
+    The outputs k and radix - k share the sums and the differences of mirrored inputs.
+    """
     cdef Complex[UNROLLED] sums, gaps
     cdef Complex first = z[0], even, odd
     cdef int j, k, row = (radix - 3) // 2
@@ -203,7 +210,7 @@ cdef inline void transform_odd(Complex* z, int radix, bint single) noexcept nogi
 
 
 cdef inline Complex entry_at(const double* data, bint back) noexcept nogil:
-    """Going back, real and imaginary parts are swapped, which turns the DFT into its inverse."""
+    """Load a complex entry. Going `back` swaps its parts, which makes the DFT its inverse."""
     return pair(load_once(data + back * LANES), load_once(data + (1 - back) * LANES))
 
 
@@ -214,7 +221,7 @@ cdef inline void put_entry(double* data, Complex z, bint back) noexcept nogil:
 
 cdef inline void butterfly(double* data, Index stride, const void* twiddles, int radix,
                            bint twiddled, bint back, bint single) noexcept nogil:
-    """One DFT of `radix` entries, `stride` doubles apart. The last four arguments are constants."""
+    """Transform `radix` entries, `stride` doubles apart. The last four arguments are constants."""
     cdef Complex[UNROLLED] z
     cdef int k
     for k in range(radix):
@@ -237,7 +244,7 @@ cdef inline void butterfly(double* data, Index stride, const void* twiddles, int
 
 cdef inline void pass_of(double* data, Index parts, Index count, const char* twiddles, int radix,
                          bint back, bint single) noexcept nogil:
-    """Over so many consecutive parts, each of `count` butterflies."""
+    """Run one pass over `parts` consecutive parts, each of `count` butterflies."""
     cdef Index _, j, stride = 2 * LANES * count, each = 2 * (radix - 1) * item_size_of(single)
     for _ in range(parts if count == 1 else 0):
         butterfly(data, 2 * LANES, NULL, radix, False, back, single)
@@ -251,7 +258,7 @@ cdef inline void pass_of(double* data, Index parts, Index count, const char* twi
 cdef inline void large_butterfly(double* data, Index stride, const void* twiddles,
                                  const void* roots, int radix, bint back,
                                  bint single) noexcept nogil:
-    """As `butterfly` and `transform_odd`, for a radix that is no constant."""
+    """Compute one butterfly, with twiddle factors, for an odd radix that is not a constant."""
     cdef Complex[(LARGEST_RADIX + 1) >> 1] sums, gaps
     cdef Complex[2] even, odd, z
     cdef Complex root, first = entry_at(data, back), total = first
@@ -327,7 +334,7 @@ cdef inline void passes_of(const FftData* fft, double* data, Index size, int fir
 
 cdef void run_passes(const FftData* fft, double* data, Index size, int first, int stop,
                      bint back) noexcept nogil:
-    """The passes first..stop-1, over the `size` entries that make one part of the first."""
+    """Run the passes first..stop-1, over the `size` entries that make one part of the first."""
     if LANES > 1 and fft.single and back:
         passes_of(fft, data, size, first, stop, True, True)
     elif LANES > 1 and fft.single:
@@ -339,7 +346,7 @@ cdef void run_passes(const FftData* fft, double* data, Index size, int first, in
 
 
 cdef void transform_outer(const FftData* fft, double* blocks, bint back) noexcept nogil:
-    """The passes that split a block into its parts, or going `back` join those."""
+    """Run the passes that split a block into its parts, or going `back` join those parts."""
     cdef Index part, half = fft.length // 2, radix = fft.radices[0] if fft.outer_passes else 0
     if radix and not back:
         run_passes(fft, blocks, half, 0, 1, False)
@@ -364,7 +371,7 @@ cdef void forward(const FftData* fft, double* blocks) noexcept nogil:
 
 
 cdef void backward(const FftData* fft, double* blocks) noexcept nogil:
-    """The inverse of `forward`, times half the length."""
+    """Invert `forward` in place, without normalizing: the result is times half the length."""
     cdef Index part
     for part in range(fft.parts):
         transform_part(fft, blocks, part, True)

@@ -1,5 +1,5 @@
 from fastsinc._core.arrays.memory cimport Arena
-from fastsinc._core.fft.lanes cimport item_size_of
+from fastsinc._core.arrays.transposing cimport item_size_of
 from fastsinc._core.fft.rate_change cimport RateChangeData
 from fastsinc._core.fft.spread cimport SpreadFilter
 from fastsinc._core.fft.transform cimport FftData
@@ -10,7 +10,7 @@ from fastsinc._core.sums.job cimport Emitter, JobState
 cdef enum Scheme:
     # A circular convolution
     CONVOLVED
-    # The same as imaginary parts, with the samples as real parts; for whole lines only
+    # The samples are the real parts, and their convolution the imaginary parts (whole lines only).
     ANALYTIC
     # The samples alternate with the results of their convolution.
     DOUBLED
@@ -22,18 +22,19 @@ cdef enum Scheme:
 
 cdef struct Filter:
     Scheme scheme
-    # Of a block
+    # The numbers of samples and of outputs in a block
     Index samples
     Index outputs
     const FftData* fft
-    # That of the results, and the highest frequency that has a gain
+    # The inverse FFT, which gives the results; and the highest frequency that the filter passes
     const FftData* inverse
     Index highest
-    # Those of the convolution, which may differ by lane; or any of an FFT that is spread
-    double* gains
+    # The frequency response of a convolution, with one for each lane if `by_lane`. A change of rate
+    # has its response here if its FFT is spread, and otherwise in `change`.
+    double* response
     bint by_lane
     const RateChangeData* change
-    # Unless it is 0, every `hit_outputs`-th result of that is a sample itself.
+    # Unless this is 0, every `hit_outputs`-th result of a change of rate is a sample itself.
     Index hit_outputs
 
 
@@ -74,7 +75,8 @@ cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcep
 cdef void load_rows(const Batch* batch, Index lines, Index count) noexcept nogil
 cdef void filter_batch(const Batch* batch) noexcept nogil
 cdef void restore_hits(const Batch* batch) noexcept nogil
-cdef void take_kernels(const Batch* batch, Index lines, bint by_lane, double* gains) noexcept nogil
+cdef void take_kernels(const Batch* batch, Index lines, bint by_lane,
+                       double* response) noexcept nogil
 cdef void copy_vectors(double* out, Index out_step, const double* vectors, Index step,
                        Index count) noexcept nogil
 

@@ -8,12 +8,12 @@ from libc.math cimport fabs
 
 from fastsinc._core.arrays.layout cimport Layout, entry_address
 from fastsinc._core.arrays.memory cimport Arena, reserve
-from fastsinc._core.fft.convolution cimport convolve_blocks, gains_room, make_gains
-from fastsinc._core.fft.lanes cimport Rows, item_size_of, load_lanes, rows_from
+from fastsinc._core.arrays.transposing cimport Rows, item_size_of, load_lanes, rows_from
+from fastsinc._core.fft.convolution cimport convolve_blocks, response_room, make_response
 from fastsinc._core.fft.rate_change cimport change_rate
-from fastsinc._core.fft.spread cimport make_spread_gains, spread_room
+from fastsinc._core.fft.spread cimport make_spread_response, spread_room
 from fastsinc._core.fft.transform cimport FftData, backward, forward
-from fastsinc._core.signal.record cimport RecordData, adjustment_of, is_identity
+from fastsinc._core.samples.record cimport RecordData, adjustment_of, is_identity
 from fastsinc._core.simd.cache cimport PAD, clear, row_stride_for
 from fastsinc._core.simd.elementary cimport pair
 from fastsinc._core.simd.indices cimport Index
@@ -46,7 +46,7 @@ cdef void open_batch(Batch* batch, Arena* arena, const JobState* job,
     cdef Index rows = fft.lanes * batch.stride
     results *= filtering.scheme != CONVOLVED
     cdef Index hits = results // filtering.hit_outputs if filtering.hit_outputs else 0
-    # Several large pieces would make glibc give the memory back each time, and fault it in again.
+    # Several large arrays would make glibc give the memory back each time, and fault it in again.
     batch.blocks = reserve(arena, blocks + results + rows + rows // 2 + hits)
     if batch.blocks != NULL:
         batch.results = batch.blocks + (blocks if results else 0)
@@ -57,9 +57,9 @@ cdef void open_batch(Batch* batch, Arena* arena, const JobState* job,
 
 cdef Sink sink_for(const JobState* job, const FftData* fft, Emitter write, const void* task,
                    double factor) noexcept nogil:
-    """That of sums which lack this factor, and lie as the samples do."""
+    """Return the sink for sums that are multiplied by `factor`, and stored at their own index."""
     cdef double gain = factor if job.raw else factor * job.gain.mantissa
-    # A gain that is no float would be rounded on this way, and not on the other.
+    # A direct store in floats would round a gain that is not exactly a float; `write` would not.
     cdef bint is_direct = (
         job.target.kind == b"f" and job.target.item_size == item_size_of(fft.single)
         and (job.raw or job.gain.exponent == 0)
@@ -68,7 +68,7 @@ cdef Sink sink_for(const JobState* job, const FftData* fft, Emitter write, const
 
 
 cdef char* samples_in_place(const Batch* batch, Index line, Index start, Index stop) noexcept nogil:
-    """Where these samples start, if the source has them as the FFT takes them; or else NULL."""
+    """Return the address of these samples if the FFT can read them as they are, or else NULL."""
     cdef const RecordData* record = batch.job.record
     cdef const Layout* source = &record.source
     if (source.kind != b"f" or source.item_size != item_size_of(batch.filter.fft.single)
@@ -79,7 +79,7 @@ cdef char* samples_in_place(const Batch* batch, Index line, Index start, Index s
 
 
 cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcept nogil:
-    """Where a line's sums from `start` on may be stored directly, or else NULL."""
+    """Return where a line's sums from `start` on may be stored directly, or else NULL."""
     cdef const Sink* sink = &batch.sink
     if not (sink.is_direct and is_identity(adjustment_of(batch.job.record, line))):
         return NULL
@@ -87,7 +87,7 @@ cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcep
 
 
 cdef void load_rows(const Batch* batch, Index lines, Index count) noexcept nogil:
-    """Make blocks of the first `count` doubles of so many rows, and then zeros."""
+    """Load the first `count` doubles of `lines` rows into the lanes, and pad them with zeros."""
     cdef const FftData* fft = batch.filter.fft
     cdef Rows rows = rows_from(batch.own_rows, batch.stride, lines, fft.single)
     cdef Index lane
@@ -97,17 +97,21 @@ cdef void load_rows(const Batch* batch, Index lines, Index count) noexcept nogil
     clear(batch.blocks + count * LANES, (batch.filter.samples - count) * LANES)
 
 
-cdef void take_kernels(const Batch* batch, Index lines, bint by_lane, double* gains) noexcept nogil:
-    """Make the gains of the kernels in the rows of an empty batch, or of one for all lanes."""
+cdef void take_kernels(const Batch* batch, Index lines, bint by_lane,
+                       double* response) noexcept nogil:
+    """Compute the frequency response of the kernels in the rows of an otherwise empty batch.
+
+    Unless `by_lane` is set, one kernel serves all lanes.
+    """
     cdef const FftData* fft = batch.filter.fft
     cdef Index line
     if fft.spread == NULL:
         load_rows(batch, lines, fft.length)
-        make_gains(fft, batch.blocks, by_lane, gains)
+        make_response(fft, batch.blocks, by_lane, response)
         return
     for line in range(lines):
-        make_spread_gains(fft, batch.rows + line * batch.stride,
-                          gains + line * gains_room(fft, False), batch.blocks)
+        make_spread_response(fft, batch.rows + line * batch.stride,
+                             response + line * response_room(fft, False), batch.blocks)
 
 
 cdef void copy_vectors(double* out, Index out_step, const double* vectors, Index step,
@@ -126,8 +130,11 @@ cdef inline void add_halves(double* out, const double* samples, Index count,
 
 
 cdef void resample_blocks(const Batch* batch) noexcept nogil:
-    """An odd length has an FFT of twice that. Zeros then alternate with the samples, and every
-    other result is dropped."""
+    """Resample the loaded blocks by a forward FFT, and an inverse FFT of another length.
+
+    An odd length takes an FFT of twice that length: zeros then alternate with the samples, or every
+    other result is dropped.
+    """
     cdef const Filter* own = &batch.filter
     cdef Index i
     for i in range(own.samples - 1 if own.fft.length > own.samples else -1, -1, -1):
@@ -149,21 +156,21 @@ cdef void filter_batch(const Batch* batch) noexcept nogil:
         resample_blocks(batch)
     elif own.scheme == DOUBLED:
         copy_vectors(batch.results, 2, batch.blocks, 1, own.samples)
-        convolve_blocks(own.fft, batch.blocks, own.gains, False)
+        convolve_blocks(own.fft, batch.blocks, own.response, False)
         copy_vectors(batch.results + LANES, 2, batch.blocks, 1, own.samples)
     elif own.scheme == HALVED:
         copy_vectors(batch.results, 1, batch.blocks + LANES, 2, own.outputs)
-        convolve_blocks(own.fft, batch.results, own.gains, False)
+        convolve_blocks(own.fft, batch.results, own.response, False)
         if own.fft.single:
             add_halves(batch.results, batch.blocks, own.outputs, True)
         else:
             add_halves(batch.results, batch.blocks, own.outputs, False)
     else:
-        convolve_blocks(own.fft, batch.blocks, own.gains, own.by_lane)
+        convolve_blocks(own.fft, batch.blocks, own.response, own.by_lane)
 
 
 cdef void restore_hits(const Batch* batch) noexcept nogil:
-    """Give the results that lie on samples those very bits."""
+    """Replace the results that lie on samples by exact copies of those samples."""
     cdef Index step = batch.filter.hit_outputs
     if step:
         copy_vectors(batch.results, step, batch.hits, 1, batch.filter.outputs // step)

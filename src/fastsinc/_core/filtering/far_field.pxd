@@ -4,7 +4,7 @@ from fastsinc._core.fmm.tree cimport BasisData
 from fastsinc._core.simd.indices cimport Index
 
 cdef enum:
-    # A block of the FFT holds so many leaves, and all but its outer two give results.
+    # A block of the FFT holds this many leaves, and all but its outer two give results.
     BLOCK_LEAVES = 8
     INNER_LEAVES = BLOCK_LEAVES - 2
 
@@ -12,9 +12,9 @@ cdef enum:
 cdef struct FarField:
     # One smooth term of a kernel, for the tree of the same number
     M2L m2l
-    # What takes this term's part of a circular convolution out again
+    # The M2L matrices that remove this term's far field and images from a circular convolution
     double* cyclic_m2l
-    # From a leaf's local expansion to that on the span of its targets, folded
+    # The matrix that maps a leaf's local expansion to a folded one on the span of its targets
     double* recentring
     # Among a leaf's results, the term reaches `count` from `first` on, `step` apart. Their weights
     # mirror with this parity.

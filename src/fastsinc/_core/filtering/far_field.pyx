@@ -1,4 +1,4 @@
-"""What turns a block's circular convolution into the whole sum.
+"""The far-field correction, which turns a block's circular convolution into the whole sum.
 
 The FFT of a block of n samples applies the cyclic kernel, the sum over all integers j of
 K(x + j n). The terms with j != 0 are the kernel's images. For an inner leaf, that convolution is
@@ -14,7 +14,7 @@ in half the arithmetic since it mirrors; see `simd/mirror.pyx`. At `SINGLE_ORDER
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.memory cimport Arena, reserve
-from fastsinc._core.fft.lanes cimport item_size_of
+from fastsinc._core.arrays.transposing cimport item_size_of
 from fastsinc._core.fmm.passes cimport fill_interpolation
 from fastsinc._core.fmm.tree cimport ORDER, SINGLE_ORDER, BasisData
 from fastsinc._core.simd.cache cimport prefetch
@@ -25,9 +25,9 @@ from fastsinc._core.simd.vector cimport LANES, load, load_once, splat, store, ve
 from fastsinc._core.sums.laurent cimport images_of, real_series
 
 cdef enum:
-    # From a source leaf to an inner one, the distance in leaves takes so many values.
+    # The distance in leaves from a source leaf to an inner one takes this many values.
     DISTANCES = 2 * INNER_LEAVES + 1
-    # A tile of L2P is two pairs of targets in each of so many leaves.
+    # A tile of L2P is two pairs of targets in each of this many leaves.
     TILE_LEAVES = 3
 
 
@@ -38,9 +38,10 @@ cdef void reserve_far_field(FarField* far, Arena* arena, Index order) noexcept n
 
 cdef void fill_cyclic_m2l(FarField* far, const BasisData* basis, const double* series, int powers,
                           double offset) noexcept nogil:
-    """For a term that is a series in 1/(x + offset), as [source leaf, source node, target node].
+    """Fill `far.cyclic_m2l` for a term that is a series in 1/(x + offset).
 
-    The sources run from INNER_LEAVES leaves before the target to as many after it.
+    The layout is [source leaf, source node, target node]. The sources run from INNER_LEAVES leaves
+    before the target to as many after it.
     """
     cdef double cycle = BLOCK_LEAVES * basis.period
     cdef double* out = far.cyclic_m2l
@@ -63,7 +64,10 @@ cdef void fill_cyclic_m2l(FarField* far, const BasisData* basis, const double* s
 
 cdef void fill_recentring(FarField* far, const BasisData* basis, double middle, double half_width,
                           double gain) noexcept nogil:
-    """For targets that span this part of the box from -1 to 1, once `far.parity` is set."""
+    """Fill `far.recentring` for targets within `half_width` of `middle`, in a box from -1 to 1.
+
+    `far.parity` must be set first.
+    """
     cdef double[ORDER] row
     cdef double* out = far.recentring
     cdef int _, j, p = basis.order
@@ -81,7 +85,7 @@ cdef void fill_recentring(FarField* far, const BasisData* basis, double middle, 
 cdef void correct_expansions(const FarField* far, Index order, const double* expansions,
                              const double* moments, Index blocks, double* spare,
                              double* out) noexcept nogil:
-    """Make what `add_l2p` takes for the inner leaves of consecutive blocks, as [leaf, node].
+    """Set out[leaf, node] to the corrected expansions of the inner leaves of consecutive blocks.
 
     `moments` has one more leaf at either end than `expansions`, `spare` and `out`.
     """
@@ -99,7 +103,10 @@ cdef void correct_expansions(const FarField* far, Index order, const double* exp
 cdef inline void add_tile(const char* weights, const double* expansions, double* ahead,
                           double* behind, Index step, Index leaf_stride,
                           bint single) noexcept nogil:
-    """Two targets from `ahead` on and their images from `behind` down, in each leaf of a tile."""
+    """Add L2P to two targets and their mirror images, in each leaf of a tile.
+
+    The targets run up from `ahead`, and their images down from `behind`.
+    """
     cdef vec[2][2][TILE_LEAVES] sums
     cdef vec entry, own, image
     cdef int p = SINGLE_ORDER if single else ORDER, node, side, r, leaf

@@ -1,6 +1,6 @@
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport Arena
-from fastsinc._core.fft.lanes cimport MAX_LANES
+from fastsinc._core.arrays.transposing cimport MAX_LANES
 from fastsinc._core.filtering.batch cimport Batch, Filter
 from fastsinc._core.filtering.far_field cimport FarField
 from fastsinc._core.fmm.passes cimport Window
@@ -22,15 +22,15 @@ cdef struct Blocking:
 cdef struct OverlapSave:
     Batch batch
     Blocking blocking
-    # One for each of the job's trees
+    # The far field of each of the job's trees
     const FarField* fmm
-    # The blocks that wait in the lanes, by the sums that are wanted of them
+    # How many blocks wait in the lanes, and which sums are wanted of each
     int waiting
     Tile wanted[MAX_LANES]
-    # Their expansions, as rows [lane, tree, leaf, node] and then across the lanes
+    # The waiting blocks' expansions, as rows [lane, tree, leaf, node] and then across the lanes
     char* waiting_rows
     double* waiting_lanes
-    # For a window of so many blocks: its samples, and arrays of [leaf, node]
+    # Work space for a window of `most` blocks: its samples, and arrays of [leaf, node]
     Index most
     Window window
     double* samples

@@ -10,7 +10,9 @@ from libc.string cimport memcpy
 
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport Arena, reserve
-from fastsinc._core.fft.lanes cimport Rows, item_size_of, load_lanes, rows_from, store_lanes
+from fastsinc._core.arrays.transposing cimport (
+    Rows, item_size_of, load_lanes, rows_from, store_lanes,
+)
 from fastsinc._core.filtering.batch cimport (
     Batch, Filter, filter_batch, load_rows, open_batch, own_row, restore_hits, results_in_place,
     samples_in_place, widen_row,
@@ -20,7 +22,7 @@ from fastsinc._core.fmm.passes cimport (
     copy_leaf_moments, downward_pass, own_samples, reserve_window, window_moments,
 )
 from fastsinc._core.fmm.tree cimport Tree
-from fastsinc._core.signal.record cimport borrow_line, held_start, held_stop, read_line
+from fastsinc._core.samples.record cimport borrow_line, held_start, held_stop, read_line
 from fastsinc._core.simd.indices cimport Index, floor_quotient, round_down
 from fastsinc._core.simd.matmul cimport to_single
 from fastsinc._core.simd.precision cimport put_constant
@@ -28,7 +30,7 @@ from fastsinc._core.simd.vector cimport LANES
 from fastsinc._core.sums.job cimport JobState, block_level_for
 
 cdef enum:
-    # The downward pass descends the whole tree for each window, which has at least so many blocks.
+    # A window has at least this many blocks, since its downward pass descends the whole tree.
     WINDOW_BLOCKS = 16
     # Stereo channels and the parts of a complex one alternate in memory, and so share their lanes.
     LINES_TOGETHER = 2
@@ -46,7 +48,7 @@ cdef void shape_for_blocks(JobState* job) noexcept nogil:
 
 
 cdef inline Index tree_block(const JobState* job) noexcept nogil:
-    """The size of the tree's blocks, if a window must make its leaves' moments anew; or else 0."""
+    """Return the size of the tree's blocks, or 0 if no window need remake its leaves' moments."""
     cdef bint is_remade = job.tree_count and job.block_level
     return job.method.bases[0].period << job.block_level if is_remade else 0
 
@@ -56,7 +58,7 @@ cdef Index blocks_at_a_time(const JobState* job, Blocking blocking) noexcept nog
 
 
 cdef Tile blocks_read(const JobState* job, Blocking blocking, Tile tile) noexcept nogil:
-    """The samples that a tile of sums reads."""
+    """Return the range of samples that a tile of sums reads."""
     cdef Index block = tree_block(job)
     tile.start = floor_quotient(tile.start, blocking.outputs) * blocking.hop
     tile.stop = floor_quotient(tile.stop - 1, blocking.outputs) * blocking.hop
@@ -69,7 +71,7 @@ cdef Tile blocks_read(const JobState* job, Blocking blocking, Tile tile) noexcep
 
 cdef void open_overlap_save(OverlapSave* own, Arena* arena, const JobState* job, Filter filtering,
                             Blocking blocking, Index count) noexcept nogil:
-    """Reserve what tiles of `count` sums need. The caller sets `far` and the batch's sink."""
+    """Reserve work space for tiles of `count` sums. The caller sets `fmm` and the batch's sink."""
     open_batch(&own.batch, arena, job, filtering)
     own.blocking, own.waiting = blocking, 0
     own.most = min(blocks_at_a_time(job, blocking), count // blocking.outputs + 1) + 1
@@ -117,7 +119,7 @@ cdef inline Index first_sample(const OverlapSave* own, int lane) noexcept nogil:
 
 
 cdef void read_blocks(const OverlapSave* own) noexcept nogil:
-    """Into the batch's rows of doubles."""
+    """Read the samples of the waiting blocks into the batch's rows of doubles."""
     cdef const Batch* batch = &own.batch
     cdef Index start
     cdef int lane
@@ -128,7 +130,7 @@ cdef void read_blocks(const OverlapSave* own) noexcept nogil:
 
 
 cdef void load_blocks(const OverlapSave* own) noexcept nogil:
-    """Straight from the array if it has them all as they are, or else through the batch's rows."""
+    """Load the waiting blocks into the lanes: from the array if possible, or else through rows."""
     cdef const Batch* batch = &own.batch
     cdef Index start, count = batch.filter.samples
     cdef int lane, last = own.waiting - 1
@@ -166,7 +168,10 @@ cdef void store_blocks(const OverlapSave* own, const double* results) noexcept n
 
 
 cdef bint has_spoilt_lane(const Batch* batch) noexcept nogil:
-    """A sample that is not finite spoils its whole block, so one result of each lane tells."""
+    """Tell whether any lane's block had a sample that is not finite.
+
+    Such a sample spoils its whole block, so one result of each lane is enough to check.
+    """
     cdef int lane
     for lane in range(batch.filter.fft.lanes):
         if not isfinite((<const float*>batch.results)[lane] if batch.filter.fft.single
@@ -176,7 +181,7 @@ cdef bint has_spoilt_lane(const Batch* batch) noexcept nogil:
 
 
 cdef void confine_gaps(const OverlapSave* own) noexcept nogil:
-    """Filter the blocks again, so that such samples spoil only the results within their reach."""
+    """Filter the blocks again, so that a NaN or infinity spoils only the results in its reach."""
     cdef Batch batch = own.batch
     cdef Index i, j, stop, lane, lanes = batch.filter.fft.lanes, count = batch.filter.samples
     cdef Index radius = own.blocking.radius, outputs = batch.filter.outputs
@@ -187,7 +192,7 @@ cdef void confine_gaps(const OverlapSave* own) noexcept nogil:
         for i in range(count):
             row[i] = row[i] if isfinite(row[i]) else 0
     load_rows(&batch, own.waiting, count)
-    # The first attempt has kept the true samples that are results too.
+    # The first attempt has already saved the hits, and they must not be overwritten.
     batch.filter.hit_outputs = 0
     filter_batch(&batch)
     read_blocks(own)
@@ -221,7 +226,10 @@ cdef inline double* expansions_of(const OverlapSave* own, Index line, Index tree
 
 
 cdef void add_block(OverlapSave* own, Tile wanted, Index number) noexcept nogil:
-    """Put in a lane the block that has these sums, and this number within its window."""
+    """Queue the block that gives the `wanted` sums, and flush the batch if its lanes are full.
+
+    `number` is the block's index within its window.
+    """
     cdef const JobState* job = own.batch.job
     cdef bint single = own.batch.filter.fft.single
     cdef Index t, each
@@ -270,7 +278,7 @@ cdef void expand_window(OverlapSave* own, Index line, Index first, Index stop,
 
 cdef void sum_window(OverlapSave* own, Tile tile, Index first, Index stop,
                      int depth) noexcept nogil:
-    """The blocks first..stop-1 of a tile that has at most LINES_TOGETHER lines."""
+    """Queue the blocks first..stop-1 of a tile that has at most LINES_TOGETHER lines."""
     cdef Index block, line, outputs = own.blocking.outputs
     for line in range(tile.first_line, tile.stop_line if own.batch.job.tree_count else 0):
         expand_window(own, line, first, stop, depth)
@@ -281,7 +289,7 @@ cdef void sum_window(OverlapSave* own, Tile tile, Index first, Index stop,
 
 
 cdef void sum_blocks(OverlapSave* own, Tile tile, int depth) noexcept nogil:
-    """Write a tile of sums. `depth` is that of `downward_pass`."""
+    """Write a tile of sums. `depth` is passed on to `downward_pass`."""
     cdef Index stop, first = floor_quotient(tile.start, own.blocking.outputs)
     cdef Index last = floor_quotient(tile.stop - 1, own.blocking.outputs)
     cdef Tile part = tile

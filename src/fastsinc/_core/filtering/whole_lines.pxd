@@ -4,7 +4,7 @@ from fastsinc._core.simd.indices cimport Index
 
 
 cdef struct LineShape:
-    # A block holds so many samples from `first` on, and its results follow the first `skipped`.
+    # A block holds `sources` samples from `first` on. Its first `skipped` results are dropped.
     Index first
     Index sources
     Index skipped

@@ -4,15 +4,17 @@ Where time runs along the first axis, the lines already lie across the lanes and
 """
 
 from fastsinc._core.arrays.layout cimport Tile, is_interleaved
-from fastsinc._core.fft.convolution cimport gains_room
-from fastsinc._core.fft.lanes cimport Rows, load_lanes, rows_from, store_complex_lanes, store_lanes
+from fastsinc._core.arrays.transposing cimport (
+    Rows, load_lanes, rows_from, store_complex_lanes, store_lanes,
+)
+from fastsinc._core.fft.convolution cimport response_room
 from fastsinc._core.fft.spread cimport filter_spread
 from fastsinc._core.fft.transform cimport FftData
 from fastsinc._core.filtering.batch cimport (
     ANALYTIC, Batch, Filter, copy_vectors, filter_batch, load_rows, restore_hits, results_in_place,
     samples_in_place, spread_filter, widen_row,
 )
-from fastsinc._core.signal.record cimport RecordData, read_lines
+from fastsinc._core.samples.record cimport RecordData, read_lines
 from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.vector cimport LANES
@@ -35,7 +37,7 @@ cdef void load_lines(const Batch* batch, Tile tile) noexcept nogil:
 
 
 cdef bint find_results(const Batch* batch, Tile tile, Rows* rows) noexcept nogil:
-    """Tell whether all lines can be stored directly, and say where."""
+    """Tell whether all lines can be stored directly, and if so set `rows` to their addresses."""
     cdef Index lane
     rows.step = batch.job.target.step
     for lane in range(batch.filter.fft.lanes):
@@ -53,14 +55,18 @@ cdef void filter_row(const Batch* batch, double* row, Index sources, Index lane)
     clear(row + sources, own.samples - sources)
     for i in range(hits):
         batch.hits[i] = row[i * step]
-    filter_spread(spread_filter(own), own.gains + lane * own.by_lane * gains_room(own.fft, False),
-                  row, batch.blocks)
+    cdef Index offset = lane * own.by_lane * response_room(own.fft, False)
+    filter_spread(spread_filter(own), own.response + offset, row, batch.blocks)
     for i in range(hits):
         row[i * own.hit_outputs] = batch.hits[i]
 
 
 cdef void filter_in_turn(const Batch* batch, LineShape shape, Tile tile) noexcept nogil:
-    """Interleaved lines are read and written together, and others while they are in the cache."""
+    """Filter a tile's lines one at a time, by an FFT that is spread over the lanes.
+
+    Interleaved lines are read and written together. Any other line is read, filtered and written
+    while it is in the cache.
+    """
     cdef const RecordData* record = batch.job.record
     cdef bint together = is_interleaved(&record.source) or is_interleaved(batch.job.target)
     cdef Tile own = Tile(0, tile.first_line, tile.start, tile.stop)

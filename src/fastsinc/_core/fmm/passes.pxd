@@ -59,5 +59,5 @@ cdef inline void prefetch_results(Window* window, const Layout* target, Index li
     window.prefetches[1] = memory_of(target, line, start, stop)
 
 
-cdef inline M2L m2l_of(pair):
-    return M2L(doubles_of(pair[0]), pair[1])
+cdef inline M2L m2l_of(given):
+    return M2L(doubles_of(given.matrices), given.parity)

@@ -75,7 +75,10 @@ cdef void open_levels(Window* window, const Tree* tree, Index start, Index stop)
 
 cdef const double* own_samples(const BasisData* basis, const double* samples, Index start,
                                Index count, double* spare) noexcept nogil:
-    """Those of `count` samples from `start` that the basis reads; maybe in `spare`."""
+    """Return the samples as the basis reads them: all, every other one, or times a carrier.
+
+    `samples` holds `count` samples from the index `start` on. Any copy is made in `spare`.
+    """
     cdef Index i
     if basis.stride == 2:
         for i in range(count >> 1):
@@ -89,7 +92,7 @@ cdef const double* own_samples(const BasisData* basis, const double* samples, In
 
 cdef void negate_odd_periods(const BasisData* basis, double* boxes, Index first,
                              Index stop) noexcept nogil:
-    """`boxes` holds the leaves of the periods first..stop-1."""
+    """Negate the leaves of the odd periods among first..stop-1, if the basis alternates."""
     cdef Index size = basis.order << basis.period_level, period = first | 1, i
     while period < stop and basis.alternating:
         for i in range((period - first) * size, (period + 1 - first) * size):
@@ -150,7 +153,7 @@ cdef void upward_pass(Window* window, const Tree* tree, const double* samples, i
 
 cdef void window_moments(Window* window, const Tree* tree, const double* samples, Index start,
                          Index stop, Index low, Index high) noexcept nogil:
-    """The upward pass over the whole blocks start..stop-1, up to the level below theirs.
+    """Run the upward pass over the whole blocks start..stop-1, up to the level below theirs.
 
     `samples` begins at `start`. Only the samples low..high-1 can differ from zero.
     """
@@ -164,7 +167,7 @@ cdef void window_moments(Window* window, const Tree* tree, const double* samples
 
 cdef const double* boxes_between(Window* window, const Tree* tree, Level level, Index first,
                                  Index stop) noexcept nogil:
-    """The moments of boxes first..stop-1, or NULL if all are empty."""
+    """Return the moments of boxes first..stop-1, or NULL if all are empty."""
     cdef Index low = max(first, level.first), high = min(stop, level.stop)
     if low >= high:
         return NULL
@@ -179,7 +182,7 @@ cdef const double* boxes_between(Window* window, const Tree* tree, Level level, 
 
 cdef void copy_leaf_moments(Window* window, const Tree* tree, Index line, Index first, Index stop,
                             double* out) noexcept nogil:
-    """Those of the leaves first..stop-1, after `window_moments`."""
+    """Copy the moments of the leaves first..stop-1 to `out`. Call `window_moments` first."""
     cdef Level leaves = window.levels[0] if tree.block_level else kept_level(tree, line, 0)
     cdef const double* moments = boxes_between(window, tree, leaves, first, stop)
     if moments == NULL:
@@ -191,7 +194,10 @@ cdef void copy_leaf_moments(Window* window, const Tree* tree, Index line, Index 
 cdef void m2l_and_l2l_mirrored(const BasisData* basis, int level, M2L m2l, const double* moments,
                                const double* inherited, Level expansions,
                                Prefetch* prefetches) noexcept nogil:
-    """As `m2l_and_l2l`, for a smooth term that has a parity."""
+    """Set some sibling pairs' local expansions by M2L and L2L, for a term that has a parity.
+
+    `m2l_and_l2l` explains the arguments.
+    """
     cdef Index p = ORDER
     cdef bint is_folded = level == 0 and basis.p2m == NULL
     cdef Fold[2] folds
@@ -265,9 +271,9 @@ cdef double* downward_pass(Window* window, const Tree* tree, Index line, M2L m2l
 
 cdef void fill_interpolation(const BasisData* basis, const double* places, Index count,
                              bint alternating, double gain, double* out) noexcept nogil:
-    """The basis at some places of a box, times `gain` and maybe (-1)^place, as [node, place].
+    """Set out[node, place] to the basis functions at some places of a box, times `gain`.
 
-    Its order is at most ORDER.
+    If `alternating`, every other place is negated. The order of the basis is at most ORDER.
     """
     cdef vec[ORDER] terms
     cdef vec d, total

@@ -19,7 +19,7 @@ cdef struct BasisData:
     int phase
     bint alternating
     double carrier[2]
-    # So many indices make 2^period_level leaves. If those are `uneven`, each has its own rows of
+    # `period` indices make 2^period_level leaves. If those are `uneven`, each has its own rows of
     # `p2m`, and `alternating` negates every other period.
     Index period
     int period_level
@@ -82,12 +82,12 @@ cdef inline Index leaf_start(const BasisData* basis, Index leaf) noexcept nogil:
 
 
 cdef inline Index own_count(const BasisData* basis, Index count) noexcept nogil:
-    """How many of so many samples, from a block's edge on, the moments read."""
+    """Return how many of `count` samples, from a block's edge on, the moments read."""
     return count // basis.stride
 
 
 cdef inline double leaf_parity(const BasisData* basis) noexcept nogil:
-    """Mirroring an even number of samples negates their alternating signs."""
+    """Return -1 if the basis alternates, since mirroring a leaf then flips its signs; else 1."""
     return -1 if basis.alternating else 1
 
 

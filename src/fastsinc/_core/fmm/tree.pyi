@@ -1,11 +1,12 @@
-from typing import Any, Self
+from typing import Self
 
+from ..._kernels.basis import BasisMatrices
 from ..._typing import Floats
 
 class Basis:
     def __init__(
         self,
-        matrices: tuple[Any, ...],
+        matrices: BasisMatrices,
         period: int,
         alternating: bool,
         stride: int = 1,

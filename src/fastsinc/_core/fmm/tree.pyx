@@ -23,26 +23,25 @@ cdef enum:
 
 
 cdef class Basis:
-    """The moments and the translations of one kind of tree, given its matrices in the order of
-    `BasisData`.
-    """
+    """The moments and the translations of one kind of tree."""
 
-    def __init__(self, tuple matrices, Index period, bint alternating, int stride=1, int phase=0,
+    def __init__(self, matrices, Index period, bint alternating, int stride=1, int phase=0,
                  carrier=(0, 0), int period_level=-1, bint starts_on_edge=False):
         cdef BasisData* basis = &self.data
         cdef int upper
-        self.owners = nodes, barycentric, p2m, l2p, m2m, l2l, halved = matrices
-        basis.order, basis.stride, basis.phase = extent_of(nodes, 0), stride, phase
+        self.owners = matrices
+        basis.order, basis.stride, basis.phase = extent_of(matrices.nodes, 0), stride, phase
         basis.alternating, basis.carrier = alternating, carrier
         basis.period = period
         basis.period_level, basis.uneven = max(period_level, 0), period_level >= 0
         basis.starts_on_edge = starts_on_edge
-        basis.nodes, basis.barycentric = doubles_of(nodes), doubles_of(barycentric)
-        basis.p2m, basis.l2p = doubles_of(p2m), doubles_of(l2p)
+        basis.nodes = doubles_of(matrices.nodes)
+        basis.barycentric = doubles_of(matrices.barycentric)
+        basis.p2m, basis.l2p = doubles_of(matrices.p2m), doubles_of(matrices.l2p)
         for upper in range(2):
-            basis.m2m[upper] = doubles_of(m2m[upper])
-            basis.l2l[upper] = doubles_of(l2l[upper])
-            basis.halved_l2l[upper] = doubles_of(halved[upper])
+            level = matrices.above_leaves if upper else matrices.of_leaves
+            basis.m2m[upper], basis.l2l[upper] = doubles_of(level.m2m), doubles_of(level.l2l)
+            basis.halved_l2l[upper] = doubles_of(level.halved_l2l)
 
 
 cdef Index plan_levels(Tree* tree, const BasisData* basis, int block_level, int depth, Index start,
@@ -130,7 +129,7 @@ cdef void apply_m2m(const Tree* tree, int level, Level children, Level parents,
 
 
 cdef void join_blocks(const Tree* tree, Index line) noexcept nogil:
-    """The upward pass over the top of the tree, once the blocks have their moments."""
+    """Run the upward pass over the top of the tree, once the blocks have their moments."""
     cdef int level
     for level in range(tree.block_level + 1, tree.depth):
         apply_m2m(tree, level - 1, kept_level(tree, line, level - 1), kept_level(tree, line, level),

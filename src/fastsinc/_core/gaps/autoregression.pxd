@@ -1,5 +1,5 @@
 from fastsinc._core.gaps.splines cimport Line, Stretch
-from fastsinc._core.signal.prediction cimport PREDICTION_LENGTH, PREDICTION_ORDER, Model
+from fastsinc._core.samples.prediction cimport PREDICTION_LENGTH, PREDICTION_ORDER, Model
 from fastsinc._core.simd.cache cimport PAD
 from fastsinc._core.simd.indices cimport Index
 
@@ -27,9 +27,9 @@ cdef struct GapWindow:
     double behind[GAP_WINDOW + PAD]
     double weights[GAP_WINDOW + PAD]
     double roughness[GAP_WINDOW + 2]
-    # Without one, the runs of known samples were too short to fit it.
+    # Whether there is a model; if not, the runs of known samples were too short to fit one.
     bint has_model
-    # Whether it rests mostly on samples that were themselves filled in
+    # Whether the model rests mostly on samples that were themselves filled in
     bint is_guessed
     # The order that the runs of known samples support, before any gap is filled in
     int known_order

@@ -17,19 +17,21 @@ from libc.string cimport memcpy
 from fastsinc._core.arrays.lines cimport read_raw
 from fastsinc._core.arrays.positions cimport scale_towards_one
 from fastsinc._core.gaps.splines cimport Line, Stretch, peak_of_knots
-from fastsinc._core.signal.prediction cimport GREATEST_GROWTH, PREDICTION_ORDER, fit_model, taper_at
-from fastsinc._core.signal.statistics cimport peak_of
+from fastsinc._core.samples.prediction cimport (
+    GREATEST_GROWTH, PREDICTION_ORDER, fit_model, taper_at,
+)
+from fastsinc._core.samples.statistics cimport peak_of
 from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.vector cimport LANES, lane_sum, load_some, muladd, splat, vec
 
 cdef enum:
-    # So many differences on either side tell what is usual at a gap.
+    # This many differences on either side tell the usual roughness at a gap.
     NEIGHBOURS = 10
-    # In units of that: from where a sample's weight falls, and what counts as a jump
+    # In units of the usual roughness: where a sample's weight starts to fall, and what is a jump
     ROUGH = 16
     JUMP = 256
-    # Where gaps crowd, the model is fitted so many times to the samples that the last one filled.
+    # Where gaps crowd, the model is refitted this many times to the samples as last filled.
     REFITS = 2
 
 
@@ -39,7 +41,7 @@ cdef inline double all_weighed(const double* weights, Index last) noexcept nogil
 
 cdef double usual_of(const double* squares, const double* weights, Index start,
                      Index stop) noexcept nogil:
-    """Their mean, but for the greatest four in a row, which one spike could account for."""
+    """Return the mean of `squares`, without the greatest four in a row, which a spike explains."""
     cdef double size, greatest = -1, total = 0, terms = 0
     cdef Index i, worst = start
     for i in range(start, stop - 3):
@@ -57,7 +59,7 @@ cdef void measure_roughness(const double* y, const double* weights, Index count,
                             Index stop, double* out) noexcept nogil:
     """Set out[i] to the largest squared third difference that spans the samples i - 1 and i.
 
-    Its unit is what is usual about start..stop-1. The samples are moderate, and their weights 0 or
+    The unit is the usual value near start..stop-1. The samples are moderate, and their weights 0 or
     1. `out` has room for two more.
     """
     cdef double difference
@@ -78,7 +80,10 @@ cdef void measure_roughness(const double* y, const double* weights, Index count,
 
 
 cdef void discount_rough(const double* roughness, double* weights, Index count) noexcept nogil:
-    """Ordinary samples count alike. Weights that followed a tone's phase would bias the fit."""
+    """Lower the weights of unusually rough samples.
+
+    Ordinary samples count alike, since weights that followed a tone's phase would bias the fit.
+    """
     cdef double share
     cdef Index i
     for i in range(count):
@@ -109,7 +114,7 @@ cdef void fill_filters(GapWindow* work, int order) noexcept nogil:
 
 
 cdef inline double error_at(const GapWindow* work, Index i, int order) noexcept nogil:
-    """The prediction error of this order, where missing samples count as they are filled."""
+    """Return the prediction error of this order at sample i, with missing samples as filled."""
     cdef const double* samples = work.filled + i - order
     cdef vec sums = splat(0)
     cdef double total = 0
@@ -127,7 +132,10 @@ cdef inline double error_at(const GapWindow* work, Index i, int order) noexcept 
 
 cdef void add_equation(GapWindow* work, double* row, Index first, Index stop,
                        double* rotations) noexcept nogil:
-    """By Givens's rotations: normal equations would lose a clean signal to rounding."""
+    """Add an equation to the triangular factor by Givens rotations, and store the rotations.
+
+    Normal equations would lose a clean signal to rounding.
+    """
     cdef double size, cosine, sine
     cdef double* own
     cdef Index j
@@ -165,7 +173,7 @@ cdef bint jumps_near(const GapWindow* work, Stretch gap) noexcept nogil:
 
 
 cdef Index lone_gap(const GapWindow* work, int order, Index start, Index stop) noexcept nogil:
-    """The length of the only gap here, if its equations are like those of any other; or else 0."""
+    """Return the length of the only gap here, if its equations are the standard ones; else 0."""
     cdef Index i, first = stop, last = start, count = 0
     for i in range(start, stop):
         if isnan(work.samples[i]):
@@ -176,7 +184,7 @@ cdef Index lone_gap(const GapWindow* work, int order, Index start, Index stop) n
 
 
 cdef bint solve_gaps(GapWindow* work, int order, Index start, Index stop) noexcept nogil:
-    """Fill those within start..stop-1 of the window. Tell whether they stay within bounds."""
+    """Fill the gaps within start..stop-1 of the window. Tell whether they stay within bounds."""
     cdef Index i, j, first = 0, count = 0, end = stop
     cdef double[BAND] row
     cdef double* rotations = work.rotations
@@ -219,7 +227,7 @@ cdef bint solve_gaps(GapWindow* work, int order, Index start, Index stop) noexce
 
 
 cdef bint solve_within_bounds(GapWindow* work, Index start, Index stop) noexcept nogil:
-    """Lower the order as far as that takes, and tell whether the whole model did."""
+    """Fill the gaps, halving the order until they stay in bounds. Tell if the full order did."""
     cdef int order = work.model.order
     while not solve_gaps(work, order, start, stop) and order:
         order //= 2
@@ -227,9 +235,10 @@ cdef bint solve_within_bounds(GapWindow* work, Index start, Index stop) noexcept
 
 
 cdef int weigh_samples(GapWindow* work, Index trusted_gap, Index start, Index stop) noexcept nogil:
-    """Count all but those in longer gaps, and less if they are rougher than about start..stop-1.
+    """Set the samples' weights in the fit, and return the order that their runs support.
 
-    Return the order that their runs support.
+    Samples in gaps longer than `trusted_gap` get no weight. Samples that are rougher than is usual
+    near start..stop-1 get less.
     """
     # How many runs reach each length; the last entry counts every sample from there on.
     cdef Index[BAND] runs
@@ -262,7 +271,7 @@ cdef int weigh_samples(GapWindow* work, Index trusted_gap, Index start, Index st
 
 
 cdef void fit_to_window(GapWindow* work, int order, Index tapered) noexcept nogil:
-    """Before a gap at the end, so many samples are `tapered` as for any prediction."""
+    """Fit the model to the window. Before a gap at the end, `tapered` samples are tapered."""
     cdef Index i
     for i in range(tapered):
         work.weights[i] *= taper_at(i, tapered)
@@ -300,7 +309,7 @@ cdef Index centre_window(GapWindow* work, double outer_peak) noexcept nogil:
 
 cdef void model_window(GapWindow* work, const Line* line, Stretch gaps,
                        Stretch seen) noexcept nogil:
-    """Take up the stretch that is `seen`, and fit a model for these gaps."""
+    """Read the stretch `seen` into the window, and fit a model for these gaps."""
     work.first, work.count = seen.start, seen.stop - seen.start
     read_raw(line.source, line.line, work.first, work.count, work.samples)
     cdef Index start = gaps.start - seen.start, stop = gaps.stop - seen.start
@@ -325,8 +334,7 @@ cdef void model_window(GapWindow* work, const Line* line, Stretch gaps,
 
 cdef void solve_hidden(GapWindow* work, Stretch hidden, Stretch equations,
                        double* out) noexcept nogil:
-    """What the model makes of some samples that are kept from it. Both stretches are the window's.
-    """
+    """Set `out` to the model's estimate of `hidden` samples. Both stretches index the window."""
     cdef Index i, size = (hidden.stop - hidden.start) * sizeof(double)
     memcpy(work.ahead, work.samples + hidden.start, size)
     memcpy(work.behind, work.filled + hidden.start, size)

@@ -13,7 +13,7 @@ cdef enum:
 
 
 cdef Index whole_crests(const GapWindow* work, double low, double high) noexcept nogil:
-    """How often the signal goes from the middle of its range to an end and back, with no gap."""
+    """Count how often the signal goes from the middle of its range to an end and back, unbroken."""
     cdef Index i, count = 0
     cdef double place
     cdef bint is_whole = False, has_reached = False
@@ -40,7 +40,7 @@ cdef double mean_roughness(const GapWindow* work) noexcept nogil:
 cdef Clipping clipping_in(const GapWindow* work) noexcept nogil:
     """Look for clipping: the samples at the edges of gaps lead out of the range, or close to it.
 
-    That must hold for all of a few edges, or most of many, and not for most other samples too.
+    This must hold for all of a few edges, or most of many, and not for most other samples too.
     """
     cdef const double* y = &work.samples[0]
     cdef double low = INFINITY, high = -INFINITY, edge, beyond

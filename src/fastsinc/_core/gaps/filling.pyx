@@ -23,8 +23,8 @@ from fastsinc._core.gaps.splines cimport (
     straight_at,
 )
 from fastsinc._core.gaps.trials cimport Methods, level_beside, try_methods
-from fastsinc._core.signal.host cimport Host, count_work
-from fastsinc._core.signal.prediction cimport PREDICTION_LENGTH, fade_at
+from fastsinc._core.samples.host cimport Host, count_work
+from fastsinc._core.samples.prediction cimport PREDICTION_LENGTH, fade_at
 from fastsinc._core.simd.indices cimport Index, bit_length
 
 cdef enum:
@@ -42,9 +42,9 @@ cdef struct Filling:
     # A longer gap stays as it is.
     Index limit
     GapWindow* work
-    # That of the window
+    # The clipping that was found in the window
     Clipping clipped
-    # For Ctrl-C: whom to ask, the work since it was last asked, and its answer
+    # The host that is asked about Ctrl-C, the work since it was last asked, and its answer
     void* host
     Index work_done
     int status
@@ -56,7 +56,10 @@ cdef inline Index length_of(Stretch gap) noexcept nogil:
 
 cdef inline double blended(const Bridge* bridge, Methods shares, double modelled,
                            Index index) noexcept nogil:
-    """Counted from the straight line, so that a constant comes back exactly."""
+    """Return the blend of the three methods at `index`.
+
+    It is counted from the straight line, so that a constant comes back exactly.
+    """
     cdef double straight = straight_at(bridge, index), value = straight
     if shares.model:
         value += shares.model * (modelled - straight)
@@ -73,7 +76,10 @@ cdef void model_gaps(Filling* own, Stretch gaps) noexcept nogil:
 
 
 cdef void solve_model(GapWindow* work, Stretch gaps) noexcept nogil:
-    """A model that grows out of bounds is not the one that was tried, so it is given up."""
+    """Fill these gaps by the model, or give the model up if it grows out of bounds.
+
+    A model of lower order would not be the one that the trials tested.
+    """
     work.has_model = work.has_model and solve_within_bounds(
         work, max(gaps.start - work.first - GAP_CONTEXT, 0),
         min(gaps.stop - work.first + GAP_CONTEXT, work.count))
@@ -104,7 +110,7 @@ cdef inline int class_of(Stretch gap) noexcept nogil:
 
 
 cdef void fill_group(Filling* own, const Stretch* gaps, int count) noexcept nogil:
-    """Short gaps that share a model."""
+    """Fill and write some short gaps that share a model."""
     cdef Stretch[SIZE_CLASSES] longest
     cdef Methods[SIZE_CLASSES] errors
     cdef double[GAP_FADE] values
@@ -136,7 +142,11 @@ cdef struct Side:
 
 
 cdef void continue_side(Side* side, Filling own, Stretch gap, bint is_after) noexcept nogil:
-    """As if the line ended a little beyond that edge, and for the later edge ran backward."""
+    """Continue the signal into a long gap from one edge, by a model of that side alone.
+
+    The line is treated as if it ended a little beyond that edge, and for the later edge ran
+    backward.
+    """
     cdef Layout backward = own.line.source[0]
     cdef Index i, edge = own.line.length - gap.stop if is_after else gap.start
     if is_after:
@@ -239,13 +249,13 @@ cdef void fill_alone(Filling* own, Stretch gap) noexcept nogil:
 
 
 cdef inline Stretch next_gap(const Line* line, Index start, Index limit) noexcept nogil:
-    """The first that starts from there on; an empty one at `limit` if none starts before that."""
+    """Return the first gap from `start` on, or an empty one at `limit` if none starts before."""
     start = next_that_is(True, line, start, limit)
     return Stretch(start, next_that_is(False, line, start, line.length) if start < limit else start)
 
 
 cdef void fill_stretch(Filling* own, Index start, Index limit) noexcept nogil:
-    """The gaps that start within start..limit-1, which is not the line's beginning."""
+    """Fill the gaps that start within start..limit-1, where `start` is above 0."""
     cdef Stretch[GAP_GROUP] group
     cdef Stretch gap = next_gap(&own.line, next_that_is(False, &own.line, start - 1, limit), limit)
     cdef int count
@@ -261,7 +271,7 @@ cdef void fill_stretch(Filling* own, Index start, Index limit) noexcept nogil:
 
 
 cdef void fill_middle(Filling* own, bint takes_ties) noexcept nogil:
-    """A gap that lies in both halves belongs to the one that has more of it."""
+    """Fill a gap across the middle if this half has more of it, or as much and it `takes_ties`."""
     cdef Index length = own.line.length, middle = (length - 1) // 2
     cdef Stretch gap = Stretch(0, next_that_is(False, &own.line, middle, length))
     if gap.stop > length // 2:
@@ -274,7 +284,7 @@ def write_gaps(samples, result, int axis, Index first_line, Index stop_line, Ind
                Index stop, Index limit, bint is_reversed, checkpoint):
     """Write the gaps of some lines that start within start..stop-1 of their later half.
 
-    That half follows the middle, and a stretch from 0 on takes a gap across the middle too. An
+    The indices count from the middle, and a stretch from 0 on takes a gap across it too. An
     exception from `checkpoint`, which is called now and then, stops the work.
     """
     cdef Host host = Host()

@@ -54,7 +54,7 @@ cdef inline double lead_of_model(Methods errors) noexcept nogil:
 
 cdef double side_of_crest(const Bridge* bridge, Stretch gap, Bulge bulge,
                           Clipping clipped) noexcept nogil:
-    """1 or -1 if a gap may be a crest that was cut off at the top or the bottom; or else 0."""
+    """Return 1 or -1 if a gap may be a crest that was cut off at the top or bottom; or else 0."""
     if fabs(bridge.straight[1]) * (gap.stop - gap.start) < (clipped.high - clipped.low) / 4:
         return copysign(1, 2 * straight_at(bridge, gap.start) - clipped.low - clipped.high)
     # A fast signal may leave its range from anywhere within it.
@@ -63,7 +63,7 @@ cdef double side_of_crest(const Bridge* bridge, Stretch gap, Bulge bulge,
 
 cdef double noise_at_crest(double tried, const Bridge* bridge, const Line* line, Stretch gap,
                            Clipping clipped) noexcept nogil:
-    """The spline's mean squared error there. Trials overstate it, since they join other gaps."""
+    """Return the spline's mean squared error at a crest. Trials overstate it: they join gaps."""
     if clipped.is_certain and gap.stop < line.length and isfinite(clipped.roughness):
         # Noise tilts the spline at both edges.
         return clipped.roughness * (gap.stop - gap.start + 1) ** 2 / 200
@@ -73,9 +73,10 @@ cdef double noise_at_crest(double tried, const Bridge* bridge, const Line* line,
 
 cdef bint is_crest(Methods* errors, Bulge bulge, const Bridge* bridge, const Line* line,
                    Stretch gap, Clipping clipped) noexcept nogil:
-    """No trial resembles a crest. If the gap is one, replace their errors and say so.
+    """Tell whether the gap is a clipped crest, and correct the errors, since no trial is like one.
 
-    It is the spline's, as far as that rises clear of its noise; or a good model's that agrees.
+    The spline fills a crest, as far as it rises clear of its noise; or else a good model that
+    agrees with it.
     """
     cdef double side = side_of_crest(bridge, gap, bulge, clipped), lead = lead_of_model(errors[0])
     cdef double highest = (clipped.high - clipped.low) ** 2 * (6 if clipped.is_certain else 1)
@@ -104,7 +105,7 @@ cdef bint is_crest(Methods* errors, Bulge bulge, const Bridge* bridge, const Lin
 
 
 cdef double doubt_of_model(Methods errors, Bulge bulge) noexcept nogil:
-    """How much further it lies from the better simple method than that method's error explains.
+    """Return the model's distance from the better simple method, beyond that method's error.
 
     Trials can miss a fault of the model: one with an aliased tone fits a thinned signal exactly.
     """
@@ -116,7 +117,7 @@ cdef double doubt_of_model(Methods errors, Bulge bulge) noexcept nogil:
 
 cdef bint model_strays(const Bridge* bridge, Stretch gap, const double* modelled,
                        Clipping clipped) noexcept nogil:
-    """Tell whether it goes well beyond both the known samples and the spline."""
+    """Tell whether the model goes well beyond both the known samples and the spline."""
     cdef double spline, margin = (clipped.high - clipped.low) / 10
     cdef int i
     for i in range(SPOTS):
@@ -145,13 +146,13 @@ cdef bint model_is_proven(Methods errors, Stretch gap, Clipping clipped,
 cdef Methods corrected(Methods errors, const Bridge* bridge, const Line* line, Stretch gap,
                        const double* modelled, Clipping clipped,
                        const GapWindow* work) noexcept nogil:
-    """The trials' errors, with what the gap itself shows."""
+    """Return the trials' errors, corrected for what the gap itself shows."""
     cdef Bulge bulge = bulge_of(bridge, gap, modelled)
     cdef bint is_end = gap.stop == line.length, has_lead = lead_of_model(errors) > GOOD_LEAD
     # Where the signal is smooth, most of a doubt comes from a real feature.
     cdef double share_of_doubt = 0.25 if errors.spline < 2.5 * errors.straight else 1
     if work != NULL and work.has_model and jumps_near(work, gap):
-        # That bends the spline, but not the model.
+        # A jump near the gap bends the spline, but not the model.
         errors.spline += bulge.apart
     elif clipped.edges > 2 * is_end and is_crest(&errors, bulge, bridge, line, gap, clipped):
         return errors
@@ -174,14 +175,17 @@ cdef Methods corrected(Methods errors, const Bridge* bridge, const Line* line, S
 
 
 cdef inline double share_of(double error, double least) noexcept nogil:
-    # None is below rounding.
+    # No error counts as smaller than rounding.
     return max((least + 1e-32) / (error + 1e-32) - 0.25, 0.0) ** 2 if isfinite(error) else 0
 
 
 cdef Methods shares_for(Methods errors, const Bridge* bridge, const Line* line, Stretch gap,
                         const double* modelled, Clipping clipped,
                         const GapWindow* work) noexcept nogil:
-    """`modelled` are the model's values at the gap's spots. A long gap has no window."""
+    """Return each method's share in a gap; the shares add up to 1.
+
+    `modelled` are the model's values at the gap's spots. For a long gap, `work` is NULL.
+    """
     if model_is_proven(errors, gap, clipped, work):
         return Methods(1, 0, 0)
     errors = corrected(errors, bridge, line, gap, modelled, clipped, work)

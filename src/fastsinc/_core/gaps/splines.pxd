@@ -2,7 +2,7 @@ from fastsinc._core.arrays.layout cimport Layout
 from fastsinc._core.simd.indices cimport Index
 
 cdef enum:
-    # Two ways across a gap are compared at so many places.
+    # Two ways across a gap are compared at this many places.
     SPOTS = 4
 
 

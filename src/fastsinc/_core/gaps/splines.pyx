@@ -53,7 +53,7 @@ cdef int gather(const Line* line, Index edge, int direction, int wanted, Index* 
 
 
 cdef Index last_known(const Line* line, Index before) noexcept nogil:
-    """The index of the last sample before that one; -1 if there is none."""
+    """Return the index of the last known sample before `before`; -1 if there is none."""
     cdef Index place = -1
     cdef double value
     gather(line, before, -1, 1, &place, &value)
@@ -67,7 +67,7 @@ cdef double sample_at(const Line* line, Index index) noexcept nogil:
 
 
 cdef double peak_of_knots(const Line* line, Stretch gaps) noexcept nogil:
-    """The largest unscaled sample among the spline's knots before and after some gaps."""
+    """Return the largest unscaled magnitude of the spline's knots before and after some gaps."""
     cdef Index[2 * KNOTS] places
     cdef double[2 * KNOTS] values
     cdef Line unscaled = Line(line.source, line.line, line.length, 1)
@@ -82,7 +82,7 @@ cdef double peak_of_knots(const Line* line, Stretch gaps) noexcept nogil:
 
 cdef void spline_slopes(const double* widths, const double* chords, int count,
                         double* slopes) noexcept nogil:
-    """At three or more knots, from the widths of their intervals and the slopes across those."""
+    """Find the spline's slopes at three or more knots, from its intervals' widths and chords."""
     cdef double[2 * KNOTS] upper
     cdef double span = widths[0] + widths[1], lower, diagonal, right
     cdef int i, last = count - 1
@@ -109,7 +109,10 @@ cdef void spline_slopes(const double* widths, const double* chords, int count,
 
 
 cdef int make_bridge(Bridge* bridge, const Line* line, Stretch gap, bint is_end) noexcept nogil:
-    """As if the gap had no samples, nor any after it if it `is_end`. Count the knots."""
+    """Make the spline and the straight line across a gap, and return the number of knots.
+
+    Samples in the gap are ignored, and if it `is_end` so are all after it.
+    """
     cdef Index[2 * KNOTS] places
     cdef double[2 * KNOTS] values, widths, chords, slopes
     cdef int before = gather(line, gap.start, -1, KNOTS, places + KNOTS - 1, values + KNOTS - 1)
@@ -137,9 +140,10 @@ cdef int make_bridge(Bridge* bridge, const Line* line, Stretch gap, bint is_end)
 
 
 cdef double spline_doubt(const Bridge* bridge, const Line* line, Stretch gap) noexcept nogil:
-    """About the mean square that noise, or a spike at an edge, puts into the spline across a gap.
+    """Estimate the mean square that noise, or a spike at an edge, puts into a gap's spline.
 
-    That shows when the edges are left out, which changes little else if their neighbours are close.
+    The spline is made again without the samples at the edges, which changes little else if their
+    neighbours are close.
     """
     cdef bint is_end = gap.stop == line.length
     cdef Index index, reach = max((gap.stop - gap.start) // 8 * 2, 2 * is_end)

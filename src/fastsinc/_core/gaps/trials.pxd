@@ -19,7 +19,7 @@ cdef Methods try_methods(GapWindow* work, const Line* line, Stretch gap) noexcep
 
 
 cdef inline double least_of(Methods errors) noexcept nogil:
-    """A NaN is never the least."""
+    """Return the least of the three errors, ignoring a NaN of the model or the spline."""
     cdef double least = errors.straight
     least = errors.model if errors.model < least else least
     return errors.spline if errors.spline < least else least

@@ -13,7 +13,7 @@ from fastsinc._core.gaps.autoregression cimport (
 from fastsinc._core.gaps.splines cimport (
     Bridge, Line, Stretch, last_known, make_bridge, next_that_is, sample_at, spline_at, straight_at,
 )
-from fastsinc._core.signal.prediction cimport PREDICTION_LENGTH, PREDICTION_ORDER
+from fastsinc._core.samples.prediction cimport PREDICTION_LENGTH, PREDICTION_ORDER
 from fastsinc._core.simd.indices cimport Index
 
 cdef enum:
@@ -23,7 +23,7 @@ cdef enum:
     # The samples between the gap and the first trial. Those of a short gap then share no equation
     # with it, and all have the same triangular factor.
     MARGIN = 48
-    # The least from one trial to the next
+    # The least distance from one trial to the next
     LEAST_STRIDE = 11
     # The longest stretch that a window has room to hide
     LONGEST_HIDDEN = 384
@@ -36,13 +36,13 @@ cdef double OUTLIER = 100
 
 
 cdef struct Trials:
-    # The mean squared errors of each
+    # The number of trials, and the mean squared errors of each
     int count
     Methods errors[2 * MOST_TRIALS]
 
 
 cdef double level_beside(const Line* line, Index edge, int direction) noexcept nogil:
-    """The mean of the samples from the known one at `edge` on, in that direction."""
+    """Return the mean of the known samples near `edge`, from there on in this direction."""
     cdef double[PREDICTION_LENGTH] samples
     cdef Index i, known = 0, start = max(edge + 1 - PREDICTION_LENGTH, 0) if direction < 0 else edge
     cdef Index count = min(edge + 1 - start if direction < 0 else line.length - edge,
@@ -132,7 +132,7 @@ cdef bint has_clear_lead(Methods errors) noexcept nogil:
 
 
 cdef Methods try_methods(GapWindow* work, const Line* line, Stretch gap) noexcept nogil:
-    """The mean squared errors near a gap. A window, if there is one, is in the line's scale."""
+    """Return each method's mean squared error near a gap. Any window is in the line's scale."""
     cdef bint is_end = gap.stop == line.length, solves = work != NULL and work.has_model
     cdef Stretch hidden, room = Stretch(0, line.length)
     if solves:

@@ -18,7 +18,7 @@ from fastsinc._core.simd.vector cimport (
 
 
 def rise_strictly(x):
-    """Tell whether the nodes do, and are finite."""
+    """Tell whether the nodes are strictly increasing and finite."""
     cdef const double* nodes = doubles_of(x)
     cdef Index i = 0, last = extent_of(x, 0) - 1
     with nogil:
@@ -68,7 +68,10 @@ cdef Index keep_records(const Offsets* offsets, double sign, Index i, Index end,
 
 
 cdef Index keep_leaders(const Offsets* offsets, double sign, double* kept) noexcept nogil:
-    """Only a pair that outdoes all before it, or all after it, can lead at any slope."""
+    """Keep the pairs (u, sign e) that could be the highest at some slope, and count them.
+
+    Only a pair that is higher than all before it, or all after it, can be.
+    """
     cdef Index top = 0, found = keep_records(offsets, sign, 0, offsets.count, kept, &top)
     return found + keep_records(offsets, sign, offsets.count - 1, top, kept + 2 * found, &top)
 

@@ -1,17 +1,18 @@
-from typing import Any
-
+from ..._algorithms.nonuniform.points import PointArrays
+from ..._algorithms.nonuniform.trees import Scales, Tree
 from ..._typing import Floats
-from ..sums.job import Plan
+from ..sums.job import CompiledPlan
 
-class ProductPlan(Plan):
+class ProductPlan(CompiledPlan):
     def __init__(
         self,
-        nodes: tuple[Any, ...],
-        zeros: tuple[Any, ...],
-        tree: tuple[Any, ...],
+        nodes: PointArrays,
+        *,
+        zeros: PointArrays,
+        tree: Tree,
         edge: Floats,
         first: int | None,
-        targets: tuple[Any, ...],
+        targets: PointArrays,
         values: Floats | None,
-        scales: tuple[Floats, Floats] | None,
+        scales: Scales | None,
     ) -> None: ...

@@ -31,7 +31,7 @@ from fastsinc._core.sums.job cimport JobState, write_sums
 
 
 cdef struct ProductMethod:
-    # Its sources are the nodes.
+    # The tree and its sources, which are the nodes
     OffGridMethod field
     SortedPoints zeros
     # The series of the logarithm of the distance to the far edge of the next leaf
@@ -137,7 +137,7 @@ cdef void open_stretch(Stretch* stretch, const JobState* job, Span span) noexcep
 
 cdef double* values_in(Stretch* stretch, const JobState* job, const SortedPoints* points,
                        Index start, Index end, double* scales) noexcept nogil:
-    """G at the points start..end-1, which lie in the stretch; or NULL if memory ran out."""
+    """Return G at the points start..end-1, which lie in the stretch; or NULL if memory ran out."""
     cdef const ProductMethod* method = <const ProductMethod*>job.method
     cdef Index leaf, i, count = end - start
     cdef NonuniformPoints own = leaves_of(points, stretch.first, stretch.stop, method.field.width,
@@ -173,7 +173,7 @@ cdef int write_remote(const JobState* job, Span span) noexcept nogil:
 
 
 cdef int write_span(const JobState* job, Span targets, Index start, Index end) noexcept nogil:
-    """G at some targets, and the weights of the nodes start..end-1, which lie in their leaves."""
+    """Write G at some targets, and the weights of the nodes start..end-1 in the same leaves."""
     cdef const ProductMethod* method = <const ProductMethod*>job.method
     cdef Stretch stretch
     cdef Index i
@@ -206,7 +206,7 @@ cdef int write_targets(const JobState* job, Index start, Index end) noexcept nog
 
 
 cdef inline Index targets_before(const ProductMethod* method, Index node) noexcept nogil:
-    """Each node takes along the targets from its cell to the next one's."""
+    """Count the targets that go with earlier nodes. A node takes those up to the next's cell."""
     if not 0 < node < method.field.sources.count:
         return method.targets.count if node else 0
     return count_before(&method.targets, method.field.sources.cells[node], 0, method.targets.count)
@@ -237,14 +237,14 @@ cdef int finish_product(JobState* job, Tile tile) noexcept nogil:
 
 
 cdef class ProductPlan(OffGridPlan):
-    """The arguments are as `ProductMethod` has them.
+    """The compiled plan of Higgins's product. `ProductMethod` explains the arguments.
 
     `values` and `scales` need real nodes, the sine, and real targets that are not remote.
     """
 
     cdef ProductMethod product
 
-    def __init__(self, tuple nodes, tuple zeros, tree, edge, first, tuple targets, values, scales):
+    def __init__(self, nodes, *, zeros, tree, edge, first, targets, values, scales):
         cdef ProductMethod* method = &self.product
         self.describe(&method.field, nodes, tree)
         self.method.prepare, self.method.finish = prepare_off_grid, finish_product
@@ -254,4 +254,5 @@ cdef class ProductPlan(OffGridPlan):
         method.edge, method.values = self.held(edge), doubles_of(values)
         method.has_sine, method.first = first is not None, first or 0
         if scales is not None:
-            method.node_scales, method.target_scales = doubles_of(scales[0]), doubles_of(scales[1])
+            method.node_scales = doubles_of(scales.sources)
+            method.target_scales = doubles_of(scales.targets)

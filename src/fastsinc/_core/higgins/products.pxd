@@ -10,7 +10,7 @@ cdef void complex_products(NonuniformPoints above, NonuniformPoints below, Nonun
 
 cdef inline Index excess_before(const NonuniformPoints* nodes, const NonuniformPoints* zeros,
                                 Index leaf) noexcept nogil:
-    """How many more zeros than nodes lie before a leaf."""
+    """Return how many more zeros than nodes lie before a leaf."""
     return (zeros.base + zeros.starts[leaf]) - (nodes.base + nodes.starts[leaf])
 
 

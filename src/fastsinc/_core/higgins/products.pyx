@@ -39,7 +39,7 @@ cdef enum Kind:
 
 cdef inline vec factor_of(const NonuniformPoints* sources, Index k, Places z, Kind whole,
                           bint masked) noexcept nogil:
-    """As `away_from`, to the bit."""
+    """Return z less source k, with the same bits as `away_from`. If `masked`, 0 becomes 1."""
     cdef vec d = z.cell - sources.cells[k]
     d = (d - sources.fractions[k] if whole == TARGETS else d + z.fraction if whole == SOURCES
          else d + (z.fraction - sources.fractions[k]))
@@ -49,7 +49,7 @@ cdef inline vec factor_of(const NonuniformPoints* sources, Index k, Places z, Ki
 cdef inline void multiply_sources(const NonuniformPoints* sources, Index k, Index last,
                                   const Places* z, Kind whole, bint masked,
                                   vec* totals) noexcept nogil:
-    """Two at a time, which halves the chain of products."""
+    """Multiply `totals` by the factors of sources k..last-1, in pairs to shorten the chain."""
     cdef int v
     while k + 1 < last:
         for v in range(CHAINS):
@@ -89,13 +89,16 @@ cdef inline void times_sine(const Places* z, double first, double count,
 
 cdef inline double sign_beyond(const NonuniformPoints* nodes, const NonuniformPoints* zeros,
                                Index leaf) noexcept nogil:
-    """Each node or zero to the right of the near field is a negative factor."""
+    """Return the sign of the far factors: each node or zero right of the near field gives -1."""
     return -1 if excess_before(nodes, zeros, leaf + 3) & 1 else 1
 
 
 cdef void fill_far_factors(const NonuniformPoints* targets, const double* logarithms, double first,
                            double count, double* out) noexcept nogil:
-    """Each step is a long chain, so each has a short loop, whose rounds the processor overlaps."""
+    """Set `out` to exp(logarithms) at the targets, times the sine unless `count` is 0.
+
+    Each step is a long chain, so each has a short loop, whose rounds the processor overlaps.
+    """
     cdef Index i = 0, size = points_in(targets)
     cdef vec[4] values
     cdef Places[4] z
@@ -117,7 +120,7 @@ cdef void fill_far_factors(const NonuniformPoints* targets, const double* logari
 cdef void real_products(NonuniformPoints above, NonuniformPoints below, NonuniformPoints own,
                         const double* logarithms, double first, double count,
                         double* results) noexcept nogil:
-    """The near ratio of the nodes `above` to the zeros `below`, times exp(logarithms[leaf]).
+    """Set `results` to the near ratio of nodes `above` to zeros `below`, times exp(logarithms).
 
     Unless `count` is 0, it is also times the base that `times_sine` describes.
     """

@@ -1,9 +1,10 @@
+from ..._algorithms.nonuniform.adaptive import TreeMatrices
 from ..._typing import Floats
 
 class SourceTree:
     def __init__(
         self,
-        matrices: tuple[Floats, ...],
+        matrices: TreeMatrices,
         power: int,
         sources: Floats,
         weights: Floats,
@@ -14,7 +15,7 @@ class SourceTree:
 class SourceTrees:
     def __init__(
         self,
-        matrices: tuple[Floats, ...],
+        matrices: TreeMatrices,
         power: int,
         sources: Floats,
         weights: Floats,

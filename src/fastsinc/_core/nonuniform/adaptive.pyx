@@ -19,7 +19,7 @@ from fastsinc._core.arrays.memory cimport (
 )
 from fastsinc._core.fmm.tree cimport CHEBYSHEV_TERMS, ORDER
 from fastsinc._core.nonuniform.chebyshev cimport clenshaw, store_totals
-from fastsinc._core.signal.statistics cimport add_compensated
+from fastsinc._core.samples.statistics cimport add_compensated
 from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.elementary cimport Complex, sincospi
 from fastsinc._core.simd.indices cimport Index
@@ -41,9 +41,9 @@ cdef enum:
     FEW_SOURCES = 24
     # Neighbours are summed directly once that takes no more vector terms.
     DIRECT_TERMS = 160
-    # Boxes are halved up to so many times, so the way down is kept on the heap, not the stack.
+    # Boxes are halved up to this many times, so the path is kept on the heap, not the stack.
     MAX_HALVINGS = 1030
-    # So many sources are summed plainly; the sums of such groups are compensated.
+    # This many sources are summed plainly; the sums of such groups are compensated.
     SOURCE_GROUP = 256
 
 
@@ -90,11 +90,12 @@ cdef struct Growth:
 
 
 cdef struct Descent:
-    # The same for targets: a box, and the expansion of all sources but its three `neighbours`
+    # One level of the way to a box of targets: a box, and the expansion of all sources but its
+    # three `neighbours`
     Box box
     const Box* neighbours
     double expansion[MOMENTS]
-    # The halves of the box, of which so many are finished, and those of its neighbours
+    # The halves of the box, how many of them are finished, and the halves of its neighbours
     Box own[2]
     int visited
     Box halves[6]
@@ -128,7 +129,7 @@ cdef void halve(const double* points, Box box, double width, Index middle,
 
 cdef void sum_group(const Adaptive* tree, Box box, double width, int rows,
                     double* sums) noexcept nogil:
-    """The Chebyshev sums of the weights times the first `rows` of the cosine, the sine and 1."""
+    """Set `sums` to the Chebyshev sums of the weights times the first `rows` of cos, sin and 1."""
     cdef vec[MAX_WAVES][CHEBYSHEV_TERMS] totals
     cdef vec[MAX_WAVES] waves
     cdef vec s, twice, current, previous, following
@@ -160,7 +161,7 @@ cdef void sum_group(const Adaptive* tree, Box box, double width, int rows,
 
 cdef void sum_box(const Adaptive* tree, Box box, double width, int rows,
                   double* sums) noexcept nogil:
-    """The same for a crowd of any size, in which rounding must not build up."""
+    """Compute a box's Chebyshev sums by `sum_group`, and add the groups with compensation."""
     cdef double[MAX_WAVES * CHEBYSHEV_TERMS] terms, errors
     cdef Box group = Box(box.low, box.start, min(box.start + SOURCE_GROUP, box.stop), -1)
     cdef int n
@@ -335,7 +336,7 @@ cdef bint open_box(const Adaptive* tree, Descent* level, const double* targets, 
 
 
 cdef void enter_half(const Adaptive* tree, Descent* level, int half, double width) noexcept nogil:
-    """Make the next level that of one half of this level's box, which has this width."""
+    """Set up the next level for one half of this level's box, which has this width."""
     cdef double[6][MOMENTS] spare
     cdef Factor[4] factors
     cdef const double* moments
@@ -386,7 +387,7 @@ cdef class SourceTree:
     cdef double radius
     cdef object owners
 
-    def __init__(self, tuple matrices, int power, sources, weights, double radius):
+    def __init__(self, matrices, int power, sources, weights, double radius):
         cdef Adaptive* tree = &self.tree
         cdef Index count = extent_of(sources, 0)
         cdef Arena arena
@@ -394,9 +395,10 @@ cdef class SourceTree:
         self.owners = (matrices, sources, weights)
         self.radius = radius
         tree[0] = Adaptive(power, power + 1, doubles_of(sources), doubles_of(weights), NULL, 0, 0,
-                           count // 6 + 64, False, doubles_of(matrices[0]), doubles_of(matrices[1]),
-                           doubles_of(matrices[2]), doubles_of(matrices[3]),
-                           doubles_of(matrices[4]), doubles_of(matrices[5]))
+                           count // 6 + 64, False, doubles_of(matrices.p2m),
+                           doubles_of(matrices.to_series), doubles_of(matrices.m2m),
+                           doubles_of(matrices.l2l), doubles_of(matrices.m2l),
+                           doubles_of(matrices.p2p))
         open_arena(&arena)
         cdef Growth* path = <Growth*>reserve(&arena, MAX_HALVINGS * sizeof(Growth) // 8)
         with nogil:
@@ -434,7 +436,7 @@ cdef class SourceTrees:
 
     cdef list trees
 
-    def __init__(self, tuple matrices, int power, sources, weights, double radius):
+    def __init__(self, matrices, int power, sources, weights, double radius):
         self.trees = [SourceTree(matrices, power, sources, row, radius) for row in weights]
 
     def sums(self, targets, out):

@@ -1,19 +1,20 @@
-from typing import Any
-
+from ..._algorithms.nonuniform.points import PointArrays
+from ..._algorithms.nonuniform.trees import Pole, Scales, Tree
 from ..._typing import Array, Floats
-from ..sums.job import Plan
+from ..sums.job import CompiledPlan
 
-class CauchyPlan(Plan):
+class CauchyPlan(CompiledPlan):
     def __init__(
         self,
-        sources: tuple[Any, ...],
-        targets: tuple[Any, ...],
-        tree: tuple[Any, ...],
-        near: tuple[float, int, float],
+        sources: PointArrays,
+        *,
+        targets: PointArrays,
+        tree: Tree,
+        near: Pole,
         weights: Floats | None,
         factors: Floats | None,
         l2p: Floats | None,
-        scales: tuple[Floats, Floats] | None,
+        scales: Scales | None,
         hits: Array | None,
         restores_hits: bool,
     ) -> None: ...

@@ -22,7 +22,7 @@ from fastsinc._core.nonuniform.points cimport (
     LEAST_SHARING_LINES, NonuniformPoints, SortedPoints, all_in, are_shared, count_before,
     leaves_of, points_in, sorted_points,
 )
-from fastsinc._core.signal.record cimport read_line, read_lines
+from fastsinc._core.samples.record cimport read_line, read_lines
 from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.elementary cimport exponentiate
 from fastsinc._core.simd.indices cimport Index, floor_quotient
@@ -52,7 +52,7 @@ cdef struct CauchyMethod:
     double radius
     # The leaves on either side that reach a target without the tree
     Index margin
-    # For targets on the lattice, from a leaf's local expansion to their values
+    # The matrix from a leaf's local expansion to its values, if the targets lie on the lattice
     const double* l2p
     # Where to note the source that each target hits, if anywhere; and whether it takes that sample
     Index* hits
@@ -68,7 +68,7 @@ cdef void times_each(double* rows, Index lines, Index count, const double* facto
 
 cdef const double* scaled(const double* factors, const double* scales, Index first, Index count,
                           double origin, double sign, Arena* arena) noexcept nogil:
-    """Those from `first` on, times exp(sign (scale - origin)); NULL for ones."""
+    """Return the factors from `first` on, times exp(sign (scale - origin)); NULL means ones."""
     if scales == NULL:
         return factors if factors == NULL else factors + first
     cdef double* out = reserve(arena, count)
@@ -103,7 +103,7 @@ cdef inline Index batch_lines(Tile tile, const NonuniformPoints* sources) noexce
 
 
 cdef inline Index span_leaves(Tile tile) noexcept nogil:
-    """Fewer for many lines, so that their rows stay in the cache."""
+    """Return the most leaves in a span: fewer for many lines, so that their rows stay in cache."""
     return SPAN_LEAVES >> (tile.stop_line - tile.first_line >= LEAST_SHARING_LINES)
 
 
@@ -147,14 +147,14 @@ cdef struct Task:
     NearSums p2p
     # The rows of a line's result: 1, or 2 if any position is complex
     Index parts
-    # For a batch of lines
+    # Work arrays for a batch of lines
     double* charges
     double* sums
     double* spare
 
 
 cdef double* local_series(const Task* task, Index lines, Arena* arena) noexcept nogil:
-    """As `expand`, for a local kernel."""
+    """Return a local kernel's Chebyshev series as [line, leaf, degree]; NULL if out of memory."""
     cdef const CauchyMethod* method = <const CauchyMethod*>task.job.method
     cdef Index line, leaves = task.p2p.targets.count, size = task.sources.count * CHEBYSHEV_TERMS
     cdef double* sums = reserve(arena, lines * size)
@@ -211,7 +211,7 @@ cdef void heed_hits(const Task* task, Index first_line, Index lines) noexcept no
     cdef Index i, line, source, count = task.span.end - task.span.start, least = -1
     for i in range(count):
         least &= hits[i]
-    # Where all are -1, so is that.
+    # `least` is -1 only if every entry is -1, which means that there is no hit.
     for i in range(0 if least == -1 else count):
         if hits[i] < 0:
             continue
@@ -324,25 +324,26 @@ cdef void prepare_cauchy(JobState* job) noexcept nogil:
 
 
 cdef class CauchyPlan(OffGridPlan):
-    """The arguments are as `CauchyMethod` has them; `near` is (c, power, radius).
+    """The compiled plan of a Cauchy sum. `CauchyMethod` explains the arguments.
 
     Remote targets need K(x) = 1/x. Complex positions need that too, and take no factors.
     """
 
     cdef CauchyMethod sum
 
-    def __init__(self, tuple sources, tuple targets, tree, near, weights, factors, l2p,
-                 scales, hits, bint restores_hits):
+    def __init__(self, sources, *, targets, tree, near, weights, factors, l2p, scales, hits,
+                 bint restores_hits):
         cdef CauchyMethod* method = &self.sum
         self.describe(&method.field, sources, tree)
         self.method.prepare, self.method.finish = prepare_cauchy, finish_cauchy
         self.method.summarize = summarize_charges
         self.owners.append((targets, hits))
         method.targets = sorted_points(targets)
-        method.pole, method.power, method.radius = near
-        method.margin = 1 if self.bases else extent_of(tree[5][0], 0) // CHEBYSHEV_TERMS // 2
+        method.pole, method.power, method.radius = near.weight, near.power, near.radius
+        method.margin = 1 if self.bases else extent_of(tree.m2l.matrices, 0) // CHEBYSHEV_TERMS // 2
         method.weights, method.factors = self.held(weights), self.held(factors)
         method.l2p, method.hits = self.held(l2p), indices_of(hits)
         method.restores_hits = restores_hits
         if scales is not None:
-            method.source_scales, method.target_scales = self.held(scales[0]), self.held(scales[1])
+            method.source_scales = self.held(scales.sources)
+            method.target_scales = self.held(scales.targets)

@@ -16,7 +16,7 @@ cdef inline void store_totals(double* out, const vec* sums) noexcept nogil:
 
 
 cdef inline vec clenshaw(const double* series, vec twice) noexcept nogil:
-    """A Chebyshev series at half of `twice`."""
+    """Evaluate a Chebyshev series at half of `twice`."""
     cdef vec current = splat(0), previous = splat(0), following
     cdef int n
     for n in range(CHEBYSHEV_TERMS - 1, 0, -1):

@@ -32,7 +32,7 @@ cdef inline vec charges_from(const double* charges, Index i, Index count) noexce
 
 cdef inline void add_vectors(const NonuniformPoints* points, const double* charges, Index leaf,
                              Index i, bint is_first, vec* sums) noexcept nogil:
-    """Two vectors of points from `i` on. The even and the odd degrees recur side by side, by
+    """Add the terms of two vectors of points from `i` on. Even and odd degrees recur apart, by
 
         T_(n+2) = 2 T_2 T_n - T_(n-2).
     """
@@ -92,7 +92,7 @@ cdef void sum_off_axis_leaves(const NonuniformPoints* points, const double* char
 
 
 cdef void leaf_polynomials(const NonuniformPoints* points, Index leaf, double* out) noexcept nogil:
-    """T_n at a leaf's real points, as [n, MOST_IN_LEAF]."""
+    """Set `out` to T_n at a leaf's real points, as [n, MOST_IN_LEAF]."""
     cdef Index i = points.starts[leaf], stop = points.starts[leaf + 1]
     cdef vec twice, current, previous
     cdef int n
@@ -140,7 +140,7 @@ cdef void chebyshev_sums(const NonuniformPoints* points, const double* charges, 
 
 cdef inline void series_at(const NonuniformPoints* points, Index leaf, Index i,
                            const double* series, vec* out) noexcept nogil:
-    """At CHAINS vectors of a leaf's real points, from point `i` on."""
+    """Evaluate a Chebyshev series at CHAINS vectors of a leaf's real points, from point `i` on."""
     cdef vec[4] twice, previous
     cdef int n, v
     for v in range(CHAINS):

@@ -2,7 +2,7 @@ from fastsinc._core.arrays.memory cimport Arena
 from fastsinc._core.fmm.passes cimport M2L
 from fastsinc._core.nonuniform.points cimport NonuniformPoints, SortedPoints
 from fastsinc._core.simd.indices cimport Index
-from fastsinc._core.sums.job cimport JobState, Method, Plan
+from fastsinc._core.sums.job cimport JobState, Method, CompiledPlan
 
 cdef enum:
     # The most leaves that are worked on at a time
@@ -10,7 +10,7 @@ cdef enum:
 
 
 cdef struct OffGridMethod:
-    # Its bases are those of the real part and, for complex sources, of the imaginary part.
+    # The method has a basis for the real part and, for complex sources, one for the imaginary part.
     Method method
     SortedPoints sources
     # The cells of a leaf, and the leaves first..stop-1 that the tree holds
@@ -34,8 +34,8 @@ cdef struct Span:
     bint remote
 
 
-cdef class OffGridPlan(Plan):
-    cdef int describe(self, OffGridMethod* method, tuple sources, tree) except -1
+cdef class OffGridPlan(CompiledPlan):
+    cdef int describe(self, OffGridMethod* method, sources, tree) except -1
 
 
 cdef void prepare_off_grid(JobState* job) noexcept nogil

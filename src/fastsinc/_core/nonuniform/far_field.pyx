@@ -20,21 +20,22 @@ from fastsinc._core.simd.matmul cimport transform_rows
 from fastsinc._core.simd.vector cimport (
     LANES, counting_from, load_some, muladd, splat, store_some, vec,
 )
-from fastsinc._core.sums.job cimport POINT_CHUNK, JobState, Plan
+from fastsinc._core.sums.job cimport POINT_CHUNK, JobState, CompiledPlan
 
 cdef enum:
     SPAN_POINTS = 4096
 
 
-cdef class OffGridPlan(Plan):
+cdef class OffGridPlan(CompiledPlan):
 
-    cdef int describe(self, OffGridMethod* method, tuple sources, tree) except -1:
-        """`tree` is a `Tree` of `_nonuniform/trees.py`."""
-        bases, method.width, method.first, method.stop, method.top, m2l, moments, series = tree
-        self.adopt(&method.method, bases)
+    cdef int describe(self, OffGridMethod* method, sources, tree) except -1:
+        """Fill in `method` from the sources and a `Tree` of `_algorithms/nonuniform/trees.py`."""
+        self.adopt(&method.method, tree.bases)
+        method.width, method.top = tree.leaf, tree.top
+        method.first, method.stop = tree.first, tree.stop
         self.owners.append((sources, tree))
-        method.sources, method.m2l = sorted_points(sources), m2l_of(m2l)
-        method.to_moments, method.to_series = self.held(moments), self.held(series)
+        method.sources, method.m2l = sorted_points(sources), m2l_of(tree.m2l)
+        method.to_moments, method.to_series = self.held(tree.to_moments), self.held(tree.to_series)
         return 0
 
 
@@ -50,7 +51,7 @@ cdef void prepare_off_grid(JobState* job) noexcept nogil:
 
 cdef Span next_span(const JobState* job, const SortedPoints* targets, Index start, Index end,
                     Index most_leaves) noexcept nogil:
-    """The first few of the targets start..end-1 that can be summed together."""
+    """Return the span of the first few targets of start..end-1 that can be summed together."""
     cdef const OffGridMethod* method = <const OffGridMethod*>job.method
     cdef Index box = (<Index>1) << method.top, width = method.width
     # The downward pass serves the top boxes' neighbours too.
@@ -76,7 +77,7 @@ cdef void set_moments(const JobState* job, int part, Index line, const Nonunifor
 
 
 cdef inline Prefetch next_boxes(const Tree* tree, Level boxes, Span span, int level) noexcept nogil:
-    """The moments that the span after this one will read."""
+    """Return the memory of the moments that the span after this one will read."""
     cdef Index first = min(max(span.stop >> level, boxes.first), boxes.stop)
     cdef Index stop = min(first + ((span.stop - span.first) >> level), boxes.stop)
     return Prefetch(<char*>box_address(tree, boxes, first), <char*>box_address(tree, boxes, stop))
@@ -84,7 +85,10 @@ cdef inline Prefetch next_boxes(const Tree* tree, Level boxes, Span span, int le
 
 cdef double* expand(const JobState* job, Index line, Index lines, Span span, const double* matrix,
                     Index columns, Arena* arena) noexcept nogil:
-    """The local expansions times `matrix`, as [line, part, leaf, column], if the arena holds."""
+    """Return the local expansions times `matrix`, as [line, part, leaf, column].
+
+    The caller must test `arena.failed`.
+    """
     cdef const OffGridMethod* method = <const OffGridMethod*>job.method
     cdef Index row, own, leaves = span.stop - span.first, rows = lines * job.tree_count
     cdef double* out = reserve(arena, rows * leaves * columns)
@@ -104,7 +108,7 @@ cdef double* expand(const JobState* job, Index line, Index lines, Span span, con
 
 cdef void add_complex_series(const NonuniformPoints* targets, const double* series, int parts,
                              double* spare, double* out) noexcept nogil:
-    """Add series[part, leaf] at the targets to `out`. That and `spare` have two rows."""
+    """Add series[part, leaf] at the targets to `out`. Both `out` and `spare` have two rows."""
     cdef Index i, count = points_in(targets)
     cdef int part
     for part in range(parts):
@@ -117,7 +121,7 @@ cdef void add_complex_series(const NonuniformPoints* targets, const double* seri
 
 cdef void remote_sums(const JobState* job, Index line, const SortedPoints* targets, Span span,
                       double* real, double* imaginary) noexcept nogil:
-    """The sums of charge/(z - t), from the moments of the top boxes. `imaginary` may be NULL."""
+    """Sum charge/(z - t) at remote targets from the top boxes. `imaginary` may be NULL."""
     cdef const OffGridMethod* method = <const OffGridMethod*>job.method
     cdef double size = method.width * <double>((<Index>1) << method.top), place
     cdef Index i = span.start, count, box, k

@@ -2,13 +2,14 @@ from fastsinc._core.nonuniform.points cimport MOST_IN_LEAF, NonuniformPoints
 from fastsinc._core.simd.indices cimport Index
 
 cdef enum:
-    # Those of three full leaves at one
+    # The number of weights from three full leaves of sources to one of targets
     SHARED_WEIGHTS = 3 * MOST_IN_LEAF * MOST_IN_LEAF
 
 
 cdef struct NearSums:
-    # Of charge/(z - t)^power, where the power is 2 only for real points. The sources have one more
-    # leaf on either side. One within `radius` is left out, and noted in `hits`, if that is given.
+    # The sums of charge/(z - t)^power, where the power is 2 only for real points. The sources have
+    # one more leaf on either side. A source within `radius` of a target is left out, and noted in
+    # `hits`, if that is given.
     NonuniformPoints sources
     NonuniformPoints targets
     double radius

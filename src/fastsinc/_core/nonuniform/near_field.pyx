@@ -54,7 +54,7 @@ cdef inline void add_sources(const NearSums* near, const double* charges, Index 
                              vec* totals) noexcept nogil:
     """Add the sources first..last-1 to the `totals` of two vectors of targets `z`.
 
-    Those are the `count` targets from `i` on; two vectors hide the latency of each. Unless
+    `z` holds the `count` targets from `i` on; two vectors hide the latency of each. Unless
     `masked`, no source may lie within the radius.
     """
     cdef Quotient[2] sums
@@ -105,7 +105,7 @@ cdef inline void add_on_axis(NearSums near, const double* charges, int power,
 
 cdef void add_shared(NearSums near, const double* charges, Index stride, Index lines,
                      double* weights, double* out) noexcept nogil:
-    """`weights` has room for those of three full leaves at one."""
+    """Set `out` to the near sums of lines that share weights. `weights` holds SHARED_WEIGHTS."""
     cdef Index leaf, i, k, first, last, start, stop
     cdef mask apart
     cdef Places z

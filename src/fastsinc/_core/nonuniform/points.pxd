@@ -7,7 +7,8 @@ from fastsinc._core.simd.vector cimport (
 )
 
 cdef enum:
-    # Lines this many share each leaf's weights, unless a leaf holds more points than this.
+    # From LEAST_SHARING_LINES lines on, the lines share each leaf's weights, unless a leaf holds
+    # more than MOST_IN_LEAF points.
     LEAST_SHARING_LINES = 6
     MOST_IN_LEAF = 56
 
@@ -21,7 +22,7 @@ cdef struct SortedPoints:
 
 
 cdef struct NonuniformPoints:
-    # Those of some leaves, counted from the sorted point `base`
+    # The points of some leaves, counted from the sorted point `base`
     Index base
     const double* cells
     const double* fractions
@@ -49,7 +50,7 @@ cdef struct Neighbours:
     Index last
 
 
-cdef SortedPoints sorted_points(tuple arrays) except *
+cdef SortedPoints sorted_points(given) except *
 cdef Index count_before(const SortedPoints* points, double cell, Index low,
                         Index high) noexcept nogil
 cdef NonuniformPoints leaves_of(const SortedPoints* points, Index first, Index stop, Index width,
@@ -76,7 +77,7 @@ cdef inline Index points_in(const NonuniformPoints* points) noexcept nogil:
 
 
 cdef inline Places places_from(const NonuniformPoints* points, Index i, Index count) noexcept nogil:
-    """Lanes beyond `count`, which need not be positive, are zero."""
+    """Load the points from `i` on. Lanes beyond `count`, which need not be positive, are zero."""
     cdef Places places = Places(splat(0), splat(0), splat(0))
     if count <= 0:
         return places
@@ -90,7 +91,7 @@ cdef inline Places places_from(const NonuniformPoints* points, Index i, Index co
 
 cdef inline Complex within_leaf(const NonuniformPoints* points, Index leaf, Index i,
                                 Index count) noexcept nogil:
-    """Twice the points' coordinates in their leaf, which spans -1 to 1."""
+    """Return twice the points' coordinates in their leaf, which spans -1 to 1."""
     cdef Places places = places_from(points, i, count)
     cdef double centre = (points.first + leaf + 0.5) * points.width - 0.5
     cdef vec x = ((places.cell - centre) + places.fraction) * (4.0 / points.width)
@@ -112,7 +113,7 @@ cdef inline void put_complex(const NonuniformPoints* targets, double* out, Index
 
 cdef inline Complex away_from(const NonuniformPoints* sources, Index k, Places z,
                               bint off_axis) noexcept nogil:
-    """The targets less source k; the same bits in every product and sum."""
+    """Return the targets less source k, with the same bits in every product and sum."""
     cdef vec fraction = z.fraction
     if sources.fractions != NULL:
         fraction = fraction - sources.fractions[k]
@@ -126,7 +127,7 @@ cdef inline vec size_of(Complex d) noexcept nogil:
 
 
 cdef inline Neighbours neighbours_of(const NonuniformPoints* sources, Index leaf) noexcept nogil:
-    """The sources have one more leaf on either side than the targets."""
+    """Return the sources of a leaf's near field. They have one more leaf on either side."""
     cdef const Index* starts = sources.starts + leaf
     cdef Neighbours near = Neighbours(starts[0], starts[1], starts[2], starts[3])
     cdef double edge = (sources.first + leaf + 1) * sources.width

@@ -15,15 +15,15 @@ cdef enum:
     NEARBY = 8
 
 
-cdef SortedPoints sorted_points(tuple arrays) except *:
-    """From (cells, fractions, heights, count). The caller keeps those alive."""
-    return SortedPoints(doubles_of(arrays[0]), doubles_of(arrays[1]), doubles_of(arrays[2]),
-                        arrays[3])
+cdef SortedPoints sorted_points(given) except *:
+    """Return the `SortedPoints` of a `PointArrays`, whose arrays the caller keeps alive."""
+    return SortedPoints(doubles_of(given.cells), doubles_of(given.fractions),
+                        doubles_of(given.heights), given.size)
 
 
 cdef Index count_before(const SortedPoints* points, double cell, Index low,
                         Index high) noexcept nogil:
-    """The first of the points low..high-1 that lies in this cell or after it; or else `high`."""
+    """Return the first of the points low..high-1 in this cell or after it; or else `high`."""
     if low == high or not cell_of(points, low) < cell:
         return low
     cdef double first = cell_of(points, low), last = cell_of(points, high - 1)
@@ -46,7 +46,7 @@ cdef Index count_before(const SortedPoints* points, double cell, Index low,
 
 cdef inline Index next_start(const double* cells, Index i, Index count, double edge,
                              Index step) noexcept nogil:
-    """The same from point `i` on. Mostly it lies `step` further."""
+    """Return the first point from `i` on whose cell reaches `edge`. Usually it is i + step."""
     if i + step < count and cells[i + step - 1] < edge <= cells[i + step]:
         return i + step
     while step:
@@ -59,7 +59,10 @@ cdef inline Index next_start(const double* cells, Index i, Index count, double e
 
 cdef NonuniformPoints leaves_of(const SortedPoints* points, Index first, Index stop, Index width,
                                 Index low, Index high, Arena* arena) noexcept nogil:
-    """Those of the points low..high-1 that lie in the leaves first..stop-1, if the arena holds."""
+    """Return the points among low..high-1 that lie in the leaves first..stop-1.
+
+    The caller must test `arena.failed`.
+    """
     low = count_before(points, first * width, low, high)
     cdef Index i, count = count_before(points, stop * width, low, high) - low
     cdef Index* starts = <Index*>reserve(arena, stop - first + 1 + count * (points.cells == NULL))

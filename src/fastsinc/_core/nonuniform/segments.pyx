@@ -36,7 +36,10 @@ cdef struct Segment:
 
 
 cdef inline void make_segment(Segment* segment, double start, double stop) noexcept nogil:
-    """The places round by more than a short segment bears, so the charges are fitted to them."""
+    """Compute the places and charges that stand for a segment.
+
+    The places round by more than a short segment can bear, so the charges are fitted to them.
+    """
     cdef double[SEGMENT_CHARGES] own
     cdef double length = stop - start, share, apart
     cdef bint are_distinct = length > 2.0 ** -49 * max(fabs(start), fabs(stop))
@@ -82,7 +85,7 @@ def spread_segments(nodes, values, places, charges, Index first, Index stop):
 
 cdef inline void near_weights(const Segment* segment, double start, double stop, double z,
                               double* weights) noexcept nogil:
-    """Of both values: the integral of the line over z - s, less what the charges give.
+    """Set the weights of a segment's two end values: its exact integral less its charges' sum.
 
     At a node the two segments' infinite logarithms cancel, and are left out.
     """

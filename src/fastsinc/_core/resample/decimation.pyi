@@ -1,5 +1,5 @@
-from ..._typing import Floats
-from ..sums.job import Plan
+from ..._tables.weights import WeightTable
+from ..sums.job import CompiledPlan
 
-class DecimationPlan(Plan):
-    def __init__(self, table: tuple[Floats, int, int], ratio: float) -> None: ...
+class DecimationPlan(CompiledPlan):
+    def __init__(self, table: WeightTable, ratio: float) -> None: ...

@@ -10,18 +10,20 @@ from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.lines cimport write_scaled
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.arrays.positions cimport Points, locate
-from fastsinc._core.signal.host cimport count_work
-from fastsinc._core.signal.record cimport is_nil, read_line
+from fastsinc._core.samples.host cimport count_work
+from fastsinc._core.samples.record cimport held_start, held_stop, is_nil, read_line
 from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.indices cimport Index
-from fastsinc._core.sums.job cimport POINT_CHUNK, JobState, Method, Plan, Restoring, restoring
+from fastsinc._core.sums.job cimport (
+    POINT_CHUNK, JobState, Method, CompiledPlan, Restoring, restoring,
+)
 from fastsinc._core.sums.tables cimport Table, spread_tabulated, table_of
 
 
 cdef struct DecimationMethod:
     Method method
     Table table
-    # Outputs for each sample
+    # The number of outputs per sample
     double ratio
 
 
@@ -34,10 +36,10 @@ cdef void prepare_decimation(JobState* job) noexcept nogil:
 cdef int finish_decimation(JobState* job, Tile tile) noexcept nogil:
     cdef const DecimationMethod* plan = <const DecimationMethod*>job.method
     cdef Index reach = plan.table.reach, margin = 2 * reach + 16, count = tile.stop - tile.start
-    cdef Index padding = job.record.padding
-    cdef Index start = <Index>max(floor((tile.start - reach) / plan.ratio), <double>-padding)
+    cdef Index start = <Index>max(floor((tile.start - reach) / plan.ratio),
+                                  <double>held_start(job.record))
     cdef Index stop = <Index>min(ceil((tile.stop + reach) / plan.ratio),
-                                 <double>(job.record.length + padding))
+                                 <double>held_stop(job.record))
     cdef Index size = min(max(stop - start, 0), <Index>POINT_CHUNK), line, i, work = 0
     cdef Index lines = tile.stop_line - tile.first_line
     cdef int status = OK
@@ -74,15 +76,18 @@ cdef int finish_decimation(JobState* job, Tile tile) noexcept nogil:
     return close_arena(&arena, status)
 
 
-cdef class DecimationPlan(Plan):
-    """A local kernel's `table`, (weights, reach, 0), in steps of the outputs."""
+cdef class DecimationPlan(CompiledPlan):
+    """The compiled plan of a decimation filter, which gives `ratio` outputs per sample.
+
+    `table` tabulates a local kernel in steps of the outputs.
+    """
 
     cdef DecimationMethod filter
 
-    def __init__(self, tuple table, double ratio):
+    def __init__(self, table, double ratio):
         self.adopt(&self.filter.method, ())
         self.method.prepare = prepare_decimation
         self.method.finish = finish_decimation
         self.owners.append(table)
-        self.filter.table = table_of(table[0], table[1], table[2])
+        self.filter.table = table_of(table)
         self.filter.ratio = ratio

@@ -1,17 +1,21 @@
+from ..._tables.fourier import FarField
+from ..._tables.rates import Rates
 from ..._typing import Floats
 from ..fft.transform import Fft
-from ..fmm.tree import Basis
 from ..series.plan import SeriesPlan
 from .rational import RationalPlan
 
 class FourierPlan(RationalPlan):
     def __init__(
         self,
-        ratio: tuple[int, int, int],
-        change: tuple[Fft, Fft, Floats] | tuple[Fft, Floats],
+        rates: Rates,
+        samples: int,
         lead: int,
-        hop: int,
-        radius: int,
-        far: tuple[Basis, tuple[Floats, int], range] | None,
-        general: SeriesPlan | None,
+        fft: Fft,
+        *,
+        inverse: Fft | None = None,
+        response: Floats | None = None,
+        half_shift: Floats | None = None,
+        far_field: FarField | None = None,
+        near_ends: SeriesPlan | None = None,
     ) -> None: ...

@@ -19,7 +19,7 @@ from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, raise_on_failure, reserve,
 )
-from fastsinc._core.fft.convolution cimport gains_room
+from fastsinc._core.fft.convolution cimport response_room
 from fastsinc._core.fft.rate_change cimport RateChange
 from fastsinc._core.fft.transform cimport Fft
 from fastsinc._core.filtering.batch cimport (
@@ -48,7 +48,7 @@ from fastsinc._core.sums.job cimport TASK_SIZE, JobState, with_fitted_ends
 cdef struct FourierMethod:
     RationalMethod ratio
     Filter filter
-    # Whole lines have no lead.
+    # The `lead` is 0 if each whole line is one block.
     Blocking blocking
     FarField fmm
 
@@ -109,29 +109,31 @@ cdef int finish_lines(JobState* job, Tile tile) noexcept nogil:
 
 
 cdef class FourierPlan(RationalPlan):
-    """Blocks that lie `hop` samples apart, and start `lead` samples early; both whole periods.
+    """The compiled plan for resampling by the FFT.
 
-    `change` holds the FFTs of the samples and of the results, and real gains as in `rate_change`.
-    To double or halve the rate, it may hold one FFT and the cyclic kernel of the shift instead. A
-    local kernel reaches `radius` samples. For any other on long lines, `far` holds the basis, its
-    M2L, and the range of a leaf's outputs that the far field reaches.
+    A block has `samples` samples, of which the first and last `lead` give no results. Both numbers
+    are whole periods of the `rates`. A block goes through `fft`, is multiplied by the real
+    frequency `response`, and comes back through `inverse`. To double or halve the rate, it may
+    instead be convolved with the cyclic kernel `half_shift`. Blocks need a `far_field` unless their
+    kernel is local.
     """
 
     cdef FourierMethod fourier
     cdef Arena arena
 
-    def __init__(self, tuple ratio, tuple change, Index lead, Index hop, Index radius, far,
-                 SeriesPlan general):
+    def __init__(self, rates, Index samples, Index lead, Fft fft, *, Fft inverse=None,
+                 response=None, half_shift=None, far_field=None, SeriesPlan near_ends=None):
         cdef FourierMethod* plan = &self.fourier
-        self.take_ratio(&plan.ratio, () if far is None else far[:1], ratio, general)
-        self.owners.append((change[:len(change) - 1], far))
+        bases = () if far_field is None else (far_field.basis,)
+        self.take_ratio(&plan.ratio, bases, rates, 1, near_ends)
+        self.owners += fft, inverse, far_field
         cdef Index period = plan.ratio.period, outputs = plan.ratio.outputs
-        cdef Index samples = hop + 2 * lead
+        cdef Index hop = samples - 2 * lead, radius = rates.radius
         plan.filter.samples, plan.filter.outputs = samples, samples // period * outputs
-        if len(change) == 3:
-            self.take_gains(change[0], change[1], change[2])
+        if half_shift is None:
+            self.take_response(fft, inverse, response)
         else:
-            self.take_shift(change[0], doubles_of(change[1]))
+            self.take_shift(fft, doubles_of(half_shift))
         plan.blocking = Blocking(lead, hop, lead // period * outputs, hop // period * outputs,
                                  radius)
         if lead:
@@ -139,23 +141,23 @@ cdef class FourierPlan(RationalPlan):
             self.method.reads = fourier_reads
         else:
             self.method.prepare, self.method.finish = prepare_lines, finish_lines
-        if far is not None:
-            self.take_far_field(far[1], far[2])
+        if far_field is not None:
+            self.take_far_field(far_field.m2l, far_field.reached)
 
-    cdef int take_gains(self, Fft fft, Fft inverse, gains) except -1:
+    cdef int take_response(self, Fft fft, Fft inverse, response) except -1:
         cdef Filter* filtering = &self.fourier.filter
-        cdef Index count = extent_of(gains, 0)
+        cdef Index count = extent_of(response, 0)
         filtering.scheme, filtering.hit_outputs = RESAMPLED, self.fourier.ratio.hit_outputs
         filtering.fft, filtering.inverse, filtering.highest = &fft.data, &inverse.data, count - 1
         if fft.data.spread == NULL:
-            change = RateChange(fft, inverse, gains * (fft.data.length // filtering.samples))
+            change = RateChange(fft, inverse, response * (fft.data.length // filtering.samples))
             filtering.change = &(<RateChange>change).data
             self.owners.append(change)
             return 0
-        filtering.gains = reserve(&self.arena, 2 * count)
+        filtering.response = reserve(&self.arena, 2 * count)
         raise_on_failure(OUT_OF_MEMORY * self.arena.failed)
-        memcpy(filtering.gains, doubles_of(gains), count * sizeof(double))
-        clear(filtering.gains + count, count)
+        memcpy(filtering.response, doubles_of(response), count * sizeof(double))
+        clear(filtering.response + count, count)
         return 0
 
     cdef int take_shift(self, Fft fft, const double* kernel) except -1:
@@ -164,13 +166,13 @@ cdef class FourierPlan(RationalPlan):
         cdef Arena arena
         filtering.scheme = DOUBLED if filtering.outputs > filtering.samples else HALVED
         filtering.fft = filtering.inverse = &fft.data
-        filtering.gains = reserve(&self.arena, gains_room(&fft.data, False))
+        filtering.response = reserve(&self.arena, response_room(&fft.data, False))
         raise_on_failure(OUT_OF_MEMORY * self.arena.failed)
         open_arena(&arena)
         open_batch(&batch, &arena, NULL, convolution_by(&fft.data))
         if not arena.failed:
             memcpy(batch.rows, kernel, fft.data.length * sizeof(double))
-            take_kernels(&batch, 1, False, filtering.gains)
+            take_kernels(&batch, 1, False, filtering.response)
         return raise_on_failure(close_arena(&arena, OK))
 
     cdef int take_far_field(self, m2l, reached) except -1:
@@ -186,6 +188,9 @@ cdef class FourierPlan(RationalPlan):
         fill_cyclic_m2l(far, basis, &pole, 1, 0)
         fill_recentring(far, basis, (2 * far.first + span - outputs) / outputs, span / outputs, 1)
         return 0
+
+    def __sizeof__(self):
+        return type(self).__basicsize__ + self.arena.bytes
 
     def __dealloc__(self):
         close_arena(&self.arena, OK)

@@ -1,3 +1,5 @@
+from ..._kernels.basis import M2L
+from ..._tables.rates import Rates
 from ..._typing import Array, Floats
 from ..fmm.tree import Basis
 from ..series.plan import SeriesPlan
@@ -6,11 +8,13 @@ from .rational import RationalPlan
 class PolyphasePlan(RationalPlan):
     def __init__(
         self,
-        bases: tuple[Basis, ...],
-        ratio: tuple[int, int, int],
+        rates: Rates,
+        repeats: int,
         starts: Array,
         matrices: Floats,
-        matrices32: Array | None,
-        m2l: tuple[Floats, int] | None,
-        general: SeriesPlan | None,
+        *,
+        matrices32: Array | None = None,
+        basis: Basis | None = None,
+        m2l: M2L | None = None,
+        near_ends: SeriesPlan | None = None,
     ) -> None: ...

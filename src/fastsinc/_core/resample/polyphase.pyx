@@ -11,19 +11,19 @@ from fastsinc._core.fmm.passes cimport (
     M2L, Window, downward_pass, m2l_of, negate_odd_periods, prefetch_results, prefetch_samples,
     reserve_window, window_moments,
 )
-from fastsinc._core.fmm.tree cimport SINGLE_ORDER, Tree
+from fastsinc._core.fmm.tree cimport Tree
 from fastsinc._core.resample.rational cimport (
     RationalMethod, RationalPlan, depth_for_rate, emit_outputs, finish_near_ends,
 )
+from fastsinc._core.samples.host cimport count_work
+from fastsinc._core.samples.record cimport borrow_line, held_start, held_stop
+from fastsinc._core.samples.statistics cimport fits_single
 from fastsinc._core.series.plan cimport SeriesPlan
 from fastsinc._core.series.task cimport POINT_LEAF
-from fastsinc._core.signal.host cimport count_work
-from fastsinc._core.signal.record cimport borrow_line, held_start, held_stop
-from fastsinc._core.signal.statistics cimport fits_single
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index, round_down, round_up
 from fastsinc._core.simd.matmul cimport Factor, Factor32, factor, multiply, multiply32, to_single
-from fastsinc._core.simd.vector cimport LANES
+from fastsinc._core.simd.vector cimport LANES, LANES32
 from fastsinc._core.sums.job cimport TASK_SIZE, JobState, block_level_for, with_fitted_ends
 
 cdef enum:
@@ -39,10 +39,13 @@ cdef struct PolyphaseMethod:
     # samples have no column.
     Index leaves
     const Index* starts
-    # As [leaf, near sample or node, column]; also in single precision, if that will do
+    # The weights as [leaf, near sample or node, column]; also as floats, if those suffice
     const double* matrices
     const float* matrices32
+    # The near samples of each leaf. The depth of the tree is `job.depth`.
     Index depth
+    # The nodes of the tree's boxes; 0 for a local kernel
+    Index order
     Index columns
     M2L m2l
 
@@ -57,7 +60,7 @@ cdef struct PolyphaseTask:
     Index halo
     double* samples
     float* narrowed
-    # Each period's columns, `stride` apart; and its outputs
+    # `sums` has a row of columns for each period, `stride` apart; `values` has all the outputs.
     double* sums
     Index stride
     double* values
@@ -66,7 +69,7 @@ cdef struct PolyphaseTask:
 cdef inline Index periods_at_a_time(const JobState* job, Index block) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
     cdef Index samples = max(<Index>POLYPHASE_WINDOW, LEAST_PERIODS * plan.ratio.period, 8 * block)
-    # At a steep rise even a few blocks have too many outputs.
+    # If the rate rises steeply, even a few blocks have too many outputs.
     return min(round_up(samples, block) // plan.ratio.period,
                max(TASK_SIZE // plan.ratio.outputs, <Index>LEAST_PERIODS))
 
@@ -78,7 +81,10 @@ cdef inline Index polyphase_block(const JobState* job) noexcept nogil:
 
 
 cdef inline Index polyphase_halo(const JobState* job) noexcept nogil:
-    return polyphase_block(job) if job.tree_count else (<const PolyphaseMethod*>job.method).depth
+    cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
+    if job.tree_count:
+        return polyphase_block(job)
+    return max(-plan.starts[0], plan.starts[2 * plan.leaves - 2] + plan.depth - plan.ratio.period)
 
 
 cdef void prepare_polyphase(JobState* job) noexcept nogil:
@@ -110,7 +116,7 @@ ctypedef fused real:
 
 cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const double* samples,
                            Index periods) noexcept nogil:
-    """Set `values` to the outputs in order, those that lie on samples among them."""
+    """Set `task.values` to the outputs in order, merging the sums with the samples that are hit."""
     cdef const PolyphaseMethod* plan = task.plan
     cdef Index _, group, i, run = (plan.ratio.hit_outputs - 1 if plan.ratio.hit_outputs
                                    else plan.ratio.outputs)
@@ -134,51 +140,82 @@ cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const do
         samples += plan.ratio.period
 
 
-cdef void multiply_leaves32(PolyphaseTask* task, const double* samples, const double* expansions,
-                            Index periods) noexcept nogil:
+cdef struct Wanted:
+    # The wanted sums cover `periods` periods, from column `start` of the first to just before
+    # column `stop` of the last.
+    Index periods
+    Index start
+    Index stop
+
+
+cdef inline Index column_of(const PolyphaseMethod* plan, Index output) noexcept nogil:
+    """Count the columns before an output of a period."""
+    cdef Index hits = plan.ratio.hit_outputs
+    return output - ((output + hits - 1) // hits if hits else 0)
+
+
+cdef void multiply_leaf32(const PolyphaseTask* task, Index leaf, Index row, Index rows,
+                          const float* samples, const float* expansions) noexcept nogil:
     cdef const PolyphaseMethod* plan = task.plan
-    cdef Index period = plan.ratio.period, halo = task.halo
-    cdef Index leaf, p = SINGLE_ORDER, size = periods * period + 2 * halo
-    cdef Index third = plan.depth // 3, start, columns = plan.columns, i
-    cdef const float* matrix
+    cdef Index period = plan.ratio.period, columns = plan.columns, order = plan.order
+    cdef Index i, start, third = plan.depth // 3
+    cdef const float* matrix = plan.matrices32 + leaf * (plan.depth + order) * columns
     cdef Factor32[4] factors
-    to_single(task.narrowed, samples - halo, size)
-    to_single(task.narrowed + size, expansions, periods * plan.leaves * p)
-    for leaf in range(plan.leaves):
-        matrix = plan.matrices32 + leaf * (plan.depth + p) * columns
-        # The neighbours, the leaf itself, then the far field, which may be the largest
-        for i in range(3):
-            start = (i + 2) % 3 * third
-            factors[i] = Factor32(task.narrowed + halo + plan.starts[2 * leaf] + start,
-                                  period, matrix + start * columns, columns,
-                                  third if i else plan.depth - start)
-        factors[3] = Factor32(task.narrowed + size + leaf * p, plan.leaves * p,
-                              matrix + plan.depth * columns, columns, p)
-        multiply32(<float*>task.sums + plan.starts[2 * leaf + 1], task.stride, periods, columns,
-                   factors, 4)
+    samples += row * period + plan.starts[2 * leaf]
+    factors[0] = Factor32(samples, period, matrix, columns, plan.depth)
+    # With a tree: the neighbours, the leaf itself, then the far field, which may be the largest
+    for i in range(3 if order else 0):
+        start = (i + 2) % 3 * third
+        factors[i] = Factor32(samples + start, period, matrix + start * columns, columns,
+                              third if i else plan.depth - start)
+    factors[3] = Factor32(expansions + (row * plan.leaves + leaf) * order, plan.leaves * order,
+                          matrix + plan.depth * columns, columns, order)
+    multiply32(<float*>task.sums + row * task.stride + plan.starts[2 * leaf + 1], task.stride, rows,
+               round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES32), factors,
+               4 if order else 1)
 
 
-cdef void multiply_leaves(PolyphaseTask* task, const double* samples, const double* expansions,
-                          Index periods, Index outputs) noexcept nogil:
-    """Leaves beyond the first so many `outputs` are left out, which a short line notices."""
+cdef void multiply_leaf(const PolyphaseTask* task, Index leaf, Index row, Index rows,
+                        const double* samples, const double* expansions) noexcept nogil:
     cdef const PolyphaseMethod* plan = task.plan
-    cdef Index leaf, p = task.job.trees[0].order if task.job.tree_count else 0
-    cdef const double* matrix
+    cdef Index period = plan.ratio.period, columns = plan.columns, order = plan.order
+    cdef const double* matrix = plan.matrices + leaf * (plan.depth + order) * columns
     cdef Factor[2] factors
+    factors[0] = factor(samples + row * period + plan.starts[2 * leaf], period, matrix, columns,
+                        plan.depth)
+    factors[1] = factor(expansions + (row * plan.leaves + leaf) * order, plan.leaves * order,
+                        matrix + plan.depth * columns, columns, order)
+    multiply(task.sums + row * task.stride + plan.starts[2 * leaf + 1], task.stride, rows,
+             round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES), factors, 2)
+
+
+cdef void multiply_leaves(const PolyphaseTask* task, Wanted wanted, const double* samples,
+                          const double* expansions, bint in_floats) noexcept nogil:
+    """Multiply each leaf's samples and local expansion by its matrix, into `task.sums`.
+
+    Each period is a row of the products. A leaf skips the rows where it has no wanted column.
+    """
+    cdef const PolyphaseMethod* plan = task.plan
+    cdef Index leaf, row, rows, size = wanted.periods * plan.ratio.period + 2 * task.halo
+    if in_floats:
+        to_single(task.narrowed, samples - task.halo, size)
+        to_single(task.narrowed + size, expansions, wanted.periods * plan.leaves * plan.order)
     for leaf in range(plan.leaves):
-        if plan.starts[2 * leaf + 1] >= outputs:
-            break
-        matrix = plan.matrices + leaf * (plan.depth + p) * plan.columns
-        factors[0] = factor(samples + plan.starts[2 * leaf], plan.ratio.period, matrix,
-                            plan.columns, plan.depth)
-        factors[1] = factor(expansions + leaf * p, plan.leaves * p,
-                            matrix + plan.depth * plan.columns, plan.columns, p)
-        multiply(task.sums + plan.starts[2 * leaf + 1], task.stride, periods,
-                 round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES), factors, 2)
+        row = plan.starts[2 * leaf + 3] <= wanted.start
+        rows = wanted.periods - (plan.starts[2 * leaf + 1] >= wanted.stop) - row
+        if rows > 0 and in_floats:
+            multiply_leaf32(task, leaf, row, rows, task.narrowed + task.halo, task.narrowed + size)
+        elif rows > 0:
+            multiply_leaf(task, leaf, row, rows, samples, expansions)
 
 
-cdef void sum_periods(PolyphaseTask* task, Index line, Index first, Index stop) noexcept nogil:
-    """Set `values` to the outputs of these periods."""
+cdef void sum_periods(PolyphaseTask* task, Index line, Index first, Index stop,
+                      Wanted wanted) noexcept nogil:
+    """Set `values` to the outputs of the periods first..stop-1, as far as they are wanted.
+
+    The tree, if there is one, gives each leaf's local expansion. The leaf's matrix then multiplies
+    that and the near samples.
+    """
     cdef const JobState* job = task.job
     cdef const PolyphaseMethod* plan = task.plan
     cdef const Tree* tree = job.trees[0]
@@ -196,21 +233,21 @@ cdef void sum_periods(PolyphaseTask* task, Index line, Index first, Index stop) 
         expansions = downward_pass(&task.window, tree, line, plan.m2l, job.depth,
                                    first * plan.leaves, stop * plan.leaves)
         negate_odd_periods(tree.basis, expansions, first, stop)
-    if plan.matrices32 != NULL and fits_single(samples, high - low, expansions,
-                                               (stop - first) * plan.leaves * SINGLE_ORDER):
-        multiply_leaves32(task, own, expansions, stop - first)
-        spell_out(task, <const float*>task.sums, own, stop - first)
+    cdef bint in_floats = plan.matrices32 != NULL and fits_single(
+        samples, high - low, expansions, wanted.periods * plan.leaves * plan.order)
+    multiply_leaves(task, wanted, own, expansions, in_floats)
+    if in_floats:
+        spell_out(task, <const float*>task.sums, own, wanted.periods)
     else:
-        multiply_leaves(task, own, expansions, stop - first, job.total - first * plan.ratio.outputs)
-        spell_out(task, <const double*>task.sums, own, stop - first)
+        spell_out(task, <const double*>task.sums, own, wanted.periods)
 
 
 cdef int finish_polyphase(JobState* job, Tile tile) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
-    cdef Index first = tile.start // plan.ratio.outputs, stop = (tile.stop
-                                                                 - 1) // plan.ratio.outputs + 1
-    cdef Index line, last, start, size, most = min(job.stretch // plan.ratio.outputs, stop - first)
-    cdef Index work = 0
+    cdef Index outputs = plan.ratio.outputs, line, last, start, end, size, work = 0
+    cdef Index first = tile.start // outputs, stop = (tile.stop - 1) // outputs + 1
+    cdef Index most = min(job.stretch // outputs, stop - first)
+    cdef Wanted wanted
     cdef int status = OK
     cdef PolyphaseTask task
     task.job, task.plan = job, plan
@@ -220,18 +257,20 @@ cdef int finish_polyphase(JobState* job, Tile tile) noexcept nogil:
     open_arena(&task.arena)
     task.samples = reserve(&task.arena, size)
     task.sums = reserve(&task.arena, most * task.stride)
-    task.values = reserve(&task.arena, most * plan.ratio.outputs)
+    task.values = reserve(&task.arena, most * outputs)
     if plan.matrices32 != NULL:
-        task.narrowed = <float*>reserve(&task.arena, size + most * plan.leaves * SINGLE_ORDER)
+        task.narrowed = <float*>reserve(&task.arena, size + most * plan.leaves * plan.order)
     if job.tree_count:
         reserve_window(&task.window, &task.arena, job.trees[0], size)
     while first < stop and status == OK and not task.arena.failed:
-        last, start = min(first + most, stop), max(first * plan.ratio.outputs, tile.start)
+        last = min(first + most, stop)
+        start, end = max(first * outputs, tile.start), min(last * outputs, tile.stop)
+        wanted = Wanted(last - first, column_of(plan, start - first * outputs),
+                        column_of(plan, end - (last - 1) * outputs))
         for line in range(tile.first_line, tile.stop_line):
-            sum_periods(&task, line, first, last)
-            emit_outputs(job,
-                         Tile(line, line + 1, start, min(last * plan.ratio.outputs, tile.stop)),
-                         task.values + (start - first * plan.ratio.outputs), 0)
+            sum_periods(&task, line, first, last, wanted)
+            emit_outputs(job, Tile(line, line + 1, start, end),
+                         task.values + (start - first * outputs), 0)
         status = count_work(job.host, &work, size * (tile.stop_line - tile.first_line))
         first = last
     status = close_arena(&task.arena, status)
@@ -239,21 +278,25 @@ cdef int finish_polyphase(JobState* job, Tile tile) noexcept nogil:
 
 
 cdef class PolyphasePlan(RationalPlan):
-    """The fields of `PolyphaseMethod`; `starts` has a last row for the end of the period."""
+    """The compiled plan for resampling by polyphase matrices.
 
-    cdef PolyphaseMethod kernel
+    `PolyphaseMethod` explains the arguments. `starts` has a last row for the period's end.
+    """
 
-    def __init__(self, tuple bases, tuple ratio, starts, matrices, matrices32, m2l,
-                 SeriesPlan general):
-        cdef PolyphaseMethod* plan = &self.kernel
-        self.take_ratio(&plan.ratio, bases, ratio, general)
+    cdef PolyphaseMethod polyphase
+
+    def __init__(self, rates, Index repeats, starts, matrices, *, matrices32=None, basis=None,
+                 m2l=None, SeriesPlan near_ends=None):
+        cdef PolyphaseMethod* plan = &self.polyphase
+        bases = () if basis is None else (basis,)
+        self.take_ratio(&plan.ratio, bases, rates, repeats, near_ends)
         self.method.prepare = prepare_polyphase
         self.method.finish = finish_polyphase
         self.method.reads = polyphase_reads
         self.owners.append(m2l)
         plan.leaves, plan.starts = extent_of(matrices, 0), <const Index*>self.held(starts)
         plan.matrices, plan.matrices32 = self.held(matrices), <const float*>self.held(matrices32)
-        plan.depth = extent_of(matrices, 1) - (self.method.bases[0].order if bases else 0)
-        plan.columns = extent_of(matrices, 2)
+        plan.order = self.method.bases[0].order if bases else 0
+        plan.depth, plan.columns = extent_of(matrices, 1) - plan.order, extent_of(matrices, 2)
         if bases:
             plan.m2l = m2l_of(m2l)

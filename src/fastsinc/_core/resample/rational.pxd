@@ -1,7 +1,7 @@
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.series.plan cimport SeriesPlan
 from fastsinc._core.simd.indices cimport Index
-from fastsinc._core.sums.job cimport JobState, Method, Plan
+from fastsinc._core.sums.job cimport JobState, Method, CompiledPlan
 
 
 cdef struct RationalMethod:
@@ -11,13 +11,13 @@ cdef struct RationalMethod:
     Index period
     Index outputs
     Index hit_outputs
-    # The sum at any point, for fitted ends
+    # The method that sums at arbitrary points, and the kernel's radius; fitted ends need both.
     const Method* general
     Index radius
 
 
-cdef class RationalPlan(Plan):
-    cdef int take_ratio(self, RationalMethod* plan, tuple bases, tuple ratio,
+cdef class RationalPlan(CompiledPlan):
+    cdef int take_ratio(self, RationalMethod* plan, tuple bases, rates, Index repeats,
                         SeriesPlan general) except -1
 
 

@@ -4,26 +4,29 @@ from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.lines cimport read_raw, write_one, write_rows, write_scaled
 from fastsinc._core.arrays.memory cimport OK
 from fastsinc._core.fmm.tree cimport BasisData, leaf_of
+from fastsinc._core.samples.record cimport adjustment_of, is_identity
 from fastsinc._core.series.plan cimport SeriesPlan, finish_series, prepare_series
-from fastsinc._core.signal.record cimport adjustment_of, is_identity
 from fastsinc._core.simd.indices cimport Index, bit_length, round_up
-from fastsinc._core.sums.job cimport JobState, Plan, Restoring, add_trend, restores_alike, restoring
+from fastsinc._core.sums.job cimport (
+    JobState, CompiledPlan, Restoring, add_trend, restores_alike, restoring,
+)
 
 
-cdef class RationalPlan(Plan):
-    cdef int take_ratio(self, RationalMethod* plan, tuple bases, tuple ratio,
+cdef class RationalPlan(CompiledPlan):
+    cdef int take_ratio(self, RationalMethod* plan, tuple bases, rates, Index repeats,
                         SeriesPlan general) except -1:
-        """`ratio` is (period, outputs, hit_outputs)."""
+        """Fill in `plan`, whose period is `repeats` times the shortest period of the `rates`."""
         self.adopt(&plan.method, bases)
         self.owners.append(general)
-        plan.period, plan.outputs, plan.hit_outputs = ratio
+        plan.period, plan.outputs = rates.period * repeats, rates.outputs * repeats
+        plan.hit_outputs = rates.hit_outputs
         if general is not None:
             plan.general, plan.radius = general.method, general.kernel.radius
         return 0
 
 
 cdef int depth_for_rate(const JobState* job) noexcept nogil:
-    """The levels needed until every sample and every output lie in neighbouring boxes."""
+    """Return how many levels it takes until all samples and outputs lie in neighbouring boxes."""
     cdef const BasisData* basis = job.method.bases[0]
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
     cdef Index end = max(job.record.length, job.total // plan.outputs * plan.period)
@@ -31,7 +34,7 @@ cdef int depth_for_rate(const JobState* job) noexcept nogil:
 
 
 cdef void copy_hits(const JobState* job, Index line, Index start, Index stop) noexcept nogil:
-    """Outputs on samples get the samples' bits, which an adjustment would round."""
+    """Copy samples exactly to the outputs that lie on them, since an adjustment would round."""
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
     cdef Index entry = round_up(start, plan.hit_outputs)
     cdef Index step = plan.hit_outputs * plan.period // plan.outputs
@@ -45,7 +48,7 @@ cdef void copy_hits(const JobState* job, Index line, Index start, Index stop) no
 
 
 cdef void emit_outputs(const void* own, Tile tile, double* rows, Index stride) noexcept nogil:
-    """Write a tile of sums of the job `own`; `rows` is used up."""
+    """Write a tile of sums to the result of the job `own`. This may overwrite `rows`."""
     cdef const JobState* job = <const JobState*>own
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
     cdef Index line, count = tile.stop - tile.start
@@ -64,7 +67,7 @@ cdef void emit_outputs(const void* own, Tile tile, double* rows, Index stride) n
 
 
 cdef int finish_near_ends(const JobState* job, Tile tile) noexcept nogil:
-    """Write again those outputs of a tile that take fitted weights."""
+    """Recompute the outputs of a tile that lie near an end, with the fitted weights."""
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
     cdef double ratio = <double>plan.outputs / plan.period
     cdef Index left = min(<Index>(plan.radius * ratio) + 1, tile.stop)

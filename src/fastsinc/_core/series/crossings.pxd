@@ -25,14 +25,15 @@ cdef struct Cells:
 
 
 cdef struct Crossing:
-    # At cell + fraction, to this sign
+    # At cell + fraction, the series changes to this sign.
     double cell
     double fraction
     double sign
 
 
 cdef struct Walk:
-    # From left to right. What is within the tolerance of zero has no sign.
+    # A search for changes of sign, from left to right. Values within the tolerance of zero have no
+    # sign.
     const double* series
     double cell
     double tolerance
@@ -44,13 +45,16 @@ cdef struct Walk:
     Index room
 
 
-cdef Cells cells_of(rows, Index density, tuple matrices) except *
+cdef Cells cells_of(rows, rule) except *
 cdef void walk_cell(Walk* walk, const Cells* cells, const double* series) noexcept nogil
 
 
 cdef inline void block_series(const Cells* cells, const double* row, Index first, Index count,
                               double* out) noexcept nogil:
-    """Counted from one of the values, so that a broad peak's slope keeps its digits."""
+    """Set `out` to the Chebyshev series of `count` cells from `first` on.
+
+    One of the values is subtracted first, so that a broad peak's slope keeps its digits.
+    """
     cdef double[CELL_BLOCK * CHEBYSHEV_TERMS + PAD] own
     cdef Index i, size = (count - 1) * cells.density + cells.taps
     row += first * cells.density
@@ -63,7 +67,7 @@ cdef inline void block_series(const Cells* cells, const double* row, Index first
 
 
 cdef inline double swing_of(const double* series) noexcept nogil:
-    """A bound on the distance from the first coefficient."""
+    """Return a bound on the distance of a Chebyshev series from its first coefficient."""
     cdef vec total = splat(0)
     cdef int v
     for v in range(CHEBYSHEV_TERMS // LANES):
@@ -73,7 +77,7 @@ cdef inline double swing_of(const double* series) noexcept nogil:
 
 
 cdef inline void drop_noise(double* series, double tolerance) noexcept nogil:
-    """High degrees have huge Bernstein coefficients."""
+    """Zero the negligible high degrees, which would have huge Bernstein coefficients."""
     cdef int n = CHEBYSHEV_TERMS - 1
     while n > 2 and fabs(series[n]) < tolerance / 16:
         series[n] = 0

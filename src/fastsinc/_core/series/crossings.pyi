@@ -1,9 +1,9 @@
+from ..._tables.cells import CellRule
 from ..._typing import Array, Floats
 
 def find_crossings(
     rows: Floats,
-    density: int,
-    matrices: tuple[Floats, Floats],
+    rule: CellRule,
     tolerances: Floats,
     found: Floats,
     ends: Array,

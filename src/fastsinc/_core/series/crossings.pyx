@@ -17,21 +17,22 @@ cdef enum:
 
 
 cdef struct CellPart:
-    # Of a cell, from one fraction to another
+    # The Bernstein coefficients of the part of a cell from the fraction `low` to `high`
     double bernstein[CHEBYSHEV_TERMS]
     double low
     double high
     int halvings
 
 
-cdef Cells cells_of(rows, Index density, tuple matrices) except *:
-    cdef Index width = extent_of(rows, 2), taps = extent_of(matrices[0], 0)
+cdef Cells cells_of(rows, rule) except *:
+    cdef Index width = extent_of(rows, 2), taps = extent_of(rule.to_series, 0)
+    cdef Index density = len(rule.places)
     return Cells(doubles_of(rows), width, (width - taps) // density + 1, density, taps,
-                 doubles_of(matrices[0]), doubles_of(matrices[1]))
+                 doubles_of(rule.to_series), doubles_of(rule.to_bernstein))
 
 
 cdef double lone_root(const double* series, double low, double high, double sign) noexcept nogil:
-    """By Newton's method within a bracket, at whose lower end the series has this sign."""
+    """Find the root in low..high by a safeguarded Newton's method. `sign` is the sign at `low`."""
     cdef double value, slope, step, x = (low + high) / 2
     cdef int _
     for _ in range(2 * MOST_HALVINGS):
@@ -45,7 +46,7 @@ cdef double lone_root(const double* series, double low, double high, double sign
 
 
 cdef inline void pass_over(Walk* walk, double sign, double low, double high) noexcept nogil:
-    """A stretch that has one sign. A crossing lies midway through what had none."""
+    """Record a stretch that has one sign. A crossing lies midway through any signless stretch."""
     if sign != walk.last.sign:
         if walk.count < walk.room:
             walk.found[walk.count] = Crossing((walk.last.cell + walk.cell) / 2,
@@ -55,7 +56,7 @@ cdef inline void pass_over(Walk* walk, double sign, double low, double high) noe
 
 
 cdef bint walk_part(Walk* walk, CellPart* part) noexcept nogil:
-    """Pass over a part that has one crossing at most. Tell whether it was such."""
+    """Record a part's signs if it has at most one crossing. Return False if it must be halved."""
     cdef const double* bernstein = part.bernstein
     cdef double root, first = 0, sign = 0, total = 0
     cdef int i, changes = 0, last = CHEBYSHEV_TERMS - 1
@@ -79,7 +80,7 @@ cdef bint walk_part(Walk* walk, CellPart* part) noexcept nogil:
 
 
 cdef void halve_part(CellPart* part, CellPart* left) noexcept nogil:
-    """By de Casteljau's rule. `part` becomes its own right half."""
+    """Halve `part` by de Casteljau's rule, into `left` and `part` itself."""
     cdef int i, j
     for i in range(CHEBYSHEV_TERMS):
         left.bernstein[i] = part.bernstein[0]
@@ -110,13 +111,13 @@ cdef void walk_cell(Walk* walk, const Cells* cells, const double* series) noexce
                 count += 1
 
 
-def find_crossings(rows, Index density, tuple matrices, tolerances, found, ends):
+def find_crossings(rows, rule, tolerances, found, ends):
     """Fill `found` with each line's crossings in turn, and `ends` with where those end.
 
     `rows` are [line, 1, value]. A line's first crossing only gives its first sign. If the last
     end is beyond `found`, that was too short.
     """
-    cdef Cells cells = cells_of(rows, density, matrices)
+    cdef Cells cells = cells_of(rows, rule)
     cdef const double* least = doubles_of(tolerances)
     cdef Index* stops = <Index*>indices_of(ends)
     cdef Index line, block, first, i, count, lines = extent_of(rows, 0)

@@ -1,8 +1,7 @@
-from typing import Any
-
 from ..._typing import Array, Floats
+from ..._validation.grids import Gain
 from ..arrays.positions import Placing
-from ..signal.record import Record
+from ..samples.record import Record
 
 def summed_block(length: int) -> int: ...
 def block_sums(record: Record, first: int, stop: int, sums: Floats) -> None: ...
@@ -12,7 +11,7 @@ def add_up_integrals(
     running_sums: Floats | None,
     limits: Placing,
     ripples: Floats,
-    gain: tuple[float, int, int, Any],
+    gain: Gain,
     shifts: Array | None,
     result: Array,
     axis: int,

@@ -13,10 +13,10 @@ from fastsinc._core.arrays.layout cimport (
 )
 from fastsinc._core.arrays.lines cimport write_scaled
 from fastsinc._core.arrays.positions cimport Placing, Points, locate, wrapped_cell
-from fastsinc._core.signal.record cimport (
+from fastsinc._core.samples.record cimport (
     Adjustment, Record, RecordData, Trend, adjustment_of, borrow_line, read_line,
 )
-from fastsinc._core.signal.statistics cimport add_compensated
+from fastsinc._core.samples.statistics cimport add_compensated
 from fastsinc._core.simd.cache cimport PAD
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.sums.job cimport Gain, Restoring, restoring_by
@@ -33,7 +33,7 @@ cdef struct Running:
 
 
 cpdef Index summed_block(Index length) noexcept nogil:
-    """Running sums are kept this far apart: at most 2^16 + 1 for a line, and 3% of its size."""
+    """Return the spacing of running sums: a line has at most 2^16 + 1, and 3% of its size."""
     return max(<Index>64, (length >> 16) + 1)
 
 
@@ -63,7 +63,7 @@ def block_sums(Record record, Index first, Index stop, sums):
 
 
 def accumulate_sums(sums):
-    """Turn those into running sums."""
+    """Turn the sums that `block_sums` made into running sums, in place."""
     cdef Index line, b, edges = extent_of(sums, 1)
     cdef double* own
     for line in range(extent_of(sums, 0)):
@@ -88,7 +88,7 @@ cdef void jump_to(Running* total, const RecordData* record, Index line, const do
 
 
 cdef struct Interval:
-    # From one cell to another, and then so many times over the whole of a periodic record
+    # The interval runs from cell `start` to `stop`, and then `laps` times over a periodic record.
     Index start
     Index stop
     double laps
@@ -97,7 +97,7 @@ cdef struct Interval:
 
 
 cdef inline Index clipped_cell(const RecordData* record, double cell) noexcept nogil:
-    """The nearest of those that have samples, and of their two neighbours, which read zeros."""
+    """Clip a cell to the padded record and its two neighbouring cells, which read zeros."""
     cdef double before = -record.padding - 1
     return <Index>(min(cell, <double>(record.length + record.padding)) if cell > before else before)
 
@@ -107,7 +107,7 @@ cdef inline Interval interval_of(const RecordData* record, double lower,
     cdef double width = upper - lower, laps = 0, block = summed_block(record.length)
     if record.is_periodic:
         lower = wrapped_cell(lower, record.length)
-        # The padding serves a short one.
+        # A short interval is not wrapped, since it can read the padding.
         upper = lower + width if fabs(width) <= block else wrapped_cell(upper, record.length)
         if upper == upper:
             laps = rint((width - (upper - lower)) / record.length)
@@ -117,7 +117,7 @@ cdef inline Interval interval_of(const RecordData* record, double lower,
 
 cdef double steps_within(const RecordData* record, Index line, const double* sums, Running* totals,
                          Interval interval) noexcept nogil:
-    """The sum of an interval's samples, its first and last halved."""
+    """Return the sum of an interval's samples, with the first and the last halved."""
     cdef Index start = interval.start, stop = interval.stop
     cdef Running own = Running(min(start, stop), 0, 0)
     cdef double[3] terms

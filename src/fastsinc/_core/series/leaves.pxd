@@ -34,7 +34,7 @@ cdef inline vec wave_factor(Wave wave, Complex phase) noexcept nogil:
 
 
 cdef inline Index count_below(const double* cells, Index count, double limit) noexcept nogil:
-    """How many points in a row lie below `limit`."""
+    """Return how many points in a row lie below `limit`."""
     cdef Index length = 0
     cdef unsigned below
     while length < count:
@@ -80,7 +80,7 @@ cdef inline void step_down(Recurrence* far, vec x, int degree) noexcept nogil:
 
 cdef inline Recurrence open_series(const SeriesMethod* kernel, const double* series, Index offset,
                                    vec x) noexcept nogil:
-    """That of the leaf `offset` cells past the base, down to the degree ORDER."""
+    """Start Clenshaw's recurrence for the leaf `offset` cells past the base, down to ORDER."""
     cdef Recurrence far = Recurrence(series + (offset >> POINT_LEAF_SHIFT) * kernel.series_terms,
                                      splat(0), splat(0))
     cdef int degree
@@ -107,7 +107,9 @@ cdef struct Triples:
 
 cdef inline Index fill_triples(Triples* triples, Points points, Index start, Index top,
                                const double* samples, bint for_sinc) noexcept nogil:
-    """From the cell `start` on, whose sample is the first. Count the points that they serve.
+    """Fill `triples` from the cell `start` on, and return how many points they serve.
+
+    `samples` begins at that cell.
 
     For sinc the signs alternate, `own` holds the constant, and `even` the quadratic coefficient.
     """

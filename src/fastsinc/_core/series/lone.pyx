@@ -8,11 +8,11 @@ This costs O(log N), and keeps nothing from call to call.
 
 from fastsinc._core.arrays.positions cimport Points, some_of
 from fastsinc._core.fmm.tree cimport ORDER, SINGLE_ORDER, Level, Tree, box_address, kept_level
+from fastsinc._core.samples.record cimport borrow_line
 from fastsinc._core.series.leaves cimport central_weight, wave_factor
 from fastsinc._core.series.task cimport (
     MAX_ASYMPTOTIC, OCTAVES, POINT_LEAF, POINT_LEAF_SHIFT, SeriesMethod, has_poles, is_single,
 )
-from fastsinc._core.signal.record cimport borrow_line
 from fastsinc._core.simd.cache cimport CACHE_LINE, clear, prefetch
 from fastsinc._core.simd.elementary cimport Complex, sincospi
 from fastsinc._core.simd.indices cimport Index, bit_length
@@ -27,7 +27,7 @@ from fastsinc._core.sums.tables cimport sum_tabulated
 cdef struct Lone:
     double cell
     double fraction
-    # For each tree, the kernel's series in 1/x with the point's waves multiplied in
+    # Each tree's series of the kernel in 1/x, with the point's waves multiplied in
     double series[2][MAX_ASYMPTOTIC]
     vec total
 
@@ -39,7 +39,7 @@ cdef inline int powers_at(const SeriesMethod* kernel, Index distance) noexcept n
 cdef inline void add_charges(Lone* point, const double* series, int powers, const vec* distances,
                              const double* charges, int vectors, bint alternate,
                              bint masked) noexcept nogil:
-    """If `masked`, the point's own sample is left out."""
+    """Add the kernel's sum over some charges to the point; if `masked`, without its own sample."""
     cdef vec[ORDER] inverse, weights, signed_charges
     cdef vec total = splat(0)
     cdef Quotient terms
@@ -102,7 +102,7 @@ cdef inline void add_leaf(Lone* point, const JobState* job, int number, const do
 
 
 cdef double lone_sum(const JobState* job, Index line, Points at, double* spare) noexcept nogil:
-    """The sum at the first point; `spare` has room for three blocks, and a leaf on either side."""
+    """Return the sum at the first point. `spare` holds three blocks, and a leaf on either side."""
     cdef const SeriesMethod* kernel = <const SeriesMethod*>job.method
     cdef Index block = lone_block(job), cell = <Index>at.cells[0], own = cell & -POINT_LEAF
     cdef Index low = (cell & -block) - block, start, leaves = 3 * block // POINT_LEAF, i

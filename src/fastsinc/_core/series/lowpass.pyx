@@ -21,7 +21,10 @@ from fastsinc._core.simd.vector cimport (
 
 cdef inline Quotient masked_triple(const Triples* triples, Index k, Lanes lanes, Recurrence* far,
                                    int j) noexcept nogil:
-    """Without the point's own sample. A step of the far field goes with it, to hide its latency."""
+    """Return the terms of three samples as one fraction, without the point's own sample.
+
+    A step of the far field's recurrence goes with it, to hide its latency.
+    """
     cdef vec d = lanes.x - (j - 7.5)
     cdef vec top = muladd(splat(triples.even[k + j]), d, splat(triples.odd[k + j]))
     cdef vec bottom = muladd(d, d, splat(-256))
@@ -41,7 +44,7 @@ cdef inline Quotient four_more(Quotient total, const Triples* triples, Index k, 
 
 cdef void sum_others(const SeriesMethod* kernel, Points points, Index base, Index start,
                      const Triples* triples, const double* series, double* out) noexcept nogil:
-    """The sum over k != n, with one division, where the `triples` begin at the cell `start`."""
+    """Set `out` to the sum over k != n, with one division. The `triples` begin at cell `start`."""
     cdef Index i = 0, k
     cdef Lanes lanes, following = lanes_from(points, 0)
     cdef Recurrence far
@@ -63,7 +66,11 @@ cdef void sum_others(const SeriesMethod* kernel, Points points, Index base, Inde
 cdef void sum_lowpass(const SeriesMethod* kernel, Points points, Index base, Index top,
                       const double* series, const double* modulated, double* spare,
                       double* values) noexcept nogil:
-    """Replace each point's nearest sample in `values` by its sum; the rest is as for sinc."""
+    """Replace each point's nearest sample in `values` by the sum at that point.
+
+    `modulated` holds the samples times the carrier. `sum_sinc_series` explains `base`, `top` and
+    `series`.
+    """
     cdef double rate = carrier_of(kernel)
     cdef Triples triples
     cdef Index i = 0, start

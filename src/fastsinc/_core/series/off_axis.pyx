@@ -12,15 +12,15 @@ from fastsinc._core.arrays.lines cimport read_raw, write_one
 from fastsinc._core.arrays.memory cimport OK
 from fastsinc._core.arrays.positions cimport Points, Positions, locate, some_of
 from fastsinc._core.fmm.tree cimport Level, Tree, box_address, kept_level, leaf_of
+from fastsinc._core.samples.record cimport Trend, adjustment_of, derived, read_line
 from fastsinc._core.series.task cimport fill_beyond, root_level
-from fastsinc._core.signal.record cimport Trend, adjustment_of, derived, read_line
 from fastsinc._core.simd.cache cimport PAD
 from fastsinc._core.simd.elementary cimport (
     Complex, alternation, pair, reciprocal, scaled, sincospi, times,
 )
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.vector cimport LANES, counting_from, lane_sum, load, splat, store, vec
-from fastsinc._core.sums.job cimport MAX_POWERS, Gain, JobState, Method, Plan, gain_of
+from fastsinc._core.sums.job cimport MAX_POWERS, Gain, JobState, Method, CompiledPlan, gain_of
 from fastsinc._core.sums.sinc_kernel cimport damped_kernel, growth
 
 cdef enum:
@@ -30,7 +30,7 @@ cdef enum:
 
 
 cdef struct OffAxisMethod:
-    # Its trees start at their leaves: alternating, then plain if `conjugate`.
+    # The trees are kept from the leaves up: an alternating one, and a plain one if `conjugate`.
     Method method
     int nu
     bint conjugate
@@ -48,7 +48,7 @@ cdef struct Laurent:
 
 cdef Complex boxes_at_point(const Tree* tree, Index line, const Laurent* series, Index anchor,
                             double cell, double fraction, double height) noexcept nogil:
-    """The far field, of all leaves but the three around `anchor`, as lanes still to be added."""
+    """Return the far field of all leaves but the three around `anchor`, as lanes to be added."""
     cdef Complex total = pair(splat(0), splat(0)), inverse, value
     cdef const double* nodes = tree.basis.nodes
     cdef Index own, box, j
@@ -77,7 +77,7 @@ cdef Complex boxes_at_point(const Tree* tree, Index line, const Laurent* series,
 
 cdef void sum_off_axis(const JobState* job, Index line, double cell, double fraction, double height,
                        double* out) noexcept nogil:
-    """The real and imaginary part of the sum, over exp(pi |height|)."""
+    """Set `out` to the real and imaginary part of the sum, divided by exp(pi |height|)."""
     cdef const OffAxisMethod* kernel = <const OffAxisMethod*>job.method
     cdef int nu = kernel.nu
     cdef Index leaf = job.trees[0].basis.period, k
@@ -189,8 +189,11 @@ cdef int finish_off_axis(JobState* job, Tile tile) noexcept nogil:
     return OK
 
 
-cdef class OffAxisPlan(Plan):
-    """A derivative of sinc or its conjugate, which takes the baseline's derivative `order`."""
+cdef class OffAxisPlan(CompiledPlan):
+    """The compiled plan for a derivative of sinc, or of its conjugate, at complex points.
+
+    `order` is the derivative that it takes of the baseline.
+    """
 
     cdef OffAxisMethod kernel
 

@@ -10,16 +10,16 @@ from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport OK, RAISED, Arena, close_arena, open_arena, reserve
 from fastsinc._core.arrays.positions cimport Points, padded_points
 from fastsinc._core.fmm.tree cimport MAX_TERMS, ORDER, Tree, box_address, kept_level
+from fastsinc._core.samples.fitted_ends cimport (
+    FITTED_LINES, EndPlace, Fitted, fitted_value, fitted_weights, is_nearer_right, open_fitted,
+    place_near_end, reach_cell, read_ends,
+)
+from fastsinc._core.samples.host cimport ask_for_smooth, count_work
+from fastsinc._core.samples.record cimport RecordData
 from fastsinc._core.series.leaves cimport wave_factor
 from fastsinc._core.series.task cimport (
     MATRIX_POINTS, POINT_LEAF, Placed, SeriesMethod, carrier_of, within, write_points,
 )
-from fastsinc._core.signal.fitted_ends cimport (
-    FITTED_LINES, EndPlace, Fitted, fitted_value, fitted_weights, is_nearer_right, open_fitted,
-    place_near_end, reach_cell, read_ends,
-)
-from fastsinc._core.signal.host cimport ask_for_smooth, count_work
-from fastsinc._core.signal.record cimport RecordData
 from fastsinc._core.simd.cache cimport PAD, row_stride_for
 from fastsinc._core.simd.elementary cimport Complex, alternation, horner, sincospi
 from fastsinc._core.simd.indices cimport Index
@@ -32,13 +32,13 @@ cdef enum:
 
 
 cdef inline int root_count(const JobState* job) noexcept nogil:
-    """The roots are the box 0 of the top level, and the one before if that holds padding."""
+    """Count the roots: box 0 of the top level, and the one before it if that holds padding."""
     return 1 + (job.record.padding > 0)
 
 
 cdef int remote_weights(const JobState* job, Points points, int term, int box,
                         double* weights) noexcept nogil:
-    """A term's weights of a root's moments, as [point, node]; zeros at infinity."""
+    """Set `weights` to a term's weights of a root's moments, as [point, node]; 0 at infinity."""
     cdef const SeriesMethod* kernel = <const SeriesMethod*>job.method
     cdef const double* nodes = job.method.bases[0].nodes
     cdef double half = (<Index>POINT_LEAF // 2) << (job.kept_depth - 1), wave
@@ -63,7 +63,7 @@ cdef int remote_weights(const JobState* job, Points points, int term, int box,
         phase = sincospi(splat(points.cells[i]), splat(points.fractions[i]))
         wave = first_lane(wave_factor(kernel.waves[term], phase))
         if carrier_of(kernel):
-            # As in `finish_lowpass`
+            # The low-pass kernel's wave is -(-1)^(c t); see `lowpass.pyx`.
             wave = -first_lane(alternation(nearest(
                 splat((points.cells[i] + points.fractions[i]) * carrier_of(kernel)))))
         own = weights + i * order
@@ -74,7 +74,7 @@ cdef int remote_weights(const JobState* job, Points points, int term, int box,
 
 cdef void add_remote_sums(const JobState* job, Index line, int term, int box, const double* weights,
                           Index count, double* values) noexcept nogil:
-    """Points beyond the roots' neighbours meet only their nodes."""
+    """Add a root's moments times `weights` to the values at points beyond its neighbours."""
     cdef const Tree* tree = job.trees[(<const SeriesMethod*>job.method).trees[term]]
     cdef const double* moments = box_address(tree, kept_level(tree, line, job.kept_depth - 1), box)
     cdef Index i

@@ -1,11 +1,9 @@
+from ..._tables.cells import CellRule
 from ..._typing import Floats
 
 def find_peaks(
     rows: Floats,
-    density: int,
-    matrices: tuple[Floats, Floats],
-    before: int,
-    bulge: float,
+    rule: CellRule,
     absolute: bool,
     start: float,
     stop: float,

@@ -40,7 +40,7 @@ cdef struct PeakSearch:
     # by at most `bulge` times the greatest second difference among its taps.
     Index before
     double bulge
-    # That of the values
+    # The rounding error of the values
     double rounding
     # No lower cell holds the peak. Of heights within the tolerance, the first wins.
     double floor
@@ -75,7 +75,7 @@ cdef inline double greatest_bend(const double* row, Index count) noexcept nogil:
 
 
 cdef double block_bound(const PeakSearch* search, const double* row, Index count) noexcept nogil:
-    """On the heights in so many cells, from the one whose taps start at `row` on."""
+    """Return an upper bound on the heights in `count` cells, whose taps start at `row`."""
     cdef Index steps = count * search.cells.density
     cdef Index read = steps - search.cells.density + search.cells.taps
     if search.bulge == INFINITY:
@@ -120,7 +120,10 @@ cdef void try_place(PeakSearch* search, const double** series, Index cell,
 
 cdef inline bint falls_after(const PeakSearch* search, const double* series, Crossing turn,
                              double fraction) noexcept nogil:
-    """A real series' magnitude turns where the series does, but the other way below zero."""
+    """Tell whether the height falls after a turning point.
+
+    A real series' magnitude turns where the series does, but the other way below zero.
+    """
     cdef double slope
     if search.absolute and search.parts == 1:
         return turn.sign * value_in_cell(series, fraction, &slope) < 0
@@ -191,8 +194,7 @@ cdef void search_line(PeakSearch* search, const double* row) noexcept nogil:
         first += count
 
 
-def find_peaks(rows, Index density, tuple matrices, Index before, double bulge, bint absolute,
-               double start, double stop, double rounding, floors):
+def find_peaks(rows, rule, bint absolute, double start, double stop, double rounding, floors):
     """Return a `PeakData` for each channel of rows[channel, part, value], as a row.
 
     Each channel's peak is known to reach its floor.
@@ -200,9 +202,10 @@ def find_peaks(rows, Index density, tuple matrices, Index before, double bulge, 
     cdef Index channel, channels = extent_of(rows, 0)
     cdef const double* known = doubles_of(floors)
     cdef PeakSearch search
-    search.cells, search.parts = cells_of(rows, density, matrices), extent_of(rows, 1)
+    search.cells, search.parts = cells_of(rows, rule), extent_of(rows, 1)
     search.absolute, search.start, search.stop = absolute, start, stop
-    search.before, search.bulge, search.rounding = before, bulge, rounding
+    search.before, search.bulge = search.cells.density * rule.halo, rule.bulge
+    search.rounding = rounding
     peaks = new_rows(channels, sizeof(PeakData) // 8)
     cdef PeakData* found = <PeakData*>doubles_of(peaks)
     with nogil:

@@ -1,7 +1,13 @@
-from typing import Any
-
 from ..._typing import Array
+from ..._validation.grids import Gain
 
 def phase_rates(
-    parts: tuple[Array, ...], gain: tuple[float, int, int, Any], start: int, stop: int
+    real: Array,
+    imaginary: Array,
+    real_slopes: Array,
+    imaginary_slopes: Array,
+    result: Array,
+    gain: Gain,
+    start: int,
+    stop: int,
 ) -> None: ...

@@ -4,17 +4,18 @@ from libc.math cimport M_PI
 
 from fastsinc._core.arrays.layout cimport BATCH, Layout, describe_array
 from fastsinc._core.arrays.lines cimport read_raw, write_scaled
-from fastsinc._core.signal.record cimport Trend
+from fastsinc._core.samples.record cimport Trend
 from fastsinc._core.simd.cache cimport PAD, clear
 from fastsinc._core.simd.indices cimport Index, round_up
 from fastsinc._core.simd.vector cimport LANES, larger, load, magnitude, muladd, splat, store, vec
 from fastsinc._core.sums.job cimport Restoring, gain_from, restoring_by
 
 
-def phase_rates(tuple parts, gain, Index start, Index stop):
+def phase_rates(real, imaginary, real_slopes, imaginary_slopes, result, gain, Index start,
+                Index stop):
     """Write some entries, in turns times `gain`; NaN where the signal is 0.
 
-    `parts` are flat: the real and imaginary part, the slopes of both, and the result.
+    All the arrays are flat.
     """
     cdef double[4][BATCH + PAD] rows
     cdef Layout[5] layouts
@@ -22,7 +23,7 @@ def phase_rates(tuple parts, gain, Index start, Index stop):
     cdef vec inverse, x, y
     cdef int part
     cdef Restoring by = restoring_by(Trend(0, 0), gain_from(gain))
-    for part, array in enumerate(parts):
+    for part, array in enumerate((real, imaginary, real_slopes, imaginary_slopes, result)):
         describe_array(&layouts[part], array, 0, 0)
     with nogil:
         while start < stop:

@@ -29,14 +29,14 @@ from fastsinc._core.simd.vector cimport (
 )
 
 cdef enum:
-    # So many recurrences run side by side, to hide their latency.
+    # This many recurrences run side by side, to hide their latency.
     ABREAST = 5 + 3 * (LANES == 8)
     # The most vectors of points in a batch
     VECTORS = 64 * 8 // LANES
 
 
 cdef struct Batch:
-    # For each vector: its first point, where its leaf's coefficients start, and 2 x/8
+    # Each vector's first point, where its leaf's coefficients start, and its values of 2 x/8
     Index firsts[VECTORS + ABREAST]
     Index rows[VECTORS + ABREAST]
     double places[(VECTORS + ABREAST) * LANES]
@@ -71,7 +71,7 @@ cdef inline vec leaf_numbers(const double* cells) noexcept nogil:
 
 
 cdef inline uint64_t continuations(Points points, Index i) noexcept nogil:
-    """Bit k tells whether the points i + k and i + k + 1 share a leaf."""
+    """Return a mask whose bit k tells whether the points i + k and i + k + 1 share a leaf."""
     cdef uint64_t found = 0
     cdef Index k = 0
     while k < min(points.count - i, 64):
@@ -115,8 +115,7 @@ cdef Index gather(Batch* batch, const SeriesMethod* kernel, Points points, Index
 
 cdef void evaluate(const Batch* batch, Index first, const Pieces* pieces, const double* series,
                    double* out) noexcept nogil:
-    """Clenshaw's recurrence at ABREAST vectors. Each overruns into the next, so they go in order.
-    """
+    """Run Clenshaw's recurrence at ABREAST vectors, stored in order as each overruns the next."""
     cdef vec[ABREAST] current, previous
     cdef const double* places = batch.places + first * LANES
     cdef const Index* rows = batch.rows + first
@@ -159,7 +158,7 @@ cdef void sum_piecewise(const SeriesMethod* kernel, Points points, Index base,
 
 cdef double swing_of(const SeriesMethod* kernel, const double** expansions,
                      Index leaves) noexcept nogil:
-    """The greatest amplitude of the far field's waves, in units of the samples."""
+    """Return the greatest amplitude of the far field's waves, in units of the samples."""
     cdef double most = 0
     cdef Index leaf
     cdef int t

@@ -1,9 +1,9 @@
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.series.task cimport SeriesMethod
-from fastsinc._core.sums.job cimport JobState, Plan
+from fastsinc._core.sums.job cimport JobState, CompiledPlan
 
 
-cdef class SeriesPlan(Plan):
+cdef class SeriesPlan(CompiledPlan):
     cdef SeriesMethod kernel
 
 

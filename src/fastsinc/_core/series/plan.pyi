@@ -1,19 +1,23 @@
 from collections.abc import Callable, Sequence
 
+from ..._tables.polynomials import Pieces
+from ..._tables.series import Expansion, Term
+from ..._tables.weights import WeightTable
 from ..._typing import Floats
 from ..fmm.tree import Basis
-from ..sums.job import Plan
+from ..sums.job import CompiledPlan
 
 direct_series_length: int
 
 matrix_length: int
 
-class SeriesPlan(Plan):
+class SeriesPlan(CompiledPlan):
     def __init__(
         self,
         bases: tuple[Basis, ...],
-        terms: Sequence[tuple[int, int]],
-        expansions: Sequence[tuple[int, tuple[Floats, int]]],
+        *,
+        terms: Sequence[Term],
+        expansions: Sequence[Expansion],
         denominator: Floats,
         order: int,
         interpolates: bool,
@@ -22,8 +26,8 @@ class SeriesPlan(Plan):
         radius: int,
         parts: Floats,
         central: Floats | None,
-        table: tuple[Floats, int, int] | None,
-        pieces: tuple[Floats, int, Sequence[bool], Floats, Floats] | None,
+        table: WeightTable | None,
+        pieces: Pieces | None,
         careful: SeriesPlan | None,
         smooth: Callable[[int, Floats], Floats],
     ) -> None: ...

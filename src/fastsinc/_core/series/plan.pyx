@@ -15,6 +15,8 @@ from fastsinc._core.arrays.positions cimport COUNTED, Points, locate, padded_poi
 from fastsinc._core.arrays.sorting cimport keys_to_slots
 from fastsinc._core.fmm.passes cimport m2l_of, prefetch_nothing, reserve_window
 from fastsinc._core.fmm.tree cimport CHEBYSHEV_TERMS, MAX_TERMS, ORDER, block_size
+from fastsinc._core.samples.host cimport PATIENCE
+from fastsinc._core.samples.record cimport is_short, read_line
 from fastsinc._core.series.leaves cimport count_below
 from fastsinc._core.series.lone cimport lone_block
 from fastsinc._core.series.outliers cimport finish_outliers
@@ -29,14 +31,12 @@ from fastsinc._core.series.weights cimport fill_weights
 from fastsinc._core.series.windows cimport (
     PANEL_LINES, PANEL_POINTS, SHARED_STRETCH, SeriesTask, are_alone, finish_stretch, near_depth,
 )
-from fastsinc._core.signal.host cimport PATIENCE
-from fastsinc._core.signal.record cimport is_short, read_line
 from fastsinc._core.simd.cache cimport PAD, row_stride_for
 from fastsinc._core.simd.indices cimport Index, bit_length, floor_quotient, round_up
 from fastsinc._core.simd.matmul cimport factor
 from fastsinc._core.simd.vector cimport ALL_LANES, LANES, bits, leading, less, load, splat, vec
 from fastsinc._core.sums.job cimport (
-    POINT_CHUNK, JobState, Plan, Reach, apply_matrix, are_paired, block_level_for,
+    POINT_CHUNK, JobState, CompiledPlan, Reach, apply_matrix, are_paired, block_level_for,
 )
 from fastsinc._core.sums.tables cimport TABLE_GROUP, Table, table_of, tap_count
 
@@ -50,7 +50,7 @@ cdef enum:
 
 
 cdef inline Index run_length(const Reach* reach, const double* cells) noexcept nogil:
-    """How many points in a row share the first one's window; a NaN ends the array."""
+    """Return how many points in a row share the first one's window; a NaN ends the array."""
     cdef Index start = (<Index>cells[0]) & -((<Index>1) << reach.shift), length = 0
     cdef vec before = splat(max(start, reach.low) - 1)
     cdef vec after = splat(min(start + ((<Index>1) << reach.shift), reach.high))
@@ -64,7 +64,7 @@ cdef inline Index run_length(const Reach* reach, const double* cells) noexcept n
 
 cdef inline Index rising_length(const double* cells, Index count, double least,
                                 double most) noexcept nogil:
-    """How many points in a row each lie more than `least` and less than `most` past the last."""
+    """Count the points in a row that each lie between `least` and `most` past the one before."""
     cdef Index length = 1
     cdef unsigned steady
     cdef vec rise
@@ -257,7 +257,7 @@ cdef Index sum_by_windows(SeriesTask* task, Points points) noexcept nogil:
 
 
 cdef int sum_directly(SeriesTask* task, Points points) noexcept nogil:
-    """Sinc on a short record, term by term. Points out of reach get rubbish."""
+    """Write a short record's sinc series, term by term. Points out of reach get rubbish."""
     cdef double[DIRECT_SERIES_LENGTH + DIRECT_GROUP] samples
     cdef Index line, length = task.job.record.length
     cdef Placed placed = Placed(task.job, points, NULL)
@@ -272,7 +272,7 @@ cdef int sum_directly(SeriesTask* task, Points points) noexcept nogil:
 
 
 cdef int sum_by_matrix(SeriesTask* task, Points points) noexcept nogil:
-    """The same for many short records, and any kernel that has a closed form."""
+    """Write the series of many short lines by one matrix of weights; it needs a closed form."""
     cdef Index i = 0, length = task.job.record.length, stride = row_stride_for(MATRIX_POINTS)
     cdef double* weights = reserve(&task.arena, length * stride)
     cdef double* taps = reserve(&task.arena, task.kernel.table.groups * TABLE_GROUP)
@@ -333,15 +333,13 @@ cdef void count_powers(SeriesMethod* kernel) noexcept:
                 kernel.powers_from[octave] = m + 1
 
 
-cdef class SeriesPlan(Plan):
-    """A kernel's `terms`, each (wave, index of its basis), and the `expansions`, each (index of
-    its basis, M2L), as `SeriesMethod` has them.
+cdef class SeriesPlan(CompiledPlan):
+    """The tables of a kernel's series at real points. `SeriesMethod` explains the arguments.
 
-    `central` is a polynomial, `table` is (weights, reach, box), and `pieces` is (matrices, terms,
-    turns, one, waves). Without `parts`, remote points need the function `smooth`.
+    Without `parts`, remote points need the function `smooth`.
     """
 
-    def __init__(self, tuple bases, terms, expansions, denominator, int order, bint interpolates,
+    def __init__(self, tuple bases, *, terms, expansions, denominator, int order, bint interpolates,
                  bint is_odd, Index near_box, Index radius, parts, central, table, pieces,
                  SeriesPlan careful, smooth):
         cdef SeriesMethod* kernel = &self.kernel
@@ -355,9 +353,9 @@ cdef class SeriesPlan(Plan):
         self.smooth = smooth
         kernel.terms, kernel.expansions = len(terms), len(expansions)
         for t in range(kernel.terms):
-            kernel.waves[t], kernel.trees[t] = terms[t]
+            kernel.waves[t], kernel.trees[t] = terms[t].wave, terms[t].basis
         for t in range(kernel.expansions):
-            kernel.expanded_trees[t], kernel.m2l[t] = expansions[t][0], m2l_of(expansions[t][1])
+            kernel.expanded_trees[t], kernel.m2l[t] = expansions[t].basis, m2l_of(expansions[t].m2l)
         kernel.series_terms = ORDER if bases else CHEBYSHEV_TERMS
         kernel.denominator = self.held(denominator)
         kernel.order, kernel.interpolates = order, interpolates
@@ -366,12 +364,12 @@ cdef class SeriesPlan(Plan):
         count_powers(kernel)
         kernel.central, kernel.is_odd = self.held(central), is_odd
         if pieces is not None:
-            kernel.pieces.matrices, kernel.pieces.terms = self.held(pieces[0]), pieces[1]
-            kernel.pieces.one, kernel.pieces.waves = self.held(pieces[3]), self.held(pieces[4])
-            kernel.pieces.depth = extent_of(pieces[0], 1)
-            kernel.pieces.columns = extent_of(pieces[0], 2)
+            kernel.pieces.matrices, kernel.pieces.terms = self.held(pieces.matrices), pieces.terms
+            kernel.pieces.one, kernel.pieces.waves = self.held(pieces.one), self.held(pieces.waves)
+            kernel.pieces.depth = extent_of(pieces.matrices, 1)
+            kernel.pieces.columns = extent_of(pieces.matrices, 2)
             kernel.pieces.pairs = kernel.pieces.depth - kernel.expansions * ORDER // 2
             for t in range(kernel.expansions):
-                kernel.pieces.turns[t] = pieces[2][t]
+                kernel.pieces.turns[t] = pieces.turns[t]
         if table is not None:
-            kernel.table = table_of(table[0], table[1], table[2])
+            kernel.table = table_of(table)

@@ -36,14 +36,17 @@ cdef enum:
 
 
 cdef inline vec sine_over_pi(vec cell, vec fraction, vec central) noexcept nogil:
-    """At the point that `off_sample` gives, unless that lay on a sample."""
+    """Return sin(pi t)/pi at the point that `off_sample` gives, or 0 if t lies on a sample."""
     return where(equal(fraction, splat(0)), splat(0),
                  alternation(cell) * off_sample(fraction) * central)
 
 
 cdef inline Quotient triple_at(const Triples* triples, Index k, Lanes lanes, Recurrence* far,
                                int j) noexcept nogil:
-    """A step of the far field goes with each, to hide its latency."""
+    """Return the terms of three samples as one fraction.
+
+    A step of the far field's recurrence goes with it, to hide its latency.
+    """
     cdef vec d = (lanes.cell - <double>j) + lanes.fraction
     step_down(far, lanes.x, ORDER - 1 - j)
     return Quotient(muladd(muladd(splat(triples.even[k + j]), d, splat(triples.odd[k + j])), d,
@@ -67,8 +70,7 @@ cdef inline void add_pair(Lagging* near, const Triples* triples, Index k, Lanes 
 
 cdef void sinc_factors(const SeriesMethod* kernel, Points points, double* sines,
                        double* fixed) noexcept nogil:
-    """What `sum_sinc_series` needs of the points alone: sin(pi t)/pi, and the series' denominator.
-    """
+    """Set `sines` to sin(pi t)/pi at the points, and `fixed` to the far field's denominator."""
     cdef vec[4] squares, values
     cdef vec cell, fraction
     cdef Index i = 0
@@ -143,7 +145,7 @@ cdef void sum_sinc_series(const SeriesMethod* kernel, Points points, Index base,
 
 cdef void sum_sinc_directly(Points points, const double* samples, Index length,
                             double* out) noexcept nogil:
-    """The same as `sum_sinc_series`, term by term; `samples` ends in zeros up to a whole group."""
+    """Set `out` to the sinc series, term by term. `samples` ends in zeros up to a whole group."""
     cdef Index i = 0, k, group
     cdef int j
     cdef vec cell, fraction, total, whole
@@ -166,13 +168,13 @@ cdef void sum_sinc_directly(Points points, const double* samples, Index length,
 
 
 cdef struct SingleBatch:
-    # For each point: its cell in its leaf, its fraction, and what `sinc_factors` gives
+    # Each point's cell in its leaf, its fraction, the factors of `sinc_factors`, and its sum
     float cells[SINGLE_POINTS + PAD]
     float fractions[SINGLE_POINTS + PAD]
     float sines[SINGLE_POINTS + PAD]
     float fixed[SINGLE_POINTS + PAD]
     float sums[SINGLE_POINTS + PAD]
-    # For each sample, the coefficients of `Triples`; for each leaf, its series
+    # Each sample's coefficients, as in `Triples`; and each leaf's series
     float constant[CAUCHY_BATCH]
     float linear[CAUCHY_BATCH]
     float quadratic[CAUCHY_BATCH]
@@ -189,7 +191,7 @@ cdef inline float horner_single(const float* coefficients, int count, float x) n
 
 cdef void narrow_points(SingleBatch* batch, const SeriesMethod* kernel, Points points,
                         double start) noexcept nogil:
-    """These are plain loops, which compilers turn into vectors."""
+    """Fill a batch's arrays for the points, in floats. Compilers vectorize these plain loops."""
     cdef float[SINGLE_SINC_TERMS] sinc_series
     cdef float[SINGLE_DENOMINATOR_TERMS] denominator
     cdef float u, x, eighth = 0.125, middle = 7.5, least = 2.0 ** -40, zero = 0
@@ -219,7 +221,7 @@ cdef void narrow_points(SingleBatch* batch, const SeriesMethod* kernel, Points p
 
 cdef void narrow_leaves(SingleBatch* batch, const double* samples, const double* series,
                         Index count) noexcept nogil:
-    """The samples of `count` cells, with a leaf more on either side, and their series."""
+    """Convert to floats the samples of `count` cells and a leaf either side, and their series."""
     cdef float[CAUCHY_BATCH + 2 * POINT_LEAF] terms
     cdef float two = 2, four = 4
     cdef Index k, leaf
@@ -263,7 +265,7 @@ cdef inline Quotient32 four_triples32(const SingleBatch* batch, Index k, vec32 c
 
 
 cdef inline void sum_single_leaf(SingleBatch* batch, Index k, Index i) noexcept nogil:
-    """A vector of points from `i` on, in the leaf whose first sample is `k`."""
+    """Sum a vector of points from `i` on, in the leaf whose first sample is `k`."""
     cdef vec32 cell = load32(batch.cells + i), fraction = load32(batch.fractions + i)
     cdef vec32 x = (cell - splat32(7.5 / 8)) + fraction, current = splat32(0), previous = current
     cdef int degree

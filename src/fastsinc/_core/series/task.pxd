@@ -24,8 +24,9 @@ cdef enum Wave:
 
 
 cdef struct Pieces:
-    # For `piecewise`: [even or odd terms, depth, columns], or NULL. The rows are those of the pairs
-    # of mirrored samples, and then half those of each local expansion.
+    # The matrices of `piecewise`, as [even or odd terms, depth, columns], or NULL. Their rows are
+    # one for each pair of mirrored samples, and then one for half the terms of each local
+    # expansion.
     const double* matrices
     Index depth
     Index columns
@@ -70,7 +71,7 @@ cdef struct SeriesMethod:
     # times a polynomial in the fraction's square
     const double* central
     bint is_odd
-    # Without that, and for a local kernel, the near weights
+    # The table of near weights, for a local kernel or one that has no `central`
     Table table
 
 
@@ -98,12 +99,12 @@ cdef inline bint is_local(const SeriesMethod* kernel) noexcept nogil:
 
 
 cdef inline bint is_cardinal(const SeriesMethod* kernel) noexcept nogil:
-    """Only the pole of sinc interpolates, and it has loops of its own."""
+    """Tell whether the kernel is sinc, the only one with poles that interpolates."""
     return kernel.interpolates and has_poles(kernel)
 
 
 cdef inline bint is_single(const SeriesMethod* kernel) noexcept nogil:
-    """Sinc alone has a plan in single precision."""
+    """Tell whether the plan is in single precision, as only a plan for sinc can be."""
     return not is_local(kernel) and kernel.method.bases[0].order == SINGLE_ORDER
 
 
@@ -117,7 +118,7 @@ cdef inline bint has_closed_form(const SeriesMethod* kernel) noexcept nogil:
 
 
 cdef inline int root_level(Index length) noexcept nogil:
-    """The level at which one box holds every sample."""
+    """Return the level at which one box holds every sample."""
     return max(bit_length((length - 1) >> POINT_LEAF_SHIFT), 1)
 
 

@@ -3,7 +3,7 @@
 from fastsinc._core.arrays.layout cimport Layout, Tile, doubles_in_place
 from fastsinc._core.arrays.lines cimport read_raw, write_one, write_rows, write_scaled
 from fastsinc._core.arrays.positions cimport Points, Positions, locate
-from fastsinc._core.signal.record cimport (
+from fastsinc._core.samples.record cimport (
     Adjustment, RecordData, adjustment_of, held_start, held_stop, is_nil, read_line,
 )
 from fastsinc._core.simd.indices cimport Index
@@ -29,7 +29,7 @@ cdef void write_line(const Placed* placed, Index line, Index start, double* valu
 
 
 cdef inline Index next_hit(const RecordData* record, Points points, Index i) noexcept nogil:
-    """The first point from `i` on that lies on a sample; at least their count if none does."""
+    """Return the first point from `i` on that lies on a sample; at least their count if none."""
     while i < points.count:
         if points.fractions[i] != 0 and not bits(equal(load(points.fractions + i), splat(0))):
             i += LANES
@@ -42,7 +42,7 @@ cdef inline Index next_hit(const RecordData* record, Points points, Index i) noe
 
 cdef void restore_hits(const Placed* placed, Index i, Index line, Index start,
                        double* values) noexcept nogil:
-    """Give the points on samples those samples' bits: in `values`, or without in the result."""
+    """Copy samples exactly to the points on them: in `values`, or if it is NULL in the result."""
     cdef const RecordData* record = placed.job.record
     cdef const Layout* source = &record.source
     cdef const double* plain = doubles_in_place(source, line, source.first)

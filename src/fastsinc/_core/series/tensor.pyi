@@ -1,3 +1,4 @@
+from ..._tables.weights import WeightTable
 from ..._typing import Floats
 
 short_axis: int
@@ -5,7 +6,7 @@ short_axis: int
 def tensor_sums(
     coefficients: Floats,
     short_axes: list[str],
-    weights: Floats,
+    weights: WeightTable,
     margin: int,
     cells: Floats,
     fractions: Floats,

@@ -44,8 +44,9 @@ cdef struct Tensor:
 
 
 cdef struct TensorPoint:
-    # Its first coefficient, or -1 if it lies out of reach. On a short axis it has a cell and a
-    # fraction, and on a long one only the fraction of a half step.
+    # `corner` is the index of the point's first coefficient, or -1 if it lies out of reach. On a
+    # short axis the point has a cell and a fraction, and on a long one only the fraction of a half
+    # step.
     Index corner
     double cells[3]
     double fractions[3]
@@ -76,7 +77,7 @@ cdef inline Index taps_along(const Tensor* tensor, int axis) noexcept nogil:
 
 cdef inline double tensor_sum(const Tensor* tensor, const TensorPoint* point, const double* values,
                               int middle, Index rows) noexcept nogil:
-    """`middle` is the last axis but one, and `rows` are the taps along it."""
+    """Return the sum at one point. `middle` is the last axis but one, which has `rows` taps."""
     cdef vec[TENSOR_VECTORS] sums
     cdef vec total = splat(0)
     cdef int v
@@ -126,8 +127,11 @@ cdef inline void place_in_tensor(TensorPoint* point, const Tensor* tensor, const
 
 cdef void sample_weights(Index length, bint periodic, double cell, double fraction,
                          double* out) noexcept nogil:
-    """sinc(d) at the distance d from each sample. Summed over periods of n samples, that is
-    sin(pi d)/(n sin(pi d/n)), and for an even n also times cos(pi d/n)."""
+    """Set `out` to sinc(d) at the distance d from each sample, or to its periodic sum.
+
+    Over periods of n samples, that sum is sin(pi d)/(n sin(pi d/n)), and for an even n also times
+    cos(pi d/n).
+    """
     cdef vec part = off_sample(splat(fraction)), period = splat(length), whole, weight
     cdef vec sine = part * central_sinc(part)
     cdef Complex turn
@@ -144,7 +148,10 @@ cdef void sample_weights(Index length, bint periodic, double cell, double fracti
 
 
 cdef void add_line_weights(Index length, double place, double* weights) noexcept nogil:
-    """The line through the outer samples is taken out of the sum, and added at the point."""
+    """Adjust the weights for a baseline: the straight line through the outer samples.
+
+    The baseline is taken out of the sum, and added back at the point.
+    """
     cdef double level = 1, rise = place / (length - 1)
     cdef Index k
     for k in range(length):
@@ -191,7 +198,7 @@ def tensor_sums(coefficients, list short_axes, weights, Index margin, cells, fra
     tensor.axes, tensor.short_axes = extent_of(cells, 0), len(short_axes)
     for axis in range(tensor.short_axes):
         tensor.beyond[axis] = {"zero": ZEROS, "periodic": PERIODS, "line": LINE}[short_axes[axis]]
-    tensor.margin, tensor.table = margin, table_of(weights, 0, 0)
+    tensor.margin, tensor.table = margin, table_of(weights)
     for axis in range(tensor.axes - 1, -1, -1):
         tensor.extents[axis], tensor.strides[axis] = extent_of(coefficients, axis + 1), size
         size *= tensor.extents[axis]

@@ -1,6 +1,6 @@
 """The far field of any kernel, at points that are sorted by leaf. A table gives the near field.
 
-For the kernel K(x) = P(x) + sin(pi x) Q(x) + cos(pi x) R(x), it is the sum over the far samples of
+For the kernel K(x) = P(x) + sin(pi x) Q(x) + cos(pi x) R(x), the far samples each add
 
     (P(t - k) + (-1)^k (sin(pi t) Q(t - k) + cos(pi t) R(t - k))) y[k].
 """

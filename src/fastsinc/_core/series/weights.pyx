@@ -18,7 +18,7 @@ from fastsinc._core.sums.tables cimport tabulated_weights
 
 cdef void closed_form_weights(const SeriesMethod* kernel, Points points, Index first, Index depth,
                               double* out, Index stride) noexcept nogil:
-    """Those of the samples from `first` on, wherever the kernel's series in 1/x hold."""
+    """Set `out` to the weights of the samples from `first` on, by the kernel's series in 1/x."""
     cdef vec[2][MAX_ASYMPTOTIC] series
     cdef vec cell, fraction, inverse, weight, own = splat(0), wave, whole
     cdef double[LANES] owns
@@ -80,7 +80,7 @@ cdef void fill_weights(const SeriesMethod* kernel, Points points, Index first, I
 
 cdef void series_weights(const SeriesMethod* kernel, Points points, Index start, double* out,
                          Index stride) noexcept nogil:
-    """Those of each term's series, at points of the leaf that has the cells from `start` on."""
+    """Set `out` to the weights of each term's series, at points in the leaf from cell `start`."""
     cdef vec cell, x, previous, current, following
     cdef Complex phase
     cdef Index i = 0

@@ -43,7 +43,7 @@ cdef int finish_stretch(SeriesTask* task, Placed placed, Index start) noexcept n
 
 
 cdef inline Index near_depth(const SeriesMethod* kernel) noexcept nogil:
-    """How many samples the near field of a leaf has."""
+    """Return how many samples the near field of a leaf has."""
     return POINT_LEAF + 2 * kernel.radius if is_local(kernel) else 3 * kernel.near_box
 
 

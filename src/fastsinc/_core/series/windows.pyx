@@ -13,6 +13,9 @@ from fastsinc._core.fmm.passes cimport (
     M2L, downward_pass, own_samples, prefetch_results, prefetch_samples, window_moments,
 )
 from fastsinc._core.fmm.tree cimport CHEBYSHEV_TERMS, MAX_TERMS, ORDER, Tree
+from fastsinc._core.samples.host cimport count_work
+from fastsinc._core.samples.record cimport borrow_line, held_start, held_stop, read_lines
+from fastsinc._core.samples.statistics cimport fits_single, peak_of
 from fastsinc._core.series.leaves cimport count_below
 from fastsinc._core.series.lone cimport lone_sum
 from fastsinc._core.series.lowpass cimport sum_lowpass
@@ -24,9 +27,6 @@ from fastsinc._core.series.task cimport (
 )
 from fastsinc._core.series.waves cimport add_waves, evaluate_expansions
 from fastsinc._core.series.weights cimport fill_weights, series_weights
-from fastsinc._core.signal.host cimport count_work
-from fastsinc._core.signal.record cimport borrow_line, held_start, held_stop, read_lines
-from fastsinc._core.signal.statistics cimport fits_single, peak_of
 from fastsinc._core.simd.cache cimport PAD, row_stride_for
 from fastsinc._core.simd.indices cimport Index, round_up
 from fastsinc._core.simd.matmul cimport Factor, factor, multiply, transform_rows
@@ -53,7 +53,10 @@ cdef inline SortedPoints stretch_of(const SeriesTask* task, Points points) noexc
 
 cdef inline const double* series_by_fmm(SeriesTask* task, Index line, const SortedPoints* stretch,
                                         const double* samples, int term) noexcept nogil:
-    """The terms must come in order. The result lasts until the next."""
+    """Return one term's Chebyshev series in each leaf of a stretch, by the FMM.
+
+    The terms must be asked for in order. The result lasts until the next call.
+    """
     cdef const SeriesMethod* kernel = task.kernel
     cdef const Tree* tree = task.job.trees[kernel.expanded_trees[term]]
     if term == 0 or kernel.expanded_trees[term] != kernel.expanded_trees[term - 1]:
@@ -72,7 +75,7 @@ cdef inline const double* series_by_fmm(SeriesTask* task, Index line, const Sort
 
 cdef const double* series_by_lags(SeriesTask* task, const SortedPoints* stretch,
                                   const double* samples) noexcept nogil:
-    """That of sinc under a wide window, less the poles of the near field."""
+    """Return each leaf's series for sinc under a wide window, less the poles of the near field."""
     cdef Index pair = 2 * POINT_LEAF, reach = round_up(task.kernel.radius, 8)
     cdef Index start = stretch.base & -pair
     cdef M2L lags = task.kernel.m2l[0]
@@ -103,7 +106,7 @@ cdef void sum_cardinal(SeriesTask* task, Index line, const SortedPoints* stretch
 
 cdef void expand_all(SeriesTask* task, Index line, const SortedPoints* stretch,
                      const double* samples, const double** series) noexcept nogil:
-    """The last term's room in `task.series` stays free."""
+    """Set `series` to each term's series. The last term's room in `task.series` stays free."""
     cdef int t
     for t in range(task.kernel.expansions):
         series[t] = series_by_fmm(task, line, stretch, samples, t)

@@ -43,5 +43,5 @@ cdef inline void reverse(double* values, Index count) noexcept nogil:
 
 
 cdef inline Index row_stride_for(Index count) noexcept nogil:
-    """An odd number of cache lines, so that rows do not compete for the same places in a cache."""
+    """Round `count` doubles up to an odd number of cache lines, to avoid cache conflicts."""
     return round_up(count, 8) | 8

@@ -10,11 +10,11 @@ from fastsinc._core.simd.vector cimport (
 )
 
 cdef extern from "simd/taylor.h" nogil:
-    # Those of sinc(u) and cos(pi u) in u^2, and of exp(x)
+    # The Taylor coefficients of sinc(u) and cos(pi u) in u^2, and of exp(x)
     const double* SINC_SERIES
     const double* COSINE_SERIES
     const double* EXP_SERIES
-    # What M_PI lacks of pi
+    # The rounding error pi - M_PI
     const double PI_LOW
 
 cdef enum:
@@ -45,7 +45,7 @@ cdef inline Complex scaled(Complex a, vec b) noexcept nogil:
 
 
 cdef inline Complex reciprocal(Complex z) noexcept nogil:
-    """1/z, for |Im z| far below overflow. Past |Re z| = 1e150 the imaginary part is nil."""
+    """Return 1/z, for |Im z| far below overflow. Past |Re z| = 1e150 the imaginary part is 0."""
     cdef mask modest = less(magnitude(z.re), splat(1e150))
     cdef vec inverse = splat(1) / where(modest, muladd(z.re, z.re, z.im * z.im), z.re)
     return pair(where(modest, z.re * inverse, inverse), where(modest, -z.im * inverse, splat(0)))
@@ -61,7 +61,7 @@ cdef inline vec horner(const double* coefficients, int count, vec x) noexcept no
 
 cdef inline void horner_each(const double* coefficients, int count, const vec* x,
                              vec* out) noexcept nogil:
-    """The same at CHAINS vectors."""
+    """Evaluate a polynomial at CHAINS vectors by Horner's rule."""
     cdef int k, v
     for v in range(CHAINS):
         out[v] = splat(coefficients[count - 1])
@@ -87,18 +87,18 @@ cdef inline void exponentiate(vec* x) noexcept nogil:
 
 
 cdef inline vec central_sinc(vec u) noexcept nogil:
-    """sinc(u) for |u| <= 1/2."""
+    """Return sinc(u) for |u| <= 1/2."""
     return horner(SINC_SERIES, HALF_TERMS, u * u)
 
 
 cdef inline vec alternation(vec whole) noexcept nogil:
-    """(-1)^whole."""
+    """Return (-1)^whole."""
     cdef vec half = whole * 0.5
     return muladd(magnitude(half - nearest(half)), splat(-4), splat(1))
 
 
 cdef inline Complex sincospi(vec whole, vec part) noexcept nogil:
-    """exp(i pi (whole + part)), exact at multiples of 1/2."""
+    """Return exp(i pi (whole + part)), which is exact at multiples of 1/2."""
     cdef vec carry = nearest(part)
     cdef vec u = part - carry
     cdef vec sign = alternation(whole) * alternation(carry)

@@ -8,7 +8,7 @@ ctypedef Py_ssize_t Index
 
 
 cdef inline Index round_up(Index value, Index multiple) noexcept nogil:
-    """For a value that is not negative."""
+    """Round a value that is not negative up to a multiple of `multiple`."""
     return (value + multiple - 1) // multiple * multiple
 
 

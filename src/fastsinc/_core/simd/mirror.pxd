@@ -30,5 +30,5 @@ cdef void transform_mirrored(double* out, const double* rows, Index count, Index
 
 cdef inline Fold fold_of(const double* rows, Index row_stride, Index depth, double parity,
                          const double* matrix) noexcept nogil:
-    """For `depth` inputs in a row."""
+    """Return the `Fold` for rows of `depth` inputs each."""
     return Fold(rows, rows + depth, row_stride, depth // 2 if parity else depth, parity, matrix)

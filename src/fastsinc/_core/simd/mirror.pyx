@@ -43,7 +43,7 @@ cdef inline void fold_rows(double* folded, Fold fold, Index first, Index rows,
 cdef inline void mirror_tile(double* out, Index out_stride, Index half, const double* folded,
                              const Fold* folds, int count, Outcome outcome, Index column,
                              int height, int width) noexcept nogil:
-    """`height` folded rows by `width` vectors from `column` on, and the mirror image of that."""
+    """Compute `height` rows by `width` vectors from `column` on, and the mirrored columns."""
     cdef vec[2][MIRROR_ROWS][2] sums
     cdef vec[2] entries
     cdef vec weight, total, difference
@@ -136,6 +136,6 @@ cdef void multiply_mirrored(double* out, Index out_stride, Index rows, Index col
 cdef void transform_mirrored(double* out, const double* rows, Index count, Index depth,
                              double parity, const double* matrix, Index columns,
                              Prefetch* prefetches) noexcept nogil:
-    """As `transform_rows`, for a halved matrix that mirrors with this parity."""
+    """Set `out` to `count` contiguous rows times a halved matrix that mirrors with this parity."""
     cdef Fold only = fold_of(rows, depth, depth, parity, matrix)
     multiply_mirrored(out, columns, count, columns, &only, 1, STORED, prefetches)

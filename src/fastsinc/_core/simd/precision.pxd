@@ -63,5 +63,5 @@ cdef inline Complex cmul(Complex a, Complex b, bint single) noexcept nogil:
 
 
 cdef inline Complex cfma(Complex a, Complex b, Complex c, bint single) noexcept nogil:
-    """a b + c."""
+    """Return a b + c."""
     return cscale_add(a.re, b, cscale_add(a.im, pair(vneg(b.im, single), b.re), c, single), single)

@@ -215,22 +215,6 @@ static inline vec power_of_two(vec n) {
 #endif
 }
 
-/* Transpose two rows of two doubles. The strides are in bytes. */
-static inline void transpose_pairs(char *out, ptrdiff_t out_stride, const char *in, ptrdiff_t stride) {
-#if LANES > 1
-    typedef double two __attribute__((vector_size(16)));
-    two a, b;
-    memcpy(&a, in, 16);
-    memcpy(&b, in + stride, 16);
-    two first = {a[0], b[0]}, second = {a[1], b[1]};
-    memcpy(out, &first, 16);
-    memcpy(out + out_stride, &second, 16);
-#else
-    for (int i = 0; i < 2; i++)
-        for (int j = 0; j < 2; j++) memcpy(out + i * out_stride + 8 * j, in + j * stride + 8 * i, 8);
-#endif
-}
-
 /* How many lanes are set before the first that is not. */
 #if LANES > 1
 #define leading(set) __builtin_ctz(~(set))

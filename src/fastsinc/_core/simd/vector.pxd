@@ -34,12 +34,11 @@ cdef extern from "simd/vector.h" nogil:
     vec flipped(vec a)
     double lane_sum(vec a)
     vec lane_sums(const vec* vectors)
-    void transpose_pairs(char* out, Index out_stride, const char* rows, Index stride)
     # 0, 1, 2, ... and 1, -1, 1, ...
     const double* LANE_NUMBERS
     const double* SIGNS
 
-    # The same in single precision, with twice the lanes
+    # The vector of floats, which has twice the lanes
     ctypedef float vec32
     vec32 load32(const float* p)
     void store32(float* p, vec32 v)

@@ -1,7 +1,7 @@
 from fastsinc._core.arrays.layout cimport Layout, Tile
 from fastsinc._core.arrays.positions cimport Positions
 from fastsinc._core.fmm.tree cimport MAX_TERMS, BasisData, Tree
-from fastsinc._core.signal.record cimport Adjustment, RecordData, Trend, adjustment_of, derived
+from fastsinc._core.samples.record cimport Adjustment, RecordData, Trend, adjustment_of, derived
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.matmul cimport Factor
 
@@ -27,7 +27,7 @@ cdef struct Reach:
 
 
 cdef struct Fill:
-    # What a line has for a result beyond an end: values[line % count], unless count is zero.
+    # A line's result at points beyond an end is values[line % count], unless count is zero.
     const double* values
     Index count
 
@@ -58,7 +58,7 @@ cdef struct JobState:
     Index height
     Index stretch
     Reach reach
-    # For a method that summarizes: the cells of its sources, and the width of that pass's tiles
+    # If the method has `summarize`: the cells of its sources, and the width of that pass's tiles
     Index first_cell
     Index stop_cell
     Index summary_width
@@ -90,7 +90,7 @@ cdef struct Restoring:
 ctypedef void (*Emitter)(const void* task, Tile tile, double* rows, Index stride) noexcept nogil
 
 
-cdef class Plan:
+cdef class CompiledPlan:
     cdef Method* method
     cdef tuple bases
     cdef list owners
@@ -103,7 +103,7 @@ cdef class Plan:
 
 cdef int block_level_for(const JobState* job, Index usual_block) noexcept nogil
 cdef Tile with_fitted_ends(const JobState* job, Tile read, Index radius) noexcept nogil
-cdef Gain gain_from(parts) except *
+cdef Gain gain_from(given) except *
 cdef Restoring restoring_by(Trend trend, Gain gain) noexcept nogil
 cdef Gain gain_of(const JobState* job, Index line, double factor) noexcept nogil
 cdef void add_trend(double* values, Index count, Trend trend, Index start) noexcept nogil
@@ -118,7 +118,10 @@ cdef inline bint are_paired(const JobState* job) noexcept nogil:
 
 cdef inline Restoring restoring(const JobState* job, Index line, int order,
                                 double factor) noexcept nogil:
-    """For a kernel that takes this derivative of the baseline, and has this factor."""
+    """Return the trend and the gains that turn a line's sums into its results.
+
+    The kernel takes the derivative of this `order` of the baseline, and is multiplied by `factor`.
+    """
     cdef Adjustment adjustment = adjustment_of(job.record, line)
     cdef Restoring by
     by.trend, by.gain, by.second_gain = Trend(0, 0), factor, 1
@@ -131,5 +134,5 @@ cdef inline Restoring restoring(const JobState* job, Index line, int order,
 
 
 cdef inline bint restores_alike(const JobState* job) noexcept nogil:
-    """Tell whether one gain is all that any line's sums lack."""
+    """Tell whether every line's results are its sums times one common gain."""
     return job.raw or (job.record.adjustments == NULL and job.gain.exponent == 0)

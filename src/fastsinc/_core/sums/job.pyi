@@ -1,15 +1,14 @@
-from typing import Any
-
 from ..._typing import Array, Floats
-from ..signal.record import Record
+from ..._validation.grids import Gain
+from ..samples.record import Record
 
 def write_lines(
     record: Record,
     first: int,
     rows: Floats,
-    gain: tuple[float, int, int, Any],
+    gain: Gain,
     result: Array,
     axis: int,
 ) -> None: ...
 
-class Plan: ...
+class CompiledPlan: ...

@@ -14,16 +14,16 @@ from fastsinc._core.arrays.layout cimport (
 from fastsinc._core.arrays.lines cimport write_rows, write_scaled
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.fmm.tree cimport Basis, BasisData
-from fastsinc._core.signal.fitted_ends cimport fitted_length
-from fastsinc._core.signal.record cimport Record, Trend, adjustment_of, is_nil, read_lines
+from fastsinc._core.samples.fitted_ends cimport fitted_length
+from fastsinc._core.samples.record cimport Record, Trend, adjustment_of, is_nil, read_lines
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index, bit_length, round_up
 from fastsinc._core.simd.matmul cimport Factor, multiply
 from fastsinc._core.simd.vector cimport LANES, counting_from, load_some, muladd, splat, store_some
 
 
-cdef class Plan:
-    """A kernel's matrices and tables for one kind of job."""
+cdef class CompiledPlan:
+    """The compiled half of a plan: a kernel's matrices, and the loops that apply them."""
 
     cdef int adopt(self, Method* method, tuple bases) except -1:
         cdef int i
@@ -41,7 +41,7 @@ cdef class Plan:
 
 
 cdef int block_level_for(const JobState* job, Index usual_block) noexcept nogil:
-    """The lowest level whose moments are kept. It sets time and memory, never a result."""
+    """Return the lowest level whose moments are kept. It sets time and memory, never a result."""
     cdef const BasisData* basis = job.method.bases[0]
     cdef Index length = job.record.length, block = job.record.block
     if not block and length * job.record.source.lines > 1 << 14:
@@ -61,8 +61,8 @@ cdef Tile with_fitted_ends(const JobState* job, Tile read, Index radius) noexcep
     return read
 
 
-cdef Gain gain_from(parts) except *:
-    cdef Gain gain = Gain((<tuple>parts)[0], (<tuple>parts)[1])
+cdef Gain gain_from(given) except *:
+    cdef Gain gain = Gain(given.mantissa, given.exponent)
     if gain.exponent and -900 < gain.exponent < 900:
         return Gain(ldexp(gain.mantissa, gain.exponent), 0)
     return gain
@@ -77,7 +77,7 @@ cdef Restoring restoring_by(Trend trend, Gain gain) noexcept nogil:
 
 
 cdef Gain gain_of(const JobState* job, Index line, double factor) noexcept nogil:
-    """The job's gain times `factor`, over the line's scale."""
+    """Return the job's gain times `factor`, divided by the line's scale."""
     cdef Gain gain
     cdef int scaling
     gain.mantissa = frexp(job.gain.mantissa * factor, &gain.exponent)

@@ -1,6 +1,6 @@
 # A real series in 1/x, whose coefficients are the real parts of complex ones.
 
-from fastsinc._core.signal.periodic cimport IMAGES, IMAGE_PLACES, IMAGE_WEIGHTS
+from fastsinc._core.samples.periodic cimport IMAGES, IMAGE_PLACES, IMAGE_WEIGHTS
 from fastsinc._core.simd.vector cimport muladd, splat, vec
 
 
@@ -13,7 +13,7 @@ cdef inline vec real_series(const double* series, int powers, vec x) noexcept no
 
 
 cdef inline vec images_of(const double* series, int powers, vec x, double cycle) noexcept nogil:
-    """The series' sum at x + j cycle over j != 0, for |x| <= 3/4 cycle, by a Gauss rule."""
+    """Return the series' sum at x + j cycle over j != 0, for |x| <= 3/4 cycle, by a Gauss rule."""
     cdef vec total = splat(0), both
     cdef int i
     for i in range(IMAGES - 1, -1, -1):

@@ -22,14 +22,14 @@ from fastsinc._core.simd.vector cimport (
 
 
 cdef inline Complex turned(Complex z, int quarters) noexcept nogil:
-    """z i^quarters."""
+    """Return z i^quarters."""
     if quarters & 1:
         z = pair(-z.im, z.re)
     return pair(-z.re, -z.im) if quarters & 2 else z
 
 
 cdef Complex wave_derivative(int nu, Complex z, Complex wave, vec unit) noexcept nogil:
-    """unit * F^(nu)(z), given wave = unit * exp(i pi z)."""
+    """Return unit * F^(nu)(z), given wave = unit * exp(i pi z)."""
     cdef double limit = max(nu, 1) / M_PI
     cdef mask close = less(muladd(z.re, z.re, z.im * z.im), splat(limit * limit))
     cdef Complex far = pair(splat(0), splat(0)), near, inverse, step
@@ -45,7 +45,7 @@ cdef Complex wave_derivative(int nu, Complex z, Complex wave, vec unit) noexcept
             step = pair(-M_PI * step.im, M_PI * step.re)
     if bits(close) == 0:
         return far
-    # The same recurrence downward from zero, whose terms only shrink.
+    # Near 0 the recurrence runs downward, from a start of zero, so that its terms only shrink.
     step = pair(where(close, M_PI * z.im, splat(0)), where(close, -M_PI * z.re, splat(0)))
     near = pair(splat(1), splat(0))
     for k in range(18 + 2 * nu, 0, -1):
@@ -57,7 +57,7 @@ cdef Complex wave_derivative(int nu, Complex z, Complex wave, vec unit) noexcept
 
 cdef Complex damped_kernel(int nu, bint conjugate, Complex z, Complex phase,
                            vec damping) noexcept nogil:
-    """The kernel at z times damping = exp(-pi |Im z|), given phase = exp(i pi Re z)."""
+    """Return the kernel at z times damping = exp(-pi |Im z|), given phase = exp(i pi Re z)."""
     cdef mask upper = less(splat(0), z.im)
     cdef vec faint = damping * damping
     # The second integral of the kernel is the first at the conjugate point, conjugated.
@@ -71,7 +71,7 @@ cdef Complex damped_kernel(int nu, bint conjugate, Complex z, Complex phase,
 
 
 cdef double growth(double height) noexcept nogil:
-    """exp(pi height), with the rounding error of the product put back."""
+    """Return exp(pi height), corrected for the rounding error of the product."""
     cdef DoubleDouble product = two_product(splat(M_PI), splat(height))
     cdef double[LANES] high, low
     store(high, product.high)
@@ -80,7 +80,7 @@ cdef double growth(double height) noexcept nogil:
 
 
 def exp_pi(double height):
-    """exp(pi height) to rounding."""
+    """Return exp(pi height), accurate to rounding."""
     return growth(height)
 
 

@@ -26,8 +26,10 @@ cdef void spread_tabulated(Points points, const double* values, Index base, cons
                            double* out) noexcept nogil
 
 
-cdef inline Table table_of(weights, Index reach, Index box):
-    return Table(doubles_of(weights), extent_of(weights, 0), extent_of(weights, 1), reach, box)
+cdef inline Table table_of(given):
+    weights = given.weights
+    return Table(doubles_of(weights), extent_of(weights, 0), extent_of(weights, 1), given.reach,
+                 given.box)
 
 
 cdef inline Index tap_count(const Table* table) noexcept nogil:

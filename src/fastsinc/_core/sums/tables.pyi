@@ -1,9 +1,8 @@
+from ..._tables.weights import WeightTable
 from ..._typing import Floats
 
 def spread_points(
-    weights: Floats,
-    reach: int,
-    box: int,
+    weights: WeightTable,
     cells: Floats,
     fractions: Floats,
     values: Floats,

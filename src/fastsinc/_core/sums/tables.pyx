@@ -21,7 +21,7 @@ cdef enum:
 
 
 cdef inline const double* weights_of(const Table* table, Index piece, Index tap) noexcept nogil:
-    """The group that starts at `tap`."""
+    """Return a piece's coefficients for the group of taps that starts at `tap`."""
     return table.coefficients + (piece * table.groups * TABLE_GROUP + tap) * TABLE_TERMS
 
 
@@ -38,7 +38,7 @@ cdef inline Index first_tap(const Table* table, Index cell) noexcept nogil:
 
 
 cdef inline Index last_group(const Table* table) noexcept nogil:
-    """Where a point's last group of taps starts, counted from its first."""
+    """Return where a point's last group of taps starts, counted from its first."""
     return 3 * table.box if table.box else (table.groups - 1) * TABLE_GROUP
 
 
@@ -60,14 +60,14 @@ cdef inline void piece_weights(const Table* table, Index piece, double place,
 
 
 cdef void tabulated_weights(const Table* table, double fraction, double* out) noexcept nogil:
-    """One point's weights, in whole groups, from the sample `reach` before its cell on."""
+    """Set `out` to one point's weights, in whole groups, from `reach` samples before its cell."""
     cdef Index piece = piece_of(table, fraction)
     piece_weights(table, piece, within_piece(table, piece, fraction), out)
 
 
 cdef void tabulate_batch(const Table* shared, const double* fractions, Index count, double* out,
                          Index stride) noexcept nogil:
-    """The same for up to TABLE_BATCH points, in rows that lie `stride` apart."""
+    """Set rows of `out`, `stride` apart, to the weights of up to TABLE_BATCH points."""
     cdef Table table = shared[0]
     cdef Index[TABLE_BATCH] pieces
     cdef double[TABLE_BATCH] places
@@ -120,7 +120,7 @@ cdef inline double tabulated_sum(const double* weights, const double* samples, I
 
 cdef void sum_tabulated(Points points, Index base, const Table* shared, const double* samples,
                         double* out) noexcept nogil:
-    """Each point's near field. A batch goes piece by piece, so its weights stay in the cache."""
+    """Set `out` to each point's near field. Points go piece by piece, to keep weights in cache."""
     cdef Table table = shared[0]
     cdef int[MAX_PIECES][TABLE_BATCH] members
     cdef int[MAX_PIECES] counts
@@ -148,7 +148,7 @@ cdef void sum_tabulated(Points points, Index base, const Table* shared, const do
 
 cdef inline void spread_group(double* out, const double* weights, const vec* powers, int edge,
                               double limit) noexcept nogil:
-    """The transpose of `add_group`, given the weighted sums of the fractions' powers."""
+    """Apply the transpose of `add_group`, given the weighted sums of the fractions' powers."""
     cdef vec even, odd
     cdef mask early
     cdef int part, power
@@ -167,7 +167,7 @@ cdef inline void spread_group(double* out, const double* weights, const vec* pow
 
 cdef void spread_tabulated(Points points, const double* values, Index base, const Table* shared,
                            double* out) noexcept nogil:
-    """The transpose of `sum_tabulated`. Points in a row that share a piece are spread as one."""
+    """Apply the transpose of `sum_tabulated`. Consecutive points in one piece are spread as one."""
     cdef Table table = shared[0]
     cdef vec[TABLE_TERMS] powers
     cdef Index i = 0, run, cell, piece, first, tap, group, taps = tap_count(&table)
@@ -208,12 +208,12 @@ cdef void spread_tabulated(Points points, const double* values, Index base, cons
                      first - tap + taps - last)
 
 
-def spread_points(weights, Index reach, Index box, cells, fractions, values, Index base, out):
+def spread_points(weights, cells, fractions, values, Index base, out):
     """Add a table's weights times each row of `values` to that of `out`, from the cell `base` on.
 
     `out` reaches a group of taps beyond the table on either side of every point.
     """
-    cdef Table table = table_of(weights, reach, box)
+    cdef Table table = table_of(weights)
     cdef Points points = Points(doubles_of(cells), doubles_of(fractions), extent_of(cells, 0))
     cdef const double* charges = doubles_of(values)
     cdef double* sums = doubles_of(out)

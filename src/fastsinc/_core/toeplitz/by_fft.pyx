@@ -1,4 +1,4 @@
-"""Toeplitz sums by the FFT: the gains and far fields of a delay, and its way through `filtering`.
+"""Toeplitz sums by the FFT: making a delay's response and far fields, and calling `filtering`.
 
 Long lines take overlap-save, in which a block is convolved with the cyclic kernel. Short ones are
 each one block, and there every lane may have a delay of its own.
@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport Arena, reserve
-from fastsinc._core.fft.convolution cimport gains_room
+from fastsinc._core.fft.convolution cimport response_room
 from fastsinc._core.filtering.batch cimport ANALYTIC, Batch, sink_for, take_kernels
 from fastsinc._core.filtering.far_field cimport (
     FarField, fill_cyclic_m2l, fill_recentring, reserve_far_field,
@@ -30,7 +30,7 @@ from fastsinc._core.toeplitz.task cimport (
 cdef void reserve_for_fft(Matrices* matrices, Arena* arena, const ToeplitzMethod* plan,
                           bint by_lane, int levels) noexcept nogil:
     cdef Index t, p
-    matrices.gains = reserve(arena, gains_room(plan.fft, by_lane))
+    matrices.response = reserve(arena, response_room(plan.fft, by_lane))
     matrices.cycle = reserve(arena, plan.fft.length if plan.algorithm == BLOCKS
                              else cycle_room(&plan.circulant))
     for t in range(plan.method.basis_count):
@@ -41,7 +41,10 @@ cdef void reserve_for_fft(Matrices* matrices, Arena* arena, const ToeplitzMethod
 
 cdef void fill_far_field(FarField* field, FarMatrices* far, const Lags* kernel,
                          const BasisData* basis, int levels) noexcept nogil:
-    """Where M2L mirrors, the delay's fraction moves the targets and not the kernel."""
+    """Make the far-field matrices of one smooth term, for overlap-save.
+
+    Where M2L mirrors, the delay's fraction moves the targets and not the kernel.
+    """
     cdef double[2 * MAX_POWERS] series
     cdef double gain, offset = kernel.delay.fraction + phase_lag(basis)
     cdef bint is_new = fill_far_m2l(far, kernel, basis, levels, &gain)
@@ -61,7 +64,7 @@ cdef void fill_far_field(FarField* field, FarMatrices* far, const Lags* kernel,
 
 cdef void fill_for_fft(Matrices* matrices, const Lags* kernel, const ToeplitzMethod* plan,
                        int levels, const Batch* batch) noexcept nogil:
-    """The gains that all lanes share, and the far fields. The batch must be empty."""
+    """Make the response that all lanes share, and the far fields. The batch must be empty."""
     cdef Index t, length = plan.fft.length, half = length // 2
     if plan.algorithm == WHOLE_LINES:
         fill_column(&plan.circulant, kernel, length, matrices.cycle, batch.rows)
@@ -69,7 +72,7 @@ cdef void fill_for_fft(Matrices* matrices, const Lags* kernel, const ToeplitzMet
         fill_cyclic_lags(kernel, length, matrices.cycle)
         memcpy(batch.rows, matrices.cycle + half, half * sizeof(double))
         memcpy(batch.rows + half, matrices.cycle, half * sizeof(double))
-    take_kernels(batch, 1, False, matrices.gains)
+    take_kernels(batch, 1, False, matrices.response)
     for t in range(plan.method.basis_count):
         fill_far_field(&matrices.fields[t], &matrices.fmm[t], kernel, plan.method.bases[t], levels)
 
@@ -94,13 +97,13 @@ cdef void sum_by_blocks(ToeplitzTask* task, const Lags* kernel, Tile tile) noexc
         fill_for_fft(&task.matrices, kernel, <const ToeplitzMethod*>task.job.method, depth, batch)
     aim(batch, task, emit_rows)
     batch.sink.offset = <Index>task.delay.start
-    batch.filter.gains = matrices.gains
+    batch.filter.response = matrices.response
     task.blocks.fmm = &matrices.fields[0]
     sum_blocks(&task.blocks, tile, depth)
 
 
 cdef void emit_lines(const void* own, Tile tile, double* rows, Index stride) noexcept nogil:
-    """For a tile of entries, whose lines may differ in their delays."""
+    """Write the sums of a tile of the result, whose lines may differ in their delays."""
     cdef ToeplitzTask* task = <ToeplitzTask*>own
     cdef Tile part = Tile(0, tile.first_line, 0, 0)
     while part.stop_line < tile.stop_line:
@@ -110,7 +113,7 @@ cdef void emit_lines(const void* own, Tile tile, double* rows, Index stride) noe
 
 
 cdef void take_lanes(ToeplitzTask* task, Tile tile) noexcept nogil:
-    """Give each line's lane the gains of its delay."""
+    """Give each line's lane the response of its delay."""
     cdef const ToeplitzMethod* plan = <const ToeplitzMethod*>task.job.method
     cdef Batch* batch = &task.blocks.batch
     cdef Index lane, lines = tile.stop_line - tile.first_line
@@ -121,9 +124,10 @@ cdef void take_lanes(ToeplitzTask* task, Tile tile) noexcept nogil:
         fill_column(&plan.circulant, &task.kernel, plan.fft.length, task.matrices.cycle,
                     batch.rows + lane * batch.stride)
         is_direct &= task.delay.gain == 1
-    take_kernels(batch, lines, True, task.matrices.gains)
+    take_kernels(batch, lines, True, task.matrices.response)
     aim(batch, task, emit_lines)
-    batch.filter.gains, batch.sink.is_direct = task.matrices.gains, is_direct & batch.sink.is_direct
+    batch.filter.response = task.matrices.response
+    batch.sink.is_direct &= is_direct
 
 
 cdef void sum_whole_lines(ToeplitzTask* task, Tile tile) noexcept nogil:
@@ -137,7 +141,7 @@ cdef void sum_whole_lines(ToeplitzTask* task, Tile tile) noexcept nogil:
         if only_moves(task):
             return
         aim(batch, task, emit_lines)
-        batch.filter.gains = task.summand.matrices.gains
+        batch.filter.response = task.summand.matrices.response
     while own.stop_line < tile.stop_line:
         own.first_line = own.stop_line
         own.stop_line = min(own.first_line + plan.fft.lanes, tile.stop_line)

@@ -4,7 +4,7 @@ from fastsinc._core.toeplitz.kernel cimport Lags
 
 
 cdef struct Circulant:
-    # For whole lines: their blocks, the results of each, and their period or else 0
+    # The block that holds a whole line, its number of results, and the line's period or else 0
     LineShape shape
     Index count
     Index period

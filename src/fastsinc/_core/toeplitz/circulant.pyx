@@ -29,7 +29,7 @@ cdef bint is_zero_series(const double* series, int powers) noexcept nogil:
 
 
 cdef void fill_cyclic_lags(const Lags* kernel, Index cycle, double* out) noexcept nogil:
-    """The cyclic kernel from the lag -cycle/2 on; `out` may be overrun by a vector.
+    """Set `out` to the cyclic kernel from the lag -cycle/2 on; it may be overrun by a vector.
 
     The kernel is central, and the cycle is even and at least LEAST_CYCLE.
     """
@@ -48,14 +48,17 @@ cdef void fill_cyclic_lags(const Lags* kernel, Index cycle, double* out) noexcep
 
 
 cdef Index cycle_room(const Circulant* circulant) noexcept nogil:
-    """An even number of lags that are whole periods; 0 if the lines have no period."""
+    """Return the cyclic kernel's length: even, and whole periods; or 0 if there is no period."""
     cdef Index period = circulant.period
     return round_up(LEAST_CYCLE, period << (period & 1)) if period else 0
 
 
 cdef void fill_column(const Circulant* circulant, const Lags* kernel, Index length, double* spare,
                       double* out) noexcept nogil:
-    """That for whole lines and an FFT of this length. `spare` has `cycle_room`."""
+    """Set `out` to the first column of the circulant matrix, for an FFT of this length.
+
+    `spare` has room for `cycle_room(circulant)` doubles.
+    """
     cdef Index period = circulant.period, cycle = cycle_room(circulant), i, batch
     cdef Index lag = <Index>kernel.delay.start - circulant.shape.first - circulant.shape.skipped
     cdef Index count = length if length == period else circulant.shape.skipped + circulant.count

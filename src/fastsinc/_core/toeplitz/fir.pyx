@@ -10,11 +10,11 @@ from libc.string cimport memcpy
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.arrays.positions cimport Points
-from fastsinc._core.signal.fitted_ends cimport (
+from fastsinc._core.samples.fitted_ends cimport (
     EndPlace, fitted_value, fitted_weights, is_nearer_right, open_fitted, place_near_end,
     reach_cell, read_ends,
 )
-from fastsinc._core.signal.record cimport RecordData, borrow_line, read_line
+from fastsinc._core.samples.record cimport RecordData, borrow_line, read_line
 from fastsinc._core.simd.cache cimport clear, row_stride_for
 from fastsinc._core.simd.indices cimport Index, round_up
 from fastsinc._core.simd.matmul cimport STRIP, convolve, factor
@@ -53,7 +53,7 @@ cdef int sum_term_by_term(ToeplitzTask* task, const Lags* kernel, Tile tile,
 
 
 cdef Tile near_end(const ToeplitzTask* task, Tile tile, bint right) noexcept nogil:
-    """The part of a delay's tile that takes the weights fitted at an end."""
+    """Return the part of a delay's tile that takes the weights fitted at an end."""
     cdef Index radius = task.summand.sampled.radius, length = task.job.record.length
     cdef Index middle = length // 2 - 1
     while not is_nearer_right(task.job.record, middle + task.delay.fraction):
@@ -109,7 +109,7 @@ cdef int fit_shared_end(ToeplitzTask* task, Tile tile, bint right) noexcept nogi
 
 
 cdef void fit_own_end(ToeplitzTask* task, Tile tile, Index taken) noexcept nogil:
-    """The fit has taken up the lines from `taken` on."""
+    """Write a tile's sums near an end, line by line. `read_ends` has read from line `taken` on."""
     cdef Index line, index
     cdef EndPlace place
     place.x = NAN

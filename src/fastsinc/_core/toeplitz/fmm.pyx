@@ -16,8 +16,8 @@ from fastsinc._core.fmm.passes cimport (
     downward_pass, own_samples, prefetch_results, prefetch_samples, window_moments,
 )
 from fastsinc._core.fmm.tree cimport ORDER, BasisData, Tree, block_size, leaf_of
-from fastsinc._core.signal.record cimport borrow_line, held_start, held_stop
-from fastsinc._core.signal.statistics cimport fits_single
+from fastsinc._core.samples.record cimport borrow_line, held_start, held_stop
+from fastsinc._core.samples.statistics cimport fits_single
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.matmul cimport Factor, Factor32, factor, multiply, multiply32, to_single
 from fastsinc._core.simd.mirror cimport STORED, Fold, fold_of, multiply_mirrored
@@ -58,7 +58,7 @@ cdef void add_near_field32(double* values, const double* samples, Index leaves,
 cdef void sum_mirrored_leaves(const NearMatrices* near, const FarMatrices* far,
                               const double** expansions, int terms, const double* samples,
                               Index leaves, double* out) noexcept nogil:
-    """Each leaf's near field and the L2P of its `terms` expansions, in one mirrored product.
+    """Set `out` to each leaf's near field plus L2P of `terms` expansions, in one mirrored product.
 
     `samples` starts one leaf before the first.
     """
@@ -83,7 +83,7 @@ cdef void sum_leaves_of(ToeplitzTask* task, const Matrices* matrices, Index line
     on.
 
     `samples` holds the indices low..high-1: whole blocks, and at least one beyond those leaves on
-    either side. `depth` is that of `downward_pass`. Without a stride there is only the phase 0.
+    either side. `depth` is passed to `downward_pass`. Without a stride there is only the phase 0.
     """
     cdef const JobState* job = task.job
     cdef const Tree* tree = job.trees[phase]

@@ -19,8 +19,8 @@ cdef struct Delay:
 
 
 cdef struct Sampled:
-    # As in `_kernels/sampled.py`. A local kernel has no powers, and either the `taps`
-    # of its only delay or a `table`.
+    # The compiled form of a kernel of `_kernels/sampled.py`. A local kernel has no powers, and
+    # either the `taps` of its only delay or a `table`.
     int nu
     bint conjugate
     int parity

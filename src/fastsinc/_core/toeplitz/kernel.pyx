@@ -21,7 +21,7 @@ from fastsinc._core.sums.tables cimport tabulated_weights
 
 
 cdef inline Complex weighted(const Lags* kernel, Complex z) noexcept nogil:
-    """The real part of this is the part of weight * z that the summand sums."""
+    """Return weight * z, times -i if the summand takes the imaginary part and not the real."""
     z = times(z, pair(splat(kernel.delay.weight[0]), splat(kernel.delay.weight[1])))
     return pair(z.im, -z.re) if kernel.sampled.imaginary else z
 
@@ -53,7 +53,7 @@ cdef void fill_series_of(Lags* kernel) noexcept nogil:
 
 
 cdef void fill_taps(Lags* kernel) noexcept nogil:
-    """The taps may be overrun by two groups of a table."""
+    """Set `kernel.taps` to K from -radius to radius. They may be overrun by two table groups."""
     cdef const Sampled* sampled = kernel.sampled
     cdef Index i, radius = sampled.radius, count = 2 * radius + 1
     cdef vec d, fraction = splat(kernel.delay.fraction), height = splat(kernel.delay.height)

@@ -36,12 +36,13 @@ cdef struct FarMatrices:
 
 
 cdef struct Matrices:
-    # With a stride of 2, those of each phase of the samples; otherwise one near field, and the
-    # far field of each term.
+    # With a stride of 2, each phase of the samples has a near and a far field. Otherwise there is
+    # one near field, and a far field for each term.
     NearMatrices p2p[2]
     FarMatrices fmm[2]
-    # For the FFT, in place of the near fields and L2P; and room for the cyclic kernel
-    double* gains
+    # The FFT uses a response and these far fields in place of the near fields and L2P. `cycle` is
+    # room for the cyclic kernel.
+    double* response
     FarField fields[2]
     double* cycle
 
@@ -56,7 +57,10 @@ cdef void fill_matrices(Matrices* matrices, const Lags* kernel, const Method* me
 
 
 cdef inline int phase_lag(const BasisData* basis) noexcept nogil:
-    """With a stride of 2, samples of one phase reach only the outputs of the other."""
+    """Return the lag from the basis's samples to their outputs: 0, or +-1 with a stride of 2.
+
+    With that stride, samples of one phase reach only the outputs of the other.
+    """
     return basis.stride - 1 - 2 * basis.phase
 
 

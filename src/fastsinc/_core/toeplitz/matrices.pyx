@@ -25,7 +25,7 @@ from fastsinc._core.toeplitz.kernel cimport Lags
 
 cdef inline void halve_row(double* out, const double* row, Index half,
                            double weight) noexcept nogil:
-    """The half sums of a row's mirrored entries, then their half differences, times `weight`."""
+    """Set `out` to the half sums, then half differences, of mirrored entries, times `weight`."""
     cdef Index j
     cdef vec ahead, behind
     for j in range(half // LANES):
@@ -57,7 +57,7 @@ cdef inline bint is_central(const Lags* kernel) noexcept nogil:
 
 
 cdef void fill_lags(const Lags* kernel, Index first, Index count, double* out) noexcept nogil:
-    """K from lag `first` on; `out` may be overrun by a vector."""
+    """Set `out` to K at `count` lags from `first` on; it may be overrun by a vector."""
     cdef Index i = 0, lag, radius = kernel.sampled.radius
     cdef vec d, inverse, level, wave
     cdef int m
@@ -132,7 +132,7 @@ cdef void fill_near(NearMatrices* near, const Lags* kernel, const BasisData* bas
 
 cdef void fill_m2l(const Lags* kernel, const BasisData* basis, int levels,
                    double* out) noexcept nogil:
-    """The smooth term between nodes, as [level, source box, source node, target node]."""
+    """Set `out` to the M2L matrices, as [level, source box, source node, target node]."""
     cdef int level, box, i, j
     cdef double width, apart
     cdef vec d

@@ -1,18 +1,20 @@
 from collections.abc import Sequence
-from typing import Any
 
+from ..._tables.toeplitz import Blocks, Summand, WholeLines
 from ..fft.transform import Fft
 from ..fmm.tree import Basis
-from ..sums.job import Plan
+from ..sums.job import CompiledPlan
 
 direct_toeplitz_length: int
 
-class ToeplitzPlan(Plan):
+class ToeplitzPlan(CompiledPlan):
     def __init__(
         self,
         bases: tuple[Basis, ...],
-        summands: Sequence[tuple[Any, ...]],
+        summands: Sequence[Summand],
         levels: int,
         fft: Fft | None = None,
-        layout: tuple[int, ...] = ...,
+        *,
+        blocks: Blocks | None = None,
+        whole: WholeLines | None = None,
     ) -> None: ...

@@ -2,7 +2,7 @@
 
 A result is the total of up to three summands. Each has a kernel, and either one delay for all
 channels or one for each. This module sends each delay's part of a tile to `fmm`, `fir` or
-`by_fft`. `_engine/costs.py` has chosen the algorithm.
+`by_fft`. `_costs/model.pyx` has chosen the algorithm.
 """
 
 from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of
@@ -10,7 +10,7 @@ from fastsinc._core.arrays.lines cimport copy_samples
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, raise_on_failure, reserve,
 )
-from fastsinc._core.fft.lanes cimport MAX_LANES
+from fastsinc._core.arrays.transposing cimport MAX_LANES
 from fastsinc._core.fft.transform cimport Fft, FftData
 from fastsinc._core.filtering.batch cimport (
     ANALYTIC, Batch, Filter, Sink, convolution_by, open_batch, sink_for,
@@ -21,10 +21,12 @@ from fastsinc._core.filtering.overlap_save cimport (
 from fastsinc._core.filtering.whole_lines cimport LineShape
 from fastsinc._core.fmm.passes cimport reserve_window
 from fastsinc._core.fmm.tree cimport BasisData, block_size
-from fastsinc._core.signal.record cimport is_short
+from fastsinc._core.samples.record cimport is_short
 from fastsinc._core.simd.indices cimport Index, round_up
 from fastsinc._core.simd.matmul cimport STRIP
-from fastsinc._core.sums.job cimport TASK_SIZE, JobState, Plan, block_level_for, with_fitted_ends
+from fastsinc._core.sums.job cimport (
+    TASK_SIZE, JobState, CompiledPlan, block_level_for, with_fitted_ends,
+)
 from fastsinc._core.sums.tables cimport table_of
 from fastsinc._core.toeplitz.by_fft cimport (
     fill_for_fft, reserve_for_fft, sum_by_blocks, sum_whole_lines,
@@ -75,7 +77,7 @@ cdef void prepare_toeplitz(JobState* job) noexcept nogil:
 
 
 cdef Tile delayed_reads(const JobState* job, Index radius, Tile tile) noexcept nogil:
-    """The samples that the sums at these indices of the record read."""
+    """Return the range of samples that the sums at these indices of the record read."""
     cdef const ToeplitzMethod* plan = <const ToeplitzMethod*>job.method
     if plan.algorithm == BLOCKS:
         return blocks_read(job, plan.blocking, tile)
@@ -102,8 +104,8 @@ cdef Tile toeplitz_reads(const JobState* job, Tile tile) noexcept nogil:
     return with_fitted_ends(job, read, plan.summands[0].sampled.radius)
 
 
-cdef inline bint needs_gains(const ToeplitzMethod* plan, const Lags* kernel) noexcept nogil:
-    """Not so a kernel whose far field has vanished, or a local one that lies beyond all samples."""
+cdef inline bint needs_response(const ToeplitzMethod* plan, const Lags* kernel) noexcept nogil:
+    """Tell whether the frequency response is needed: not if the kernel is zero at every sample."""
     if plan.algorithm == WHOLE_LINES:
         return True
     return kernel.powers > 0 if plan.method.basis_count else kernel.delay.offset == 0
@@ -120,7 +122,7 @@ cdef int sum_delayed(ToeplitzTask* task, Tile tile, Index size) noexcept nogil:
     if task.summand.count > 1:
         kernel = &task.kernel
         sample_kernel(&task.kernel, &task.summand.sampled, task.delay, task.taps)
-    if algorithm == BLOCKS and needs_gains(<const ToeplitzMethod*>task.job.method, kernel):
+    if algorithm == BLOCKS and needs_response(<const ToeplitzMethod*>task.job.method, kernel):
         # Whole shifts have few entries left here, and those must be exact zeros.
         if not only_moves(task):
             sum_by_blocks(task, kernel, tile)
@@ -163,7 +165,10 @@ cdef int add_summand(ToeplitzTask* task, Tile tile, Index size) noexcept nogil:
 
 
 cdef Filter filter_for_lines(ToeplitzTask* task, Tile tile) noexcept nogil:
-    """If the first of two summands only copies the real parts, both are written at once."""
+    """Return the filter for whole lines: a convolution, or if possible the ANALYTIC scheme.
+
+    ANALYTIC writes two summands at once, where the first only copies the samples as real parts.
+    """
     cdef const JobState* job = task.job
     cdef const ToeplitzMethod* plan = <const ToeplitzMethod*>job.method
     cdef Filter filtering = convolution_by(plan.fft)
@@ -218,6 +223,7 @@ cdef int finish_toeplitz(JobState* job, Tile tile) noexcept nogil:
     cdef Index size = open_task(&task, job, tile)
     cdef int r, part, written = 0, status = OK
     if plan.algorithm == WHOLE_LINES and task.blocks.batch.filter.scheme == ANALYTIC:
+        # `filter_for_lines` chose to write both summands at once, since the first is a copy.
         task.summand = &plan.summands[1]
         task.adding = False
         if not task.arena.failed:
@@ -232,7 +238,8 @@ cdef int finish_toeplitz(JobState* job, Tile tile) noexcept nogil:
     return close_arena(&task.arena, status)
 
 
-cdef int fill_shared_gains(Summand* summand, const ToeplitzMethod* plan, int levels) noexcept nogil:
+cdef int fill_shared_response(Summand* summand, const ToeplitzMethod* plan,
+                              int levels) noexcept nogil:
     cdef Batch batch
     cdef Arena arena
     open_arena(&arena)
@@ -249,9 +256,9 @@ cdef int share_delay(Summand* made, const ToeplitzMethod* plan, Arena* arena,
     if arena.failed:
         return OUT_OF_MEMORY
     sample_kernel(&made.shared_kernel, &made.sampled, made.delays, taps)
-    if plan.algorithm != MATRICES and needs_gains(plan, &made.shared_kernel):
+    if plan.algorithm != MATRICES and needs_response(plan, &made.shared_kernel):
         reserve_for_fft(&made.matrices, arena, plan, False, levels)
-        return OUT_OF_MEMORY if arena.failed else fill_shared_gains(made, plan, levels)
+        return OUT_OF_MEMORY if arena.failed else fill_shared_response(made, plan, levels)
     if made.shared_kernel.powers and plan.method.basis_count:
         reserve_matrices(&made.matrices, arena, &plan.method, levels)
         if not arena.failed:
@@ -259,61 +266,61 @@ cdef int share_delay(Summand* made, const ToeplitzMethod* plan, Arena* arena,
     return OUT_OF_MEMORY * arena.failed
 
 
-cdef class ToeplitzPlan(Plan):
+cdef class ToeplitzPlan(CompiledPlan):
     """Toeplitz sums that are added up, for trees of at most `levels` levels.
 
-    A summand is (sampled, its delays as rows, its kernel's Laurent parts, radius, and taps or
-    table, the derivative that it takes of the baseline). With an `fft`, `layout` is the lead and
-    the radius of its blocks; or for whole lines their first sample, their samples and results, and
-    their period.
+    With an `fft`, either `blocks` says how overlap-save cuts a line, or `whole` says what one FFT
+    of each whole line covers.
     """
 
-    def __init__(self, tuple bases, summands, int levels, Fft fft=None, tuple layout=()):
-        self.adopt(&self.toeplitz.method, bases)
+    def __init__(self, tuple bases, summands, int levels, Fft fft=None, *, blocks=None, whole=None):
+        cdef ToeplitzMethod* plan = &self.toeplitz
+        self.adopt(&plan.method, bases)
         self.method.prepare = prepare_toeplitz
         self.method.finish = finish_toeplitz
         self.method.reads = toeplitz_reads
-        self.owners.append((summands, fft))
-        if fft is not None:
-            self.take_fft(&fft.data, layout)
-        for sampled, delays, parts, radius, local, order in summands:
-            self.take_summand(sampled, delays, parts, radius, local, order, levels)
+        self.owners += summands, fft
+        if blocks is not None:
+            self.take_blocks(&fft.data, blocks.lead, blocks.radius)
+        elif whole is not None:
+            self.take_whole_lines(&fft.data, whole.first, whole.samples, whole.results,
+                                  whole.period)
+        for summand in summands:
+            self.take_summand(summand, levels)
 
-    cdef int take_fft(self, const FftData* fft, tuple layout) except -1:
-        cdef ToeplitzMethod* plan = &self.toeplitz
-        cdef Index lead, radius, first, sources, count, period
-        plan.fft = fft
-        if len(layout) == 2:
-            lead, radius = layout
-            plan.algorithm = BLOCKS
-            plan.blocking = Blocking(lead, fft.length - 2 * lead, lead, fft.length - 2 * lead,
-                                     radius)
-            return 0
-        first, sources, count, period = layout
-        plan.algorithm, self.method.reads = WHOLE_LINES, NULL
-        plan.circulant = Circulant(
-            LineShape(first, sources, 0 if fft.length == period else sources - 1), count, period)
-        return 0
+    cdef void take_blocks(self, const FftData* fft, Index lead, Index radius) noexcept:
+        cdef Index hop = fft.length - 2 * lead
+        self.toeplitz.fft, self.toeplitz.algorithm = fft, BLOCKS
+        self.toeplitz.blocking = Blocking(lead, hop, lead, hop, radius)
 
-    cdef int take_summand(self, sampled, delays, parts, Index radius, local, int order,
-                          int levels) except -1:
+    cdef void take_whole_lines(self, const FftData* fft, Index first, Index samples, Index results,
+                               Index period) noexcept:
+        self.toeplitz.fft, self.toeplitz.algorithm, self.method.reads = fft, WHOLE_LINES, NULL
+        self.toeplitz.circulant = Circulant(
+            LineShape(first, samples, 0 if fft.length == period else samples - 1), results, period)
+
+    cdef int take_summand(self, given, int levels) except -1:
         cdef Summand* made = &self.toeplitz.summands[self.toeplitz.count]
         cdef Sampled* own = &made.sampled
+        sampled, delays, parts = given.sampled, given.delays, given.laurent_parts
         self.toeplitz.count += 1
         made.count, made.delays = extent_of(delays, 0), <const Delay*>doubles_of(delays)
-        made.order, made.interpolates, made.turned = order, sampled.interpolates, sampled.turned
+        made.order, made.interpolates = given.baseline_order, given.interpolates
+        made.turned = sampled.turned
         kernel = sampled.kernel
-        own.nu, own.conjugate, own.parity = kernel.nu, kernel.conjugate, kernel.parity
-        own.parts, own.powers, own.radius = doubles_of(parts), extent_of(parts, 1), radius
+        own.nu, own.conjugate, own.parity = kernel.nu, kernel.conjugate, given.parity
+        own.parts, own.powers, own.radius = doubles_of(parts), extent_of(parts, 1), given.radius
         own.alternate, own.imaginary = sampled.alternate, sampled.imaginary
         own.side, own.pole_shift = sampled.side, sampled.pole_shift
-        if type(local) is tuple:
-            own.table = table_of(local[0], local[1], local[2])
-        else:
-            own.taps = doubles_of(local)
+        own.taps = doubles_of(given.taps)
+        if given.table is not None:
+            own.table = table_of(given.table)
         if made.count != 1:
             return 0
         return raise_on_failure(share_delay(made, &self.toeplitz, &self.arena, levels))
+
+    def __sizeof__(self):
+        return type(self).__basicsize__ + self.arena.bytes
 
     def __dealloc__(self):
         close_arena(&self.arena, OK)

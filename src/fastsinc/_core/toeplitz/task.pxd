@@ -4,7 +4,7 @@ from fastsinc._core.fft.transform cimport FftData
 from fastsinc._core.filtering.overlap_save cimport Blocking, OverlapSave
 from fastsinc._core.fmm.passes cimport Window
 from fastsinc._core.fmm.tree cimport leaf_of
-from fastsinc._core.signal.fitted_ends cimport Fitted
+from fastsinc._core.samples.fitted_ends cimport Fitted
 from fastsinc._core.simd.indices cimport Index, bit_length
 from fastsinc._core.sums.job cimport JobState, Method
 from fastsinc._core.toeplitz.circulant cimport Circulant
@@ -63,12 +63,12 @@ cdef struct ToeplitzTask:
     double* values
     double* spare
     Window window
-    # Those of the current delay, if each channel has its own
+    # The taps, kernel and matrices of the current delay, if each channel has its own
     double* taps
     Lags kernel
     Matrices matrices
     Fitted fitted
-    # For the FFT; whole lines use only its batch.
+    # The state of sums by the FFT. Whole lines use only its batch.
     OverlapSave blocks
 
 
@@ -82,7 +82,7 @@ cdef inline Algorithm algorithm_of(const JobState* job) noexcept nogil:
 
 
 cdef inline int depth_for(const JobState* job, double start) noexcept nogil:
-    """The levels needed until every sample and every output lie in neighbouring boxes."""
+    """Return how many levels it takes until all samples and outputs lie in neighbouring boxes."""
     cdef Index farthest = max(<Index>start + job.total - 1, job.record.length - 1 - <Index>start, 1)
     return max(bit_length(leaf_of(job.method.bases[0], farthest + job.record.total_padding - 1)), 1)
 
@@ -110,7 +110,10 @@ cdef inline int lap_count(const JobState* job) noexcept nogil:
 
 
 cdef inline Tile take_lap(ToeplitzTask* task, Tile own, int lap) noexcept nogil:
-    """The part of a delay's tile before a periodic record's end; then that after, from 0 on."""
+    """Return the part of a delay's tile that belongs to a lap of a periodic record.
+
+    Lap 0 is the part before the record's end. Lap 1 is the part after it, counted from 0 again.
+    """
     cdef Index length = task.job.record.length
     if lap:
         task.lapped = task.delay[0]
@@ -135,7 +138,7 @@ cdef inline bint is_copy(const ToeplitzTask* task, Tile tile) noexcept nogil:
 
 
 cdef inline Index line_step(const JobState* job) noexcept nogil:
-    """2 if real lines have complex results."""
+    """Return 2 if real lines have complex results, and otherwise 1."""
     return 1 + (job.target.parts > job.record.source.parts)
 
 

@@ -1,0 +1,1 @@
+"""The public calls, each with its docstring and the few lines that lead to a plan."""

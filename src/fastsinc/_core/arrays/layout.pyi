@@ -1,0 +1,3 @@
+from typing import Any
+
+def is_plain_array(values: Any) -> bool: ...

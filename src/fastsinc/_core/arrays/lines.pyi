@@ -1,0 +1,3 @@
+from ..._typing import Array
+
+def copy_lines(values: Array, axis: int, result: Array, result_axis: int) -> None: ...

@@ -1,0 +1,5 @@
+from fastsinc._core.samples.record cimport Extension
+
+
+cdef class Mean(Extension):
+    pass

@@ -1,0 +1,1 @@
+"""The choice of an algorithm, from a model of the time that each would take."""

@@ -1,0 +1,287 @@
+"""A plan's steps on sections of a record, as tasks that may run in different processes."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.fmm.tree import TreeTop
+from .._core.samples.prediction import prediction_length
+from .._core.samples.record import Record
+from .._core.samples.scan import adjustments_for
+from .._plan.ends import extension_named
+from .._plan.plan import Plan
+from .._plan.points import Points
+from .._tables import bands
+from .._typing import Array, Floats
+from .._validation import checks
+from .._validation.containers import contents_of
+from .._validation.layouts import Samples
+from .._validation.symptoms import advise_on_scale
+
+# The name by which a warning from a task refers to its caller, in place of a public function
+LAZY_CALL = "a lazy call"
+
+Levels = list[tuple[int, Floats]]
+"""For each kept level of a tree, its first box and its moments as [line, box, node]."""
+Fault = tuple[tuple[int, ...], Any]
+"""The index in the whole array, and the value, of the first sample that is not finite."""
+
+
+class ChunkScan(NamedTuple):
+    rows: Floats
+    fault: Fault | None
+    # A few samples, by which a later pass checks that the chunk has not changed
+    probe: Array
+    # The samples after the chunk's last whole block, which are summarized with the next chunk
+    rest: Array
+    # The chunk's samples near the ends of the record, if those ends are predicted or fitted
+    outermost: Array
+
+
+def _fault(place: tuple[slice, ...], array: Array, mask: Array | None) -> Fault | None:
+    index = checks.first_not_finite(array)
+    if index is None:
+        return None
+    value = "masked" if mask is not None and mask[index] else array[index]
+    return tuple(part.start + i for part, i in zip(place, index, strict=True)), value
+
+
+def _outermost(start: int, stop: int, length: int) -> Array:
+    """Return the indices among start..stop-1 that lie near an end of the record.
+
+    The padding is made from those samples, and the band is checked on them.
+    """
+    inner = prediction_length
+    return np.asarray(np.r_[start : min(stop, inner), max(start, inner, length - inner) : stop])
+
+
+def _joined(parts: Sequence[Array], axis: int) -> Array:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis)
+
+
+def _probe(array: Array) -> Array:
+    return np.asarray(array.flat[:: array.size // 16 + 1], complex)
+
+
+def probes_of(scans: Sequence[ChunkScan], _awaited: Any) -> tuple[Array, ...]:
+    return tuple(each.probe for each in scans)
+
+
+def stretch(axis: int, start: int, stop: int, chunk: Array) -> Array:
+    # A view would keep the whole chunk alive.
+    return chunk[(slice(None),) * axis + (slice(start, stop),)].copy()
+
+
+def _copy_common(source: tuple[int, Floats], target: tuple[int, Floats]) -> None:
+    (first, boxes), (target_first, target_boxes) = source, target
+    low = max(first, target_first)
+    high = max(min(first + boxes.shape[1], target_first + target_boxes.shape[1]), low)
+    target_boxes[:, low - target_first : high - target_first] = boxes[:, low - first : high - first]
+
+
+def description(plan: Plan, points: Points | None) -> tuple[Any, ...]:
+    """Return all that determines a result but the samples, for a deterministic Dask token."""
+    values = [getattr(plan, field.name) for field in dataclasses.fields(plan)]
+    return type(plan).__name__, values, points and list(points.__reduce__()[1])
+
+
+class Sections(NamedTuple):
+    """The plan and settings that all tasks share, with a method for each kind of task.
+
+    Each task gets its own samples, and its own packed points if there are any.
+    """
+
+    plan: Plan
+    points: Points | None
+    # The number of samples in a block of the tree
+    block: int
+    workers: int
+
+    def of_channels(self, shape: Sequence[int], channels: tuple[slice, ...]) -> "Sections":
+        """Restrict the plan and the points to some `channels`. `shape` is that of all channels."""
+        numbers = np.arange(math.prod(shape)).reshape(shape)
+        chosen, parts = np.ravel(numbers[channels]), 1 + (self.plan.dtype.kind == "c")
+        if numbers.size < 2 or not chosen.size:
+            return self
+        points = self.points and self.points.for_channels(chosen, numbers.size, parts)
+        return self._replace(plan=self.plan.for_channels(chosen, numbers.size), points=points)
+
+    def _record(self, first: int, array: Array, adjustments: Floats) -> Record:
+        """Return a `Record` that stands for the whole record, but holds a section from `first`."""
+        layout = self.plan.layout
+        record = Record(array, layout.axis, self.plan.extension.compiled, False)
+        record.stand_for(layout.length, first, self.block, adjustments)
+        return record
+
+    def _tree_tops(self, adjustments: Floats, clip: tuple[int, int] | None) -> list[TreeTop]:
+        """Return an empty top for each tree of the whole record."""
+        record = Record(np.empty((len(adjustments), 0)), 1, self.plan.extension.compiled, False)
+        record.stand_for(self.plan.layout.length, 0, self.block, adjustments)
+        return list(self.plan.steps_for(record).new_tree_tops(clip).values())
+
+    def has_tree(self) -> bool:
+        return bool(self._tree_tops(np.empty((0, 3)), None))
+
+    def _numbers(self, place: tuple[slice, ...], chunk: Any) -> tuple[Array, Array | None]:
+        """Return a chunk as an array of the expected dtype, and its mask.
+
+        Dask does not enforce the shape and dtype that an array declares, so both are checked here.
+        """
+        name, dtype = self.plan.layout.name, self.plan.layout.dtype
+        found = checks.numeric(contents_of(chunk, name), name)
+        array, shape = found.blanked(), tuple(part.stop - part.start for part in place)
+        if array.shape != shape:
+            raise ValueError(f"{name} has a chunk of shape {array.shape}, but declares {shape}")
+        if array.dtype.kind == "c" and dtype.kind != "c":
+            raise TypeError(f"{name} has a complex chunk, but a real dtype; declare it complex")
+        own = checks.result_dtype(array.dtype)
+        if self.plan.layout.wanted is not None:
+            # The samples keep their digits and their range, whatever the work's precision.
+            dtype = own if own.kind == dtype.kind else np.promote_types(own, dtype)
+        if own != dtype:
+            with np.errstate(over="ignore"):
+                array = array.astype(dtype)
+        return array, found.mask
+
+    def scan(self, place: tuple[slice, ...], head: int, chunk: Any) -> ChunkScan:
+        """Scan the chunk at `place`, and return what `adjust` and the later passes need."""
+        layout, (array, mask) = self.plan.layout, self._numbers(place, chunk)
+        # A chunk has no padding of its own.
+        plain = extension_named("mean" if self.plan.extension.compiled.needs_total else "zero")
+        record, along = Record(array, layout.axis, plain.compiled, False), place[layout.axis]
+        steps = Plan(layout).fill(Samples(array, layout, record=record), None, 1)
+        rows, rest = steps.statistics(), np.split(array, [head], layout.axis)[1].copy()
+        needs_ends = self.plan.total_padding or self.plan.has_fitted_ends
+        wanted = _outermost(along.start, along.stop if needs_ends else 0, layout.length)
+        # `take` would first copy the whole of a strided chunk.
+        outermost = array[(slice(None),) * layout.axis + (wanted - along.start,)]
+        faulty = layout.check_finite and np.isinf(rows[:, 0]).any()
+        fault = _fault(place, array, mask) if faulty else None
+        return ChunkScan(rows, fault, _probe(array), rest, outermost)
+
+    def whole_lines(self, places: Sequence[tuple[slice, ...]], chunks: Sequence[Any]) -> Array:
+        """Check the chunks that make up some whole channels, and concatenate them."""
+        layout, arrays, faults = self.plan.layout, [], []
+        for place, chunk in zip(places, chunks, strict=True):
+            array, mask = self._numbers(place, chunk)
+            arrays.append(array)
+            faults.append(_fault(place, array, mask) if layout.check_finite else None)
+        self._refuse_first(faults)
+        return _joined(arrays, layout.axis)
+
+    def _refuse_first(self, faults: Iterable[Fault | None]) -> None:
+        if first := min(filter(None, faults), key=lambda fault: fault[0], default=None):
+            raise self.plan.layout.refusal(*first)
+
+    def cut(self, place: tuple[slice, ...], start: int, stop: int, chunk: Any) -> Array:
+        return stretch(self.plan.layout.axis, start, stop, self._numbers(place, chunk)[0])
+
+    def reread(
+        self, place: tuple[slice, ...], number: int, chunk: Any, probes: Sequence[Array]
+    ) -> Array:
+        """Return a recomputed chunk's samples, after a spot check against the first pass."""
+        array, first = self._numbers(place, chunk)[0], probes[number]
+        with np.errstate(all="ignore"):
+            # Threaded libraries may round differently each time.
+            differ = np.abs(_probe(array) - first) > 1e-5 * np.abs(first).max()
+        if differ.any():
+            raise ValueError(
+                f"{self.plan.layout.name} gave other values when a chunk was computed again; the "
+                "sum needs several passes, so call its persist() first"
+            )
+        return array
+
+    def adjust(self, scans: Sequence[ChunkScan]) -> Floats:
+        self._refuse_first(each.fault for each in scans)
+        rows = np.array([each.rows for each in scans])
+        adjustments = adjustments_for(
+            rows, self.plan.layout.length, self.plan.extension.compiled, self.plan.is_single
+        )
+        outermost = np.concatenate([each.outermost for each in scans], self.plan.layout.axis)
+        if self.plan.has_fitted_ends:
+            bands.check(self.plan.kernel, self.plan.layout, outermost, rows[0])
+        return (
+            self._with_padding(adjustments, outermost) if self.plan.total_padding else adjustments
+        )
+
+    def _with_padding(self, adjustments: Floats, array: Array) -> Floats:
+        """Return the adjustments with the padding added, which is made from the outermost samples.
+
+        `array` is the record without its middle, which has the same padding as the whole record.
+        """
+        layout = self.plan.layout
+        record = Record(array, layout.axis, self.plan.extension.compiled, False)
+        record.stand_for(array.shape[layout.axis], 0, self.block, adjustments)
+        Plan(layout).fill(Samples(array, layout, record=record), None, 1)
+        return record.adjustments()
+
+    def summarize(
+        self, start: int, stop: int, adjustments: Floats, before: Sequence[ChunkScan], chunk: Array
+    ) -> Levels:
+        """Return the moments of the section start..stop-1, for each tree.
+
+        The section consists of the `rest` of each chunk in `before`, and then the start of `chunk`.
+        """
+        rests, axis = [each.rest for each in before], self.plan.layout.axis
+        head = stop - start - sum(rest.shape[axis] for rest in rests)
+        parts = [rest for rest in rests if rest.size] + np.split(chunk, [head], axis)[:1]
+        array = _joined(parts, axis)
+        record = self._record(start, array, adjustments)
+        self.plan.fill(Samples(array, self.plan.layout, record=record), None, 1)
+        blocks = (tree_top.levels()[0] for tree_top in record.tree_tops.values())
+        return [(first, boxes.copy()) for first, boxes in blocks]
+
+    def join(self, adjustments: Floats, summaries: Sequence[Levels]) -> list[Levels]:
+        tree_tops = self._tree_tops(adjustments, None)
+        for tree_top, sections in zip(tree_tops, zip(*summaries, strict=True), strict=True):
+            origin, blocks = tree_top.levels()[0]
+            # A summary holds whole pairs of sibling boxes, with zeros for a box that belongs to
+            # another section.
+            for first, boxes in sections:
+                blocks[:, first - origin : first - origin + boxes.shape[1]] += boxes
+            tree_top.join()
+        return [tree_top.levels() for tree_top in tree_tops]
+
+    def clip(
+        self, reach: tuple[int, int], adjustments: Floats, joined: list[Levels]
+    ) -> list[Levels]:
+        """Return the few boxes of each level that the targets within `reach` read."""
+        clipped = [tree_top.levels() for tree_top in self._tree_tops(adjustments, reach)]
+        for levels, own in zip(joined, clipped, strict=True):
+            for source, target in zip(levels, own, strict=True):
+                _copy_common(source, target)
+        return clipped
+
+    def finish(
+        self,
+        first: int,
+        reach: tuple[int, int],
+        entries: range,
+        adjustments: Floats,
+        clipped: list[Levels],
+        parts: Sequence[Array],
+        points: Array | None = None,
+    ) -> Array:
+        """Return the results `entries`, or the results at the packed `points`.
+
+        `parts` holds the samples from index `first` on.
+        """
+        plan, axis = self.plan, self.plan.layout.axis
+        array = _joined(parts, axis)
+        record = self._record(first, array, adjustments)
+        record.tree_tops.update(plan.steps_for(record).new_tree_tops(reach))
+        for tree_top, levels in zip(record.tree_tops.values(), clipped, strict=True):
+            for source, target in zip(levels, tree_top.levels(), strict=True):
+                _copy_common(source, target)
+        shape = list(np.shape(parts[0]))
+        shape[axis] = len(entries if points is None else points)
+        result = np.empty(shape, plan.result_dtype)
+        if result.size:
+            own = self.points and self.points.moved_to(points)
+            samples = Samples(array, plan.layout, record=record)
+            plan.fill(samples, result, self.workers, own, entries.start)
+        advise_on_scale(array, plan.layout.name, result, caller=LAZY_CALL)
+        return result

@@ -1,1 +1,0 @@
-"""Jobs: a kernel's plan, lines to read and lines to write."""

@@ -1,0 +1,1 @@
+"""Plans: what a sum needs that depends on shapes and options, and not on the samples."""

@@ -1,0 +1,33 @@
+"""The plan of the sum that `resample` defines."""
+
+from typing import Any
+
+from .._kernels.sinc import SINC
+from .._kernels.windowed import antialiasing, sinc_within
+from .._tables.rates import rates_for
+from .._validation.layouts import Layout
+from .at_rate import AtRate
+from .ends import extension_named
+from .periodic import PeriodicLowpass
+
+
+def conversion_plan(
+    layout: Layout,
+    period: int,
+    outputs: int,
+    count: int,
+    band: float | None = None,
+    antialias: bool = True,
+    *,
+    extend: str,
+    **options: Any,
+) -> AtRate:
+    """Plan `count` results, at `outputs` of them for each `period` samples, in lowest terms."""
+    filters, kind = bool(antialias) and outputs < period, AtRate
+    if band is not None:
+        kernel = antialiasing(band) if filters else sinc_within(band, 0, False)
+    else:
+        kernel = SINC
+        kind = PeriodicLowpass if filters and extension_named(extend).is_periodic else AtRate
+    rates = rates_for(kernel, period, outputs, filters, layout.dtype.char in "fF")
+    return kind(layout, rates, count, extend=extend, **options)

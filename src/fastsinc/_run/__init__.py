@@ -1,0 +1,1 @@
+"""How long work is shared among threads, and how it reports its progress."""

@@ -1,0 +1,1 @@
+"""The matrices and tables of each kernel, and the compiled plans that hold them."""

@@ -1,0 +1,133 @@
+"""The tables of FFTs, and those of resampling by FFTs for `_core/resample/fourier.pyx`."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._cache import cached
+from .._core.fft.four_step import FourStep
+from .._core.fft.spread import SpreadFft
+from .._core.fft.transform import Fft
+from .._core.fmm.tree import Basis
+from .._core.resample.fourier import FourierPlan
+from .._core.simd.matmul import single_lanes, vector_lanes
+from .._costs.model import Algorithm, four_step_shape
+from .._kernels import basis
+from .._kernels.windowed import KaiserSinc
+from .._typing import Floats
+from .rates import Rates
+
+# Without vectors, floats would be no faster than doubles.
+HAS_SINGLE_FFT = single_lanes > vector_lanes
+
+
+@cached
+def fft_of(length: int, is_single: bool, is_spread: bool) -> Fft:
+    """Return the tables for real blocks that each have a lane, or for one spread over all lanes."""
+    if not is_spread:
+        # An odd length then takes an FFT of twice that.
+        return Fft(length << length % 2, is_single)
+    shape = four_step_shape(length)
+    down, along = fft_of(2 * shape.rows, False, False), fft_of(2 * shape.columns, False, False)
+    return SpreadFft(length, FourStep(shape.entries, shape.frequencies, down, along))
+
+
+class FarField(NamedTuple):
+    """The tree that gives what the FFT of a block leaves out."""
+
+    basis: Basis
+    m2l: basis.M2L
+    # The outputs of a leaf that the far field reaches
+    reached: range
+
+
+def _sinc_response(steps: int, keeps_edge: bool) -> Floats:
+    """Return the ideal response. It is 1/2 at the Nyquist frequency, unless it `keeps_edge`."""
+    response = np.empty(steps // 2 + 1)
+    response.fill(1)
+    response[-1] = 1 if keeps_edge or steps % 2 else 0.5
+    return response
+
+
+def _kaiser_response(kernel: KaiserSinc, steps: int) -> Floats:
+    """Return the kernel's Fourier transform up to its stopband, for a block of so many steps.
+
+    The stopband starts below twice the Nyquist frequency, so two values a step give it exactly.
+    """
+    halves = np.arange(-2 * kernel.radius, 2 * kernel.radius + 1)
+    cycle = np.zeros(2 * steps)
+    cycle[halves] = _at_half_steps(kernel)
+    # The spectrum falls to the level of the sidelobes a little beyond the window's main lobe.
+    stopband = kernel.cutoff + 1.02 * kernel.shape / (math.pi * kernel.width)
+    return np.ascontiguousarray(np.fft.rfft(cycle).real[: math.ceil(stopband * steps / 2) + 1])
+
+
+@cached
+def _at_half_steps(kernel: KaiserSinc) -> Floats:
+    return kernel.values(np.arange(-2 * kernel.radius, 2 * kernel.radius + 1) / 2) / 2
+
+
+def _half_shift(length: int, rates: Rates) -> Floats:
+    """Return the cyclic kernel of a doubling's odd outputs, or of a halving's odd samples."""
+    x = np.fft.fftfreq(length, 1 / length).round() + (-0.5 if rates.is_stretched else 0.5)
+    sines = basis.sincospi(x - x.round(), x.round())[0]
+    return np.asarray(sines / (length * rates.period * np.tan(np.pi / length * x)))
+
+
+def _far_field(rates: Rates, leaf: int, order: int) -> FarField:
+    count = leaf * rates.outputs // rates.period
+    at_outputs, at_samples = rates.sines(np.arange(count), np.arange(leaf))
+    # The sines vanish where an output lies on a sample: at a leaf's first, or at every other one.
+    if rates.is_stretched:
+        reached, parity, stride = range(count), -1, 1 + rates.is_octave
+    else:
+        reached, parity, stride = range(1, count, 1 + rates.is_octave), 1, 1
+    own = basis.periods_basis(at_samples, parity, stride, at_outputs[reached], order)
+    return FarField(own, basis.pole_m2l(leaf, order), reached)
+
+
+@cached
+def fourier_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
+    length, lead, is_spread = algorithm.length, algorithm.lead, algorithm.is_spread
+    count, is_single = length * rates.outputs // rates.period, rates.is_single and HAS_SINGLE_FFT
+    far_field = None
+    if not rates.is_local:
+        far_field = _far_field(rates, lead, basis.SINGLE_ORDER if is_single else basis.ORDER)
+    if far_field and rates.is_octave:
+        shorter = min(length, count)
+        fft, half_shift = fft_of(shorter, is_single, False), _half_shift(shorter, rates)
+        return FourierPlan(rates, length, lead, fft, half_shift=half_shift, far_field=far_field)
+    steps = count if rates.is_stretched else length
+    if rates.is_local:
+        assert isinstance(rates.kernel, KaiserSinc)
+        response = _kaiser_response(rates.kernel, steps)
+    else:
+        response = _sinc_response(steps, False)
+    return FourierPlan(
+        rates,
+        length,
+        lead,
+        fft_of(length, is_single, is_spread),
+        inverse=fft_of(count, is_single, is_spread),
+        response=response,
+        far_field=far_field,
+        near_ends=rates.tables_near_ends() if rates.is_local else None,
+    )
+
+
+def period_tables(
+    rates: Rates, algorithm: Algorithm, response: Floats | None = None
+) -> FourierPlan:
+    """Make the tables that take whole periodic lines to a new rate. They serve only one length.
+
+    The `response` multiplies the DFT. By default it is that of the ideal filter, which keeps the
+    tone at its very edge whole, as SciPy does.
+    """
+    length, is_single = algorithm.length, rates.is_single and HAS_SINGLE_FFT
+    count = length * rates.outputs // rates.period
+    if response is None:
+        response = _sinc_response(count if rates.is_stretched else length, rates.is_stretched)
+    fft = fft_of(length, is_single, algorithm.is_spread)
+    inverse = fft_of(count, is_single, algorithm.is_spread)
+    return FourierPlan(rates, length, 0, fft, inverse=inverse, response=response)
