@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import scipy.signal
 
 import fastsinc
 
@@ -19,6 +20,9 @@ _LENGTHS = 70
 
 
 def forget_plans():
+    if hasattr(fastsinc, "clear_cache"):
+        return fastsinc.clear_cache()
+    # Commits before that function have many caches.
     for name, module in list(sys.modules.items()):
         if name.startswith("fastsinc."):
             for item in list(vars(module).values()):
@@ -54,8 +58,7 @@ def at_new_lengths(layout, job):
     return Trial(ours, measured[-1].error, peers, sum(lengths[:_LENGTHS]), reset)
 
 
-def at_new_ratios(layout):
-    trials = [drop_in.resample_poly(layout, up, 37) for up in range(1, 37)]
+def _with_nothing_kept(layout, trials):
     return Trial(
         _in_turn([trial.ours for trial in trials]),
         trials[-1].error,
@@ -63,6 +66,21 @@ def at_new_ratios(layout):
         len(trials) * layout.size,
         forget_plans,
     )
+
+
+def at_new_ratios(layout):
+    trials = [drop_in.resample_poly(layout, up, 37) for up in range(1, 37)]
+    return _with_nothing_kept(layout, trials)
+
+
+def with_new_filters(layout):
+    bank = [scipy.signal.firwin(61, cutoff) for cutoff in np.linspace(0.1, 0.5, 100)]
+    trials = [drop_in.resample_poly(layout, 1, 2, window=taps) for taps in bank]
+    return _with_nothing_kept(layout, trials)
+
+
+def with_used_filters(layout):
+    return with_new_filters(layout)._replace(reset=None)
 
 
 def with_new_band(layout, band):
@@ -100,6 +118,12 @@ def _first_with(band, length):
     return Case(title, partial(with_new_band, band=band), Layout(length))
 
 
+def _clips(old, new, length):
+    title, job = resampling.at_rates(old, new)
+    job, layout = partial(at_new_lengths, job=job), Layout(length, dtype="float32")
+    return Case(f"{title}, new lengths up to this", job, layout, is_counted=False)
+
+
 _JOBS = dict(
     [
         ("`signal.hilbert`", drop_in.hilbert),
@@ -129,6 +153,10 @@ CASES = [
     Case(
         "`signal.resample_poly`, a new ratio on each call", at_new_ratios, Layout(2000), effort=32
     ),
+    Case("`signal.resample_poly`, a bank of 100 new filters", with_new_filters, Layout(1000)),
+    Case("`signal.resample_poly`, a bank of 100 filters", with_used_filters, Layout(1000)),
+    _clips(44100, 16000, 5000),
+    _clips(48000, 16000, 50_000),
     _first_with(0.5, 100),
     _first_with(0.9, 200)._replace(is_counted=False),
     _first_with(0.95, 19_000)._replace(is_counted=False),

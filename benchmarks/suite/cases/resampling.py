@@ -22,9 +22,9 @@ def resample(layout, old, new, **options):
     )
 
 
-def stream(layout, chunk, old=48000, new=44100):
+def stream(layout, chunk, old, new):
     """Make a stream, and feed it the whole signal in chunks."""
-    y, signals = sampled_tones(layout, np.arange(layout.length), 0.8)
+    y, signals = sampled_tones(layout, np.arange(layout.length), 0.8 * min(new / old, 1))
     chunks = np.split(y, range(chunk, layout.length, chunk), layout.axis)
     error = against_signal(layout, lambda m, c: signals[c](m * Fraction(old, new)), scale=10)
 
@@ -34,7 +34,8 @@ def stream(layout, chunk, old=48000, new=44100):
 
     return Trial(
         ours,
-        lambda results: error(np.concatenate(results, layout.axis)),
+        # After a steep fall, the filter of every result reaches an end of the signal.
+        None if old > 16 * new else lambda results: error(np.concatenate(results, layout.axis)),
         partial(other_methods.by_soxr_stream, chunks, old, new, layout.axis),
     )
 
@@ -44,6 +45,13 @@ def at_rates(old, new, words="", **options):
     return f"`resample`, {old} to {new}{words}", partial(resample, old=old, new=new, **options)
 
 
+def _in_chunks(chunk, old=48000, new=44100):
+    rates = "" if (old, new) == (48000, 44100) else f", {old} to {new}"
+    job = partial(stream, chunk=chunk, old=old, new=new)
+    return f"`ResampleStream`{rates}, chunks of {chunk}", job
+
+
+_SOUND_RATES = [(48000, 44100), (44100, 48000), (48000, 16000), (44100, 16000), (16000, 48000)]
 _STEREO = Layout(1 << 19, 2, axis=0)
 _OTHER_RATES = [(44100, 16000), (16000, 48000), (1, 2), (2, 1), (10, 1), (48000, 48001)]
 _TO_INTEGERS = {"words": ", to int16", "dtype": "int16"}
@@ -57,8 +65,14 @@ CASES = [
     Case(*at_rates(12, 1, **_TO_INTEGERS), INTERLEAVED._replace(dtype="int16")),
     *in_every_layout(*at_rates(2, 1, ', `"periodic"`', extend="periodic")),
     *(
-        Case(f"`ResampleStream`, chunks of {chunk}", partial(stream, chunk=chunk), layout, effort)
+        Case(*_in_chunks(chunk), layout, effort)
         for chunk, length, effort in [(64, 1 << 15, 4), (512, 1 << 17, 1), (16384, 1 << 20, 1)]
         for layout in (Layout(length), Layout(length, 2, 0, "float32"))
     ),
+    *(
+        Case(*_in_chunks(chunk, *rates), Layout(1 << 18, dtype="float32"))
+        for chunk in (160, 480, 1024, 4800)
+        for rates in _SOUND_RATES
+    ),
+    Case(*_in_chunks(480, 48000, 100), Layout(1 << 18, dtype="float32"), is_counted=False),
 ]
