@@ -13,6 +13,9 @@ from .._tables.toeplitz import WholeLines, start_limit, toeplitz_tables, whole_l
 from .._typing import Array
 from .plan import Plan, longest_block
 
+# The halos of a Dask graph are at least a block long, and many of them are held at once.
+_LONGEST_LAZY_BLOCK = 4096
+
 
 @dataclass(eq=False)
 class OnGrid(Plan):
@@ -46,6 +49,8 @@ class OnGrid(Plan):
         if not allows_whole:
             length, count = model.coarse(length), model.coarse(count)
         longest, limit = longest_block(length, is_periodic), start_limit(self.size)
+        if layout.is_lazy and not is_local:
+            longest = min(longest, _LONGEST_LAZY_BLOCK)
         for each in self.sums:
             longest *= is_local or each.is_central(limit)
         return model.GridShape(
