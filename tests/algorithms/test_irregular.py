@@ -133,7 +133,9 @@ def test_an_origin_does_not_change_the_fit(origin):
 
 
 def test_a_grid_of_times_matches_its_samples():
-    series = IrregularSeries(np.datetime64("2300-01-01") + np.array([0, 3, 5]), [1.0, 2, 3])
+    series = IrregularSeries(
+        np.datetime64("2300-01-01") + np.array([0, 3, 5], "m8[D]"), [1.0, 2, 3]
+    )
     grid, values = series.to_uniform()
     assert_exact(series(grid), values, 3, 1e-10)
     with pytest.warns(FastsincWarning, match="rounded"):

@@ -75,8 +75,10 @@ def test_a_logger_that_hesitates():
     steps = np.where(np.arange(599) % 12 == 11, 48, 32)
     ticks = np.r_[0, np.cumsum(steps)]
     start, x = np.datetime64("2024-05-01", "ms"), np.arange(ticks[-1])
-    series = IrregularSeries(start + ticks, 50 + np.sin(np.pi * ticks / 250), extend="predict")
-    assert abs(series(start + x) - 50 - np.sin(np.pi * x / 250)).max() < 1e-5
+    series = IrregularSeries(
+        start + ticks.astype("m8[ms]"), 50 + np.sin(np.pi * ticks / 250), extend="predict"
+    )
+    assert abs(series(start + x.astype("m8[ms]")) - 50 - np.sin(np.pi * x / 250)).max() < 1e-5
 
 
 def test_the_peak_of_an_accelerometer(rng):

@@ -27,7 +27,8 @@ def test_a_loggers_stamps(rng):
     n, start = 6000, np.datetime64("2024-05-01", "ms")
     # Readings are stamped in bursts, by a clock that wanders.
     ticks = np.rint((np.arange(n) + 30 * np.sin(np.arange(n) / 400)) / 1.5).astype(int) * 15
-    stamps, y = start + ticks, packet(ticks / 100, n / 10) + 0.01 * rng.normal(size=n)
+    stamps = start + ticks.astype("m8[ms]")
+    y = packet(ticks / 100, n / 10) + 0.01 * rng.normal(size=n)
     with pytest.raises(ValueError, match="least_squares"):
         IrregularSeries(stamps, y)
     fit = least_squares(stamps, y, np.timedelta64(100, "ms"))
@@ -137,8 +138,8 @@ def test_the_step_suits_the_fastest_channel(rng):
 @pytest.mark.parametrize(
     "dress",
     [
-        lambda k: np.datetime64("2024-05-01", "s") + k,
-        lambda k: np.datetime64("1500-01-01", "D") + k,
+        lambda k: np.datetime64("2024-05-01", "s") + k.astype("m8[s]"),
+        lambda k: np.datetime64("1500-01-01", "D") + k.astype("m8[D]"),
         lambda k: k.astype("m8[ns]"),
         lambda k: k * 10**9 + 17 * 10**17,
         lambda k: k * u.ms,

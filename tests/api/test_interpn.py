@@ -157,7 +157,8 @@ def test_any_scale_and_out(exponent, rng):
 
 
 def test_times_and_units(rng):
-    values, times = rng.random((4, 5)), np.datetime64("2024-01-01") + np.arange(4)
+    values = rng.random((4, 5))
+    times = np.datetime64("2024-01-01") + np.arange(4).astype("m8[D]")
     expected = interpn(axes_of((4, 5)), values, [1.5, 2.5])
     xi = np.datetime64("2024-01-02T12"), 250 * u.cm
     assert_exact(interpn((times, np.arange(5) * u.m), values, xi), expected)
