@@ -68,9 +68,14 @@ def scattered(n):
     return n * np.random.default_rng(1).uniform(-0.01, 1.01, n // 2)
 
 
+def shape_of(y):
+    """Under query planning, a Dask array refuses `np.shape`."""
+    return y.shape if hasattr(y, "shape") else np.shape(y)
+
+
 def at(points, **fixed):
     def call(y, **options):
-        n = np.shape(y)[options.get("axis", -1)]
+        n = shape_of(y)[options.get("axis", -1)]
         return fs.interp(points(n), np.arange(n), y, **options)
 
     return variant(call, **fixed)
@@ -78,7 +83,7 @@ def at(points, **fixed):
 
 def of_length(call):
     """For a call that takes no Dask array, and needs the indices of its samples."""
-    return variant(lambda y, **options: call(y, np.arange(np.shape(y)[-1]), **options), False)
+    return variant(lambda y, **options: call(y, np.arange(shape_of(y)[-1]), **options), False)
 
 
 def series(y, d, **options):
