@@ -8,6 +8,9 @@ from hypothesis import strategies as st
 import fastsinc
 from fastsinc import discrete
 from fastsinc._core.toeplitz.plan import direct_toeplitz_length
+from fastsinc._kernels.sampled import ANALYTIC_SUMS
+from fastsinc._plan.on_grid import OnGrid
+from fastsinc._validation.layouts import samples_in
 from references import (
     KINDS,
     LONG,
@@ -181,3 +184,11 @@ def test_kernels_with_and_without_a_mirror_at_every_entry(n, t, power):
         entries = np.r_[0:3, 4090:4100:3, n - 34, n - 1]
         result, expected = result[entries], orbit(a, entries, t, power)
     assert_exact(result, expected, np.pi**power)
+
+
+def test_a_plan_describes_its_kernels_and_its_choice():
+    plan = OnGrid(samples_in(np.zeros(6000), 0).layout, ANALYTIC_SUMS)
+    heading, *rows = plan.describe().splitlines()
+    assert all(str(each.kernel) in heading for each in ANALYTIC_SUMS)
+    cheapest = min(rows, key=lambda row: float(row.rpartition(":")[2]))
+    assert heading.endswith(cheapest.rpartition(":")[0].strip())

@@ -42,8 +42,7 @@ class AtPoints(Plan):
         vars(self).update(state, placing=_NOWHERE)
 
     def _compile(self) -> CompiledPlan:
-        size = tree_span(self.layout.length, self.total_padding).bit_length() >> 2
-        return series_tables(self.kernel, size, self.is_single)
+        return tables_at_points(self, self.kernel)
 
     def inputs_for(self, start: int, stop: int) -> tuple[int, int]:
         kernel, length = self.kernel, self.layout.length
@@ -108,6 +107,12 @@ def sums_at(
 def tree_span(length: int, padding: int) -> int:
     """Return the length that a tree must cover. Padding puts a second root before the first."""
     return 2 * (length + padding) if padding else length
+
+
+def tables_at_points(plan: Plan, kernel: Split) -> CompiledPlan:
+    """Return a kernel's tables for sums at any points, with a tree that covers the record."""
+    size = tree_span(plan.layout.length, plan.total_padding).bit_length() >> 2
+    return series_tables(kernel, size, plan.is_single)
 
 
 def is_summed_whole(plan: Plan) -> bool:

@@ -12,11 +12,10 @@ from .._costs import model
 from .._tables.fourier import fourier_tables, period_tables
 from .._tables.polyphase import leaves_for, polyphase_tables
 from .._tables.rates import Rates
-from .._tables.series import series_tables
 from .._tables.weights import weight_table
 from .._validation.coordinates import exact_quotient
 from .._validation.grids import Grid
-from .at_points import is_summed_whole, tree_span
+from .at_points import is_summed_whole, tables_at_points
 from .plan import LEAVES_PER_PERIOD, Plan, longest_block
 
 # Below this many samples and outputs, a period's matrices cost more to make than they save.
@@ -116,8 +115,7 @@ class AtRate(Plan):
             return polyphase_tables(rates, self.leaves)
         if rates.is_local and rates.is_stretched:
             return DecimationPlan(weight_table(rates.kernel), rates.ratio)
-        size = tree_span(self.layout.length, self.total_padding).bit_length() >> 2
-        return series_tables(rates.kernel_at_points(), size, self.is_single)
+        return tables_at_points(self, rates.kernel_at_points())
 
     @property
     def density(self) -> float:

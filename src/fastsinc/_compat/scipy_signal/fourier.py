@@ -87,6 +87,9 @@ def _without_window(layout: Layout, count: int) -> Plan:
 
 def _is_left_to_scipy(layout: Layout, count: int, has_window: bool, is_named: bool) -> bool:
     """Tell whether SciPy would be quicker, as it may be unless each channel has its own lane."""
+    if count == layout.length and not has_window:
+        # The result is a mere copy.
+        return False
     parts, is_single = 1 + (layout.dtype.kind == "c"), layout.dtype.char in "fF"
     period = model.PeriodShape(layout.length, count, parts * layout.channels, is_single)
     saves_window = is_named and max(layout.length, count) <= _LIKELY_REPEATED
@@ -95,8 +98,7 @@ def _is_left_to_scipy(layout: Layout, count: int, has_window: bool, is_named: bo
     if min(costs.values()) > limit and not has_window:
         # The FMM may serve too. The plan of a lazy layout knows its choices, but makes no tables.
         shape = _without_window(layout.replace(is_lazy=True), count).shape_for_costs()
-        if shape is None or count == layout.length:
-            return False
+        assert shape is not None
         costs = shape.costs()
     best = min(costs, key=costs.__getitem__)
     return costs[best] > limit and (best.is_spread or best.name != "whole")
