@@ -40,6 +40,8 @@ CALLS = {
         for band in (None, 0.9)
     },
     "4 to 5, periodic": _resample(4, 5, extend="periodic"),
+    "3 to 1, band=0.9": _resample(3, 1, band=0.9),
+    "100 to 61, periodic": _resample(100, 61, extend="periodic"),
     "2 to 1, periodic": _resample(2, 1, extend="periodic"),
 }
 LAYOUTS = [

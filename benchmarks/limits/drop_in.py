@@ -52,5 +52,7 @@ if __name__ == "__main__":
                 print(f"{channels} x {length} {dtype} to {count}, {window}: {gain:.2f}, {verdict}")
     gains, passed = np.array(found).T
     for name, own in (("Served", gains[passed == 0]), ("Passed on", gains[passed == 1])):
+        if not len(own):
+            continue
         print(f"{name}: {len(own)}, of which {(own < 0.95).sum()} gain less than 0.95;", end=" ")
         print(f"the gains run from {own.min():.2f} to {own.max():.2f}, median {np.median(own):.2f}")

@@ -45,10 +45,25 @@ cdef enum:
 
 
 @cython.final
+@cython.no_gc
 cdef class Entry:
-    cdef object key, value, hash
+    """A call of a cached function, and then its value. An entry is its own key."""
+
+    cdef object function, value
+    cdef tuple arguments
+    # The digest of the arguments' types, and the hash of all
+    cdef uint64_t digest
+    cdef Py_hash_t hash
     cdef Py_ssize_t size
     cdef bint was_used
+
+    def __hash__(self):
+        return self.hash
+
+    def __eq__(self, other):
+        cdef Entry own = other
+        return (self.function is own.function and self.digest == own.digest
+                and self.arguments == own.arguments)
 
 
 @cython.final
@@ -137,6 +152,18 @@ cdef bint mix_types(uint64_t* digest, tuple arguments) except -1:
     return True
 
 
+cdef bint describe(Entry entry) except -1:
+    """Give an entry its digest and its hash, or return False if an argument may change."""
+    if not mix_types(&entry.digest, entry.arguments):
+        return False
+    try:
+        entry.hash = PyObject_Hash(entry.arguments) ^ entry.digest ^ <size_t><void*>entry.function
+    except TypeError:
+        # One of our own classes holds an array.
+        return False
+    return True
+
+
 cdef int add_if_new(PyObject* value, void* found) except -1:
     """Append an object to the list `found`. An entry has few, so a search is quicker than a set."""
     cdef Py_ssize_t i
@@ -178,7 +205,7 @@ cdef Py_ssize_t bytes_held_by(list found) except -1:
 
 
 cdef int drop(Entry entry) except -1:
-    entries.pop(entry.key, None)
+    entries.pop(entry, None)
     holders.pop(<size_t><void*>entry.value, None)
     return 0
 
@@ -212,12 +239,10 @@ cdef int make_room(Py_ssize_t size) except -1:
     return 0
 
 
-cdef object keep(key, value):
+cdef object keep(Entry entry, value):
     """Store a value, and return it or the one that a quicker thread has stored."""
-    cdef Entry other, entry = Entry.__new__(Entry)
-    entry.key, entry.value, entry.hash = key, value, PyObject_Hash(key)
-    entry.size = ENTRY_BYTES + bytes_held_by([key, value])
-    other = entries.setdefault(key, entry)
+    entry.value, entry.size = value, ENTRY_BYTES + bytes_held_by([entry.arguments, value])
+    cdef Entry other = entries.setdefault(entry, entry)
     if other is not entry:
         return other.value
     holders[<size_t><void*>value] = entry
@@ -243,20 +268,15 @@ cdef class cached:
         functools.update_wrapper(self, function, updated=())
 
     def __call__(self, *arguments):
-        cdef uint64_t digest = 0
-        if limit == 0 or not mix_types(&digest, arguments):
+        cdef Entry entry = Entry.__new__(Entry)
+        entry.function, entry.arguments = self, arguments
+        if limit == 0 or not describe(entry):
             return self.function(*arguments)
-        key = self, digest, arguments
-        try:
-            found = entries.get(key)
-        except TypeError:
-            # One of our tuples holds an array.
-            key = found = None
-        if found is not None:
-            (<Entry>found).was_used = True
-            return (<Entry>found).value
-        value = self.function(*arguments)
-        return value if key is None else keep(key, value)
+        found = entries.get(entry)
+        if found is None:
+            return keep(entry, self.function(*arguments))
+        (<Entry>found).was_used = True
+        return (<Entry>found).value
 
     def __reduce__(self):
         return self.__qualname__

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fastsinc as fs
+from choices import choosing_by
 from fastsinc import ResampleStream
 from fastsinc._validation import advice
 from references import LONG, assert_exact, samples, total, windowed_kernel
@@ -65,6 +66,22 @@ def test_chunks_of_every_size(old, new, dtype, tolerance):
     result = joined(ResampleStream(old, new), y, cuts)
     assert result.dtype == dtype
     assert_exact(result, expected, 1, tolerance)
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize(("old", "new"), [(441, 160), (147, 160), (1, 3)])
+@pytest.mark.parametrize(("dtype", "tolerance"), [("f8", 1e-14), ("f4", 2e-6)])
+@pytest.mark.parametrize("is_spread", [False, True])
+@pytest.mark.parametrize("channels", [1, 2, 9])
+def test_the_shortest_fft_wraps_round_without_harm(old, new, dtype, tolerance, is_spread, channels):
+    def shortest(shape):
+        return min(c for c in shape.costs() if c.name == "whole" and c.is_spread == is_spread)
+
+    y = samples("noise", 3000 * channels).reshape(-1, channels).astype(dtype)
+    cuts = np.cumsum([300, 1, 160, 160, 480, 17, 480, 441, 600])
+    with choosing_by(shortest):
+        result = joined(ResampleStream(old, new, axis=0), y, cuts, 0)
+    assert_exact(result.T, at_once(y.T.astype(float), old, new), 1, tolerance)
 
 
 def test_beside_the_defining_sum():

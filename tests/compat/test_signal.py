@@ -274,10 +274,13 @@ def test_workers_reach_scipy_and_come_from_it(monkeypatch):
 
 
 def test_lengths_at_which_scipy_is_quicker_are_passed_on():
-    # 374999 is 29 * 67 * 193, which costs us Bluestein's algorithm in doubles.
-    compare("resample", noise(540_000, "f4"), 374_999, served=False)
-    # So does 7809 = 57 * 137, where the FMM would be as slow.
-    compare("resample", noise(64 * 7809, "f4").reshape(-1, 64), 1526, served=False)
+    # 7809 = 57 * 137 costs us Bluestein's algorithm. Only narrow vectors make that the slower way.
+    x = noise(64 * 7809, "f4").reshape(-1, 64)
+    for limit, served in [(0.0, False), (np.inf, True)]:
+        clear_cache()
+        with mock.patch.object(fourier, "cost_to_beat", return_value=limit):
+            compare("resample", x, 1526, served=served)
+    clear_cache()
     compare("resample", noise(100_003), 65_536, served=True)
     compare("resample", noise(1 << 17), 1 << 16, served=True)
 

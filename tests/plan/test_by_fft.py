@@ -8,6 +8,7 @@ from unittest import mock
 import dask.array as da
 import numpy as np
 import pytest
+import scipy.signal
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
@@ -16,7 +17,10 @@ from choices import by_algorithm, by_each_fft, by_matrices, choices_for, not_by_
 from dask_modes import computed
 from fastsinc._core.fft.transform import fast_length
 from fastsinc._costs.model import Algorithm
+from fastsinc._plan.periodic import Spectral
 from fastsinc._plan.plan import FEW_SAMPLES
+from fastsinc._tables import fourier
+from fastsinc._validation.layouts import samples_in
 from public_calls import some
 from references import (
     KINDS,
@@ -48,6 +52,10 @@ CALLS["periodic rates"] = partial(fs.resample, rate_in=4, rate_out=5, extend="pe
 every_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 
 
+def spread(length):
+    return Algorithm("whole", length, 0, True)
+
+
 def channels(count, n, dtype="f8"):
     return samples("noise", count * n).reshape(count, n).astype(dtype)
 
@@ -73,6 +81,38 @@ def test_every_radix(dtype):
         for is_spread in (False, True):
             result = by_algorithm(call, Algorithm("whole", n, 0, is_spread))
             assert_exact(result[2, m], periodic(y[2], m - 0.25), 1, TOLERANCES[dtype])
+
+
+@pytest.mark.every_loop
+@PRECISIONS
+def test_every_shape_of_a_spread_matrix(dtype):
+    """Its sides leave any number of lanes spare. A larger matrix is for Bluestein's algorithm."""
+    sides = [1, 2, 3, 7, 8, 9, 15, 16, 17, 33]
+    for rows, columns, is_exact in itertools.product(sides, sides, [True, False]):
+        size = rows * columns
+        n = size if is_exact else (2 * size + 1) // 3
+        if n < 3:
+            continue
+        y, m = samples("noise", n).astype(dtype), np.arange(n)
+        fs.clear_cache()
+        with mock.patch.object(fourier, "four_step_shape", return_value=(rows, columns)):
+            plan = Spectral(
+                samples_in(y, 0).layout, n, np.cos(m[: n // 2 + 1]), algorithm=spread(n)
+            )
+        spectrum = np.fft.rfft(y.astype(float)) * np.cos(m[: n // 2 + 1])
+        spectrum[-1] *= 2 - n % 2
+        expected = np.fft.irfft(spectrum, n)
+        assert_exact(plan.execute(samples_in(y, 0)), expected, 1, TOLERANCES[dtype])
+    fs.clear_cache()
+
+
+@pytest.mark.parametrize(("n", "count"), [(100_003, 70_001), (65_536, 99_991), (59_049, 131_072)])
+@pytest.mark.parametrize("kind", KINDS)
+@PRECISIONS
+def test_long_spread_lines(n, count, kind, dtype):
+    y = samples(kind, n).astype(dtype)
+    result = by_algorithm(partial(fs.resample, y, n, count, extend="periodic"), spread(n))
+    assert_exact(result, scipy.signal.resample(y.astype(LONG), count), 1, TOLERANCES[dtype])
 
 
 def test_every_fast_length():

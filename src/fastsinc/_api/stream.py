@@ -17,7 +17,6 @@ from .._kernels.windowed import GREATEST_BAND, Windowed, antialiasing, sinc_with
 from .._plan.at_rate import AtRate, Streamed
 from .._plan.plan import Plan
 from .._plan.stream import Stream
-from .._run.progress import current_callback, metered
 from .._tables.polyphase import leaves_for
 from .._tables.rates import rates_for
 from .._typing import Array
@@ -46,16 +45,14 @@ def _kernel_for(conversion: Conversion, band: float) -> Split:
 def _plan(
     layout: Layout, conversion: Conversion, band: float, adds: bool, length: int, due: int
 ) -> Plan:
-    """Plan the sums of at most `length` held samples, whose channels are those of `layout`."""
+    """Plan `due` sums that span at most `length` samples, whose channels are those of `layout`."""
     period, outputs = conversion.period, conversion.outputs
     layout = layout.replace(shape=layout.shape_with((length,)))
     kernel, is_single = _kernel_for(conversion, band), layout.dtype.char in "fF" and not adds
     rates = rates_for(kernel, period, outputs, outputs < period, is_single)
     if adds:
         return AtRate(layout, rates, due, algorithm=model.MATRICES, allows_leaves=False)
-    # One FFT of all the samples must start on a period.
-    longest = model.longest_whole * (2 * period <= length)
-    return Streamed(layout, rates, -(-length * outputs // period), due, longest_whole=longest)
+    return Streamed(layout, rates, -(-length * outputs // period), due)
 
 
 @documented
@@ -264,8 +261,7 @@ class ResampleStream(_pickles.Stored):
                 return np.empty(0, self._dtype)
             stream = stream or self._started_like(given)
             chunk = self._converted(given, stream)
-        resample = stream.resample if current_callback() is None else metered()(stream.resample)
-        result = resample(chunk, last)
+        result = stream.resample(chunk, last)
         self._stream, self._unit, self._has_ended = stream, unit, bool(last)
         if self._dtype is not None and self._dtype.kind in "iu":
             self._is_faint = self._is_faint and (not given.size or is_faint(given))

@@ -17,9 +17,11 @@ from . import constants
 
 
 cdef struct UnitCosts:
-    double FFT_LEVEL, FFT_PRIME_PASS, FFT_PRIME_STEP, FFT_MOVING, FFT_CACHE_MISSES, FFT_BATCH
-    double SPREAD_FACTOR, SPREAD_MEDIUM_FACTOR, SPREAD_LARGE_FACTOR, SPREAD_UNKEPT_FACTOR
-    double SPREAD_BLUESTEIN_FACTOR, SPREAD_SAMPLE, SPREAD_CHANNEL, FAR_BLOCK, FAR_BLOCK_SINGLE
+    double FFT_LEVEL, FFT_SMALL_PRIME, FFT_PRIME_PASS, FFT_PRIME_STEP, FFT_MOVING, FFT_BATCH
+    double FFT_CACHE_MISSES
+    double SPREAD_MOVING, SPREAD_TURNING, SPREAD_BATCH, SPREAD_CHANNEL, SPREAD_BLUESTEIN_FACTOR
+    double SPREAD_MEDIUM_FACTOR, SPREAD_LARGE_FACTOR, SPREAD_UNKEPT_FACTOR
+    double FAR_BLOCK, FAR_BLOCK_SINGLE
     double FAR_SAMPLE, FAR_SAMPLE_SINGLE, FAR_CHANNEL, FAR_PERIODIC_CHANNEL, FAR_CALL
     double FILTER_RESULT, FILTER_RADIUS, DENSE_RESULT, DENSE_SHARED_ENTRY, DENSE_OWN_ENTRY
     double DENSE_DELAY, TREE_RESULT, TREE_SAMPLE, TREE_PERIODIC_SAMPLE, TREE_SINGLE_FACTOR
@@ -28,12 +30,12 @@ cdef struct UnitCosts:
     double WHOLE_RESULT, WHOLE_CHANNEL, WHOLE_KERNEL_SAMPLE, WHOLE_PERIODIC_SAMPLE, WHOLE_KERNEL
     double WHOLE_PLAN_SAMPLE, WHOLE_PLAN, POLYPHASE_ENTRY, POLYPHASE_SAMPLE, POLYPHASE_RESULT
     double POLYPHASE_FILTER_ENTRY, POLYPHASE_FILTER_SAMPLE, POLYPHASE_FILTER_RESULT
-    double POLYPHASE_LOADING_FACTOR, RATE_EDGE_RESULT, RATE_EDGE_CALL
+    double POLYPHASE_LOADING_FACTOR, FILTER_HALO_SAMPLE, RATE_EDGE_RESULT, RATE_EDGE_CALL
     double POLYPHASE_CHANNEL, POLYPHASE_CALL, POINTS_SAMPLE, POINTS_RESULT, POINTS_TAP
     double POINTS_SHARED_SAMPLE, POINTS_SHARED_RESULT, POINTS_SHARED_TAP, POINTS_CALL
     double DECIMATION_SAMPLE, DECIMATION_TAP, DECIMATION_CHANNEL, RATE_BLOCKS_FACTOR
     double RATE_BLOCKS_SAMPLE, RATE_BLOCKS_CALL, RATE_PERIODIC_CHANNEL, RATE_PERIODIC_CALL
-    double RATE_WHOLE_FACTOR, RATE_WHOLE_SAMPLE
+    double RATE_WHOLE_FACTOR, RATE_WHOLE_SAMPLE, RATE_SPREAD_SAMPLE
 
 
 cdef UnitCosts unit = vars(constants)
@@ -54,11 +56,11 @@ cdef enum:
     # One FFT for a whole line needs work arrays and tables of several times its size. So a line is
     # at most this long where other algorithms serve.
     LONGEST_WHOLE = 1 << 17
-    # Matrices of so many complex entries have left the second cache, have left the third, and have
-    # tables too large to keep.
-    MEDIUM = 8000
-    LARGE = 315_000
-    UNKEPT = 1 << 21
+    # Matrices of so many doubles have left the second cache, have left the third, and have tables
+    # too large to keep.
+    MEDIUM = 32_000
+    LARGE = 1_000_000
+    UNKEPT = 1 << 22
 
 block_leaves, longest_whole = LEAVES, LONGEST_WHOLE
 cdef Index LANES = matmul.vector_lanes, SINGLE_LANES = matmul.single_lanes
@@ -69,7 +71,6 @@ cdef double NARROWNESS = 4.0 / LANES
 Algorithm = collections.namedtuple("Algorithm", "name length lead is_spread",
                                    defaults=(0, 0, False), module=__name__)
 MATRICES = Algorithm("matrices")
-FourStepShape = collections.namedtuple("FourStepShape", "rows columns entries frequencies")
 
 
 cdef object algorithm(str name, Index length, Index lead, bint is_spread):
@@ -108,7 +109,9 @@ cdef double passes(Index length) noexcept:
     while rest > 1 and prime <= LARGEST_RADIX:
         while rest % prime == 0:
             rest //= prime
-            if prime > 7:
+            if prime <= 7:
+                cost += unit.FFT_SMALL_PRIME * (prime - 2)
+            else:
                 cost += unit.FFT_PRIME_PASS + unit.FFT_PRIME_STEP * prime
                 cost -= unit.FFT_LEVEL * log2(prime)
         # With no factor up to its square root, the rest is a prime itself.
@@ -122,51 +125,55 @@ cdef double transforms(double blocks, Index length, bint is_single) noexcept:
     return ceil(blocks / (SINGLE_LANES if is_single else LANES)) * (unit.FFT_BATCH + length * each)
 
 
-cdef double matrix_cost(Index rows, Index columns, bint is_real) noexcept:
-    """Price the FFTs of a matrix's columns and rows. Real numbers take half as many."""
-    return (transforms((columns + is_real) >> is_real, 2 * rows, False)
-            + transforms((rows + is_real) >> is_real, 2 * columns, False))
-
-
 cdef struct Spread:
-    # A real line's FFT, spread over the lanes as a matrix. Its DFT has so many complex entries, of
-    # which so many frequencies are needed.
+    # A real line's FFT, spread over the lanes as a matrix
     double cost
     Index rows
     Index columns
-    Index entries
-    Index frequencies
 
 
-cdef Spread cheapest_spread(Index length) noexcept:
-    """Try Bluestein's algorithm, and the four matrices of the exact size that are most square."""
-    cdef Spread best
-    best.entries = length if length % 2 else length // 2
-    best.frequencies = length // 2 + length % 2
-    cdef Index least = best.entries + best.frequencies - 1, rows, tried = 0
-    best.rows = <Index>1 << bit_length(least) // 2
-    best.columns = fast_length(ceiling_quotient(least, best.rows))
-    best.cost = unit.SPREAD_BLUESTEIN_FACTOR * matrix_cost(best.rows, best.columns, False)
-    cdef double cost
-    rows = <Index>sqrt(best.entries) if passes(best.entries) < INFINITY else 0
+cdef Spread cheaper(Spread best, Index rows, Index columns, bint is_real, bint is_single) noexcept:
+    """Price the FFTs of a matrix's columns and rows, and return it if it beats the `best`."""
+    cdef Index width = SINGLE_LANES if is_single else LANES
+    cdef Index groups = ceiling_quotient(columns, width), down = (groups + is_real) >> is_real
+    cdef Index along = ceiling_quotient(rows // 2 + 1 if is_real else rows, width)
+    cdef double cost = 2 * down * rows * (passes(2 * rows) + unit.SPREAD_MOVING)
+    cost += 2 * along * columns * (passes(2 * columns) + unit.SPREAD_MOVING)
+    cost += unit.SPREAD_TURNING * groups * along * width + unit.SPREAD_BATCH * (down + along)
+    cost *= 1 if is_real else unit.SPREAD_BLUESTEIN_FACTOR
+    return Spread(cost, rows, columns) if cost < best.cost else best
+
+
+cdef Spread cheapest_spread(Index length, bint is_single, bint is_exact=False) noexcept:
+    """Try the most square matrices of the exact size, and a few for Bluestein's algorithm."""
+    cdef Spread best = Spread(INFINITY, 0, 0)
+    cdef Index tried = 0, least = length + length // 2
+    cdef Index rows = <Index>sqrt(length) if passes(length) < INFINITY else 0
     while rows and tried < 4:
-        if best.entries % rows == 0:
-            cost, tried = matrix_cost(rows, best.entries // rows, length % 2), tried + 1
-            if cost <= best.cost:
-                best.cost, best.rows, best.columns = cost, rows, best.entries // rows
+        if length % rows == 0:
+            best = cheaper(best, rows, length // rows, True, is_single)
+            best = cheaper(best, length // rows, rows, True, is_single)
+            tried += 1
         rows -= 1
-    cdef double size = <double>best.rows * best.columns
-    cdef double factor = unit.SPREAD_FACTOR + unit.SPREAD_MEDIUM_FACTOR * min(size / MEDIUM, 1)
+    for tried in range(0 if is_exact or fast_length(2 * length) == 2 * length else 3):
+        rows = max((<Index>1 << bit_length(least) // 2) * (2 + tried) // 4, 1)
+        best = cheaper(best, rows, fast_length(ceiling_quotient(least, rows)), False, is_single)
+    cdef double size = <double>best.rows * best.columns / (1 + is_single)
+    size *= 1 + (best.rows * best.columns != length)
+    cdef double factor = 1 + unit.SPREAD_MEDIUM_FACTOR * min(size / MEDIUM, 1)
     factor += unit.SPREAD_LARGE_FACTOR * min(size / LARGE, 1)
     factor += unit.SPREAD_UNKEPT_FACTOR * (size > UNKEPT)
-    best.cost = (best.cost + unit.SPREAD_SAMPLE * length) * factor + unit.SPREAD_CHANNEL
+    best.cost = best.cost * factor + unit.SPREAD_CHANNEL
     return best
 
 
-def four_step_shape(Index length):
-    """Return the matrix as which one real line of this length is transformed."""
-    cdef Spread best = cheapest_spread(length)
-    return tuple.__new__(FourStepShape, (best.rows, best.columns, best.entries, best.frequencies))
+def four_step_shape(Index length, bint is_single, bint is_exact):
+    """Return the rows and columns of the matrix as which one real line is transformed.
+
+    Unless it `is_exact`, the matrix may be a larger one, for Bluestein's algorithm.
+    """
+    cdef Spread best = cheapest_spread(length, is_single, is_exact)
+    return best.rows, best.columns
 
 
 cdef double far_field(double blocks, double lines, double samples, bint is_single) noexcept:
@@ -244,7 +251,7 @@ cdef class GridShape(Shape):
 
     cdef double by_whole_lines(self, Index size, bint is_spread) noexcept:
         cdef double lines = self.lines
-        cdef double one_way = (lines * cheapest_spread(size).cost if is_spread
+        cdef double one_way = (lines * cheapest_spread(size, self.is_single, True).cost if is_spread
                                else transforms(lines, size, self.is_single))
         cdef double kernel = unit.WHOLE_KERNEL_SAMPLE * size + unit.WHOLE_KERNEL
         cdef double total = 2 * one_way
@@ -290,6 +297,23 @@ cdef class GridShape(Shape):
         return costs
 
 
+cdef int add_periods(dict costs, Shape shape, Index length, Index entries) except -1:
+    """Price taking each of a shape's lines, as one period of `length` samples, to `entries`."""
+    cdef bint is_single = shape.is_single
+    cdef double cost, lines = shape.lines
+    cost = cheapest_spread(length, is_single).cost + cheapest_spread(entries, is_single).cost
+    cost += unit.RATE_SPREAD_SAMPLE * (length + entries) / (1 + is_single)
+    costs[algorithm("whole", length, 0, True)] = lines * cost
+    # In a lane of its own, an odd length takes an FFT of twice that.
+    cdef Index old = length << length % 2, new = entries << entries % 2
+    if max(old, new) <= LONGEST_FFT:
+        cost = transforms(lines, old, is_single) + transforms(lines, new, is_single)
+        if cost < INFINITY:
+            costs[algorithm("whole", length, 0, False)] = (
+                unit.RATE_WHOLE_FACTOR * cost + unit.RATE_WHOLE_SAMPLE * lines * (length + entries))
+    return 0
+
+
 cdef class PeriodShape(Shape):
     """The shape of a sum that takes whole periodic lines to another length."""
 
@@ -298,17 +322,8 @@ cdef class PeriodShape(Shape):
         self.is_single = is_single
 
     def costs(self):
-        cdef double cost, lines = self.lines
-        cdef double moving = unit.RATE_WHOLE_SAMPLE * lines * (self.length + self.entries)
-        cost = lines * (cheapest_spread(self.length).cost + cheapest_spread(self.entries).cost)
-        costs = {algorithm("whole", self.length, 0, True): cost + moving}
-        # In a lane of its own, an odd length takes an FFT of twice that.
-        cdef Index old = self.length << self.length % 2, new = self.entries << self.entries % 2
-        if max(old, new) <= LONGEST_FFT:
-            cost = transforms(lines, old, self.is_single) + transforms(lines, new, self.is_single)
-            if cost < INFINITY:
-                costs[algorithm("whole", self.length, 0, False)] = (
-                    unit.RATE_WHOLE_FACTOR * cost + moving)
+        costs = {}
+        add_periods(costs, self, self.length, self.entries)
         return costs
 
 
@@ -395,28 +410,44 @@ cdef class RateShape(Shape):
             repeats *= 2
         return 0
 
+    cdef int add_padded_lines(self, dict costs, Index least) except -1:
+        """Price one FFT of each line, padded with zeros to `least` periods or a few more."""
+        cdef Index repeats, tried = 0
+        cdef int twos
+        # Lengths with several factors of two fill the lanes.
+        for twos in range(0, 6, 2):
+            repeats = fast_length(2 * ceiling_quotient(least, 1 << twos)) // 2 << twos
+            if repeats != tried and repeats <= min(
+                    1.5 * least + 1, LONGEST_WHOLE / <double>max(self.period, self.outputs)):
+                add_periods(costs, self, repeats * self.period, repeats * self.outputs)
+            tried = repeats
+        return 0
+
     def costs(self):
-        costs = {MATRICES: self.by_matrices() * self.share}
+        # A filter reads its halo however few results are needed.
+        cdef double halo = 2 * unit.FILTER_HALO_SAMPLE * self.radius * self.lines
+        costs = {MATRICES: self.by_matrices() * self.share + halo}
         self.add_blocks(costs)
         if not self.whole_length:
             return costs
         cdef Index repeats = ceiling_quotient(self.whole_length, self.period)
         if self.radius:
-            repeats = fast_length(repeats)
-            if <double>repeats * max(self.period, self.outputs) > LONGEST_WHOLE:
-                return costs
-        else:
-            # A tree must add each line's periodic images.
-            extra = unit.RATE_PERIODIC_CHANNEL * self.lines + unit.RATE_PERIODIC_CALL
-            if self.is_stretched and self.entries % 2 == 0:
-                extra += unit.RATE_EDGE_RESULT * self.lines * self.entries + unit.RATE_EDGE_CALL
-            for each in costs:
-                costs[each] += extra
-        whole = PeriodShape(repeats * self.period, repeats * self.outputs, self.lines,
-                            self.is_single)
-        return costs | whole.costs()
+            self.add_padded_lines(costs, repeats)
+            return costs
+        # A tree must add each line's periodic images.
+        cdef double extra = unit.RATE_PERIODIC_CHANNEL * self.lines + unit.RATE_PERIODIC_CALL
+        if self.is_stretched and self.entries % 2 == 0:
+            extra += unit.RATE_EDGE_RESULT * self.lines * self.entries + unit.RATE_EDGE_CALL
+        for each in costs:
+            costs[each] += extra
+        add_periods(costs, self, repeats * self.period, repeats * self.outputs)
+        return costs
 
 
 def cheapest(Shape shape):
-    costs = shape.costs()
-    return min(costs, key=costs.__getitem__)
+    cdef double cost, least = INFINITY
+    best = None
+    for each, cost in (<dict>shape.costs()).items():
+        if best is None or cost < least:
+            best, least = each, cost
+    return best

@@ -1,8 +1,8 @@
 """Whether SciPy's `resample` would be the quicker, in which case the call is passed on.
 
-Our FFT of one long channel works in doubles, and takes Bluestein's algorithm for any prime factor
-above 127. SciPy's can therefore win in single precision, and at primes of a few hundred. The times
-are in nanoseconds, and `benchmarks/limits/drop_in.py` shows how well they choose.
+Our FFT takes Bluestein's algorithm for any prime factor above 127. SciPy's can therefore win at
+primes of a few hundred, above all where our vectors hold only two doubles. The times are in
+nanoseconds, and `benchmarks/limits/drop_in.py` shows how well they choose.
 """
 
 from libc.math cimport log2
@@ -14,7 +14,7 @@ from scipy.fft import next_fast_len
 from .._core.simd import matmul
 
 # Our time for each unit of `model.pyx`, which overrates wide vectors for long channels
-cdef double OUR_TIME = 0.97 * (matmul.vector_lanes / 4) ** 0.27
+cdef double OUR_TIME = 1.12 * max(matmul.vector_lanes / 4, 1) ** 0.27
 # Either estimate may be off by a third, and it is worse to lose than to miss a small speed-up.
 cdef double LEAST_SPEED_UP = 1.2
 # SciPy's time for each call, and for each sample of a window that it makes from its name

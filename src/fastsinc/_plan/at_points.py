@@ -35,12 +35,6 @@ class AtPoints(Plan):
         if not self.layout.is_lazy:
             self.compiled = self._compile()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"placing": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, placing=_NOWHERE)
-
     def _compile(self) -> CompiledPlan:
         return tables_at_points(self, self.kernel)
 

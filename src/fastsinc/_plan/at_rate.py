@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from .._cache import cached
 from .._core.arrays.positions import Placing
@@ -54,20 +54,10 @@ class AtRate(Plan):
         self._choose_and_compile()
         # FFTs and polyphase matrices place no points, except at fitted ends.
         if self.has_fitted_ends or (self.algorithm == model.MATRICES and not self.leaves):
-            self._place()
-
-    def _place(self) -> None:
-        """Place the outputs among the samples; for an anti-aliasing filter, do the reverse."""
-        rates = self.rates
-        steps = (rates.outputs, rates.period)[:: -1 if rates.is_local and rates.is_stretched else 1]
-        self.placing = _counting_placing(*steps)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"placing": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._place()
+            # The outputs lie among the samples; for an anti-aliasing filter, the reverse.
+            steps = rates.outputs, rates.period
+            is_filter = rates.is_local and rates.is_stretched
+            self.placing = _counting_placing(*(steps[::-1] if is_filter else steps))
 
     def shape_for_costs(self) -> model.RateShape | None:
         return self._shape(1)
@@ -101,7 +91,12 @@ class AtRate(Plan):
         # A local kernel must not spread a NaN, and a Dask graph has only sections of the lines.
         if self.has_fitted_ends or self.total_padding or layout.is_lazy or not layout.check_finite:
             return 0
-        reach = max(layout.length, self.count * rates.period // rates.outputs, rates.radius + 1)
+        return self._span()
+
+    def _span(self) -> int:
+        """Return how long a period must be for a local kernel not to reach the next one."""
+        length, rates = self.layout.length, self.rates
+        reach = max(length, self.count * rates.period // rates.outputs, rates.radius + 1)
         return model.coarse_above(reach + rates.radius)
 
     def _compile(self) -> CompiledPlan | None:
@@ -154,7 +149,10 @@ class ByTaps(AtRate):
 
 @dataclass(eq=False)
 class Streamed(AtRate):
-    """The plan for the samples that a stream holds. Each run computes only `due` results."""
+    """The plan for the samples that a stream holds. Each run computes only `due` results.
+
+    The layout's length counts any zeros beyond the signal that those results reach.
+    """
 
     due: int
     needs_leaves = True
@@ -163,6 +161,9 @@ class Streamed(AtRate):
 
     def shape_for_costs(self) -> model.RateShape | None:
         return self._shape(min(self.due / self.count, 1))
+
+    def _span(self) -> int:
+        return max(self.layout.length, 2 * self.rates.radius + 2)
 
 
 @cached

@@ -21,11 +21,6 @@ class Executable:
     ) -> Array:
         """Return the sums of samples in memory, from the result `start` on, as a plain array."""
 
-    def execute_and_report(
-        self, samples: Samples, workers: int | None, out: Any, points: Points | None, start: int
-    ) -> Array:
-        """Execute the plan as the whole of a public call, whose progress a user may be watching."""
-
     def prepare(self, samples: Samples, workers: int | None, cure: str | None = None) -> Samples:
         """Return the samples with what a scan finds, so that later sums of them skip the scan.
 

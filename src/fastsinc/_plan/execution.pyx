@@ -6,17 +6,27 @@ This is compiled because a short call would otherwise spend most of its time her
 cimport cython
 
 from fastsinc._core.arrays.layout cimport new_array
+from fastsinc._core.driver.steps cimport Steps
+from fastsinc._core.samples.record cimport Record
 from fastsinc._plan.points cimport Points
 from fastsinc._validation.layouts cimport Layout, Samples
 
 import numpy as np
 
-from .._core.driver.steps import Steps
-from .._core.samples.record import Record
 from .._run import progress, tasks
 from .._tables import bands
 from .._validation import checks, overlaps, results
 from .._validation.grids import UNIT_GAIN
+
+cdef object current_callback = progress.current_callback
+
+
+cdef bint is_watched() except -1:
+    return current_callback() is not None
+
+
+cdef reported(call, tuple arguments):
+    return progress.metered()(call)(*arguments)
 
 
 @cython.final
@@ -28,6 +38,7 @@ cdef class Settings:
         self.result_dtype, self.placing, self.fitter = plan.result_dtype, plan.placing, plan.fitter
         self.extension, self.is_periodic = plan.extension.compiled, plan.extension.is_periodic
         self.is_single, self.doubts_ends = plan.is_single, plan.doubts_ends
+        self.has_spare_part = self.layout.wanted is not None and self.result_dtype is not plan.dtype
 
 
 cdef class Executable:
@@ -44,9 +55,9 @@ cdef class Executable:
         cdef Layout layout = settings.layout
         cdef tuple own = (settings.count,) if points is None else points.shape
         cdef tuple shape = samples.shape_with(own)
-        size = 1
+        cdef double size = 1
         for extent in shape:
-            size *= extent
+            size *= <double>extent
         if out is not None:
             gain = (self.gain if points is None else points.gain) or UNIT_GAIN
             result = results.result_array(shape, self.result_dtype, out, "out", samples.unit, gain)
@@ -71,10 +82,11 @@ cdef class Executable:
                 result[...] = rows.reshape(shape)
         return result
 
-    cpdef execute_and_report(self, Samples samples, workers, out, Points points, start):
-        if progress.current_callback() is None:
-            return self.execute(samples, workers, out, points, start)
-        return progress.metered()(self.execute)(samples, workers, out, points, start)
+    cdef execute_and_report(self, Samples samples, workers, out, Points points, start):
+        """Execute the plan as the whole of a public call, whose progress may be watched."""
+        if is_watched():
+            return reported(self.execute, (samples, workers, out, points, start))
+        return self.execute(samples, workers, out, points, start)
 
     def prepare(self, Samples samples not None, workers, cure=None):
         return samples.with_record(self.fill(samples, None, workers, None, 0, None, cure).record)
@@ -83,8 +95,11 @@ cdef class Executable:
                cure=None):
         cdef Settings settings = self.settings()
         cdef Layout layout = settings.layout
-        record = samples.record or self.new_record(samples.array, samples.layout.axis)
-        steps = self.new_steps(record, result, points, start, layout.axis if axis is None else axis)
+        cdef Record record = samples.record
+        if record is None:
+            record = self.new_record(samples.array, samples.layout.axis)
+        cdef Steps steps = self.new_steps(record, result, points, start,
+                                          layout.axis if axis is None else axis)
         try:
             # The core runs a pass of one task by itself, so a short sum never enters this loop.
             while count := steps.advance(tasks.checkpoint):
@@ -102,20 +117,21 @@ cdef class Executable:
 
     cdef new_record(self, array, int axis):
         cdef Settings own = self.settings()
-        return Record(array, axis, own.extension, own.layout.check_finite, own.is_single)
+        return Record.__new__(Record, array, axis, own.extension, own.layout.check_finite,
+                              own.is_single)
 
     def steps_for(self, record):
         return self.new_steps(record, None, None, 0, 0)
 
     cdef new_steps(self, record, result, Points points, start, axis):
         cdef Settings own = self.settings()
-        if result is not None and own.layout.wanted is not None:
+        if result is not None and own.has_spare_part:
             result = self.part_for_sums(result)
         if points is None:
-            return Steps(record, self.compiled, result, axis, start, own.count, own.gain,
-                         own.placing, None, own.fitter)
-        return Steps(record, self.compiled, result, axis, start, 0, points.gain, points.placing(),
-                     points.fills, own.fitter)
+            return Steps.__new__(Steps, record, self.compiled, result, axis, start, own.count,
+                                 own.gain, own.placing, None, own.fitter)
+        return Steps.__new__(Steps, record, self.compiled, result, axis, start, 0, points.gain,
+                             points.placing(), points.fills, own.fitter)
 
     cpdef part_for_sums(self, result):
         if result.dtype is self.dtype or self.dtype.kind == "c" or result.dtype.kind != "c":

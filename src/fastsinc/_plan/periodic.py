@@ -1,5 +1,6 @@
 """The plans that filter a periodic signal, and take it to another rate."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,15 +25,15 @@ class Spectral(Plan):
     """The plan that filters periodic lines by their DFT, and gives `count` points a period.
 
     `response[f]` multiplies the frequencies f and -f, and all higher frequencies are removed.
-    Each sign of a Nyquist frequency has the whole of its bin.
+    Each sign of a Nyquist frequency has the whole of its bin. The default is the ideal filter.
     """
 
     count: int
-    response: Floats
+    response: Floats | None = None
+    always_chooses = True
 
     def __post_init__(self) -> None:
         self._set_up(SINC, self.count)
-        self.algorithm = self.algorithm or model.cheapest(self.shape_for_costs())
         self._choose_and_compile()
 
     def shape_for_costs(self) -> model.PeriodShape:
@@ -40,7 +41,9 @@ class Spectral(Plan):
 
     def _compile(self) -> CompiledPlan:
         assert self.algorithm
-        rates = rates_for(SINC, self.layout.length, self.count, True, self.is_single)
+        length, count = self.layout.length, self.count
+        common, filters = math.gcd(length, count), count < length or self.response is not None
+        rates = rates_for(SINC, length // common, count // common, filters, self.is_single)
         return period_tables(rates, self.algorithm, self.response)
 
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from .._validation.layouts import Layout
 from .._validation.rates import Conversion
 from .plan import Plan
 
+@final
 class Stream:
     def __init__(
         self,

@@ -8,8 +8,13 @@ Usually the due results are summed from all the held samples. A steep filter is 
 chunk, so there each sample is summed only once, and added to all the results that it reaches.
 """
 
-from fastsinc._core.arrays.layout cimport extent_of, new_array
-from fastsinc._plan.execution cimport Executable
+cimport cython
+
+from fastsinc._core.arrays.layout cimport (
+    copy_array, extent_of, is_like, last_axis_part, new_array,
+)
+from fastsinc._core.samples.record cimport Record
+from fastsinc._plan.execution cimport Executable, is_watched, reported
 from fastsinc._validation.layouts cimport Layout, Samples
 
 import numpy as np
@@ -19,6 +24,7 @@ from .._costs.model import coarse_above
 from .._validation import checks, results
 
 
+@cython.final
 cdef class Stream:
     """`plan_for(length, count)` gives the plan for about so many held samples and due results.
 
@@ -56,14 +62,13 @@ cdef class Stream:
         return np.moveaxis(self.buffer[..., self.head:self.tail], -1, len(self.before)).copy()
 
     cpdef bint takes(self, chunk) except -1:
-        cdef Py_ssize_t axis = len(self.before)
-        if type(chunk) is not type(self.buffer) or chunk.dtype != self.dtype:
-            return False
-        cdef tuple shape = chunk.shape
-        return len(shape) > axis and shape[:axis] == self.before and shape[axis + 1:] == self.after
+        return is_like(chunk, self.dtype, self.before, self.after)
 
     def resample(self, chunk, bint last):
-        cdef Py_ssize_t count = extent_of(chunk, len(self.before))
+        return reported(self._take, (chunk, last)) if is_watched() else self._take(chunk, last)
+
+    cpdef _take(self, chunk, bint last):
+        cdef Py_ssize_t span, count = extent_of(chunk, len(self.before))
         self.append(chunk, count)
         received = self.received + count
         ready = self.conversion.count_for(received)[0] if last else self.ready_after(received)
@@ -79,7 +84,11 @@ cdef class Stream:
             elif self.adds:
                 self.add_to_partial_sums(result, received, self.tail + count, due)
             else:
-                self.sum_from(received, self.head, self.tail + count, result, len(self.before), due)
+                span = self.tail + count - self.head
+                if last or received == span:
+                    span = self.span_at_ends(received - span, received, due)
+                self.sum_from(received, self.head, self.tail + count, span, result,
+                              len(self.before), due)
         except ValueError:
             # The error should name the chunk's own index.
             checks.require_finite(chunk, "y")
@@ -87,7 +96,8 @@ cdef class Stream:
         # Only now has the stream changed.
         self.tail, self.received, self.returned = self.tail + count, received, ready
         needed = received - (ready * self.period - self.reach) // self.outputs
-        self.head = max(self.head, self.tail - min(max(needed, 0), self.tail))
+        if needed < self.tail - self.head:
+            self.head = self.tail - max(<Py_ssize_t>needed, 0)
         return result
 
     cdef ready_after(self, received):
@@ -106,30 +116,40 @@ cdef class Stream:
             moved = self.buffer
             if not wanted <= room <= 4 * wanted:
                 moved = new_array(self.before + self.after + (wanted,), self.dtype)
-            moved[..., :held] = self.buffer[..., self.head:self.tail]
+            copy_array(last_axis_part(moved, 0, held),
+                       last_axis_part(self.buffer, self.head, self.tail))
             self.buffer, self.head, self.tail = moved, 0, held
         if self.after:
             chunk = chunk.swapaxes(axis, last) if axis + 1 == last else np.moveaxis(chunk, axis, -1)
-        self.buffer[..., self.tail:self.tail + count] = chunk
-        return 0
+        return copy_array(last_axis_part(self.buffer, self.tail, self.tail + count), chunk)
 
-    cdef int sum_from(self, received, Py_ssize_t start, Py_ssize_t stop, result, int axis,
-                      Py_ssize_t count) except -1:
-        """Write the next `count` results of buffer[..., start:stop], which ends at `received`."""
-        # Samples and results repeat together, so the whole periods before these are left out.
-        periods, first = divmod(received - (stop - start), self.period)
-        cdef Py_ssize_t length = stop - start + (self.period if self.period <= stop - start else 0)
-        if self.plan is None or not (self.plan_length // 8 * 7 <= length <= self.plan_length
+    cdef int sum_from(self, received, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t span, result,
+                      int axis, Py_ssize_t count) except -1:
+        """Write the next `count` results of buffer[..., start:stop], which ends at `received`.
+
+        `span` counts those samples, and any zeros beyond the signal that the results reach.
+        """
+        if self.plan is None or not (self.plan_length // 8 * 7 <= span <= self.plan_length
                                      and self.plan_count // 2 <= count <= self.plan_count):
-            sizes = coarse_above(length), coarse_above(count)
+            sizes = coarse_above(span), coarse_above(count)
             self.plan = self.plan_for(*sizes)
             self.plan_length, self.plan_count = sizes
         cdef Samples samples = Samples.__new__(Samples)
-        samples.array, samples.layout = self.buffer[..., start:stop], self.layout
-        samples.record = self.plan.new_record(samples.array, self.layout.axis)
-        samples.record.start_at(first)
+        samples.array, samples.layout = last_axis_part(self.buffer, start, stop), self.layout
+        cdef Record record = self.plan.new_record(samples.array, self.layout.axis)
+        # Samples and results repeat together, so the whole periods before these are left out.
+        periods, first = divmod(received - (stop - start), self.period)
+        record.start_at(first)
+        samples.record = record
         self.plan.fill(samples, result, 1, None, self.returned - periods * self.outputs, axis)
         return 0
+
+    cdef span_at_ends(self, first, received, count):
+        """Count the held samples, and the zeros beyond the signal that `count` results reach."""
+        place = self.returned * self.period
+        low = min((place - self.reach) // self.outputs, first)
+        high = (place + (count - 1) * self.period + self.reach) // self.outputs + 2
+        return max(high, received) - low
 
     cdef int add_to_partial_sums(self, result, received, Py_ssize_t stop, due) except -1:
         """Add the new samples to every result that they reach, and write the `due` results."""
@@ -137,8 +157,8 @@ cdef class Stream:
         reached = max(last + 1 - self.returned, due)
         sums = np.zeros(self.before + self.after + (reached,), self.partial_sums.dtype)
         if received > self.summed:
-            self.sum_from(received, stop - (received - self.summed), stop, sums, self.layout.axis,
-                          reached)
+            new = received - self.summed
+            self.sum_from(received, stop - new, stop, new, sums, self.layout.axis, reached)
         sums[..., :self.partial_sums.shape[self.layout.axis]] += self.partial_sums
         result = self.plan.part_for_sums(result)
         copy_lines(sums[..., :due], self.layout.axis, result, len(self.before))

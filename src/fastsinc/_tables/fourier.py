@@ -23,14 +23,26 @@ HAS_SINGLE_FFT = single_lanes > vector_lanes
 
 
 @cached
-def fft_of(length: int, is_single: bool, is_spread: bool) -> Fft:
-    """Return the tables for real blocks that each have a lane, or for one spread over all lanes."""
-    if not is_spread:
-        # An odd length then takes an FFT of twice that.
-        return Fft(length << length % 2, is_single)
-    shape = four_step_shape(length)
-    down, along = fft_of(2 * shape.rows, False, False), fft_of(2 * shape.columns, False, False)
-    return SpreadFft(length, FourStep(shape.entries, shape.frequencies, down, along))
+def fft_in_lanes(length: int, is_single: bool) -> Fft:
+    """Return the tables for real blocks that each have a lane. An odd length takes twice that."""
+    return Fft(length << length % 2, is_single)
+
+
+@cached
+def spread_fft(length: int, is_single: bool, convolves: bool) -> Fft:
+    """Return the tables for one real line that is spread over all lanes.
+
+    Bluestein's algorithm serves a change of rate, but not an FFT that `convolves`.
+    """
+    rows, columns = four_step_shape(length, is_single, convolves)
+    down, along = fft_in_lanes(2 * rows, is_single), fft_in_lanes(2 * columns, is_single)
+    return SpreadFft(length, FourStep(down, along, rows * columns == length))
+
+
+def fft_for(algorithm: Algorithm, length: int, is_single: bool, convolves: bool = False) -> Fft:
+    if algorithm.is_spread:
+        return spread_fft(length, is_single, convolves)
+    return fft_in_lanes(length, is_single)
 
 
 class FarField(NamedTuple):
@@ -89,14 +101,14 @@ def _far_field(rates: Rates, leaf: int, order: int) -> FarField:
 
 @cached
 def fourier_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
-    length, lead, is_spread = algorithm.length, algorithm.lead, algorithm.is_spread
+    length, lead = algorithm.length, algorithm.lead
     count, is_single = length * rates.outputs // rates.period, rates.is_single and HAS_SINGLE_FFT
     far_field = None
     if not rates.is_local:
         far_field = _far_field(rates, lead, basis.SINGLE_ORDER if is_single else basis.ORDER)
     if far_field and rates.is_octave:
         shorter = min(length, count)
-        fft, half_shift = fft_of(shorter, is_single, False), _half_shift(shorter, rates)
+        fft, half_shift = fft_in_lanes(shorter, is_single), _half_shift(shorter, rates)
         return FourierPlan(rates, length, lead, fft, half_shift=half_shift, far_field=far_field)
     steps = count if rates.is_stretched else length
     if rates.is_local:
@@ -108,8 +120,8 @@ def fourier_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
         rates,
         length,
         lead,
-        fft_of(length, is_single, is_spread),
-        inverse=fft_of(count, is_single, is_spread),
+        fft_for(algorithm, length, is_single),
+        inverse=fft_for(algorithm, count, is_single),
         response=response,
         far_field=far_field,
         near_ends=rates.tables_near_ends() if rates.is_local else None,
@@ -128,6 +140,5 @@ def period_tables(
     count = length * rates.outputs // rates.period
     if response is None:
         response = _sinc_response(count if rates.is_stretched else length, rates.is_stretched)
-    fft = fft_of(length, is_single, algorithm.is_spread)
-    inverse = fft_of(count, is_single, algorithm.is_spread)
+    fft, inverse = fft_for(algorithm, length, is_single), fft_for(algorithm, count, is_single)
     return FourierPlan(rates, length, 0, fft, inverse=inverse, response=response)

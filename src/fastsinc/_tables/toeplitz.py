@@ -13,7 +13,7 @@ from .._kernels.basis import OFF_AXIS_ORDER, ORDER, TOEPLITZ_LEAF
 from .._kernels.sampled import Sampled
 from .._kernels.split import Wave
 from .._typing import Floats
-from .fourier import HAS_SINGLE_FFT, fft_of
+from .fourier import HAS_SINGLE_FFT, fft_for, fft_in_lanes
 from .weights import WeightTable, weight_table
 
 # Beyond this lag a kernel's series in 1/x is accurate; for simple poles, beyond lag 1.
@@ -137,7 +137,7 @@ def toeplitz_tables(
         )
         return ToeplitzPlan(tuple(bases), found.summands, levels)
     bases += (basis.long_basis(leaf, t.alternating, order, t.stride, t.phase) for t in found.trees)
-    fft, blocks = fft_of(algorithm.length, is_single, False), Blocks(leaf, sums[0].kernel.radius)
+    fft, blocks = fft_in_lanes(algorithm.length, is_single), Blocks(leaf, sums[0].kernel.radius)
     return ToeplitzPlan(tuple(bases), found.summands, levels, fft, blocks=blocks)
 
 
@@ -148,5 +148,5 @@ def whole_line_tables(
     found = _shared_analysis_of(sums, size)
     if found.only_moves:
         return ToeplitzPlan((), found.summands, 1)
-    fft = fft_of(algorithm.length, is_single and HAS_SINGLE_FFT, algorithm.is_spread)
+    fft = fft_for(algorithm, algorithm.length, is_single and HAS_SINGLE_FFT, True)
     return ToeplitzPlan((), found.summands, 1, fft, whole=whole)

@@ -38,15 +38,15 @@ _DOUBTFUL = 0.2
 class FittedMap:
     """A map from nodes to targets whose weights are fitted to the tones of the band.
 
-    Ridge regression makes each target's weights as accurate as a 2-norm of at most `gain` allows.
+    Ridge regression makes each target's weights as accurate as a 2-norm of `noise_gain` allows.
     """
 
-    def __init__(self, nodes: Floats, targets: Floats, band: float, gain: float) -> None:
+    def __init__(self, nodes: Floats, targets: Floats, band: float, noise_gain: float) -> None:
         waves = tones(np.concatenate([nodes, targets]), band)
         left, singular_values, right = np.linalg.svd(waves[:, : len(nodes)], full_matrices=False)
         wanted = waves[:, len(nodes) :].T @ left
         filters = ridge_filters(singular_values)
-        chosen = least_damping(wanted**2 @ filters.T**2, gain)
+        chosen = least_damping(wanted**2 @ filters.T**2, noise_gain)
         self.weights = (wanted * filters[np.maximum(chosen, _GENTLEST)]) @ right
 
     def apply(self, y: Array) -> Array:

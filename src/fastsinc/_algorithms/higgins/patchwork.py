@@ -194,10 +194,10 @@ class Patchwork(NodeMap):
             return None
         return Patch(rows, columns, WindowedMap(product, targets, band, self.is_steady))
 
-    def _fitted(self, rows: slice, columns: slice, gain: float) -> Patch:
+    def _fitted(self, rows: slice, columns: slice, noise_gain: float) -> Patch:
         nodes, targets = self.nodes[columns], np.arange(float(rows.stop - rows.start))
         places = (nodes.cells - rows.start) + nodes.remainders()
-        return Patch(rows, columns, FittedMap(places, targets, self.band, gain))
+        return Patch(rows, columns, FittedMap(places, targets, self.band, noise_gain))
 
     def _errors_of(self, patch: Patch | None, rows: slice) -> Floats:
         if patch is None:

@@ -16,9 +16,9 @@ _LOWER_BAND = "lower band if y has no frequencies that high"
 
 
 def report_gain(
-    gain: float, nodes: Nodes, points: NonuniformPoints, offsets: Array, has_band: bool
+    noise_gain: float, nodes: Nodes, points: NonuniformPoints, offsets: Array, has_band: bool
 ) -> None:
-    """Warn that the nodes amplify noise `gain` times, or raise if that is too much.
+    """Warn that the nodes amplify noise `noise_gain` times, or raise if that is too much.
 
     The message names the greatest drift, and the widest and the narrowest gap.
     """
@@ -28,10 +28,12 @@ def report_gain(
     if gaps.size:
         for word, k in (("widest", int(np.argmax(gaps))), ("narrowest", int(np.argmin(gaps)))):
             faults.append(f"the {word} gap is {gaps[k]:.3g} steps after index {nodes.index(k)}")
-    size = f"about {gain:.1e}" if gain < 1e100 else f"far more than {_GREATEST_GAIN:.0e}"
+    size = (
+        f"about {noise_gain:.1e}" if noise_gain < 1e100 else f"far more than {_GREATEST_GAIN:.0e}"
+    )
     cure = _LOWER_BAND if has_band else "pass band= for drift and short gaps"
     message = f"x amplifies noise {size} times: {', '.join(faults)}. Use {_FIT}, or {cure}"
-    if gain > _GREATEST_GAIN:
+    if noise_gain > _GREATEST_GAIN:
         raise ValueError(message)
     advice.warn(message)
 

@@ -72,9 +72,9 @@ class Scheme:
             nodes = real_parts(self.nodes.values)
             grid, count = grid_between_ends(nodes, lattice, self.band, self.has_fitted_step)
             mapping = self._local_map(grid, count, workers)
-        gain = 1.0 if self.is_safe else mapping.norm()
-        if is_sparse := gain > reports.WARNING_GAIN:
-            self._report(gain)
+        noise_gain = 1.0 if self.is_safe else mapping.norm()
+        if is_sparse := noise_gain > reports.WARNING_GAIN:
+            self._report(noise_gain)
         elif isinstance(mapping, Patchwork):
             is_sparse = reports.report_sparseness(*mapping.worst(), self.nodes)
         return grid, mapping, is_sparse
@@ -102,7 +102,7 @@ class Scheme:
             vars(self).setdefault("exact", (product, weights))
         return HigginsMap(product, weights, targets, factors)
 
-    def _report(self, gain: float) -> None:
+    def _report(self, noise_gain: float) -> None:
         points = self._placed()
         offsets = lattices.offsets(points, self.base, self.first)
-        reports.report_gain(gain, self.nodes, points, offsets, self.band is not None)
+        reports.report_gain(noise_gain, self.nodes, points, offsets, self.band is not None)

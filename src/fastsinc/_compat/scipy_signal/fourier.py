@@ -16,7 +16,7 @@ from ..._kernels.sinc import SINC
 from ..._plan.conversion import conversion_plan
 from ..._plan.on_grid import OnGrid
 from ..._plan.periodic import Spectral
-from ..._plan.plan import Plan
+from ..._plan.plan import FEW_SAMPLES, Plan
 from ..._typing import Array, Floats
 from ..._validation.layouts import Layout, Samples, samples_in
 from . import originals, plain
@@ -78,6 +78,9 @@ def _response(window: Array, count: int, is_complex: bool) -> Floats | None:
 def _without_window(layout: Layout, count: int) -> Plan:
     if count == layout.length:
         return OnGrid(layout, (Sampled(SINC),))
+    if max(layout.length, count) < FEW_SAMPLES:
+        # No tree could repay its periodic images.
+        return Spectral(layout, count)
     common = math.gcd(layout.length, count)
     period, outputs = layout.length // common, count // common
     return conversion_plan(

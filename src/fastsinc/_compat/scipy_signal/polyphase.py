@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.linalg.blas
 import scipy.signal
 
 from ..._cache import cached
@@ -41,9 +42,9 @@ _BATCH = 1 << 17
 
 def _scaled(taps: Array, up: int) -> Taps | None:
     """Return the kernel of `up` times the taps, rounded to their own dtype as SciPy does."""
-    if not 1e-10 < up * float(np.abs(taps).max()) < 1e10:
+    if not 1e-10 < up * scipy.linalg.blas.dnrm2(taps) < 1e10:
         return None
-    return Taps((taps * taps.dtype.type(up)).astype(float).tobytes(), up)
+    return Taps((taps if up == 1 else taps * taps.dtype.type(up)).astype(float).tobytes(), up)
 
 
 @cached

@@ -43,6 +43,9 @@ cdef Index extent_of(array, int axis) noexcept
 cdef object new_rows(Index rows, Index columns)
 cdef object new_zeros(Index count)
 cdef object new_array(tuple shape, dtype)
+cdef object last_axis_part(values, Index start, Index stop)
+cdef int copy_array(target, values) except -1
+cdef bint is_like(values, dtype, tuple before, tuple after) except -1
 cpdef bint is_plain_array(values) noexcept
 cdef object new_aligned(tuple shape, bint single)
 cdef void describe_doubles(Layout* layout, const double* data, Index count) noexcept nogil

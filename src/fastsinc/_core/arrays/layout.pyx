@@ -12,6 +12,8 @@ from fastsinc._core.simd.indices cimport Index
 
 cdef extern from "numpy/arrayobject.h":
     object PyArray_Empty(int axes, cnp.npy_intp* shape, void* dtype, int is_fortran)
+    object PyArray_NewFromDescr(void* kind, void* dtype, int axes, cnp.npy_intp* shape,
+                                cnp.npy_intp* strides, void* data, int flags, void* parent)
 
 cnp.import_array()
 
@@ -47,6 +49,42 @@ cdef object new_array(tuple shape, dtype):
     # NumPy takes over one reference to the dtype.
     Py_INCREF(dtype)
     return PyArray_Empty(len(shape), extents, <void*>dtype, False)
+
+
+cdef object last_axis_part(values, Index start, Index stop):
+    """Return values[..., start:stop], at a fraction of the cost. The range must lie within it."""
+    cdef cnp.ndarray array = values
+    cdef cnp.npy_intp[MAX_AXES] extents
+    cdef int axis, last = cnp.PyArray_NDIM(array) - 1
+    for axis in range(last):
+        extents[axis] = cnp.PyArray_DIM(array, axis)
+    extents[last] = stop - start
+    dtype = array.descr
+    Py_INCREF(dtype)
+    cdef cnp.ndarray part = PyArray_NewFromDescr(
+        <void*>cnp.ndarray, <void*>dtype, last + 1, extents, cnp.PyArray_STRIDES(array),
+        cnp.PyArray_BYTES(array) + start * cnp.PyArray_STRIDE(array, last),
+        cnp.PyArray_FLAGS(array) & cnp.NPY_ARRAY_WRITEABLE, NULL)
+    cnp.set_array_base(part, array)
+    return part
+
+
+cdef int copy_array(target, values) except -1:
+    return cnp.PyArray_CopyInto(target, values)
+
+
+cdef bint is_like(values, dtype, tuple before, tuple after) except -1:
+    """Tell whether `values` is a bare array of `dtype`, with the shape (*before, any, *after)."""
+    if type(values) is not cnp.ndarray or cnp.PyArray_NDIM(values) != len(before) + 1 + len(after):
+        return False
+    cdef int axis
+    for axis in range(len(before)):
+        if extent_of(values, axis) != before[axis]:
+            return False
+    for axis in range(len(after)):
+        if extent_of(values, len(before) + 1 + axis) != after[axis]:
+            return False
+    return (<cnp.ndarray>values).descr is dtype or (<cnp.ndarray>values).descr == dtype
 
 
 cpdef bint is_plain_array(values) noexcept:

@@ -225,7 +225,7 @@ cdef void copy_samples(const Layout* source, Tile tile, const Layout* target, In
                        Index line_step, Index place) noexcept nogil:
     """Copy a tile of samples to the target's entries from `place` on, in lines `line_step` apart.
 
-    Tables, trends and scaling all round, yet a point on a sample must give its very bits.
+    Tables, baselines and scaling all round, yet a point on a sample must give its very bits.
     """
     cdef double[4 * BATCH] samples
     cdef Index width = min(tile.stop - tile.start, <Index>4 * BATCH), height = 4 * BATCH // width

@@ -23,7 +23,7 @@ cdef extern from * nogil:
 
 cdef double* reserve(Arena* arena, Index doubles) noexcept nogil:
     cdef size_t size = (doubles + PAD) * sizeof(double) + CACHE_LINE
-    cdef void* block = PyMem_RawMalloc(size)
+    cdef void* block = PyMem_RawMalloc(size) if arena.count < MAX_WORK_ARRAYS else NULL
     if block == NULL:
         arena.failed = True
         return NULL

@@ -62,7 +62,7 @@ cdef struct Points:
 
 cdef class Placing:
     cdef Positions positions
-    cdef object x, stamps
+    cdef object x, grid
 
 
 cdef Exact read_exactly(const Coordinates* x, Index start, Index count, double* high,

@@ -240,7 +240,7 @@ cdef class Placing:
 
     def __cinit__(self, x, grid, double factor=1, double stamp_factor=1):
         cdef Positions* positions = &self.positions
-        self.x = x
+        self.x, self.grid = x, grid
         positions.listing = COUNTED if x is None else PACKED if grid is None else LISTED
         positions.horizon = INFINITY
         if x is not None:
@@ -249,11 +249,15 @@ cdef class Placing:
         if grid is None:
             return
         positions.axis = make_axis(grid.origin, grid.origin_low, grid.step, grid.step_low)
-        self.stamps = grid.stamps
-        if self.stamps is not None:
-            describe_array(&positions.stamps.layout, self.stamps, 0, 0)
+        stamps = grid.stamps
+        if stamps is not None:
+            describe_array(&positions.stamps.layout, stamps, 0, 0)
             positions.stamps.factor = stamp_factor
             positions.tolerance = grid.tolerance
+
+    def __reduce__(self):
+        cdef const Positions* own = &self.positions
+        return Placing, (self.x, self.grid, own.x.factor, own.stamps.factor)
 
     def give_each(self, Index count):
         """Give each channel `count` points of its own."""

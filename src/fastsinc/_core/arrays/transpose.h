@@ -93,4 +93,20 @@ static CYTHON_INLINE void transpose_square(SQUARE_ARGUMENTS, double gain) {
 #define transpose_square32(to, place, from, offset, gain) ((void)0)
 #endif
 
+/* Transpose a square of complex vectors, with a side of as many vectors as each has lanes. */
+static CYTHON_INLINE void transpose_complex_square(double *out, const double *square, int single) {
+    char *to[2 * SQUARE_SIDE], *from[2 * SQUARE_SIDE];
+    const int side = SQUARE_SIDE << single, count = LANES / SQUARE_SIDE;
+    for (int part = 0; part < 2; part++)
+        for (int i = 0; i < count; i++)
+            for (int j = 0; j < count; j++) {
+                for (int k = 0; k < side; k++) {
+                    to[k] = (char *)(out + (2 * (j * side + k) + part) * LANES + i * SQUARE_SIDE);
+                    from[k] = (char *)(square + (2 * (i * side + k) + part) * LANES + j * SQUARE_SIDE);
+                }
+                if (single) transpose_square32(to, 0, from, 0, 1);
+                else transpose_square(to, 0, from, 0, 1);
+            }
+}
+
 #endif

@@ -2,11 +2,12 @@ from fastsinc._core.arrays.layout cimport Layout
 from fastsinc._core.arrays.memory cimport Arena
 from fastsinc._core.arrays.positions cimport Positions
 from fastsinc._core.driver.binning cimport Binning
-from fastsinc._core.fmm.tree cimport MAX_TERMS, Tree
-from fastsinc._core.samples.record cimport RecordData
+from fastsinc._core.fmm.tree cimport MAX_TERMS, Tree, TreeTop
+from fastsinc._core.samples.host cimport Host
+from fastsinc._core.samples.record cimport Record, RecordData
 from fastsinc._core.samples.statistics cimport Statistics
 from fastsinc._core.simd.indices cimport Index
-from fastsinc._core.sums.job cimport JobState, Method
+from fastsinc._core.sums.job cimport CompiledPlan, JobState, Method
 
 
 cdef enum Pass:
@@ -48,6 +49,22 @@ cdef struct Run:
     # Once a task finds its points scattered, the rest of its pass is skipped for a binned one.
     bint scattered
     Binning binning
+
+
+cdef class Steps(Host):
+    cdef Run run
+    cdef Layout target
+    cdef Positions positions
+    cdef readonly Record record
+    # What the job points into
+    cdef CompiledPlan plan
+    cdef object result, placing, fills
+    cdef dict tree_tops
+
+    cdef TreeTop new_tree_top(self, basis, Index start, Index stop, clip)
+    cdef TreeTop own_tree_top(self, basis)
+    cdef int plant_trees(self) except -1
+    cpdef Index advance(self, checkpoint) except -1
 
 
 cdef void open_run(Run* run, const Method* method, RecordData* record, const Layout* target,

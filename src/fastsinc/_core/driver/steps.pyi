@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Self
+from typing import Self, final
 
 from ..._plan.points import Fills
 from ..._tables.fitted_ends import Fitter
@@ -11,6 +11,7 @@ from ..samples.host import Host
 from ..samples.record import Record
 from ..sums.job import CompiledPlan
 
+@final
 class Steps(Host):
     def __new__(
         cls,

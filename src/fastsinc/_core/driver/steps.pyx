@@ -3,6 +3,7 @@
 Tasks may run on any thread. What happens between passes is short, and runs in `next_pass`.
 """
 
+cimport cython
 from libc.string cimport memcpy, memset
 
 from fastsinc._core.arrays.layout cimport (
@@ -240,6 +241,7 @@ cdef inline Fill fill_of(values):
     return Fill(NULL, 0) if values is None else Fill(doubles_of(values), extent_of(values, 0))
 
 
+@cython.final
 cdef class Steps(Host):
     """A running job, which Python advances one pass at a time.
 
@@ -248,19 +250,11 @@ cdef class Steps(Host):
     the results for points before and after the record, and `fit` gives the weights of fitted ends.
     """
 
-    cdef Run run
-    cdef Layout target
-    cdef Positions positions
-    cdef readonly Record record
-    cdef CompiledPlan plan
-    cdef object owners
-    cdef dict tree_tops
-
     def __cinit__(self, Record record, CompiledPlan plan, result, int axis, Index start,
                   Index total, gain, Placing placing, fills, fit):
         cdef JobState* job = &self.run.job
         self.record, self.plan, self.fit = record, plan, fit
-        self.owners = (result, placing, fills)
+        self.result, self.placing, self.fills = result, placing, fills
         self.fits = None if fit is None else {}
         if result is not None:
             describe_array(&self.target, result, axis, start)
@@ -321,7 +315,7 @@ cdef class Steps(Host):
             self.run.job.trees[t] = &tree_top.tree
         return 0
 
-    def advance(self, checkpoint):
+    cpdef Index advance(self, checkpoint) except -1:
         """Run until a pass has several tasks, and return their number; or return 0 at the end.
 
         Long tasks call `checkpoint`, whose exception stops them.

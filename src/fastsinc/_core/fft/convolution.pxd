@@ -9,4 +9,4 @@ cdef void convolve_blocks(const FftData* fft, double* blocks, const double* resp
 
 cdef inline Index response_room(const FftData* fft, bint by_lane) noexcept nogil:
     """Return how many doubles `make_response` fills."""
-    return 6 * fft.pair_count * (fft.room // fft.length if by_lane else 1)
+    return fft.response_room * (fft.room // fft.length if by_lane else 1)

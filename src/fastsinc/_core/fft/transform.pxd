@@ -13,10 +13,14 @@ cdef struct FftData:
     int lanes
     # The doubles that one block in each lane takes
     Index room
+    # The doubles of the frequency response of a convolution, if all lanes share it
+    Index response_room
     # NULL, or else the tables of `spread`, which take the place of all below
     const void* spread
     int passes
     int radices[MAX_PASSES]
+    # Each pass's butterflies in one of the parts that the earlier passes have made
+    Index counts[MAX_PASSES]
     # The outer passes split a block into `parts` parts, which are then finished one by one.
     int outer_passes
     Index parts

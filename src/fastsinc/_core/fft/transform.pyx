@@ -64,8 +64,9 @@ cdef void choose_radices(FftData* fft) noexcept nogil:
         # The last pass has no twiddle factors, and so has registers to spare.
         radix = rest if rest in (2, 8) else radix
         fft.radices[fft.passes] = radix
-        fft.passes += 1
         rest //= radix
+        fft.counts[fft.passes] = rest
+        fft.passes += 1
     fft.outer_passes, fft.parts = 0, 1
     while fft.room // fft.parts * sizeof(double) > PART_BYTES:
         fft.parts *= fft.radices[fft.outer_passes]
@@ -138,6 +139,7 @@ cdef class Fft:
         fft.length, fft.single, fft.lanes = length, single, LANES << single
         fft.room, fft.roots, fft.places = length * LANES, roots, places
         fft.pairs, fft.pair_count = places + length, half // 2 + 1
+        fft.response_room = 6 * fft.pair_count
         choose_radices(fft)
         if max([fft.radices[level] for level in range(fft.passes)], default=0) > LARGEST_RADIX:
             raise ValueError(f"no radix serves the length {length}")
@@ -242,14 +244,14 @@ cdef inline void butterfly(double* data, Index stride, const void* twiddles, int
         put_entry(data + k * stride, z[k], back)
 
 
-cdef inline void pass_of(double* data, Index parts, Index count, const char* twiddles, int radix,
-                         bint back, bint single) noexcept nogil:
-    """Run one pass over `parts` consecutive parts, each of `count` butterflies."""
-    cdef Index _, j, stride = 2 * LANES * count, each = 2 * (radix - 1) * item_size_of(single)
-    for _ in range(parts if count == 1 else 0):
+cdef inline void pass_of(double* data, const double* end, Index count, const char* twiddles,
+                         int radix, bint back, bint single) noexcept nogil:
+    """Run one pass over consecutive parts, each of `count` butterflies."""
+    cdef Index j, stride = 2 * LANES * count, each = 2 * (radix - 1) * item_size_of(single)
+    while count == 1 and data < end:
         butterfly(data, 2 * LANES, NULL, radix, False, back, single)
         data += 2 * LANES * radix
-    for _ in range(0 if count == 1 or radix in (2, 8) else parts):
+    while radix not in (2, 8) and data < end:
         for j in range(count):
             butterfly(data + 2 * LANES * j, stride, twiddles + each * j, radix, True, back, single)
         data += stride * radix
@@ -295,10 +297,10 @@ cdef inline void large_butterfly(double* data, Index stride, const void* twiddle
             put_entry(data + (radix - j) * stride, z[1], back)
 
 
-cdef inline void large_pass(double* data, Index parts, Index count, const char* twiddles, int radix,
-                            bint back, bint single) noexcept nogil:
-    cdef Index _, j, stride = 2 * LANES * count, each = 2 * (radix - 1) * item_size_of(single)
-    for _ in range(parts):
+cdef inline void large_pass(double* data, const double* end, Index count, const char* twiddles,
+                            int radix, bint back, bint single) noexcept nogil:
+    cdef Index j, stride = 2 * LANES * count, each = 2 * (radix - 1) * item_size_of(single)
+    while data < end:
         for j in range(count):
             large_butterfly(data + 2 * LANES * j, stride, twiddles + each * j,
                             twiddles + each * count, radix, back, single)
@@ -308,28 +310,27 @@ cdef inline void large_pass(double* data, Index parts, Index count, const char* 
 cdef inline void passes_of(const FftData* fft, double* data, Index size, int first, int stop,
                            bint back, bint single) noexcept nogil:
     cdef const char* twiddles
-    cdef Index parts, count
-    cdef int i, level, before, radix
+    cdef const double* end = data + 2 * LANES * size
+    cdef Index count
+    cdef int i, level, radix
     for i in range(first, stop):
-        level, parts = first + stop - 1 - i if back else i, 1
-        for before in range(first, level):
-            parts *= fft.radices[before]
-        radix, twiddles = fft.radices[level], <const char*>fft.twiddles[level]
-        count = size // (parts * radix)
+        level = first + stop - 1 - i if back else i
+        radix, count = fft.radices[level], fft.counts[level]
+        twiddles = <const char*>fft.twiddles[level]
         if radix == 4:
-            pass_of(data, parts, count, twiddles, 4, back, single)
+            pass_of(data, end, count, twiddles, 4, back, single)
         elif radix == 8:
-            pass_of(data, parts, count, twiddles, 8, back, single)
+            pass_of(data, end, count, twiddles, 8, back, single)
         elif radix == 2:
-            pass_of(data, parts, count, twiddles, 2, back, single)
+            pass_of(data, end, count, twiddles, 2, back, single)
         elif radix == 3:
-            pass_of(data, parts, count, twiddles, 3, back, single)
+            pass_of(data, end, count, twiddles, 3, back, single)
         elif radix == 5:
-            pass_of(data, parts, count, twiddles, 5, back, single)
+            pass_of(data, end, count, twiddles, 5, back, single)
         elif radix == 7:
-            pass_of(data, parts, count, twiddles, 7, back, single)
+            pass_of(data, end, count, twiddles, 7, back, single)
         else:
-            large_pass(data, parts, count, twiddles, radix, back, single)
+            large_pass(data, end, count, twiddles, radix, back, single)
 
 
 cdef void run_passes(const FftData* fft, double* data, Index size, int first, int stop,
@@ -352,20 +353,22 @@ cdef void transform_outer(const FftData* fft, double* blocks, bint back) noexcep
         run_passes(fft, blocks, half, 0, 1, False)
     # Depth first, since what the first pass leaves may fit a smaller cache
     for part in range(radix if fft.outer_passes > 1 else 0):
-        run_passes(fft, blocks + part * fft.room // radix, half // radix, 1, fft.outer_passes, back)
+        run_passes(fft, blocks + 2 * LANES * part * fft.counts[0], fft.counts[0], 1,
+                   fft.outer_passes, back)
     if radix and back:
         run_passes(fft, blocks, half, 0, 1, True)
 
 
 cdef void transform_part(const FftData* fft, double* blocks, Index part, bint back) noexcept nogil:
-    run_passes(fft, blocks + part * fft.room // fft.parts, fft.length // 2 // fft.parts,
-               fft.outer_passes, fft.passes, back)
+    cdef Index size = fft.counts[fft.outer_passes - 1] if fft.outer_passes else fft.length // 2
+    run_passes(fft, blocks + 2 * LANES * part * size, size, fft.outer_passes, fft.passes, back)
 
 
 cdef void forward(const FftData* fft, double* blocks) noexcept nogil:
     """Transform in place the blocks, which lie as [entry, lane]."""
     cdef Index part
-    transform_outer(fft, blocks, False)
+    if fft.outer_passes:
+        transform_outer(fft, blocks, False)
     for part in range(fft.parts):
         transform_part(fft, blocks, part, False)
 
@@ -375,4 +378,5 @@ cdef void backward(const FftData* fft, double* blocks) noexcept nogil:
     cdef Index part
     for part in range(fft.parts):
         transform_part(fft, blocks, part, True)
-    transform_outer(fft, blocks, True)
+    if fft.outer_passes:
+        transform_outer(fft, blocks, True)

@@ -1,7 +1,8 @@
+from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport Arena
 from fastsinc._core.arrays.transposing cimport item_size_of
 from fastsinc._core.fft.rate_change cimport RateChangeData
-from fastsinc._core.fft.spread cimport SpreadFilter
+from fastsinc._core.fft.spread cimport SpreadChange
 from fastsinc._core.fft.transform cimport FftData
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.sums.job cimport Emitter, JobState
@@ -26,16 +27,24 @@ cdef struct Filter:
     Index samples
     Index outputs
     const FftData* fft
-    # The inverse FFT, which gives the results; and the highest frequency that the filter passes
+    # The inverse FFT, which gives the results
     const FftData* inverse
-    Index highest
-    # The frequency response of a convolution, with one for each lane if `by_lane`. A change of rate
-    # has its response here if its FFT is spread, and otherwise in `change`.
+    # The frequency response of a convolution, with one for each lane if `by_lane`
     double* response
     bint by_lane
+    # The tables of a change of rate, for FFTs in the lanes or for spread ones
     const RateChangeData* change
+    const SpreadChange* spread_change
     # Unless this is 0, every `hit_outputs`-th result of a change of rate is a sample itself.
     Index hit_outputs
+
+
+cdef struct LineShape:
+    # A block that is a whole line holds `sources` samples from `first` on. Its first `skipped`
+    # results are dropped. Samples and results beyond the block's end wrap round to its start.
+    Index first
+    Index sources
+    Index skipped
 
 
 cdef struct Sink:
@@ -56,7 +65,7 @@ cdef struct Batch:
     Filter filter
     Sink sink
     # The blocks as [entry, lane]. Only a plain convolution has its results in the same place.
-    # An FFT that is spread works in `blocks`, and leaves its results in the rows.
+    # An FFT that is spread works in `blocks`, and leaves its results in `own_rows`.
     double* blocks
     double* results
     double* hits
@@ -72,7 +81,9 @@ cdef Sink sink_for(const JobState* job, const FftData* fft, Emitter write, const
                    double factor) noexcept nogil
 cdef char* samples_in_place(const Batch* batch, Index line, Index start, Index stop) noexcept nogil
 cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcept nogil
+cdef Index read_wrapped(const Batch* batch, Tile tile) noexcept nogil
 cdef void load_rows(const Batch* batch, Index lines, Index count) noexcept nogil
+cdef char* spread_row(const Batch* batch, Index line, Index count) noexcept nogil
 cdef void filter_batch(const Batch* batch) noexcept nogil
 cdef void restore_hits(const Batch* batch) noexcept nogil
 cdef void take_kernels(const Batch* batch, Index lines, bint by_lane,
@@ -82,12 +93,15 @@ cdef void copy_vectors(double* out, Index out_step, const double* vectors, Index
 
 
 cdef inline Filter convolution_by(const FftData* fft) noexcept nogil:
-    return Filter(CONVOLVED, fft.length, fft.length, fft, fft, fft.length // 2, NULL, False, NULL,
-                  0)
+    return Filter(CONVOLVED, fft.length, fft.length, fft, fft, NULL, False, NULL, NULL, 0)
 
 
-cdef inline SpreadFilter spread_filter(const Filter* filtering) noexcept nogil:
-    return SpreadFilter(filtering.fft, filtering.inverse, filtering.highest)
+cdef inline Tile lap_of(const Batch* batch, LineShape shape, Tile tile,
+                        Index* place) noexcept nogil:
+    """Cut a tile of results where it wraps round its block, and find its `place` in the block."""
+    place[0] = (shape.skipped + tile.start) % batch.filter.outputs
+    tile.stop = min(tile.stop, tile.start + batch.filter.outputs - place[0])
+    return tile
 
 
 cdef inline char* own_row(const Batch* batch, Index lane) noexcept nogil:

@@ -5,15 +5,16 @@ FFT's own. Otherwise they pass through rows of doubles.
 """
 
 from libc.math cimport fabs
+from libc.string cimport memset
 
-from fastsinc._core.arrays.layout cimport Layout, entry_address
+from fastsinc._core.arrays.layout cimport Layout, Tile, entry_address
 from fastsinc._core.arrays.memory cimport Arena, reserve
 from fastsinc._core.arrays.transposing cimport Rows, item_size_of, load_lanes, rows_from
-from fastsinc._core.fft.convolution cimport convolve_blocks, response_room, make_response
+from fastsinc._core.fft.convolution cimport convolve_blocks, make_response
 from fastsinc._core.fft.rate_change cimport change_rate
 from fastsinc._core.fft.spread cimport make_spread_response, spread_room
 from fastsinc._core.fft.transform cimport FftData, backward, forward
-from fastsinc._core.samples.record cimport RecordData, adjustment_of, is_identity
+from fastsinc._core.samples.record cimport RecordData, adjustment_of, is_identity, read_lines
 from fastsinc._core.simd.cache cimport PAD, clear, row_stride_for
 from fastsinc._core.simd.elementary cimport pair
 from fastsinc._core.simd.indices cimport Index
@@ -25,11 +26,15 @@ from fastsinc._core.sums.job cimport Emitter, JobState
 
 cdef void open_spread(Batch* batch, Arena* arena) noexcept nogil:
     cdef const Filter* own = &batch.filter
+    cdef bint single = own.fft.single
     cdef Index lines = 1 if batch.job == NULL else min(batch.job.record.source.lines, own.fft.lanes)
-    cdef Index rows = lines * batch.stride, room = spread_room(spread_filter(own))
-    batch.rows = reserve(arena, rows + room + own.samples * (own.hit_outputs > 0))
-    if batch.rows != NULL:
-        batch.blocks, batch.hits = batch.rows + rows, batch.rows + rows + room
+    cdef Index rows = lines * batch.stride, room = spread_room(own.fft, own.spread_change)
+    cdef Index floats = batch.stride // 2 * single
+    cdef bint keeps_samples = own.hit_outputs > 0 or own.scheme == ANALYTIC
+    batch.blocks = reserve(arena, room + floats + rows + own.samples * keeps_samples)
+    if batch.blocks != NULL:
+        batch.own_rows, batch.rows = <char*>(batch.blocks + room), batch.blocks + room + floats
+        batch.hits = batch.rows + rows
 
 
 cdef void open_batch(Batch* batch, Arena* arena, const JobState* job,
@@ -37,7 +42,7 @@ cdef void open_batch(Batch* batch, Arena* arena, const JobState* job,
     """Reserve the work arrays. The caller tests the arena, and sets the sink."""
     cdef const FftData* fft = filtering.fft
     batch.job, batch.filter = job, filtering
-    batch.stride = 2 * row_stride_for((max(filtering.samples, filtering.outputs) + PAD) // 2)
+    batch.stride = 2 * row_stride_for(max(filtering.samples, filtering.outputs) // 2 + PAD + 1)
     if fft.spread != NULL:
         open_spread(batch, arena)
         return
@@ -86,6 +91,20 @@ cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcep
     return entry_address(batch.job.target, sink.line_step * line + sink.part, start - sink.offset)
 
 
+cdef Index read_wrapped(const Batch* batch, Tile tile) noexcept nogil:
+    """Read whole lines into the rows, and count the entries of each row.
+
+    A line may be longer than a block only by leading zeros, whose place its last samples take.
+    """
+    cdef Index stop = tile.stop
+    tile.stop = min(stop, tile.start + batch.filter.samples)
+    read_lines(batch.job.record, tile, batch.rows, batch.stride)
+    if tile.stop < stop:
+        read_lines(batch.job.record, Tile(tile.first_line, tile.stop_line, tile.stop, stop),
+                   batch.rows, batch.stride)
+    return tile.stop - tile.start
+
+
 cdef void load_rows(const Batch* batch, Index lines, Index count) noexcept nogil:
     """Load the first `count` doubles of `lines` rows into the lanes, and pad them with zeros."""
     cdef const FftData* fft = batch.filter.fft
@@ -95,6 +114,18 @@ cdef void load_rows(const Batch* batch, Index lines, Index count) noexcept nogil
         to_single(<float*>rows.starts[lane], batch.rows + lane * batch.stride, count)
     load_lanes(batch.blocks, &rows, count, fft.single)
     clear(batch.blocks + count * LANES, (batch.filter.samples - count) * LANES)
+
+
+cdef char* spread_row(const Batch* batch, Index line, Index count) noexcept nogil:
+    """Return the first `count` doubles of a row as a spread FFT takes them, padded with zeros."""
+    cdef const FftData* fft = batch.filter.fft
+    cdef double* doubles = batch.rows + line * batch.stride
+    cdef char* row = batch.own_rows if fft.single else <char*>doubles
+    if fft.single:
+        to_single(<float*>row, doubles, count)
+    cdef Index size = item_size_of(fft.single)
+    memset(row + count * size, 0, (fft.length - count) * size + PAD * sizeof(double))
+    return row
 
 
 cdef void take_kernels(const Batch* batch, Index lines, bint by_lane,
@@ -110,8 +141,8 @@ cdef void take_kernels(const Batch* batch, Index lines, bint by_lane,
         make_response(fft, batch.blocks, by_lane, response)
         return
     for line in range(lines):
-        make_spread_response(fft, batch.rows + line * batch.stride,
-                             response + line * response_room(fft, False), batch.blocks)
+        make_spread_response(fft, spread_row(batch, line, fft.length),
+                             response + line * fft.response_room, batch.blocks)
 
 
 cdef void copy_vectors(double* out, Index out_step, const double* vectors, Index step,

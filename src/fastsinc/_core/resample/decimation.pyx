@@ -68,8 +68,8 @@ cdef int finish_decimation(JobState* job, Tile tile) noexcept nogil:
         status = count_work(job.host, &work, points.count * lines * (1 + reach // 16))
     for line in range(lines):
         by = restoring(job, tile.first_line + line, 0, 1)
-        for i in range(0 if is_nil(by.trend) else count):
-            sums[line * count + i] += by.trend.level + by.trend.slope * (
+        for i in range(0 if is_nil(by.baseline) else count):
+            sums[line * count + i] += by.baseline.level + by.baseline.slope * (
                 (tile.start + i) / plan.ratio)
         write_scaled(job.target, tile.first_line + line, tile.start, NULL, sums + line * count,
                      count, by.gain, by.second_gain)

@@ -21,9 +21,11 @@ from fastsinc._core.arrays.memory cimport (
 )
 from fastsinc._core.fft.convolution cimport response_room
 from fastsinc._core.fft.rate_change cimport RateChange
+from fastsinc._core.fft.spread cimport SpreadChange
 from fastsinc._core.fft.transform cimport Fft
 from fastsinc._core.filtering.batch cimport (
-    DOUBLED, HALVED, RESAMPLED, Batch, Filter, convolution_by, open_batch, sink_for, take_kernels,
+    DOUBLED, HALVED, RESAMPLED, Batch, Filter, LineShape, convolution_by, open_batch, sink_for,
+    take_kernels,
 )
 from fastsinc._core.filtering.far_field cimport (
     FarField, fill_cyclic_m2l, fill_recentring, reserve_far_field,
@@ -32,7 +34,7 @@ from fastsinc._core.filtering.overlap_save cimport (
     Blocking, OverlapSave, blocks_at_a_time, blocks_read, open_overlap_save, shape_for_blocks,
     sum_blocks,
 )
-from fastsinc._core.filtering.whole_lines cimport LineShape, filter_lines
+from fastsinc._core.filtering.whole_lines cimport filter_lines
 from fastsinc._core.fmm.passes cimport m2l_of
 from fastsinc._core.fmm.tree cimport BasisData
 from fastsinc._core.resample.rational cimport (
@@ -40,14 +42,16 @@ from fastsinc._core.resample.rational cimport (
 )
 from fastsinc._core.series.plan cimport SeriesPlan
 from fastsinc._core.series.task cimport POINT_LEAF
-from fastsinc._core.simd.cache cimport clear
+from fastsinc._core.simd.cache cimport PAD, clear
 from fastsinc._core.simd.indices cimport Index, round_up
+from fastsinc._core.simd.precision cimport put_constant
 from fastsinc._core.sums.job cimport TASK_SIZE, JobState, with_fitted_ends
 
 
 cdef struct FourierMethod:
     RationalMethod ratio
     Filter filter
+    SpreadChange spread_change
     # The `lead` is 0 if each whole line is one block.
     Blocking blocking
     FarField fmm
@@ -146,18 +150,24 @@ cdef class FourierPlan(RationalPlan):
 
     cdef int take_response(self, Fft fft, Fft inverse, response) except -1:
         cdef Filter* filtering = &self.fourier.filter
-        cdef Index count = extent_of(response, 0)
+        cdef Index f, count = extent_of(response, 0)
         filtering.scheme, filtering.hit_outputs = RESAMPLED, self.fourier.ratio.hit_outputs
-        filtering.fft, filtering.inverse, filtering.highest = &fft.data, &inverse.data, count - 1
+        filtering.fft, filtering.inverse = &fft.data, &inverse.data
         if fft.data.spread == NULL:
             change = RateChange(fft, inverse, response * (fft.data.length // filtering.samples))
             filtering.change = &(<RateChange>change).data
             self.owners.append(change)
             return 0
-        filtering.response = reserve(&self.arena, 2 * count)
+        cdef Index size = (count >> fft.data.single) + PAD
+        cdef double* scaled = reserve(&self.arena, size)
+        cdef const double* given = doubles_of(response)
+        cdef double gain = 0.5 / fft.data.length
         raise_on_failure(OUT_OF_MEMORY * self.arena.failed)
-        memcpy(filtering.response, doubles_of(response), count * sizeof(double))
-        clear(filtering.response + count, count)
+        clear(scaled + size - PAD, PAD)
+        for f in range(count):
+            put_constant(scaled, f, given[f] * gain, fft.data.single)
+        self.fourier.spread_change = SpreadChange(&fft.data, &inverse.data, count - 1, scaled)
+        filtering.spread_change = &self.fourier.spread_change
         return 0
 
     cdef int take_shift(self, Fft fft, const double* kernel) except -1:

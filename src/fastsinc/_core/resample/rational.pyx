@@ -8,7 +8,7 @@ from fastsinc._core.samples.record cimport adjustment_of, is_identity
 from fastsinc._core.series.plan cimport SeriesPlan, finish_series, prepare_series
 from fastsinc._core.simd.indices cimport Index, bit_length, round_up
 from fastsinc._core.sums.job cimport (
-    JobState, CompiledPlan, Restoring, add_trend, restores_alike, restoring,
+    JobState, CompiledPlan, Restoring, add_baseline, restores_alike, restoring,
 )
 
 
@@ -58,8 +58,8 @@ cdef void emit_outputs(const void* own, Tile tile, double* rows, Index stride) n
         return
     for line in range(tile.first_line, tile.stop_line):
         by = restoring(job, line, 0, 1)
-        by.trend.slope = by.trend.slope * plan.period / plan.outputs
-        add_trend(rows, count, by.trend, tile.start)
+        by.baseline.slope = by.baseline.slope * plan.period / plan.outputs
+        add_baseline(rows, count, by.baseline, tile.start)
         write_scaled(job.target, line, tile.start, NULL, rows, count, by.gain, by.second_gain)
         if plan.hit_outputs and not is_identity(adjustment_of(job.record, line)):
             copy_hits(job, line, tile.start, tile.stop)

@@ -167,7 +167,7 @@ def exceeds_band(array, int axis, statistics, probes, floors, double limit):
     cdef const double* least = doubles_of(floors)
     cdef double worst = 0
     cdef Adjustment by
-    by.trend.level = by.trend.slope = 0
+    by.baseline.level = by.baseline.slope = 0
     cdef Layout source
     cdef Arena arena
     describe_array(&source, array, axis, 0)

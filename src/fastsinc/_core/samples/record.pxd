@@ -5,15 +5,15 @@ from fastsinc._core.samples.statistics cimport Statistics
 from fastsinc._core.simd.indices cimport Index
 
 
-cdef struct Trend:
+cdef struct Baseline:
     # level + slope * index
     double level
     double slope
 
 
 cdef struct Adjustment:
-    # The sums read sample * scale - trend.
-    Trend trend
+    # The sums read sample * scale - baseline.
+    Baseline baseline
     double scale
 
 
@@ -51,7 +51,8 @@ cdef class Extension:
     cdef readonly bint is_periodic
 
     cdef void size_padding(self, RecordData* record) noexcept nogil
-    cdef Trend baseline(self, const Statistics* found, Index length, double scale) noexcept nogil
+    cdef Baseline baseline(self, const Statistics* found, Index length,
+                           double scale) noexcept nogil
     cdef void fill_padding(self, const RecordData* record, Index line, double* left,
                            double* right) noexcept nogil
     cdef void read_padding(self, const RecordData* record, Index line, Index start, Index stop,
@@ -67,6 +68,8 @@ cdef class Record:
     # The finished tops of trees, by their basis
     cdef readonly dict tree_tops
 
+    cpdef start_at(self, Index first)
+
 
 cdef void extend_record(RecordData* record, Extension extension, Index length) noexcept nogil
 cdef Adjustment adjustment_for(Extension extension, const Statistics* found, Index length,
@@ -79,16 +82,16 @@ cdef Adjustment* make_adjustments(RecordData* record) noexcept nogil
 cdef double* make_pads(RecordData* record) noexcept nogil
 
 
-cdef inline Trend derived(Trend baseline, int order) noexcept nogil:
+cdef inline Baseline derived(Baseline baseline, int order) noexcept nogil:
     """Return a baseline's derivative. Its Hilbert transform counts as zero, as for order 2."""
     if order == 0:
         return baseline
-    return Trend(baseline.slope if order == 1 else 0, 0)
+    return Baseline(baseline.slope if order == 1 else 0, 0)
 
 
 cdef inline Adjustment no_adjustment() noexcept nogil:
     cdef Adjustment none
-    none.trend, none.scale = Trend(0, 0), 1
+    none.baseline, none.scale = Baseline(0, 0), 1
     return none
 
 
@@ -117,12 +120,12 @@ cdef inline bint is_short(const RecordData* record, Index limit) noexcept nogil:
     return record.length <= limit and not record.padding
 
 
-cdef inline bint is_nil(Trend trend) noexcept nogil:
-    return trend.level == 0 and trend.slope == 0
+cdef inline bint is_nil(Baseline baseline) noexcept nogil:
+    return baseline.level == 0 and baseline.slope == 0
 
 
 cdef inline bint is_identity(Adjustment adjustment) noexcept nogil:
-    return adjustment.scale == 1 and is_nil(adjustment.trend)
+    return adjustment.scale == 1 and is_nil(adjustment.baseline)
 
 
 cdef inline void read_line(const RecordData* record, Index line, Index start, Index stop,

@@ -44,12 +44,13 @@ cdef class Extension:
         one length on both sides.
         """
 
-    cdef Trend baseline(self, const Statistics* found, Index length, double scale) noexcept nogil:
+    cdef Baseline baseline(self, const Statistics* found, Index length,
+                           double scale) noexcept nogil:
         """Return the baseline of a line with these statistics, after it is multiplied by `scale`.
 
         The total is zero unless `needs_total` is set.
         """
-        return Trend(0, 0)
+        return Baseline(0, 0)
 
     cdef void fill_padding(self, const RecordData* record, Index line, double* left,
                            double* right) noexcept nogil:
@@ -86,17 +87,17 @@ cdef Adjustment adjustment_for(Extension extension, const Statistics* found, Ind
     """Return the baseline and the scale of a whole line."""
     cdef Adjustment adjustment
     adjustment.scale = scale_for(found.finite_peak, single)
-    adjustment.trend = extension.baseline(found, length, adjustment.scale)
+    adjustment.baseline = extension.baseline(found, length, adjustment.scale)
     return adjustment
 
 
 cdef void adjust(Adjustment adjustment, double* samples, Index first, Index count) noexcept nogil:
     cdef Index i = 0
-    cdef vec trend
+    cdef vec baseline
     while i < count:
-        trend = muladd(counting_from(first + i), splat(adjustment.trend.slope),
-                       splat(adjustment.trend.level))
-        store_some(samples + i, load_some(samples + i, count - i) * adjustment.scale - trend,
+        baseline = muladd(counting_from(first + i), splat(adjustment.baseline.slope),
+                          splat(adjustment.baseline.level))
+        store_some(samples + i, load_some(samples + i, count - i) * adjustment.scale - baseline,
                    count - i)
         i += LANES
 
@@ -192,7 +193,7 @@ cdef class Record:
     def lines(self):
         return self.samples.source.lines
 
-    def start_at(self, Index first):
+    cpdef start_at(self, Index first):
         """Renumber the samples from `first` on, with zeros before. The extension must be zeros."""
         self.samples.source.first += first
         self.samples.source.stop += first

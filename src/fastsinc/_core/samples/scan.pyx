@@ -7,7 +7,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.layout cimport (
-    Layout, Tile, doubles_in_place, doubles_of, extent_of, new_rows,
+    Layout, Tile, doubles_in_place, doubles_of, entry_address, extent_of, new_rows,
 )
 from fastsinc._core.arrays.memory cimport (
     NOT_FINITE, OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, reserve,
@@ -23,6 +23,7 @@ from fastsinc._core.samples.record cimport (
 )
 from fastsinc._core.samples.statistics cimport (
     Statistics, append_statistics, lie_abreast, scale_for, statistics_abreast, statistics_of,
+    statistics_of_floats,
 )
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index, round_up
@@ -46,13 +47,17 @@ cdef bint scan_in_place(const RecordData* record, Tile tile, Statistics* statist
     cdef const Layout* source = &record.source
     cdef Index line, count = tile.stop - tile.start
     cdef const double* samples
+    cdef bint has_floats = (source.kind == b"f" and source.item_size == source.step == 4
+                            and not source.swapped)
     if lie_abreast(source, tile):
         return statistics_abreast(source, tile, statistics)
     for line in range(tile.first_line, tile.stop_line):
         samples = doubles_in_place(source, line, tile.start)
-        if samples == NULL:
+        if samples != NULL:
+            statistics[line] = statistics_of(samples, count, False)
+        elif not (has_floats and statistics_of_floats(entry_address(source, line, tile.start),
+                                                      count, statistics + line)):
             return False
-        statistics[line] = statistics_of(samples, count, False)
     return True
 
 

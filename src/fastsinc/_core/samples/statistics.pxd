@@ -26,6 +26,7 @@ cdef void add_compensated(const double* values, Index count, double* high,
                           double* low) noexcept nogil
 cdef void append_statistics(Statistics* found, const Statistics* later) noexcept nogil
 cdef Statistics statistics_of(const double* samples, Index count, bint with_total) noexcept nogil
+cdef bint statistics_of_floats(const char* floats, Index count, Statistics* found) noexcept nogil
 cdef bint lie_abreast(const Layout* source, Tile tile) noexcept nogil
 cdef bint statistics_abreast(const Layout* source, Tile tile, Statistics* found) noexcept nogil
 

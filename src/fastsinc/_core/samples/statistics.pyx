@@ -135,6 +135,33 @@ cdef Statistics statistics_of(const double* samples, Index count, bint with_tota
     return found
 
 
+cdef inline double value_of(word entry) noexcept nogil:
+    cdef float narrow
+    cdef double wide
+    if word is int32_t:
+        memcpy(&narrow, &entry, sizeof(word))
+        return narrow
+    else:
+        memcpy(&wide, &entry, sizeof(word))
+        return wide
+
+
+cdef bint statistics_of_floats(const char* floats, Index count, Statistics* found) noexcept nogil:
+    """Find the statistics of contiguous floats, except their total; tell whether all are finite.
+
+    Magnitudes are compared as integers, which keeps their order and puts infinity and NaN last.
+    """
+    cdef int32_t entry, first, peak = 0
+    cdef Index i
+    memcpy(&first, floats, sizeof(float))
+    entry = first
+    for i in range(count):
+        memcpy(&entry, floats + i * <Index>sizeof(float), sizeof(float))
+        peak = max(peak, entry & INT32_MAX)
+    found[0] = all_finite(count, value_of(peak), value_of(first), value_of(entry))
+    return isfinite(found.peak)
+
+
 cdef bint lie_abreast(const Layout* source, Tile tile) noexcept nogil:
     """Tell whether many lines of floats or doubles lie side by side, one entry apart."""
     cdef char* first = entry_address(source, tile.first_line, tile.start)
@@ -147,23 +174,9 @@ cdef bint lie_abreast(const Layout* source, Tile tile) noexcept nogil:
     return True
 
 
-cdef inline double value_of(word entry) noexcept nogil:
-    cdef float narrow
-    cdef double wide
-    if word is int32_t:
-        memcpy(&narrow, &entry, sizeof(word))
-        return narrow
-    else:
-        memcpy(&wide, &entry, sizeof(word))
-        return wide
-
-
 cdef inline void peaks_abreast(const char* first, Index step, Index count, Index lines,
                                Statistics* found, word magnitude_bits) noexcept nogil:
-    """Set `found` to the statistics, without totals, of lines that lie side by side.
-
-    Magnitudes are compared as integers, which keeps their order and puts infinity and NaN last.
-    """
+    """Do what `statistics_of_floats` does, for floats or doubles whose lines lie side by side."""
     cdef word[BATCH] peaks
     cdef word entry
     cdef Index i, line

@@ -14,7 +14,7 @@ from fastsinc._core.arrays.layout cimport (
 from fastsinc._core.arrays.lines cimport write_scaled
 from fastsinc._core.arrays.positions cimport Placing, Points, locate, wrapped_cell
 from fastsinc._core.samples.record cimport (
-    Adjustment, Record, RecordData, Trend, adjustment_of, borrow_line, read_line,
+    Adjustment, Baseline, Record, RecordData, adjustment_of, borrow_line, read_line,
 )
 from fastsinc._core.samples.statistics cimport add_compensated
 from fastsinc._core.simd.cache cimport PAD
@@ -138,12 +138,12 @@ cdef double steps_within(const RecordData* record, Index line, const double* sum
     return own.high + own.low
 
 
-cdef inline double baseline_integral(Trend trend, Points lower, Points upper,
+cdef inline double baseline_integral(Baseline baseline, Points lower, Points upper,
                                      Index i) noexcept nogil:
-    cdef double a = lower.cells[i], b = upper.cells[i], height = trend.level
+    cdef double a = lower.cells[i], b = upper.cells[i], height = baseline.level
     cdef double width = (0 if a == b else b - a) + (upper.fractions[i] - lower.fractions[i])
-    if trend.slope != 0:
-        height += trend.slope * ((a / 2 + b / 2) + (lower.fractions[i] + upper.fractions[i]) / 2)
+    if baseline.slope != 0:
+        height += baseline.slope * ((a / 2 + b / 2) + (lower.fractions[i] + upper.fractions[i]) / 2)
     return 0 if height == 0 or width == 0 else height * width
 
 
@@ -187,11 +187,11 @@ def add_up_integrals(Record record, running_sums, Placing limits, ripples, gain,
                     rows[4][i] = (
                         (at_lower[total + i] - at_lower[i])
                         + steps_within(samples, line, sums, totals, intervals[i])
-                        + baseline_integral(adjustment.trend, lower, upper, i))
+                        + baseline_integral(adjustment.baseline, lower, upper, i))
                 frexp(adjustment.scale, &own.exponent)
                 own = Gain(shared.mantissa, shared.exponent + 1 - own.exponent + (
                     0 if exponents == NULL else exponents[line // samples.source.parts]))
-                by = restoring_by(adjustment.trend, own)
+                by = restoring_by(adjustment.baseline, own)
                 write_scaled(&target, line, start, NULL, rows[4], count, by.gain, by.second_gain)
             start += count
     return True

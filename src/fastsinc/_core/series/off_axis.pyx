@@ -12,7 +12,7 @@ from fastsinc._core.arrays.lines cimport read_raw, write_one
 from fastsinc._core.arrays.memory cimport OK
 from fastsinc._core.arrays.positions cimport Points, Positions, locate, some_of
 from fastsinc._core.fmm.tree cimport Level, Tree, box_address, kept_level, leaf_of
-from fastsinc._core.samples.record cimport Trend, adjustment_of, derived, read_line
+from fastsinc._core.samples.record cimport Baseline, adjustment_of, derived, read_line
 from fastsinc._core.series.task cimport fill_beyond, root_level
 from fastsinc._core.simd.cache cimport PAD
 from fastsinc._core.simd.elementary cimport (
@@ -126,16 +126,16 @@ cdef void add_line_off_axis(const JobState* job, Index line, Points x, Points he
                             double* out) noexcept nogil:
     """Add a line's result at one point to the complex `out`: times i for an imaginary part."""
     cdef double cell = x.cells[0], height = heights.cells[0] + heights.fractions[0]
-    cdef Trend trend = derived(adjustment_of(job.record, line).trend,
-                               (<const OffAxisMethod*>job.method).order)
+    cdef Baseline baseline = derived(adjustment_of(job.record, line).baseline,
+                                     (<const OffAxisMethod*>job.method).order)
     cdef double[2] sums = [0, 0]
-    cdef double[2] baseline = [trend.level, trend.slope * height]
+    cdef double[2] value = [baseline.level, baseline.slope * height]
     cdef Gain gain = gain_of(job, line, 1), grown
     cdef int part, turned = job.record.source.parts == 2 and line & 1
     if not isinf(cell):
         sum_off_axis(job, line, cell, x.fractions[0], height, sums)
-    if trend.slope != 0:
-        baseline[0] += trend.slope * (cell + x.fractions[0])
+    if baseline.slope != 0:
+        value[0] += baseline.slope * (cell + x.fractions[0])
     # The height's rounding would spoil the growth, which may be huge where the gain is tiny.
     grown.mantissa = frexp(growth(fabs(heights.cells[0]))
                            * exp((M_PI if height > 0 else -M_PI) * heights.fractions[0]),
@@ -143,7 +143,7 @@ cdef void add_line_off_axis(const JobState* job, Index line, Points x, Points he
     for part in range(2):
         out[part ^ turned] += (-1 if part and turned else 1) * (
             ldexp(sums[part] * grown.mantissa * gain.mantissa, grown.exponent + gain.exponent)
-            + ldexp(baseline[part] * gain.mantissa, gain.exponent))
+            + ldexp(value[part] * gain.mantissa, gain.exponent))
 
 
 cdef void write_off_axis(const JobState* job, Index first_line, Points x, Points heights,

@@ -4,7 +4,7 @@ from libc.math cimport M_PI
 
 from fastsinc._core.arrays.layout cimport BATCH, Layout, describe_array
 from fastsinc._core.arrays.lines cimport read_raw, write_scaled
-from fastsinc._core.samples.record cimport Trend
+from fastsinc._core.samples.record cimport Baseline
 from fastsinc._core.simd.cache cimport PAD, clear
 from fastsinc._core.simd.indices cimport Index, round_up
 from fastsinc._core.simd.vector cimport LANES, larger, load, magnitude, muladd, splat, store, vec
@@ -22,7 +22,7 @@ def phase_rates(real, imaginary, real_slopes, imaginary_slopes, result, gain, In
     cdef Index i, count
     cdef vec inverse, x, y
     cdef int part
-    cdef Restoring by = restoring_by(Trend(0, 0), gain_from(gain))
+    cdef Restoring by = restoring_by(Baseline(0, 0), gain_from(gain))
     for part, array in enumerate((real, imaginary, real_slopes, imaginary_slopes, result)):
         describe_array(&layouts[part], array, 0, 0)
     with nogil:

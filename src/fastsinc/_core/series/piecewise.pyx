@@ -30,16 +30,16 @@ from fastsinc._core.simd.vector cimport (
 
 cdef enum:
     # This many recurrences run side by side, to hide their latency.
-    ABREAST = 5 + 3 * (LANES == 8)
-    # The most vectors of points in a batch
+    AT_ONCE = 5 + 3 * (LANES == 8)
+    # The most vectors of points in a gathered
     VECTORS = 64 * 8 // LANES
 
 
-cdef struct Batch:
+cdef struct Gathered:
     # Each vector's first point, where its leaf's coefficients start, and its values of 2 x/8
-    Index firsts[VECTORS + ABREAST]
-    Index rows[VECTORS + ABREAST]
-    double places[(VECTORS + ABREAST) * LANES]
+    Index firsts[VECTORS + AT_ONCE]
+    Index rows[VECTORS + AT_ONCE]
+    double places[(VECTORS + AT_ONCE) * LANES]
     Index vectors
     Index leaves
 
@@ -81,9 +81,10 @@ cdef inline uint64_t continuations(Points points, Index i) noexcept nogil:
     return found
 
 
-cdef Index gather(Batch* batch, const SeriesMethod* kernel, Points points, Index i, Index base,
-                  const double** expansions, const double* samples, double* rows) noexcept nogil:
-    """Fill a batch with the points from `i` on, and return the first that is left."""
+cdef Index gather(Gathered* gathered, const SeriesMethod* kernel, Points points, Index i,
+                  Index base, const double** expansions, const double* samples,
+                  double* rows) noexcept nogil:
+    """Fill a gathered with the points from `i` on, and return the first that is left."""
     cdef Index depth = kernel.pieces.depth, vectors = 0, leaves = 0, latest = base - 1, start
     cdef Index[PIECES + 1] offsets
     # These bits are found ahead, so that no vector waits for the load of the one before.
@@ -96,44 +97,44 @@ cdef Index gather(Batch* batch, const SeriesMethod* kernel, Points points, Index
         leaves += start != latest
         latest = start
         offsets[leaves] = start - base
-        batch.firsts[vectors], batch.rows[vectors] = i, (leaves - 1) * kernel.pieces.columns
-        store(batch.places + vectors * LANES,
+        gathered.firsts[vectors], gathered.rows[vectors] = i, (leaves - 1) * kernel.pieces.columns
+        store(gathered.places + vectors * LANES,
               ((load(points.cells + i) - (start + 7.5)) + load(points.fractions + i)) * 0.25)
         vectors += 1
         if i - known > 64 - LANES:
             known, goes_on = i, continuations(points, i)
         i += 1 + leading(goes_on >> (i - known) & ALL_LANES >> 1)
-    batch.vectors, batch.leaves = vectors, leaves
-    for vectors in range(batch.vectors, batch.vectors + ABREAST):
-        batch.rows[vectors] = 0
-        store(batch.places + vectors * LANES, splat(0))
-    for leaves in range(batch.leaves):
+    gathered.vectors, gathered.leaves = vectors, leaves
+    for vectors in range(gathered.vectors, gathered.vectors + AT_ONCE):
+        gathered.rows[vectors] = 0
+        store(gathered.places + vectors * LANES, splat(0))
+    for leaves in range(gathered.leaves):
         fold_leaf(kernel, expansions, samples, offsets[leaves + 1], rows + leaves * depth,
                   rows + (PIECES + leaves) * depth)
     return i
 
 
-cdef void evaluate(const Batch* batch, Index first, const Pieces* pieces, const double* series,
-                   double* out) noexcept nogil:
-    """Run Clenshaw's recurrence at ABREAST vectors, stored in order as each overruns the next."""
-    cdef vec[ABREAST] current, previous
-    cdef const double* places = batch.places + first * LANES
-    cdef const Index* rows = batch.rows + first
+cdef void evaluate(const Gathered* gathered, Index first, const Pieces* pieces,
+                   const double* series, double* out) noexcept nogil:
+    """Run Clenshaw's recurrence at AT_ONCE vectors, stored in order as each overruns the next."""
+    cdef vec[AT_ONCE] current, previous
+    cdef const double* places = gathered.places + first * LANES
+    cdef const Index* rows = gathered.rows + first
     cdef const double* even = series + pieces.terms // 2 - 1
     cdef const double* odd = even + PIECES * pieces.columns
     cdef int v
-    for v in range(ABREAST):
+    for v in range(AT_ONCE):
         current[v], previous[v] = splat(odd[rows[v]]), splat(0)
     while even > series:
         odd -= 1
-        for v in range(ABREAST):
+        for v in range(AT_ONCE):
             previous[v] = muladd(load(places + v * LANES), current[v], even[rows[v]] - previous[v])
-        for v in range(ABREAST):
+        for v in range(AT_ONCE):
             current[v] = muladd(load(places + v * LANES), previous[v], odd[rows[v]] - current[v])
         even -= 1
-    for v in range(ABREAST):
-        if first + v < batch.vectors:
-            store(out + batch.firsts[first + v],
+    for v in range(AT_ONCE):
+        if first + v < gathered.vectors:
+            store(out + gathered.firsts[first + v],
                   muladd(load(places + v * LANES) * 0.5, current[v], even[rows[v]] - previous[v]))
 
 
@@ -144,16 +145,16 @@ cdef void sum_piecewise(const SeriesMethod* kernel, Points points, Index base,
     cdef const Pieces* pieces = &kernel.pieces
     cdef double* series = room + 2 * PIECES * pieces.depth
     cdef Index i = 0, group
-    cdef Batch batch
+    cdef Gathered gathered
     cdef int half
     while i < points.count:
-        i = gather(&batch, kernel, points, i, base, expansions, samples, room)
+        i = gather(&gathered, kernel, points, i, base, expansions, samples, room)
         for half in range(2):
             transform_rows(series + half * PIECES * pieces.columns,
-                           room + half * PIECES * pieces.depth, batch.leaves, pieces.depth,
+                           room + half * PIECES * pieces.depth, gathered.leaves, pieces.depth,
                            pieces.matrices + half * pieces.depth * pieces.columns, pieces.columns)
-        for group in range((batch.vectors + ABREAST - 1) // ABREAST):
-            evaluate(&batch, group * ABREAST, pieces, series, out)
+        for group in range((gathered.vectors + AT_ONCE - 1) // AT_ONCE):
+            evaluate(&gathered, group * AT_ONCE, pieces, series, out)
 
 
 cdef double swing_of(const SeriesMethod* kernel, const double** expansions,

@@ -16,13 +16,13 @@ cdef void write_line(const Placed* placed, Index line, Index start, double* valu
     cdef const SeriesMethod* kernel = <const SeriesMethod*>placed.job.method
     cdef Restoring by = restoring(placed.job, line, kernel.order, 1)
     cdef Index i = 0
-    cdef vec position = splat(0)
-    while i < points.count and not is_nil(by.trend):
+    cdef vec height, position = splat(0)
+    while i < points.count and not is_nil(by.baseline):
         # A level has a limit at infinity.
-        if by.trend.slope != 0:
+        if by.baseline.slope != 0:
             position = load(points.cells + i) + load(points.fractions + i)
-        store_some(values + i, load(values + i) + muladd(position, splat(by.trend.slope),
-                                                         splat(by.trend.level)), points.count - i)
+        height = muladd(position, splat(by.baseline.slope), splat(by.baseline.level))
+        store_some(values + i, load(values + i) + height, points.count - i)
         i += LANES
     write_scaled(placed.job.target, line, start, placed.order, values, points.count, by.gain,
                  by.second_gain)
@@ -55,7 +55,7 @@ cdef void restore_hits(const Placed* placed, Index i, Index line, Index start,
         if not 0 <= cell < record.length:
             read_line(record, line, cell, cell + 1, &sample)
             adjustment = adjustment_of(record, line)
-            sample = (sample + adjustment.trend.level) / adjustment.scale
+            sample = (sample + adjustment.baseline.level) / adjustment.scale
         elif plain != NULL:
             sample = plain[cell - source.first]
         else:

@@ -16,6 +16,7 @@
 #define vsub(a, b, single) EITHER(single, (vec32)(a) - (vec32)(b), (a) - (b))
 #define vmul(a, b, single) EITHER(single, (vec32)(a) * (vec32)(b), (a) * (b))
 #define vneg(a, single) EITHER(single, -(vec32)(a), -(a))
+#define vflip(a, single) EITHER(single, flipped32((vec32)(a)), flipped(a))
 #define vfma(a, b, c, single) \
     EITHER(single, muladd32((vec32)(a), (vec32)(b), (vec32)(c)), muladd(a, b, c))
 #define constant(x, single) EITHER(single, splat32((float)(x)), splat(x))

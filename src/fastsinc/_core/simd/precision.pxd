@@ -12,6 +12,7 @@ cdef extern from "simd/precision.h" nogil:
     vec vsub(vec a, vec b, bint single)
     vec vmul(vec a, vec b, bint single)
     vec vneg(vec a, bint single)
+    vec vflip(vec a, bint single)
     vec vfma(vec a, vec b, vec c, bint single)
     vec constant(double x, bint single)
     vec constant_at(const void* table, Index i, bint single)
@@ -22,6 +23,19 @@ cdef inline void put_constant(void* table, Index i, double x, bint single) noexc
         (<float*>table)[i] = <float>x
     else:
         (<double*>table)[i] = x
+
+
+cdef inline double number_at(const void* table, Index i, bint single) noexcept nogil:
+    return (<const float*>table)[i] if single else (<const double*>table)[i]
+
+
+cdef inline void put_vector(void* table, Index i, vec doubles, bint single) noexcept nogil:
+    """Store the LANES doubles of a vector as the constants from `i` on."""
+    cdef double[LANES] values
+    cdef int lane
+    store(values, doubles)
+    for lane in range(LANES):
+        put_constant(table, i + lane, values[lane], single)
 
 
 cdef inline Complex complex_constant(const void* table, Index i, bint single) noexcept nogil:

@@ -76,6 +76,7 @@ typedef __mmask8 mask;
 #define magnitude(a) ((vec)_mm512_abs_pd(a))
 #define nearest(a) ((vec)_mm512_roundscale_pd(a, 8))
 #define flipped(a) ((vec)_mm512_permutexvar_pd(_mm512_set_epi64(0, 1, 2, 3, 4, 5, 6, 7), a))
+#define flipped32(a) ((vec32)_mm512_permute_ps((__m512)flipped((__m512d)(a)), 0xb1))
 #define lane_sum(a) _mm512_reduce_add_pd(a)
 
 #elif LANES == 4
@@ -92,6 +93,7 @@ typedef __m256d mask;
 #define magnitude(a) ((vec)_mm256_andnot_pd(splat(-0.0), a))
 #define nearest(a) ((vec)_mm256_round_pd(a, 8))
 #define flipped(a) ((vec)_mm256_permute4x64_pd(a, 0x1b))
+#define flipped32(a) ((vec32)_mm256_permutevar8x32_ps(a, _mm256_set_epi32(0, 1, 2, 3, 4, 5, 6, 7)))
 static inline double lane_sum(vec a) { return (a[0] + a[2]) + (a[1] + a[3]); }
 
 #elif LANES == 2
@@ -126,6 +128,7 @@ static inline vec nearest(vec a) {
     return where(less(magnitude(a), splat(0x1p52)), (a + shift) - shift, a);
 }
 static inline vec flipped(vec a) { return (vec){a[1], a[0]}; }
+static inline vec32 flipped32(vec32 a) { return (vec32){a[3], a[2], a[1], a[0]}; }
 static inline double lane_sum(vec a) { return a[0] + a[1]; }
 
 #else

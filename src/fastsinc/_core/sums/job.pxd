@@ -1,7 +1,7 @@
 from fastsinc._core.arrays.layout cimport Layout, Tile
 from fastsinc._core.arrays.positions cimport Positions
 from fastsinc._core.fmm.tree cimport MAX_TERMS, BasisData, Tree
-from fastsinc._core.samples.record cimport Adjustment, RecordData, Trend, adjustment_of, derived
+from fastsinc._core.samples.record cimport Adjustment, Baseline, RecordData, adjustment_of, derived
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.matmul cimport Factor
 
@@ -81,8 +81,8 @@ cdef struct Method:
 
 
 cdef struct Restoring:
-    # A result is (sum + trend) * gain * second_gain. Two gains reach past 1e308.
-    Trend trend
+    # A result is (sum + baseline) * gain * second_gain. Two gains reach past 1e308.
+    Baseline baseline
     double gain
     double second_gain
 
@@ -104,9 +104,9 @@ cdef class CompiledPlan:
 cdef int block_level_for(const JobState* job, Index usual_block) noexcept nogil
 cdef Tile with_fitted_ends(const JobState* job, Tile read, Index radius) noexcept nogil
 cdef Gain gain_from(given) except *
-cdef Restoring restoring_by(Trend trend, Gain gain) noexcept nogil
+cdef Restoring restoring_by(Baseline baseline, Gain gain) noexcept nogil
 cdef Gain gain_of(const JobState* job, Index line, double factor) noexcept nogil
-cdef void add_trend(double* values, Index count, Trend trend, Index start) noexcept nogil
+cdef void add_baseline(double* values, Index count, Baseline baseline, Index start) noexcept nogil
 cdef void write_sums(const JobState* job, Tile tile, double* rows) noexcept nogil
 cdef int apply_matrix(const JobState* job, Tile tile, Index first_sample, Factor weights,
                       Emitter write, const void* task) noexcept nogil
@@ -118,19 +118,19 @@ cdef inline bint are_paired(const JobState* job) noexcept nogil:
 
 cdef inline Restoring restoring(const JobState* job, Index line, int order,
                                 double factor) noexcept nogil:
-    """Return the trend and the gains that turn a line's sums into its results.
+    """Return the baseline and the gains that turn a line's sums into its results.
 
     The kernel takes the derivative of this `order` of the baseline, and is multiplied by `factor`.
     """
     cdef Adjustment adjustment = adjustment_of(job.record, line)
     cdef Restoring by
-    by.trend, by.gain, by.second_gain = Trend(0, 0), factor, 1
+    by.baseline, by.gain, by.second_gain = Baseline(0, 0), factor, 1
     if job.raw:
         return by
-    by.trend, by.gain = derived(adjustment.trend, order), job.gain.mantissa * factor
+    by.baseline, by.gain = derived(adjustment.baseline, order), job.gain.mantissa * factor
     if adjustment.scale == 1 and job.gain.exponent == 0:
         return by
-    return restoring_by(by.trend, gain_of(job, line, factor))
+    return restoring_by(by.baseline, gain_of(job, line, factor))
 
 
 cdef inline bint restores_alike(const JobState* job) noexcept nogil:

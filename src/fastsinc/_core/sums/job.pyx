@@ -15,7 +15,7 @@ from fastsinc._core.arrays.lines cimport write_rows, write_scaled
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.fmm.tree cimport Basis, BasisData
 from fastsinc._core.samples.fitted_ends cimport fitted_length
-from fastsinc._core.samples.record cimport Record, Trend, adjustment_of, is_nil, read_lines
+from fastsinc._core.samples.record cimport Record, Baseline, adjustment_of, is_nil, read_lines
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index, bit_length, round_up
 from fastsinc._core.simd.matmul cimport Factor, multiply
@@ -62,16 +62,16 @@ cdef Tile with_fitted_ends(const JobState* job, Tile read, Index radius) noexcep
 
 
 cdef Gain gain_from(given) except *:
-    cdef Gain gain = Gain(given.mantissa, given.exponent)
+    cdef Gain gain = Gain(given[0], given[1])
     if gain.exponent and -900 < gain.exponent < 900:
         return Gain(ldexp(gain.mantissa, gain.exponent), 0)
     return gain
 
 
-cdef Restoring restoring_by(Trend trend, Gain gain) noexcept nogil:
+cdef Restoring restoring_by(Baseline baseline, Gain gain) noexcept nogil:
     cdef int exponent = min(max(gain.exponent, -2000), 2000)
     cdef Restoring by
-    by.trend, by.gain = trend, ldexp(gain.mantissa, exponent >> 1)
+    by.baseline, by.gain = baseline, ldexp(gain.mantissa, exponent >> 1)
     by.second_gain = ldexp(1, exponent - (exponent >> 1))
     return by
 
@@ -86,12 +86,12 @@ cdef Gain gain_of(const JobState* job, Index line, double factor) noexcept nogil
     return gain
 
 
-cdef void add_trend(double* values, Index count, Trend trend, Index start) noexcept nogil:
-    """Add the trend from index `start` on."""
+cdef void add_baseline(double* values, Index count, Baseline baseline, Index start) noexcept nogil:
+    """Add the baseline from index `start` on."""
     cdef Index i = 0
-    while i < count and not is_nil(trend):
+    while i < count and not is_nil(baseline):
         store_some(values + i, load_some(values + i, count - i) + muladd(
-            counting_from(start + i), splat(trend.slope), splat(trend.level)), count - i)
+            counting_from(start + i), splat(baseline.slope), splat(baseline.level)), count - i)
         i += LANES
 
 

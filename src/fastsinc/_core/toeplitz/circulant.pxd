@@ -1,4 +1,4 @@
-from fastsinc._core.filtering.whole_lines cimport LineShape
+from fastsinc._core.filtering.batch cimport LineShape
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.toeplitz.kernel cimport Lags
 

@@ -5,7 +5,7 @@ channels or one for each. This module sends each delay's part of a tile to `fmm`
 `by_fft`. `_costs/model.pyx` has chosen the algorithm.
 """
 
-from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of
+from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of, is_interleaved
 from fastsinc._core.arrays.lines cimport copy_samples
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, raise_on_failure, reserve,
@@ -13,12 +13,11 @@ from fastsinc._core.arrays.memory cimport (
 from fastsinc._core.arrays.transposing cimport MAX_LANES
 from fastsinc._core.fft.transform cimport Fft, FftData
 from fastsinc._core.filtering.batch cimport (
-    ANALYTIC, Batch, Filter, Sink, convolution_by, open_batch, sink_for,
+    ANALYTIC, Batch, Filter, LineShape, Sink, convolution_by, open_batch, sink_for,
 )
 from fastsinc._core.filtering.overlap_save cimport (
     Blocking, blocks_at_a_time, blocks_read, open_overlap_save, shape_for_blocks,
 )
-from fastsinc._core.filtering.whole_lines cimport LineShape
 from fastsinc._core.fmm.passes cimport reserve_window
 from fastsinc._core.fmm.tree cimport BasisData, block_size
 from fastsinc._core.samples.record cimport is_short
@@ -176,7 +175,8 @@ cdef Filter filter_for_lines(ToeplitzTask* task, Tile tile) noexcept nogil:
     task.summand = &plan.summands[0]
     if (plan.count == line_step(job) == 2 and task.summand.count == 1 and not task.summand.turned
             and is_copy(task, take_delay(task, tile, tile.first_line)) and task.delay.start == 0
-            and job.record.adjustments == NULL and sink.is_direct and plan.fft.spread == NULL
+            and job.record.adjustments == NULL and sink.is_direct
+            and (plan.fft.spread == NULL or not is_interleaved(job.target))
             and sink.gain == plan.summands[1].delays.gain == 1):
         filtering.scheme, filtering.outputs = ANALYTIC, 2 * (tile.stop - tile.start)
     return filtering

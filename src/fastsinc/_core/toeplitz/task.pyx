@@ -3,7 +3,7 @@
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.lines cimport add_scaled, write_rows, write_scaled
 from fastsinc._core.simd.indices cimport Index
-from fastsinc._core.sums.job cimport JobState, Restoring, add_trend, restores_alike, restoring
+from fastsinc._core.sums.job cimport JobState, Restoring, add_baseline, restores_alike, restoring
 from fastsinc._core.toeplitz.kernel cimport Delay
 
 
@@ -16,9 +16,9 @@ cdef void emit(const ToeplitzTask* task, Index line, Index first, Index stop,
     cdef Restoring by = restoring(job, line, task.summand.order,
                                   -delay.gain if negated else delay.gain)
     cdef Index entry = first - <Index>delay.start
-    if by.trend.slope != 0:
-        by.trend.level += by.trend.slope * ((delay.start + delay.offset) + delay.fraction)
-    add_trend(values, stop - first, by.trend, entry)
+    if by.baseline.slope != 0:
+        by.baseline.level += by.baseline.slope * ((delay.start + delay.offset) + delay.fraction)
+    add_baseline(values, stop - first, by.baseline, entry)
     if task.adding:
         add_scaled(job.target, target_line(task, line), entry, values, stop - first, by.gain,
                    by.second_gain)
