@@ -9,7 +9,9 @@ pytestmark = pytest.mark.once
 
 
 def test_the_fit_recovers_a_changed_constant():
-    timings = crossovers.measured([Layout(12000), Layout(400, 8)], seconds=0, passes=1)
+    timings = crossovers.measured(
+        [Layout(12000), Layout(400, 8)], [Layout(480)], seconds=0, passes=1
+    )
     before = fitting.constants()
     truth = before | {"TREE_RESULT": before["TREE_RESULT"] / 8}
     with fitting._priced_by(truth):

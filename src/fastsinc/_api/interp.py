@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from .._core.arrays.layout import is_plain_array
 from .._docstrings import documented
 from .._plan.points import Fills, fill_for, points_on
 from .._typing import Array, Extend
@@ -111,8 +111,8 @@ def interp(
     stamps, frame = coordinates(xp, "xp")
     samples = as_samples(fp, "fp", axis, check_finite, False, ("xp", stamps.size))
     grid = grid_through(stamps, frame, "xp")
-    is_lazy = type(x) is not np.ndarray and checks.is_lazy(x, "x")
-    places: Any = x if is_lazy else coordinates(x, "x", frame)[0]
+    is_ready = is_plain_array(x) or checks.is_lazy(x, "x")
+    places: Any = x if is_ready else coordinates(x, "x", frame)[0]
     is_complex = places.dtype.kind == "c"
     plan = series_plan(samples.layout, kernel, band, nu, False, extend, dtype, is_complex)
     fills = None

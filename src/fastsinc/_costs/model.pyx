@@ -35,7 +35,7 @@ cdef struct UnitCosts:
     double POINTS_SHARED_SAMPLE, POINTS_SHARED_RESULT, POINTS_SHARED_TAP, POINTS_CALL
     double DECIMATION_SAMPLE, DECIMATION_TAP, DECIMATION_CHANNEL, RATE_BLOCKS_FACTOR
     double RATE_BLOCKS_SAMPLE, RATE_BLOCKS_CALL, RATE_PERIODIC_CHANNEL, RATE_PERIODIC_CALL
-    double RATE_WHOLE_FACTOR, RATE_WHOLE_SAMPLE, RATE_SPREAD_SAMPLE
+    double RATE_WHOLE_FACTOR, RATE_WHOLE_SAMPLE, RATE_SPREAD_SAMPLE, RATE_BLOCKS_SAMPLE_SINGLE
 
 
 cdef UnitCosts unit = vars(constants)
@@ -391,7 +391,8 @@ cdef class RateShape(Shape):
             size = count = min(size, count)
         cdef double total = unit.RATE_BLOCKS_FACTOR * (
             transforms(blocks, size, self.is_single) + transforms(blocks, count, self.is_single))
-        total += unit.RATE_BLOCKS_SAMPLE * samples + unit.RATE_BLOCKS_CALL
+        total += unit.RATE_BLOCKS_CALL + samples * (
+            unit.RATE_BLOCKS_SAMPLE_SINGLE if self.is_single else unit.RATE_BLOCKS_SAMPLE)
         return total + (0 if self.radius else far_field(blocks, lines, samples, self.is_single))
 
     cdef int add_blocks(self, dict costs) except -1:

@@ -65,8 +65,8 @@ def points_on(grid, x, kernel, fills=None):
     if grid.unit is not None or not is_plain_array(x):
         grid = grid.accept(x, "x")
     points.x, points.shape, points.grid, points.fills = x, x.shape, grid, fills
-    is_plain = not (kernel.nu or kernel.conjugate)
-    points.gain = UNIT_GAIN if is_plain else grid.step_power(-kernel.nu, kernel.conjugate)
+    nu, conjugate = kernel.nu, kernel.conjugate
+    points.gain = grid.step_power(-nu, conjugate) if nu or conjugate else UNIT_GAIN
     return points
 
 

@@ -65,6 +65,10 @@ class _TreeKind(NamedTuple):
     phase: int = 0
 
 
+_BY_SIGN = _TreeKind(False), _TreeKind(True)
+_EVEN_AND_ODD = [_TreeKind(False, 2, 0), _TreeKind(False, 2, 1)]
+
+
 class _Sums(NamedTuple):
     """The properties of a plan's sums that its tables need, whatever the algorithm."""
 
@@ -102,15 +106,14 @@ def _analysis_of(sums: tuple[Sampled, ...], size: int) -> _Sums:
         extremes = rows[0] if len(rows) == 1 else np.abs(rows).max(axis=0)
         start, _, odd, fraction, height, *_, real, imaginary = extremes.tolist()
         farthest, is_off_axis = max(farthest, int(abs(start))), is_off_axis or height != 0
-        waves = [wave for wave in kernel.waves if wave != Wave.SINE or fraction or height]
-        signs |= {(wave != Wave.LEVEL) != each.alternate for wave in waves}
+        waves = kernel.waves if fraction or height else set(kernel.waves) - {Wave.SINE}
+        for wave in waves:
+            signs.add((wave is not Wave.LEVEL) != each.alternate)
         if waves and (odd or fraction or height or real or imaginary):
             has_stride = False
         has_stride &= kernel.vanishes_at_even_lags or not waves
         summands.append(_summand(each, rows))
-    trees = [_TreeKind(sign) for sign in sorted(signs)]
-    if trees and has_stride:
-        trees = [_TreeKind(False, 2, 0), _TreeKind(False, 2, 1)]
+    trees = _EVEN_AND_ODD if signs and has_stride else [_BY_SIGN[sign] for sign in sorted(signs)]
     return _Sums(summands, trees, farthest, is_off_axis, bool(sums[0].kernel.waves) and not trees)
 
 

@@ -1,15 +1,7 @@
 from ..._typing import Array
 
-class FittedGrid:
-    @property
-    def origin(self) -> float: ...
-    @property
-    def origin_low(self) -> float: ...
-    @property
-    def step(self) -> float: ...
-    @property
-    def step_low(self) -> float: ...
-    @property
-    def worst_offset(self) -> float: ...
+def grid_of_ends(stamps: Array) -> tuple[tuple[float, float, float, float], float]:
+    """Return the first four fields of a `Grid`, and the stamps' largest distance from it.
 
-def grid_of_ends(stamps: Array) -> FittedGrid: ...
+    That is in steps, and is infinite if a stamp is NaN.
+    """

@@ -44,6 +44,9 @@ cdef char* load_line(const Batch* batch, Tile tile) noexcept nogil:
 cdef inline void copy_items(real* out, Index out_step, const real* items, Index step,
                             Index count) noexcept nogil:
     cdef Index i
+    if step == out_step == 1:
+        memcpy(out, items, count * sizeof(real))
+        return
     for i in range(count):
         out[i * out_step] = items[i * step]
 

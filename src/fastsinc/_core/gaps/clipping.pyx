@@ -37,16 +37,37 @@ cdef double mean_roughness(const GapWindow* work) noexcept nogil:
     return total / count
 
 
+cdef struct Edges:
+    # Pairs of known samples, taken in either direction, and those that head out of a range
+    Index count
+    Index leaving
+
+
+cdef Edges edges_in(const GapWindow* work, double bottom, double top, bint at_gaps) noexcept nogil:
+    """Count the pairs that a gap follows, or else those that a known sample follows."""
+    cdef const double* y = &work.samples[0]
+    cdef Edges edges = Edges(0, 0)
+    cdef double edge, beyond
+    cdef Index i, step
+    for i in range(1, work.count - 1):
+        for step in range(-1, 2, 2):
+            if (isnan(y[i + step]) != 0) != at_gaps or isnan(y[i]) or isnan(y[i - step]):
+                continue
+            edge = y[i] * work.scale
+            beyond = 2 * edge - y[i - step] * work.scale
+            edges.count += 1
+            edges.leaving += max(edge, beyond) > top or min(edge, beyond) < bottom
+    return edges
+
+
 cdef Clipping clipping_in(const GapWindow* work) noexcept nogil:
     """Look for clipping: the samples at the edges of gaps lead out of the range, or close to it.
 
     This must hold for all of a few edges, or most of many, and not for most other samples too.
     """
     cdef const double* y = &work.samples[0]
-    cdef double low = INFINITY, high = -INFINITY, edge, beyond
-    cdef Index i, step, known = 0, at_bottom = 0, at_top = 0
-    cdef Index edges = 0, leaving = 0, others = 0, false_alarms = 0
-    cdef bint leaves
+    cdef double low = INFINITY, high = -INFINITY
+    cdef Index i, known = 0, at_bottom = 0, at_top = 0
     for i in range(work.count):
         low, high = y[i] if y[i] < low else low, y[i] if y[i] > high else high
     low, high = low * work.scale, high * work.scale
@@ -58,21 +79,13 @@ cdef Clipping clipping_in(const GapWindow* work) noexcept nogil:
     # Where most samples lie, as beside a spike, an edge shows nothing.
     bottom = bottom if 2 * at_bottom < known else -INFINITY
     top = top if 2 * at_top < known else INFINITY
-    for i in range(1, work.count - 1):
-        for step in range(-1, 2, 2):
-            if isnan(y[i]) or isnan(y[i - step]):
-                continue
-            edge = y[i] * work.scale
-            beyond = 2 * edge - y[i - step] * work.scale
-            leaves = max(edge, beyond) > top or min(edge, beyond) < bottom
-            if isnan(y[i + step]):
-                edges, leaving = edges + 1, leaving + leaves
-            else:
-                others, false_alarms = others + 1, false_alarms + leaves
-    cdef bint is_certain = edges >= MANY_EDGES and 4 * leaving > 3 * edges
-    # A fast signal seems about to leave its range at most samples, gap or no gap.
-    if 2 * false_alarms > others >= edges // 4:
+    cdef Edges edges = edges_in(work, bottom, top, True)
+    cdef bint is_certain = edges.count >= MANY_EDGES and 4 * edges.leaving > 3 * edges.count
+    if not (is_certain or 0 < edges.count == edges.leaving):
         return Clipping(low, high, 0, False, 0)
-    if (is_certain or 0 < edges == leaving) and whole_crests(work, low, high) <= edges:
-        return Clipping(low, high, edges, is_certain, mean_roughness(work))
-    return Clipping(low, high, 0, False, 0)
+    # A fast signal seems about to leave its range at most samples, gap or no gap.
+    cdef Edges others = edges_in(work, bottom, top, False)
+    if (2 * others.leaving > others.count >= edges.count // 4
+            or whole_crests(work, low, high) > edges.count):
+        return Clipping(low, high, 0, False, 0)
+    return Clipping(low, high, edges.count, is_certain, mean_roughness(work))
