@@ -191,6 +191,7 @@ linters() {
     "$root/.venv/bin/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
     "$python" -m cibuildwheel --platform windows --print-build-identifiers | grep 't-win_amd64'
     "$python" -m mypy
+    "$python" -m pytest -q tests/typing_checks
     local stubs
     mapfile -t stubs < <(cd src && find fastsinc -name '*.pyi' ! -name cython_api.pyi | sed 's/\.pyi$//' | tr / .)
     echo '.*\.__pyx_capi__' >"$scratch/allowed"

@@ -1,8 +1,9 @@
 """Exact sinc interpolation and Hilbert transforms for NumPy arrays, in linear time.
 
-To get SciPy's results sooner, change one import::
+To get SciPy's results sooner, in your own code and in the packages that it uses,
+call `patch_scipy`. Or change one import::
 
-    from fastsinc.signal import hilbert, resample, resample_poly
+    from fastsinc.signal import decimate, hilbert, resample, resample_poly
 
 The functions below compute the exact sinc sums instead. Two arguments matter most:
 
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from ._api.stream import ResampleStream
     from ._api.transforms import analytic_signal, derivative, hilbert_transform, shift
     from ._api.valiron import valiron_series
+    from ._compat.patch import patch_scipy
     from ._run.progress import progress
 
 __all__ = [
@@ -87,6 +89,7 @@ __all__ = [
     "kernels",
     "kramers_kronig",
     "operators",
+    "patch_scipy",
     "progress",
     "resample",
     "shift",
@@ -115,6 +118,7 @@ _HOMES = {
     "interp": "_api.interp",
     "interpn": "_api.interpn",
     "kramers_kronig": "_api.kramers_kronig",
+    "patch_scipy": "_compat.patch",
     "progress": "_run.progress",
     "resample": "_api.resample",
     "shift": "_api.transforms",

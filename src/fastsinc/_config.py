@@ -2,7 +2,7 @@
 
 import os
 import sys
-from typing import Literal
+from typing import Literal, overload
 
 import numpy as np
 
@@ -18,6 +18,10 @@ _NO_VECTORS = (
 )
 
 
+@overload
+def show_config(mode: Literal["stdout"] = ...) -> None: ...
+@overload
+def show_config(mode: Literal["dicts"]) -> dict[str, str]: ...
 @documented
 @public("fastsinc")
 def show_config(mode: Literal["stdout", "dicts"] = "stdout") -> dict[str, str] | None:

@@ -8,7 +8,7 @@ Start with `derivative`. For an array of samples, use `fastsinc.derivative` inst
 """
 
 import math
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ from ._docstrings import documented
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import Cut, SincFamily
 from ._plan.on_grid import OnGrid
-from ._typing import Array, Floats, Step
+from ._typing import Array, DaskArray, Floats, Lazy, Step
 from ._validation import checks, results
 from ._validation.defaults import LAST_AXIS
 from ._validation.grids import Grid
@@ -397,9 +397,19 @@ def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
     return _sum(f, t, Rule(angles, (2 * (k % 2) - 1) / (4 * n * np.sin(angles / 2) ** 2)), 1, 1.0)
 
 
+@overload
+def apply(
+    y: Lazy, nu: int = ..., *, dx: Step = ..., hilbert: bool = ..., terms: int | None = ...,
+    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def apply(
+    y: ArrayLike, nu: int = ..., *, dx: Step = ..., hilbert: bool = ..., terms: int | None = ...,
+    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def apply(
-    y: ArrayLike,
+    y: ArrayLike | DaskArray,
     nu: int = 1,
     *,
     dx: Step = 1.0,
@@ -409,7 +419,7 @@ def apply(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Apply a Boas formula to equally spaced samples, as a filter.
 
     The signal is taken to be zero beyond its ends.

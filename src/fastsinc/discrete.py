@@ -7,7 +7,7 @@ infinite sequence, of which the argument ``span`` chooses the entries to return.
 For the Hilbert transform of a sampled signal, use `fastsinc.hilbert_transform`.
 """
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +18,7 @@ from ._docstrings import documented
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import SincFamily
 from ._plan.on_grid import OnGrid
-from ._typing import Array
+from ._typing import Array, DaskArray, Lazy
 from ._validation import checks
 from ._validation.defaults import LAST_AXIS
 from ._validation.grids import Grid
@@ -95,9 +95,19 @@ def _group_plan(layout: Layout, power: int | None, t: Any, span: Any) -> OnGrid:
     return _on_span(layout.repeated(len(times)) if times.ndim else layout, sums, span)
 
 
+@overload
+def hilbert(
+    a: Lazy, power: int = ..., *, span: tuple[int, int] | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def hilbert(
+    a: ArrayLike, power: int = ..., *, span: tuple[int, int] | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def hilbert(
-    a: ArrayLike,
+    a: ArrayLike | DaskArray,
     power: int = 1,
     *,
     span: tuple[int, int] | None = None,
@@ -105,7 +115,7 @@ def hilbert(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Apply the discrete Hilbert transform, with the kernel 1/(m - n), or a power of it.
 
     Parameters
@@ -155,9 +165,19 @@ def hilbert(
     return run(_transform_plan(samples.layout, power, span), samples, workers, out)
 
 
+@overload
+def hilbert_group(
+    a: Lazy, t: ArrayLike, *, power: int = ..., span: tuple[int, int] | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def hilbert_group(
+    a: ArrayLike, t: ArrayLike, *, power: int = ..., span: tuple[int, int] | None = ...,
+    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def hilbert_group(
-    a: ArrayLike,
+    a: ArrayLike | DaskArray,
     t: ArrayLike,
     *,
     power: int = 0,
@@ -166,7 +186,7 @@ def hilbert_group(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Apply exp(t H), where H is the discrete Hilbert transform.
 
     These operators form a group, and are unitary for real `t`.
@@ -229,16 +249,26 @@ def hilbert_group(
     return run(plan, samples.repeated_as(plan.layout), workers, out)
 
 
+@overload
+def kak(
+    a: Lazy, *, span: tuple[int, int] | None = ..., axis: int = ..., workers: int | None = ...,
+    out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def kak(
+    a: ArrayLike, *, span: tuple[int, int] | None = ..., axis: int = ..., workers: int | None = ...,
+    out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def kak(
-    a: ArrayLike,
+    a: ArrayLike | DaskArray,
     *,
     span: tuple[int, int] | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Apply the Kak-Hilbert transform, which sums over odd distances only.
 
     Parameters
@@ -280,9 +310,19 @@ def kak(
     return run(_transform_plan(samples.layout, None, span), samples, workers, out)
 
 
+@overload
+def kak_group(
+    a: Lazy, t: ArrayLike, *, span: tuple[int, int] | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def kak_group(
+    a: ArrayLike, t: ArrayLike, *, span: tuple[int, int] | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def kak_group(
-    a: ArrayLike,
+    a: ArrayLike | DaskArray,
     t: ArrayLike,
     *,
     span: tuple[int, int] | None = None,
@@ -290,7 +330,7 @@ def kak_group(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Apply exp(t K), where K is the Kak-Hilbert transform.
 
     These operators form a group, and are unitary for real `t`.

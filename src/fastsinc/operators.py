@@ -28,7 +28,7 @@ from ._api import transforms
 from ._docstrings import documented
 from ._kernels.sinc import SincFamily
 from ._run import cores, tasks
-from ._typing import Array
+from ._typing import Array, Real
 from ._validation import checks, results
 from ._validation.containers import contents_of
 from ._validation.coordinates import plain_coordinates, stored
@@ -327,7 +327,7 @@ def derivative(
     n: int | Sequence[int],
     nu: int = 1,
     *,
-    dx: float = 1.0,
+    dx: Real = 1.0,
     dtype: DTypeLike = float,
     axis: int = -1,
     workers: int | None = 1,
@@ -414,7 +414,7 @@ def hilbert_transform(
 @documented
 def shift(
     n: int | Sequence[int],
-    delay: float,
+    delay: Real,
     *,
     dtype: DTypeLike = float,
     axis: int = -1,

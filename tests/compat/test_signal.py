@@ -8,6 +8,7 @@ import tracemalloc
 import warnings
 from unittest import mock
 
+import astropy.units as u
 import dask.array as da
 import numpy as np
 import pandas as pd
@@ -204,6 +205,8 @@ CALLS = [
     ("resample_poly", (3, 2), {}),
     ("resample_poly", (3, 2), {"padtype": "line"}),
     ("resample_poly", (3, 2), {"padtype": "mean"}),
+    ("decimate", (3,), {}),
+    ("decimate", (3,), {"ftype": "fir"}),
 ]
 every_call = pytest.mark.parametrize(("name", "arguments", "options"), CALLS)
 
@@ -225,9 +228,28 @@ def test_lists_and_files_are_served(name, arguments, options, tmp_path):
 
 
 @every_call
+def test_subclasses_are_served_as_plain_arrays(name, arguments, options):
+    x = noise((64, 64))
+    for form in (np.ma.array(x, mask=x > 0.9), x * u.m, x.view(np.matrix), x.view(np.recarray)):
+        compare(name, form, *arguments, **options, served=True)
+
+
+class Range:
+    """The times of samples, as a package might hold them without an array."""
+
+    def __getitem__(self, index):
+        return np.datetime64("2024-01-01", "ns") + index * np.timedelta64(1, "ms")
+
+
+@pytest.mark.parametrize("t", [range(5, 99, 3), Range(), pd.Series([2.0, 2.5]), [1, 3] * u.s])
+def test_the_times_may_be_any_sequence(t):
+    compare("resample", noise(20), 9, t, served=True)
+
+
+@every_call
 def test_other_arrays_go_to_scipy(name, arguments, options):
     x = noise(64)
-    forms = [x.astype(np.longdouble), np.ma.array(x, mask=x > 0.9), pd.Series(x), da.from_array(x)]
+    forms = [x.astype(np.longdouble), pd.Series(x), da.from_array(x)]
     for form in [*forms, x[:0], np.empty((64, 0)), 1.0, ["a"], [[1.0], [1.0, 2.0]], None]:
         compare(name, form, *arguments, **options, served=False)
 
@@ -239,9 +261,12 @@ def test_other_arrays_go_to_scipy(name, arguments, options):
         *((name, sizes, {"axis": axis}) for name, sizes, _ in CALLS for axis in (2, -3, 0.0, None)),
         *(("resample", (num,), {}) for num in (0, -4, 1, 2, 10.0, None, 2**62, 10**30)),
         *(("resample", (9,), {"domain": domain}) for domain in ("freq", "other", None)),
-        *(("resample", (9,), {"t": t}) for t in ([1.0], 3, pd.Series(np.arange(20.0)))),
-        *((name, sizes, {"window": "no such"}) for name, sizes, _ in CALLS[1:]),
+        *(("resample", (9,), {"t": t}) for t in ([1.0], 3)),
+        *((name, sizes, {"window": "no such"}) for name, sizes, _ in CALLS[1:-2]),
         *(("resample_poly", pair, {}) for pair in [(0, 1), (1, -1), (1.5, 1), (3, 3), ("a", 1)]),
+        *(("decimate", sizes, {}) for sizes in [(0,), (2.0,), (2,), (2, 0), (2, 1.5), (2000, 1)]),
+        *(("decimate", (q, 4, kind), {}) for q, kind in [(1, "fir"), (2, "other"), (2, None)]),
+        ("decimate", (2, None, scipy.signal.dlti([1, 1], [1, 0.5])), {}),
         ("resample_poly", (0, 0), {}),
         ("resample_poly", (16411, 16384), {}),
         ("resample_poly", (2, 1), {"padtype": "other"}),
@@ -253,8 +278,14 @@ def test_odd_arguments_have_scipys_outcome(name, arguments, options):
     compare(name, noise((20, 20)), *arguments, **options, served=False)
 
 
+def test_scipys_warning_of_a_window_comes_every_time():
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="attenuation"):
+            signal.resample(noise(64), 40, window=("chebwin", 30))
+
+
 def test_no_advice_is_given(caplog):
-    for name, arguments, options in CALLS:
+    for name, arguments, options in CALLS[:-2]:
         getattr(signal, name)(np.ones((256, 3)), *arguments, axis=-1, **options)
     assert not caplog.records
 

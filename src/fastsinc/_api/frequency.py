@@ -1,7 +1,7 @@
 """The instantaneous frequency."""
 
 import functools
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from .._plan.on_grid import OnGrid
 from .._plan.plan import scanned
 from .._run import cores, tasks
 from .._run.progress import metered
-from .._typing import Array, Extend, Step
+from .._typing import Array, DaskArray, Extend, Lazy, Step
 from .._validation import checks, ranges, results, units
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.grids import Gain, Grid
@@ -41,10 +41,20 @@ def _rates(gain: Gain, workers: int, slopes: Array, y: Array, *transforms: Array
     return rates
 
 
+@overload
+def instantaneous_frequency(
+    y: Lazy, *, dx: Step = ..., extend: Extend = ..., axis: int = ..., workers: int | None = ...,
+    out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def instantaneous_frequency(
+    y: ArrayLike, *, dx: Step = ..., extend: Extend = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 @metered(0.3)
 def instantaneous_frequency(
-    y: ArrayLike,
+    y: ArrayLike | DaskArray,
     *,
     dx: Step = 1.0,
     extend: Extend = ZERO,
@@ -52,7 +62,7 @@ def instantaneous_frequency(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Compute the instantaneous frequency of a signal at each sample.
 
     It is the derivative of the phase of the analytic signal, divided by 2 pi. An

@@ -1,7 +1,7 @@
 """Conversion between any two sampling rates."""
 
 import math
-from typing import Any
+from typing import Any, overload
 
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -11,7 +11,7 @@ from .._kernels.windowed import checked_band
 from .._plan.at_rate import AtRate
 from .._plan.conversion import conversion_plan
 from .._plan.ends import extension_named
-from .._typing import Array, Extend
+from .._typing import Array, DaskArray, Extend, Lazy, Real
 from .._validation import checks
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.dtypes import with_dtype
@@ -21,11 +21,23 @@ from .._validation.samples import as_samples
 from .run import run
 
 
+@overload
+def resample(
+    y: Lazy, rate_in: Real, rate_out: Real, *, size: int | None = ..., antialias: bool = ...,
+    extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def resample(
+    y: ArrayLike, rate_in: Real, rate_out: Real, *, size: int | None = ..., antialias: bool = ...,
+    extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def resample(
-    y: ArrayLike,
-    rate_in: float,
-    rate_out: float,
+    y: ArrayLike | DaskArray,
+    rate_in: Real,
+    rate_out: Real,
     *,
     size: int | None = None,
     antialias: bool = True,
@@ -36,7 +48,7 @@ def resample(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Change the sampling rate of a signal by any ratio.
 
     Unlike `scipy.signal.resample`, it takes the old and the new rate, works along

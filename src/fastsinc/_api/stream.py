@@ -19,7 +19,7 @@ from .._plan.plan import Plan
 from .._plan.stream import Stream
 from .._tables.polyphase import leaves_for
 from .._tables.rates import rates_for
-from .._typing import Array
+from .._typing import Array, Real
 from .._validation import advice, checks
 from .._validation.containers import contents_of
 from .._validation.dtypes import checked_dtype, require_fit, with_dtype
@@ -116,8 +116,8 @@ class ResampleStream(_pickles.Stored):
 
     def __init__(
         self,
-        rate_in: float,
-        rate_out: float,
+        rate_in: Real,
+        rate_out: Real,
         *,
         band: float = 0.9,
         axis: int = -1,

@@ -1,6 +1,6 @@
 """Derivatives, Hilbert transforms and shifts on the record's own grid."""
 
-from typing import Any
+from typing import Any, overload
 
 from numpy.typing import ArrayLike, DTypeLike
 
@@ -9,7 +9,7 @@ from .._docstrings import documented
 from .._kernels.sampled import ANALYTIC_SUMS, Delays, Sampled
 from .._kernels.windowed import checked_band, sinc_within
 from .._plan.on_grid import OnGrid
-from .._typing import Array, Extend, Step
+from .._typing import Array, DaskArray, Extend, Lazy, Step
 from .._validation import checks
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.dtypes import with_dtype
@@ -38,9 +38,21 @@ def _derivative(nu: Any, conjugate: bool, dx: Any, band: Any) -> tuple[tuple[Sam
     return (Sampled(kernel),), Grid.regular(dx).step_power(-kernel.nu, conjugate)
 
 
+@overload
+def derivative(
+    y: Lazy, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
+    dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
+    out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def derivative(
+    y: ArrayLike, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
+    dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
+    out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def derivative(
-    y: ArrayLike,
+    y: ArrayLike | DaskArray,
     nu: int = 1,
     *,
     dx: Step = 1.0,
@@ -51,7 +63,7 @@ def derivative(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Differentiate equally spaced samples of a bandlimited signal.
 
     The result is the exact derivative of the sinc interpolant, at the positions of
@@ -129,9 +141,21 @@ def derivative(
     return run(plan, samples, workers, out)
 
 
+@overload
+def hilbert_transform(
+    y: Lazy, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
+    dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
+    out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def hilbert_transform(
+    y: ArrayLike, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
+    dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
+    out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def hilbert_transform(
-    y: ArrayLike,
+    y: ArrayLike | DaskArray,
     nu: int = 0,
     *,
     dx: Step = 1.0,
@@ -142,7 +166,7 @@ def hilbert_transform(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Compute the Hilbert transform of equally spaced samples.
 
     The transform turns a cosine into a sine, and a real signal into a real one. It
@@ -207,9 +231,19 @@ def hilbert_transform(
     return run(plan, samples, workers, out)
 
 
+@overload
+def analytic_signal(
+    y: Lazy, *, extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ...,
+    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def analytic_signal(
+    y: ArrayLike, *, extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ...,
+    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def analytic_signal(
-    y: ArrayLike,
+    y: ArrayLike | DaskArray,
     *,
     extend: Extend = ZERO,
     band: float | None = None,
@@ -218,7 +252,7 @@ def analytic_signal(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Compute the analytic signal, whose magnitude is the envelope.
 
     This is `scipy.signal.hilbert` with a choice of what lies beyond the ends. With
@@ -318,10 +352,22 @@ def _advances(delay: Any, dx: Any, channels: tuple[int, ...], axis: int) -> Dela
     return Delays.at(positions[0], positions[1])
 
 
+@overload
+def shift(
+    y: Lazy, delay: ArrayLike | Step, *, dx: Step = ..., extend: Extend = ...,
+    band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Lazy: ...  # fmt: skip
+@overload
+def shift(
+    y: ArrayLike, delay: ArrayLike | Step, *, dx: Step = ..., extend: Extend = ...,
+    band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
+    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+) -> Array: ...  # fmt: skip
 @documented
 def shift(
-    y: ArrayLike,
-    delay: ArrayLike,
+    y: ArrayLike | DaskArray,
+    delay: ArrayLike | Step,
     *,
     dx: Step = 1.0,
     extend: Extend = ZERO,
@@ -331,7 +377,7 @@ def shift(
     workers: int | None = 1,
     out: Array | None = None,
     check_finite: bool = True,
-) -> Array:
+) -> Any:
     r"""Delay a signal by any amount, including a fraction of a sample.
 
     Parameters

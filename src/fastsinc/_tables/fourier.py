@@ -10,7 +10,7 @@ from .._core.fft.four_step import FourStep
 from .._core.fft.spread import SpreadFft
 from .._core.fft.transform import Fft
 from .._core.fmm.tree import Basis
-from .._core.resample.fourier import FourierPlan
+from .._core.resample.fourier import FourierPlan, ideal_response
 from .._core.simd.matmul import single_lanes, vector_lanes
 from .._costs.model import Algorithm, four_step_shape
 from .._kernels import basis
@@ -52,14 +52,6 @@ class FarField(NamedTuple):
     m2l: basis.M2L
     # The outputs of a leaf that the far field reaches
     reached: range
-
-
-def _sinc_response(steps: int, keeps_edge: bool) -> Floats:
-    """Return the ideal response. It is 1/2 at the Nyquist frequency, unless it `keeps_edge`."""
-    response = np.empty(steps // 2 + 1)
-    response.fill(1)
-    response[-1] = 1 if keeps_edge or steps % 2 else 0.5
-    return response
 
 
 def _kaiser_response(kernel: KaiserSinc, steps: int) -> Floats:
@@ -115,7 +107,7 @@ def fourier_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
         assert isinstance(rates.kernel, KaiserSinc)
         response = _kaiser_response(rates.kernel, steps)
     else:
-        response = _sinc_response(steps, False)
+        response = ideal_response(steps, False)
     return FourierPlan(
         rates,
         length,
@@ -139,6 +131,6 @@ def period_tables(
     length, is_single = algorithm.length, rates.is_single and HAS_SINGLE_FFT
     count = length * rates.outputs // rates.period
     if response is None:
-        response = _sinc_response(count if rates.is_stretched else length, rates.is_stretched)
+        response = ideal_response(count if rates.is_stretched else length, rates.is_stretched)
     fft, inverse = fft_for(algorithm, length, is_single), fft_for(algorithm, count, is_single)
     return FourierPlan(rates, length, 0, fft, inverse=inverse, response=response)

@@ -1,7 +1,6 @@
 """SciPy's `hilbert` and `resample`, which are sums over periodic lines."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from ..._plan.periodic import Spectral
 from ..._plan.plan import FEW_SAMPLES, Plan
 from ..._typing import Array, Floats
 from ..._validation.layouts import Layout, Samples, samples_in
+from ..unserved import INVALID, UnservedError
 from . import originals, plain
 
 # A named window is symmetric only to rounding.
@@ -31,6 +31,7 @@ _SHORT = 4096
 _LIKELY_REPEATED = 1 << 15
 # SciPy's own arithmetic overflows with NumPy's narrower or unsigned integers.
 _COUNTS = {int, np.intc, np.int32, np.int64, np.longlong}
+_UNEVEN = "x is complex, and the window is not symmetric"
 
 
 @cached
@@ -46,20 +47,18 @@ def _cut_or_padded(samples: Samples, length: int) -> Samples:
     return samples_in(array[(*before, slice(length))], axis, "x", True)
 
 
-def analytic(x: Any, length: Any, axis: Any, workers: int | None) -> Array | None:
-    if (samples := plain.samples_of(x, axis)) is None:
-        return None
-    if length is not None:
-        if not plain.is_integer(length) or length < 1:
-            return None
-        samples = _cut_or_padded(samples, int(length))
-    if (wanted := originals.dtype_probe()(originals.hilbert, samples.array.dtype, None)) is None:
-        return None
+def hilbert(workers: int | None, /, x: Any, N: Any = None, axis: Any = -1) -> Array:
+    samples = plain.samples_of(x, axis)
+    if N is not None:
+        if not plain.is_integer(N) or N < 1:
+            raise UnservedError(INVALID)
+        samples = _cut_or_padded(samples, int(N))
+    wanted = originals.dtype_probe()(originals.hilbert, samples.array.dtype, None)
     return plain.finite_sums(_analytic_plan(samples.layout, wanted), samples, workers)
 
 
-def _response(window: Array, count: int, is_complex: bool) -> Floats | None:
-    """Turn a window into a frequency response, or return None if we cannot apply it.
+def _response(window: Array, count: int, is_complex: bool) -> Floats | str:
+    """Turn a window into a frequency response, or say why we cannot apply it.
 
     SciPy takes the even part of the window for real samples. For complex ones it must be even.
     """
@@ -67,9 +66,9 @@ def _response(window: Array, count: int, is_complex: bool) -> Floats | None:
     mirrored = np.concatenate([window[:1], window[:0:-1]])
     largest = np.abs(window).max()
     if not 1e-10 < largest < 1e10:
-        return None
+        return "the window is huge, tiny or not finite"
     if is_complex and np.abs(window - mirrored).max() > _ROUNDING * largest:
-        return None
+        return _UNEVEN
     response: Floats = ((window + mirrored)[: min(length, count) // 2 + 1] / 2).astype(float)
     response[-1] /= 2 if length <= count and length % 2 == 0 else 1
     return response
@@ -110,8 +109,8 @@ def _is_left_to_scipy(layout: Layout, count: int, has_window: bool, is_named: bo
 @cached
 def _resampling_plan(
     layout: Layout, count: int, wanted: np.dtype[Any], window: Any, window_dtype: Any
-) -> Plan | None:
-    """Plan a call of `resample`, or return None if it is left to SciPy.
+) -> Plan | str:
+    """Plan a call of `resample`, or say why it is left to SciPy. The cache keeps either.
 
     `window` is a name that SciPy knows, or else the bytes of an array of `window_dtype`.
     """
@@ -119,42 +118,27 @@ def _resampling_plan(
     is_named = has_window and window_dtype is None
     is_short = max(length, count) * layout.channels <= _SHORT
     if not is_short and _is_left_to_scipy(layout, count, has_window, is_named):
-        return None
+        return "SciPy's FFT is as quick at these lengths"
     layout = layout.for_result(wanted)
     if not has_window:
         return _without_window(layout, count)
     if window_dtype is not None:
         values = np.frombuffer(window, window_dtype)
     elif is_complex and length % 2:
-        # Such a window is not even.
-        return None
+        return _UNEVEN
     else:
         shifted = scipy.fft.fftshift if originals.HAS_NEW_RESAMPLE else scipy.fft.ifftshift
         values = shifted(scipy.signal.get_window(window, length))
     response = _response(values, count, is_complex)
-    return None if response is None else Spectral(layout, count, response)
+    return response if isinstance(response, str) else Spectral(layout, count, response)
 
 
-def called_once(window: Callable[[Floats], Any]) -> Callable[[Floats], Any]:
-    """Wrap a window, so that SciPy gets the values that we got if we then pass the call on."""
-    results: list[Any] = []
-
-    def remembered(frequencies: Floats) -> Any:
-        if not results:
-            results.append(window(frequencies))
-        return results[0]
-
-    return remembered
-
-
-def _window_key(window: Any, length: int) -> tuple[Any, Any] | None:
+def _window_key(window: Any, length: int) -> tuple[Any, Any]:
     """Return a window in a form that cannot change, and the dtype if that form is bytes."""
     if plain.is_named(window):
         return window, None
-    if callable(window):
-        window = window(scipy.fft.fftfreq(length))
     if type(window) is not np.ndarray or window.shape != (length,) or window.dtype.char not in "fd":
-        return None
+        raise UnservedError("the window is neither a plain name nor an array of floats")
     return window.tobytes(), window.dtype
 
 
@@ -164,21 +148,40 @@ def _new_times(t: Any, length: int, count: Any) -> Any:
     return np.arange(count) * (t[1] - t[0]) * length / float(count) + t[0]
 
 
-def resampled(
-    x: Any, num: Any, t: Any, axis: Any, window: Any, domain: Any, workers: int | None
-) -> Any:
-    if (samples := plain.samples_of(x, axis)) is None:
-        return None
-    if not (type(num) in _COUNTS and num < _LONGEST and type(domain) is str and domain == "time"):
-        return None
-    length, count = samples.layout.length, int(num)
-    # SciPy's versions disagree on the very shortest.
-    if min(length, count) <= 2 or not (t is None or type(t) in (np.ndarray, list, tuple)):
-        return None
-    if (key := (None, None) if window is None else _window_key(window, length)) is None:
-        return None
+def _resampled(samples: Samples, num: Any, window: Any, workers: int | None) -> Array:
+    key = (None, None) if window is None else _window_key(window, samples.length)
     like = "hann" if window is not None and key[1] is None else key[1]
     wanted = originals.dtype_probe()(originals.resample, samples.array.dtype, like, type(num)(6))
-    plan = None if wanted is None else _resampling_plan(samples.layout, count, wanted, *key)
-    result = plain.finite_sums(plan, samples, workers)
-    return result if t is None or result is None else (result, _new_times(t, length, num))
+    plan = _resampling_plan(samples.layout, int(num), wanted, *key)
+    if isinstance(plan, str):
+        raise UnservedError(plan)
+    return plain.finite_sums(plan, samples, workers)
+
+
+def resample(
+    workers: int | None, /, x: Any, num: Any, t: Any = None, axis: Any = 0, window: Any = None,
+    domain: Any = "time",
+) -> Any:  # fmt: skip
+    samples = plain.samples_of(x, axis)
+    if type(domain) is not str or domain != "time":
+        raise UnservedError('domain is not "time"')
+    if type(num) not in _COUNTS or not 0 < num < _LONGEST:
+        raise UnservedError(INVALID)
+    length = samples.length
+    # SciPy's versions disagree on the very shortest.
+    if length <= 2 or num <= 2:
+        raise UnservedError("there are only one or two samples or results")
+    if t is not None and originals.HAS_ARRAY_API:
+        plain.array_of(t, "t")
+    if not callable(window):
+        result = _resampled(samples, num, window, workers)
+    else:
+        gains = window(scipy.fft.fftfreq(length))
+        try:
+            # A function that returns a name must fail as it does in SciPy.
+            result = _resampled(samples, num, gains if hasattr(gains, "shape") else [], workers)
+        except UnservedError as error:
+            # The caller's function is not called twice.
+            error.arguments = x, num, t, axis, lambda _: gains, domain
+            raise
+    return result if t is None else (result, _new_times(t, length, num))

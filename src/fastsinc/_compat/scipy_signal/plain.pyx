@@ -1,4 +1,4 @@
-"""The arguments of SciPy's functions that our loops serve. For any other, these return None.
+"""The arrays that SciPy's functions take, and the running of a plan on them.
 
 This is compiled because every call passes through it. The stub file explains each name.
 """
@@ -11,44 +11,51 @@ import numpy as np
 
 from ..._validation import checks
 from ..._validation.layouts import samples_in
+from .. import unserved
+from . import originals
 
-cdef object integer = np.integer
-cdef tuple CONVERTED = (list, tuple, np.memmap)
+cdef object UnservedError = unserved.UnservedError
+cdef object integer = np.integer, ndarray = np.ndarray
+# SciPy makes plain arrays of these at once. With its array API on, it refuses some subclasses.
+cdef tuple CONVERTED = (list, tuple, np.memmap if originals.HAS_ARRAY_API else ndarray)
 
 
 cpdef bint is_integer(value) except -1:
     return type(value) is int or isinstance(value, integer)
 
 
-cpdef array_of(values):
-    if type(values) in CONVERTED:
+cpdef array_of(values, str name):
+    if type(values) is not ndarray:
+        if not isinstance(values, CONVERTED):
+            raise UnservedError(f"{name} is a {type(values).__name__}, and not a NumPy array")
         values = np.asarray(values)
-    if not is_plain_array(values) or values.dtype.char in "gG" or not values.size:
-        return None
+    if not is_plain_array(values) or values.dtype.char in "gG":
+        raise UnservedError(f"{name} has the dtype {values.dtype}")
+    if not values.size:
+        raise UnservedError(f"{name} is empty")
     return values
 
 
 def samples_of(values, axis):
-    array = array_of(values)
-    if array is None or not is_integer(axis):
-        return None
+    array = array_of(values, "x")
     ndim = array.ndim
-    return samples_in(array, axis % ndim, "x", True) if -ndim <= axis < ndim else None
+    if not (is_integer(axis) and -ndim <= axis < ndim):
+        raise UnservedError(unserved.INVALID)
+    return samples_in(array, axis % ndim, "x", True)
 
 
 def is_named(window):
     for part in window if type(window) is tuple else (window,):
-        if not isinstance(part, (str, int, float)):
+        # SciPy may warn of a Chebyshev window, and must then do so on every call.
+        if not isinstance(part, (str, int, float)) or isinstance(part, str) and "cheb" in part:
             return False
     return True
 
 
-def finite_sums(Executable plan, Samples samples not None, workers, start=0):
-    if plan is None:
-        return None
+def finite_sums(Executable plan not None, Samples samples not None, workers, start=0):
     try:
         return plan.execute_and_report(samples, workers, None, None, start)
     except ValueError:
         if checks.first_not_finite(samples.array) is None:
             raise
-        return None
+    raise UnservedError("a sample is NaN or infinite")

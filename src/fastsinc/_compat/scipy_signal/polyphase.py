@@ -17,6 +17,7 @@ from ..._run import tasks
 from ..._tables.rates import rates_for
 from ..._typing import Array
 from ..._validation.layouts import Layout, samples_in
+from ..unserved import INVALID, UnservedError
 from . import originals, plain
 
 # These modes subtract a level from the samples, filter with zero padding, and add it back.
@@ -36,44 +37,50 @@ _PADS: dict[str, dict[str, Any]] = {
 }
 # Beyond this the polyphase matrices are too large, so the filter is not even designed.
 _LARGEST_FACTOR = 1 << 14
+_TOO_LARGE = "the ratio has large terms, or the filter is very long"
 # The most samples that are padded at a time, unless one channel has more
 _BATCH = 1 << 17
 
 
-def _scaled(taps: Array, up: int) -> Taps | None:
+def require_modest(factor: int) -> None:
+    if factor > _LARGEST_FACTOR:
+        raise UnservedError(_TOO_LARGE)
+
+
+def kernel_of(taps: Array, up: int) -> Taps:
     """Return the kernel of `up` times the taps, rounded to their own dtype as SciPy does."""
     if not 1e-10 < up * scipy.linalg.blas.dnrm2(taps) < 1e10:
-        return None
+        raise UnservedError("the taps are huge, tiny or not finite")
     return Taps((taps if up == 1 else taps * taps.dtype.type(up)).astype(float).tobytes(), up)
 
 
 @cached
-def _designed(up: int, down: int, window: Any, dtype: np.dtype[Any]) -> Taps | None:
+def _designed(up: int, down: int, window: Any, dtype: np.dtype[Any]) -> Taps:
     """Design SciPy's filter: the window times sinc(m/r) for |m| <= 10 r, with a sum of 1.
 
     Here r is max(up, down). `firwin` gives the same taps, but its checks outlast a short call.
     """
     if dtype.kind not in "fc" and not originals.FILTERS_INTEGERS:
-        return None
+        raise UnservedError("this version of SciPy rounds its filter for integer samples")
     cutoff, radius = 1 / max(up, down), 10 * max(up, down)
     taps = cutoff * np.sinc(cutoff * np.arange(-radius, radius + 1.0))
     taps *= scipy.signal.get_window(window, len(taps), fftbins=False)
     taps /= taps.sum()
-    return _scaled(taps.astype(np.finfo(dtype).dtype if dtype.kind in "fc" else float), up)
+    return kernel_of(taps.astype(np.finfo(dtype).dtype if dtype.kind in "fc" else float), up)
 
 
 @cached
-def _given(taps: bytes, dtype: np.dtype[Any], up: int) -> Taps | None:
-    return _scaled(np.frombuffer(taps, dtype), up)
+def _given(taps: bytes, dtype: np.dtype[Any], up: int) -> Taps:
+    return kernel_of(np.frombuffer(taps, dtype), up)
 
 
-def _filter(up: int, down: int, window: Any, dtype: np.dtype[Any]) -> tuple[Taps | None, Any]:
+def _filter(up: int, down: int, window: Any, dtype: np.dtype[Any]) -> tuple[Taps, Any]:
     """Return the kernel, and the dtype of the taps if they are given."""
     if plain.is_named(window):
         return _designed(up, down, window, dtype), None
-    taps = plain.array_of(window) if type(window) is not tuple else None
+    taps = None if type(window) is tuple else plain.array_of(window, "the window")
     if taps is None or taps.ndim != 1 or taps.dtype.char not in "fdlq":
-        return None, None
+        raise UnservedError("the window is neither a plain name nor an array of real taps")
     return _given(taps.tobytes(), taps.dtype, up), taps.dtype
 
 
@@ -112,7 +119,7 @@ def _batches(shape: tuple[int, ...], axis: int, each: int) -> Iterator[tuple[sli
     return itertools.product(*reversed(cuts))
 
 
-class _Filtering(NamedTuple):
+class Filtering(NamedTuple):
     """What a call does to samples along `axis`, and to any batch of their channels."""
 
     kernel: Taps
@@ -124,56 +131,56 @@ class _Filtering(NamedTuple):
     def count_for(self, length: int) -> int:
         return -(-length * self.kernel.steps // self.down)
 
-    def of(self, array: Array, padding: int = 0) -> Array | None:
-        """Filter samples that have this much padding at each end, and zeros beyond that."""
+    def of(self, array: Array, padding: int = 0, delay: int = 0) -> Array:
+        """Filter samples that have this much padding at each end, and zeros beyond that.
+
+        The results are those of a signal that comes `delay` samples later.
+        """
         kernel, down, axis, wanted, workers = self
         count = self.count_for(array.shape[axis] - 2 * padding)
         samples = samples_in(array, axis, "x", True)
-        plan = _plan(samples.layout, count, kernel, down, wanted)
-        if plan is None or not padding:
+        if (plan := _plan(samples.layout, count, kernel, down, wanted)) is None:
+            raise UnservedError(_TOO_LARGE)
+        if not (padding or delay):
             return plain.finite_sums(plan, samples, workers)
         # The first sample must lie on a result, so zeros fill the period before the padding.
-        samples, start = (
-            plan.after_zeros(samples, -padding % down),
-            -(-padding // down) * kernel.steps,
-        )
-        return plain.finite_sums(plan, samples, workers, start)
+        samples = plan.after_zeros(samples, -padding % down + delay)
+        return plain.finite_sums(plan, samples, workers, -(-padding // down) * kernel.steps)
 
-    def of_padded(self, array: Array, mode: str, cval: Any, length: int) -> Array | None:
+    def of_padded(self, array: Array, mode: str, cval: Any, length: int) -> Array:
         array, radius = array.astype(self.wanted, copy=False), self.kernel.radius
         return self.of(_padded(array, self.axis, radius, mode, cval, length), radius)
 
-    def of_extended(self, array: Array, mode: str, cval: Any) -> Array | None:
+    def of_extended(self, array: Array, mode: str, cval: Any) -> Array:
         """Filter samples that go on as `mode` says, without copying more than a batch of them."""
         axis, radius, length = self.axis, self.kernel.radius, array.shape[self.axis]
         if array.size // length * (length + 2 * radius) <= _BATCH:
             return self.of_padded(array, mode, cval, length)
         # The results at an end that read the padding, and the samples that those results read
         edge, read = self.count_for(radius + 1) + 1, 2 * (radius + self.down + 1)
-        before, result = (slice(None),) * axis, None
+        before = (slice(None),) * axis
         samples: slice | Array = slice(None)
         entries = samples
         if length < 4 * read:
             shape = (*array.shape[:axis], self.count_for(length), *array.shape[axis + 1 :])
             result, cut = np.empty(shape, self.wanted), 0
-        elif (result := self.of(array)) is None:
-            return None
         else:
+            result = self.of(array)
             # Only the ends remain to be done. Whole periods are cut out, so that no result moves.
             cut = (length - 2 * read) // self.down * self.down
             samples, entries = np.r_[:read, read + cut : length], np.r_[:edge, -edge:0]
         for batch in _batches(array.shape, axis, length - cut + 2 * radius):
             ends = self.of_padded(array[batch][(*before, samples)], mode, cval, length)
-            if ends is None:
-                return None
             result[batch][(*before, entries)] = ends[(*before, entries)]
         return result
 
 
-def _factor(value: Any) -> int | None:
+def _factor(value: Any) -> int:
     """Return `up` or `down` as an int. Rates often come as whole floats."""
     is_whole = value.is_integer() if isinstance(value, float) else plain.is_integer(value)
-    return int(value) if is_whole else None
+    if not is_whole or value < 1:
+        raise UnservedError(INVALID)
+    return int(value)
 
 
 def _is_known(padtype: Any, cval: Any) -> bool:
@@ -184,33 +191,31 @@ def _is_known(padtype: Any, cval: Any) -> bool:
     return cval is None and (padtype in _BACKGROUNDS or padtype in _PADS)
 
 
-def resampled(
-    x: Any, up: Any, down: Any, axis: Any, window: Any, padtype: Any, cval: Any, workers: int | None
-) -> Array | None:
-    if (samples := plain.samples_of(x, axis)) is None:
-        return None
-    array, axis = samples.array, samples.layout.axis
-    up, down = _factor(up), _factor(down)
-    if up is None or down is None or not _is_known(padtype, cval):
-        return None
+def resample_poly(
+    workers: int | None, /, x: Any, up: Any, down: Any, axis: Any = 0,
+    window: Any = ("kaiser", 5.0), padtype: Any = "constant", cval: Any = None,
+) -> Array:  # fmt: skip
+    samples = plain.samples_of(x, axis)
+    array, axis, up, down = samples.array, samples.axis, _factor(up), _factor(down)
+    if not _is_known(padtype, cval):
+        raise UnservedError(INVALID)
+    if up == down:
+        raise UnservedError("up equals down, so the result is a copy")
     common = math.gcd(up, down)
-    if min(up, down) < 1 or up == down or max(up, down) // common > _LARGEST_FACTOR:
-        return None
-    up, down, length = up // common, down // common, array.shape[axis]
+    up, down = up // common, down // common
+    require_modest(max(up, down))
     kernel, taps_dtype = _filter(up, down, window, array.dtype)
-    if kernel is None:
-        return None
     background = None
     if padtype in _BACKGROUNDS:
         background = _BACKGROUNDS[padtype](array, axis=axis, keepdims=True)
         array = array - background
     wanted = originals.lasting_dtype(originals.resample_poly, array.dtype, taps_dtype, 2, 1)
-    if wanted is None:
-        return None
-    filtering = _Filtering(kernel, down, axis, wanted, workers)
+    filtering = Filtering(kernel, down, axis, wanted, workers)
     if background is None and (cval or padtype != "constant"):
-        return None if length == 1 else filtering.of_extended(array, padtype, cval)
+        if samples.length == 1:
+            raise UnservedError("a single sample must be padded")
+        return filtering.of_extended(array, padtype, cval)
     result = filtering.of(array)
-    if result is not None and background is not None:
+    if background is not None:
         result += background
     return result

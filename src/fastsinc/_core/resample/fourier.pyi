@@ -5,6 +5,8 @@ from ..fft.transform import Fft
 from ..series.plan import SeriesPlan
 from .rational import RationalPlan
 
+def ideal_response(steps: int, keeps_edge: bool) -> Floats: ...
+
 class FourierPlan(RationalPlan):
     def __init__(
         self,

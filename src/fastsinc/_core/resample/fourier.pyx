@@ -15,7 +15,7 @@ half a sample, and halving it that shift of the odd samples.
 from libc.math cimport M_PI
 from libc.string cimport memcpy
 
-from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of
+from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of, new_zeros
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, raise_on_failure, reserve,
 )
@@ -110,6 +110,20 @@ cdef int finish_lines(JobState* job, Tile tile) noexcept nogil:
         own.stop_line = min(own.first_line + plan.filter.fft.lanes, tile.stop_line)
         filter_lines(&batch, LineShape(0, job.record.length, 0), own)
     return close_arena(&arena, OK)
+
+
+def ideal_response(Index steps, bint keeps_edge):
+    """Return sinc's response for a block of so many steps, up to the Nyquist frequency.
+
+    There it is 1/2, unless it `keeps_edge`.
+    """
+    response = new_zeros(steps // 2 + 1)
+    cdef double* values = doubles_of(response)
+    cdef Index f
+    for f in range(steps // 2):
+        values[f] = 1
+    values[steps // 2] = 1 if keeps_edge or steps % 2 else 0.5
+    return response
 
 
 cdef class FourierPlan(RationalPlan):
