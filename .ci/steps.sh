@@ -210,6 +210,7 @@ peers() {
 # The tests run every case. This adds the peers, asv and valgrind, and judges no time.
 benchmarks() {
     apt_install valgrind
+    install_extras "$python" packages
     "$python" -m pytest -q tests/benchmark_suite
     HOME=$scratch "$python" -m asv machine --yes >/dev/null
     HOME=$scratch "$python" -m asv run --python=same --quick --show-stderr \

@@ -73,7 +73,7 @@ def error_and_memory(name, size):
 @functools.lru_cache(maxsize=1)
 def _stopwatch(name, size):
     trial = _table().CASES[name].trial(size)
-    return stopwatch(trial.ours, trial.reset)
+    return stopwatch(trial.ours, trial.reset, trial.context)
 
 
 def seconds(name, size):

@@ -1,6 +1,7 @@
 """What a case is: a job, and the layout of the samples that it is given."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,6 +70,8 @@ class Trial(NamedTuple):
     count: int | None = None
     # Runs before each call and is not measured. With it, every call can be a first call.
     reset: Callable[[], None] | None = None
+    # Makes the context in which `ours` runs. Entering and leaving it are not measured.
+    context: Callable[[], AbstractContextManager] = nullcontext
 
 
 class Case(NamedTuple):

@@ -16,8 +16,9 @@ logging.getLogger("fastsinc").addHandler(logging.NullHandler())
 
 def warm_up(trial):
     """Leave the trial ready for a typical call: a first one if it has a `reset`, else a third."""
-    (trial.reset or trial.ours)()
-    trial.ours()
+    with trial.context():
+        (trial.reset or trial.ours)()
+        trial.ours()
     if trial.reset:
         trial.reset()
 
@@ -28,21 +29,24 @@ def peak_memory(trial):
     NumPy and the core report their allocations to tracemalloc, so the figure is exact.
     """
     warm_up(trial)
-    # This also empties Python's free lists, whose contents depend on what ran before.
-    gc.collect()
-    tracemalloc.start()
-    try:
-        trial.ours()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+    with trial.context():
+        # This also empties Python's free lists, whose contents depend on what ran before.
+        gc.collect()
+        tracemalloc.start()
+        try:
+            trial.ours()
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
 
 
 def error(trial):
     """Return the trial's error, or None if it has no reference. NaN counts as a huge error."""
     if trial.error is None:
         return None
-    found = trial.error(trial.ours())
+    with trial.context():
+        result = trial.ours()
+    found = trial.error(result)
     return found if math.isfinite(found) else 1e300
 
 
@@ -56,6 +60,7 @@ class Race(NamedTuple):
 
 def race(trial, seconds=3.0, least_rounds=7):
     peers = {name: stopwatch(call) for name, call in trial.peers().items()}
-    times = best_times({"": stopwatch(trial.ours, trial.reset), **peers}, seconds, least_rounds)
+    ours = stopwatch(trial.ours, trial.reset, trial.context)
+    times = best_times({"": ours, **peers}, seconds, least_rounds)
     best = min(peers, key=times.get, default=None)
     return Race(times[""], best, times.get(best, math.nan))

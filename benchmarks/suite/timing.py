@@ -1,10 +1,11 @@
 """Timing on a noisy machine."""
 
+import contextlib
 import math
 import time
 
 
-def stopwatch(call, reset=None):
+def stopwatch(call, reset=None, context=contextlib.nullcontext):
     """Warm `call` up, and return a function that times it over about 2 ms.
 
     With `reset`, that function runs it and then times a single call.
@@ -13,10 +14,11 @@ def stopwatch(call, reset=None):
     def turn(repeats=1):
         if reset:
             reset()
-        start = time.perf_counter()
-        for _ in range(repeats):
-            call()
-        return (time.perf_counter() - start) / repeats
+        with context():
+            start = time.perf_counter()
+            for _ in range(repeats):
+                call()
+            return (time.perf_counter() - start) / repeats
 
     turn()
     repeats = 1 if reset else max(1, int(2e-3 / turn()))

@@ -78,6 +78,12 @@ class DropIn(_Family):
     params = _names("drop_in")
 
 
+class Packages(_Family):
+    params = _names("packages")
+    # asv would time the patching too. `track_time_over_peer` does not.
+    time_call = None
+
+
 class Estimates(_Family):
     params = _names("estimates")
 

@@ -28,6 +28,9 @@ MOST_ERRORS = [
     ("fill_gaps", 0.4),
     ("least_squares|band|extend", 0.1),
     ("to int16", 1e-4),
+    # The reference is SciPy's recursion, which rounds this much.
+    ("DASCore decimate", 5e-5),
+    (r"signal\.decimate(?!.*(fir|float32))", 1e-13),
     (r"float32|boas\.(cubic|achieser|hilbert)", 2e-6),
     ("", 1e-14),
 ]
@@ -60,7 +63,12 @@ def test_the_manual_shows_only_cases():
 @pytest.mark.parametrize("name", CASES)
 def test_case(name):
     case = CASES[name]
-    trial = case.trial(max(1 << 13, 256 * min(case.layout.channels, 16)) * case.effort)
+    try:
+        trial = case.trial(max(1 << 13, 256 * min(case.layout.channels, 16)) * case.effort)
+    except ModuleNotFoundError as error:
+        if case not in FAMILIES["packages"]:
+            raise
+        pytest.skip(f"{error.name} is in the extra `packages`")
     measures.warm_up(trial)
     if (error := measures.error(trial)) is not None:
         assert error <= next(most for words, most in MOST_ERRORS if re.search(words, name))

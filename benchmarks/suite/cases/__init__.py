@@ -16,6 +16,7 @@ _FILES = [
     "transforms",
     "resampling",
     "drop_in",
+    "packages",
     "estimates",
     "operators",
     "cython_api",

@@ -3,11 +3,12 @@
 from functools import partial
 
 import numpy as np
+import scipy.fftpack
 import scipy.signal
 
 import fastsinc
 
-from ..case import LONG, SHORT_CHANNELS, SINGLE, Case, Layout, Trial, in_every_layout
+from ..case import INTERLEAVED, LONG, SHORT_CHANNELS, SINGLE, Case, Layout, Trial, in_every_layout
 from ..references import error_of
 
 
@@ -39,6 +40,20 @@ def resample_poly(layout, up, down, **options):
     return _swapped(layout, "resample_poly", up, down, **options)
 
 
+def decimate(layout, q=10, **options):
+    return _swapped(layout, "decimate", q, **options)
+
+
+def fftpack_hilbert(layout):
+    y, theirs = layout.noise(), scipy.fftpack.hilbert
+    return Trial(
+        lambda: scipy.fftpack.hilbert(y),
+        lambda result: error_of(result, theirs(y), float(abs(y).max())),
+        lambda: {"SciPy": partial(theirs, y)},
+        context=fastsinc.patch_scipy,
+    )
+
+
 def _by_ratio(up, down, words="", **options):
     job = partial(resample_poly, up=up, down=down, **options)
     return f"`signal.resample_poly`, {up}/{down}{words}", job
@@ -64,4 +79,11 @@ CASES = [
         for layout in (LONG, SINGLE)
     ),
     Case(*_by_ratio(2, 3, ', `padtype="line"`', padtype="line")),
+    *in_every_layout("`signal.decimate` by 10", decimate),
+    *in_every_layout('`signal.decimate` by 10, `ftype="fir"`', partial(decimate, ftype="fir")),
+    Case("`signal.decimate` by 2", partial(decimate, q=2), INTERLEAVED._replace(dtype="float32")),
+    *(
+        Case("`fftpack.hilbert` under `patch_scipy`", fftpack_hilbert, Layout(n), is_counted=False)
+        for n in (64, 1000, 360_000, 360_001)
+    ),
 ]

@@ -55,7 +55,7 @@ def at_new_lengths(layout, job):
 
     reset = _in_turn([forget_plans, *(trial.ours for trial in earlier)])
     ours = _in_turn([trial.ours for trial in measured])
-    return Trial(ours, measured[-1].error, peers, sum(lengths[:_LENGTHS]), reset)
+    return Trial(ours, measured[-1].error, peers, sum(lengths[:_LENGTHS]), reset, trials[0].context)
 
 
 def _with_nothing_kept(layout, trials):
@@ -129,6 +129,7 @@ _JOBS = dict(
         ("`signal.hilbert`", drop_in.hilbert),
         ("`signal.resample` to 0.64", partial(drop_in.resample, factor=0.64)),
         ("`signal.resample_poly`, 2/3", partial(drop_in.resample_poly, up=2, down=3)),
+        ("`signal.decimate` by 10", drop_in.decimate),
         ("`analytic_signal`", transforms.analytic_signal),
         ("`interp`", sinc_series.interp),
         resampling.at_rates(44100, 48000),
@@ -149,6 +150,12 @@ CASES = [
         )
         for title, job in _JOBS.items()
         for length in (500, 5000)
+    ),
+    Case(
+        "`fftpack.hilbert` under `patch_scipy`, new lengths up to this",
+        partial(at_new_lengths, job=drop_in.fftpack_hilbert),
+        Layout(500),
+        is_counted=False,
     ),
     Case(
         "`signal.resample_poly`, a new ratio on each call", at_new_ratios, Layout(2000), effort=32

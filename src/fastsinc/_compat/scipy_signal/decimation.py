@@ -16,7 +16,7 @@ from ..._validation.layouts import Layout, Samples
 from ..unserved import INVALID, UnservedError
 from . import plain, polyphase
 
-# Beyond these, the matrices are too large, or the filter's modes cancel too much.
+# Beyond these, the matrices are too large, or SciPy's own filter is no longer accurate.
 _LARGEST_STEP, _HIGHEST_ORDER = 1024, 20
 
 
