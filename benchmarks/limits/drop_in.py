@@ -27,7 +27,9 @@ def awkward_length(rng, least):
 
 def race(x, count, window):
     """Return SciPy's time over that of our loops, and whether the call is passed on."""
-    is_passed_on = fourier.resampled(x, count, None, 1, window, "time", 1) is None
+    with fastsinc.patch_scipy() as patch:
+        scipy.signal.resample(x, count, axis=1, window=window)
+    is_passed_on = "passed on" in patch.report()
     calls = {
         m: partial(m.resample, x, count, axis=1, window=window) for m in (scipy.signal, signal)
     }
