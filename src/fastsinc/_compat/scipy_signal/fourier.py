@@ -124,8 +124,6 @@ def _resampling_plan(
         return _without_window(layout, count)
     if window_dtype is not None:
         values = np.frombuffer(window, window_dtype)
-    elif is_complex and length % 2:
-        return _UNEVEN
     else:
         shifted = scipy.fft.fftshift if originals.HAS_NEW_RESAMPLE else scipy.fft.ifftshift
         values = shifted(scipy.signal.get_window(window, length))
@@ -150,7 +148,11 @@ def _new_times(t: Any, length: int, count: Any) -> Any:
 
 def _resampled(samples: Samples, num: Any, window: Any, workers: int | None) -> Array:
     key = (None, None) if window is None else _window_key(window, samples.length)
-    like = "hann" if window is not None and key[1] is None else key[1]
+    is_named = window is not None and key[1] is None
+    # No named window of odd length is symmetric, and saying so early keeps the call short.
+    if is_named and samples.length % 2 and samples.dtype.kind == "c":
+        raise UnservedError(_UNEVEN)
+    like = "hann" if is_named else key[1]
     wanted = originals.dtype_probe()(originals.resample, samples.array.dtype, like, type(num)(6))
     plan = _resampling_plan(samples.layout, int(num), wanted, *key)
     if isinstance(plan, str):
