@@ -89,7 +89,7 @@ cdef class Replacement:
             try:
                 return self.serve(None, *arguments, **options)
             except unserved.UnservedError as error:
-                reason = error.reason
+                reason = error.args[0]
                 if error.arguments is not None:
                     arguments, options = error.arguments, {}
             except TypeError as error:

@@ -4,13 +4,10 @@ from typing import Any
 
 
 class UnservedError(Exception):
-    """Our loops do not serve a call, for a reason that the report of `patch_scipy` shows.
+    """Our loops do not serve a call. The message is the reason that a patch's report shows."""
 
-    If `arguments` are given, SciPy gets those in place of the caller's.
-    """
-
-    def __init__(self, reason: str, arguments: tuple[Any, ...] | None = None) -> None:
-        self.reason, self.arguments = reason, arguments
+    # If these are set, SciPy gets them in place of the caller's arguments.
+    arguments: tuple[Any, ...] | None = None
 
 
 INVALID = "an argument is invalid or unusual"
