@@ -91,6 +91,16 @@ def test_the_report_of_a_program_that_gains_nothing(python):
     assert "None of these functions was called" in report
 
 
+def test_ctrl_c_has_its_usual_status(python):
+    program = "-c", "raise KeyboardInterrupt"
+    assert python(*LAUNCH, "--report", *program)[0] == python(*program)[0]
+
+
+def test_a_file_named_signal_runs_once(python, tmp_path):
+    (tmp_path / "signal.py").write_text("print('ran')")
+    assert python(*LAUNCH, "signal.py")[1].split() == ["ran"]
+
+
 @pytest.mark.parametrize("arguments", [["run"], ["run", "--report"], ["walk"]])
 def test_a_wrong_command_shows_the_usage(python, arguments):
     status, _, message = python("-m", "fastsinc", *arguments)

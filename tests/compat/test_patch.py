@@ -99,6 +99,7 @@ def test_errors_and_warnings_are_scipys(package, original, arguments):
         ((X.reshape(7, -1), *arguments), {}),
         ((X + 1j, *arguments), {}),
         ((np.where(X > 0.9, np.inf, X), *arguments), {}),
+        ((np.where(X > 0.9, np.inf, X), *arguments), {"padtype": "mean"}),
         ((["a"] * 700, *arguments), {}),
     ]
     for given, options in bad:
@@ -172,6 +173,20 @@ def test_a_programs_own_replacement_is_left_alone(monkeypatch):
     with fastsinc.patch_scipy():
         assert scipy.signal.hilbert is own
     assert scipy.signal.hilbert is own
+
+
+@pytest.mark.parametrize("name", ["cheby1", "firwin", "get_window"])
+def test_a_mock_that_scipy_would_not_notice_changes_nothing(name):
+    calls = [
+        lambda: scipy.signal.decimate(X, 3),
+        lambda: scipy.signal.decimate(X, 3, ftype="fir"),
+        lambda: scipy.signal.resample_poly(X, 2, 3),
+    ]
+    fastsinc.clear_cache()
+    with fastsinc.patch_scipy(), mock.patch(f"scipy.signal.{name}"):
+        results = [call() for call in calls]
+    for result, call in zip(results, calls, strict=True):
+        assert_exact(result, call(), 1, 1e-13)
 
 
 def test_a_lazy_module_stays_unloaded(tmp_path, monkeypatch):

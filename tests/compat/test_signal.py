@@ -351,7 +351,7 @@ def test_each_call_has_the_dtype_of_its_own_backend(name, arguments, dtype, othe
     x = noise(70 + first, dtype)
     for is_inside in np.arange(first, first + 4) % 2:
         with scipy.fft.set_backend(Recasting(other)) if is_inside else contextlib.nullcontext():
-            assert (originals.dtype_probe() is originals.lasting_dtype) != is_inside
+            assert (originals.dtype_probe() is originals.cached_dtype) != is_inside
             compare(name, x, *arguments, served=True, scale=2e7 if dtype == "f8" else 1)
 
 
@@ -416,5 +416,5 @@ def test_what_scipy_refuses_or_widens_is_passed_on():
     compare("resample_poly", noise(9), 2, 3, padtype=None, served=False)
     compare("resample", noise(9000), 6000, window="hann", served=True)
     with mock.patch.object(originals, "_uarray", None):
-        assert originals.dtype_probe() is not originals.lasting_dtype
+        assert originals.dtype_probe() is not originals.cached_dtype
         compare("resample", noise(99, "f4"), 50, served=True)

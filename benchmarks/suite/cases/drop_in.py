@@ -49,7 +49,7 @@ def fftpack_hilbert(layout):
     return Trial(
         lambda: scipy.fftpack.hilbert(y),
         lambda result: error_of(result, theirs(y), float(abs(y).max())),
-        lambda: {"SciPy": partial(theirs, y)},
+        lambda: {"SciPy": lambda: scipy.fftpack.hilbert(y)},
         context=fastsinc.patch_scipy,
     )
 

@@ -25,8 +25,8 @@ _FUNCTIONS = {
 }
 # At a new length, `fftpack` finishes a shorter signal in less time than we take to plan it.
 _LEAST_SAMPLES = {"scipy.signal": 0, "scipy.fftpack": 600}
-# Our modules that keep SciPy's functions under their own names
-_KEEPERS = {"scipy.signal": "scipy_signal.originals", "scipy.fftpack": "scipy_fftpack"}
+# Our modules in which SciPy's own functions can still be found while they are patched
+_HOMES = {"scipy.signal": "scipy_signal.originals", "scipy.fftpack": "scipy_fftpack"}
 
 _lock = threading.RLock()
 # By SciPy's function. They are kept, so that one which an object holds serves later patches too.
@@ -34,7 +34,7 @@ _replacements: dict[Callable[..., Any], Replacement] = {}
 
 
 def _rebind(changes: dict[int, Any]) -> None:
-    """In all loaded modules but our keepers, replace the objects that have these identities."""
+    """In all loaded modules outside this folder, replace the objects that have these identities."""
     for name, module in sys.modules.copy().items():
         if not issubclass(type(module), types.ModuleType) or name.startswith(f"{__package__}."):
             continue
@@ -63,8 +63,9 @@ def replace_functions_of(package: str) -> list[Replacement]:
                 place, least = f"{__package__}.{ours}", _LEAST_SAMPLES[package]
                 _replacements[original] = Replacement(original, package, place, least)
             found.append(_replacements[original])
-            # Pickle looks a function up in its module, where it would now find the replacement.
-            original.__module__ = f"{__package__}.{_KEEPERS[package]}"
+            # An object may still hold SciPy's function. Pickle refuses a function that it does not
+            # find in the module that `__module__` names, and SciPy's now has the replacement.
+            original.__module__ = f"{__package__}.{_HOMES[package]}"
         _rebind({id(each._fastsinc_original): each for each in found})
     return found
 

@@ -23,13 +23,13 @@ class Modes:
     def __init__(self, sections: Floats, is_zero_phase: bool) -> None:
         a1, a2 = sections[:, 4], sections[:, 5]
         is_pair = a2 != 0
-        # These sums are exact if the poles are close to 1.
+        # If the poles are close to 1, then 1 + a1/2 and 1 + a1 + a2 are free of rounding.
         real = np.where(is_pair, 1 + a1 / 2, 1 + a1)
         squares = np.where(is_pair, (1 + a1 + a2) - real**2, 0)
         self.distances = d = real - 1j * np.sqrt(squares)
         # How many poles each entry stands for
-        self.shares = 1.0 + is_pair
-        self.order, self.is_zero_phase = int(self.shares.sum()), is_zero_phase
+        self.multiplicities = 1.0 + is_pair
+        self.order, self.is_zero_phase = int(self.multiplicities.sum()), is_zero_phase
         self.logarithms = scipy.special.log1p(-d)
         gaps = np.append(d, d[is_pair].conj()) - d[:, None]
         np.fill_diagonal(gaps, 1)
@@ -38,17 +38,24 @@ class Modes:
         # The whole response is `centre` at 0, and the sum of weight * p^(|j|-1) elsewhere.
         self.centre, self.weights = gain, r
         if is_zero_phase:
-            crossed = self.crossed(r)
-            self.centre = gain**2 + self.total(r * crossed)
-            self.weights = r * (gain + (1 - d) * crossed)
+            overlaps = self.overlaps(r)
+            self.centre = gain**2 + self.total(r * overlaps)
+            self.weights = r * (gain + (1 - d) * overlaps)
 
     def total(self, terms: Array) -> Floats:
         """Add up terms over all the poles, which run along the last axis."""
-        return np.asarray(terms.real @ self.shares)
+        return np.asarray(terms.real @ self.multiplicities)
 
-    def crossed(self, terms: Array) -> Array:
-        """Return, for each pole p, the sum over all poles p' of terms[..., p']/(1 - p p')."""
-        d, others, terms = self.distances, self.distances[:, None], terms * (self.shares / 2)
+    def overlaps(self, terms: Array) -> Array:
+        """Correlate each mode with a sum of modes, whose coefficients are `terms`.
+
+        For the pole p, that is the sum over all poles p' of terms[..., p']/(1 - p p').
+        """
+        d, others, terms = (
+            self.distances,
+            self.distances[:, None],
+            terms * (self.multiplicities / 2),
+        )
         return np.asarray(
             terms @ (1 / (d + others - d * others))
             + terms.conj() @ (1 / (d + others.conj() - d * others.conj()))

@@ -7,7 +7,6 @@ Python that inherits its environment.
 
 import os
 import re
-import signal
 import sys
 from typing import NoReturn
 
@@ -58,6 +57,7 @@ def launch(arguments: list[str]) -> NoReturn:
     if os.name == "posix":
         os.execve(sys.executable, command, environment)
     # Windows cannot replace a process. The program gets Ctrl-C too, and decides whether to end.
+    import signal
     import subprocess
 
     signal.signal(signal.SIGINT, lambda *_: None)

@@ -27,20 +27,21 @@ class _Patcher:
         later = sys.meta_path[sys.meta_path.index(self) + 1 :]
         found = (each.find_spec(name, path, target) for each in later if hasattr(each, "find_spec"))
         spec: Any = next(filter(None, found), None)
-        if spec is None:
-            return None
-        run = spec.loader.exec_module
+        # SciPy lies in plain files, each of which has a loader of its own.
+        if spec is None or getattr(spec.loader, "name", None) != name:
+            return spec
+        loader, run = spec.loader, spec.loader.exec_module
 
         def run_and_patch(module: Any) -> None:
+            del loader.exec_module
             run(module)
-            # One loader may serve many modules.
-            if module.__name__ == name:
-                self.cover(name)
+            self.patch_packages([name])
 
-        spec.loader.exec_module = run_and_patch
+        loader.exec_module = run_and_patch
         return spec
 
-    def cover(self, *packages: str) -> None:
+    def patch_packages(self, packages: list[str]) -> None:
+        """Start the patch unless it has been started, and extend it to these packages."""
         try:
             patches = importlib.import_module("fastsinc._compat.patch")
         except ImportError:
@@ -51,10 +52,13 @@ class _Patcher:
             patches.replace_functions_of(package)
 
     def print_report(self, process: int) -> None:
-        if os.getpid() == process and sys.stderr is not None:
-            self.cover()
-            report = self.patch.report() if self.patch else "fastsinc could not be imported."
-            print(f"\n{report}", file=sys.stderr)
+        if os.getpid() != process or sys.stderr is None:
+            return
+        # After Ctrl-C, importing NumPy would make Python forget to exit by that signal.
+        if not isinstance(getattr(sys, "last_value", None), KeyboardInterrupt):
+            self.patch_packages([])
+        if self.patch:
+            print(f"\n{self.patch.report()}", file=sys.stderr)
 
 
 def _run_the_hidden_module() -> None:
@@ -77,7 +81,7 @@ def _start() -> None:
     if os.environ.pop(WANTS_REPORT, None):
         atexit.register(patcher.print_report, os.getpid())
     if loaded := [name for name in _PACKAGES if name in sys.modules]:
-        patcher.cover(*loaded)
+        patcher.patch_packages(loaded)
     _run_the_hidden_module()
 
 

@@ -31,7 +31,7 @@ def _parts(states: Array) -> Floats:
 
 def _unit_states(modes: Modes) -> Array:
     """Return the complex states that each of their real entries stands for, as rows."""
-    units = np.eye(len(modes.shares))
+    units = np.eye(len(modes.multiplicities))
     return np.asarray(_parts(units).T + 1j * _parts(1j * units).T)
 
 
@@ -65,18 +65,21 @@ def _last_matrix(modes: Modes, step: int, count: int) -> Floats:
     k, n = np.arange(count + padding), np.arange(0, leaf_results * step, step).clip(max=count - 1)
     from_states = modes.total(units[:, None] * modes.weights * modes.powers(n))
     results = np.vstack([from_states, modes.response(n - k[:, None])])
-    sent = np.vstack([np.zeros_like(units), modes.powers(k)])
+    later_states = np.vstack([np.zeros_like(units), modes.powers(k)])
     if modes.is_zero_phase:
-        # Beyond the padding, the backward pass sees the last result of the forward pass go on. A
-        # signal that went on at its last value would not give that, unless its states were steady.
-        unsteady = np.vstack([units * modes.powers(k[-1]), modes.powers((k[-1] - 1 - k).clip(0))])
-        unsteady[-1] = -1 / d
-        beyond = modes.crossed(unsteady * modes.residues * d) * (modes.residues / modes.weights)
-        beyond[-1] += 1
-        beyond /= d
-        results += modes.total(beyond[:, None] * modes.weights * modes.powers(k[-1] - n))
-        sent += beyond * modes.powers(len(k))
-    rows = np.hstack([results, _parts(0 * sent), _parts(sent)])
+        # SciPy holds the forward pass's last result constant beyond the padding. That acts as the
+        # last sample held constant, plus a correction for the forward pass's transient there: its
+        # states s at the last sample, less their steady values.
+        transient = np.vstack([units * modes.powers(k[-1]), modes.powers((k[-1] - 1 - k).clip(0))])
+        transient[-1] = -1 / d
+        # The states t just beyond the padding: the correction, and then the last sample
+        at_end = modes.overlaps(transient * modes.residues * d) * modes.residues / modes.weights / d
+        at_end[-1] += 1 / d
+        results += modes.total(at_end[:, None] * modes.weights * modes.powers(k[-1] - n))
+        later_states += at_end * modes.powers(len(k))
+    # No leaf follows, so nothing needs this one's moments for the states s.
+    unused = np.zeros((len(results), len(units)))
+    rows = np.hstack([results, unused, _parts(later_states)])
     return np.vstack([rows[: len(units)], _fold_reflection(rows[len(units) :], padding)])
 
 

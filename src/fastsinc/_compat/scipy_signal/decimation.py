@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import scipy.signal
 
 from ..._cache import cached
 from ..._kernels.modes import Modes
@@ -14,7 +13,7 @@ from ..._tables.recursive import padding_for
 from ..._typing import Array
 from ..._validation.layouts import Layout, Samples
 from ..unserved import INVALID, UnservedError
-from . import plain, polyphase
+from . import originals, plain, polyphase
 
 # Beyond these, the matrices are too large, or SciPy's own filter is no longer accurate.
 _LARGEST_STEP, _HIGHEST_ORDER = 1024, 20
@@ -22,7 +21,7 @@ _LARGEST_STEP, _HIGHEST_ORDER = 1024, 20
 
 @cached
 def _chebyshev(order: int, step: int, is_zero_phase: bool) -> Modes:
-    return Modes(scipy.signal.cheby1(order, 0.05, 0.8 / step, output="sos"), is_zero_phase)
+    return Modes(originals.cheby1(order, 0.05, 0.8 / step, output="sos"), is_zero_phase)
 
 
 @cached
@@ -61,7 +60,7 @@ def _by_recursion(
 
 @cached
 def _hamming(order: int, step: int, dtype: np.dtype[Any]) -> Taps:
-    taps = scipy.signal.firwin(order + 1, 1 / step, window="hamming")
+    taps = originals.firwin(order + 1, 1 / step, window="hamming")
     return polyphase.kernel_of(taps.astype(np.finfo(dtype).dtype), 1)
 
 

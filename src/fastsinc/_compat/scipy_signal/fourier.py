@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import scipy.fft
-import scipy.signal
 
 from ..._cache import cached
 from ..._costs import model
@@ -126,7 +125,7 @@ def _resampling_plan(
         values = np.frombuffer(window, window_dtype)
     else:
         shifted = scipy.fft.fftshift if originals.HAS_NEW_RESAMPLE else scipy.fft.ifftshift
-        values = shifted(scipy.signal.get_window(window, length))
+        values = shifted(originals.get_window(window, length))
     response = _response(values, count, is_complex)
     return response if isinstance(response, str) else Spectral(layout, count, response)
 

@@ -17,6 +17,10 @@ from ..unserved import UnservedError
 hilbert, resample, resample_poly, decimate = (
     genuine("scipy.signal", name) for name in ("hilbert", "resample", "resample_poly", "decimate")
 )
+# A test may mock these public names, which SciPy's own functions do not notice.
+cheby1, firwin, get_window = (
+    genuine("scipy.signal", name) for name in ("cheby1", "firwin", "get_window")
+)
 
 _VERSION = tuple(int(part) for part in scipy.__version__.split(".")[:2])
 # Before 1.15, `resample_poly` rounded the filter that it designed to integer samples' dtype.
@@ -50,11 +54,11 @@ def _probe(
 
 
 # NumPy's integers promote a result, where Python's do not.
-lasting_dtype = functools.lru_cache(maxsize=256, typed=True)(_probe)
+cached_dtype = functools.lru_cache(maxsize=256, typed=True)(_probe)
 
 
 def dtype_probe() -> Callable[..., np.dtype[Any]]:
-    """Return `lasting_dtype`, or its uncached form if `scipy.fft` may have another backend now.
+    """Return `cached_dtype`, or its uncached form if `scipy.fft` may have another backend now.
 
     A backend can change SciPy's dtypes, and SciPy has no public way to ask which one is in use.
     """
@@ -64,4 +68,4 @@ def dtype_probe() -> Callable[..., np.dtype[Any]]:
         is_own = chosen[0] is _own_backend and not registered and not (here and any(here[_FFT]))
     except (AttributeError, LookupError, TypeError, ValueError):
         is_own = False
-    return lasting_dtype if is_own else _probe
+    return cached_dtype if is_own else _probe

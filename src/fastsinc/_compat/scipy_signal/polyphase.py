@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg.blas
-import scipy.signal
 
 from ..._cache import cached
 from ..._kernels.taps import Taps
@@ -64,7 +63,7 @@ def _designed(up: int, down: int, window: Any, dtype: np.dtype[Any]) -> Taps:
         raise UnservedError("this version of SciPy rounds its filter for integer samples")
     cutoff, radius = 1 / max(up, down), 10 * max(up, down)
     taps = cutoff * np.sinc(cutoff * np.arange(-radius, radius + 1.0))
-    taps *= scipy.signal.get_window(window, len(taps), fftbins=False)
+    taps *= originals.get_window(window, len(taps), fftbins=False)
     taps /= taps.sum()
     return kernel_of(taps.astype(np.finfo(dtype).dtype if dtype.kind in "fc" else float), up)
 
@@ -207,9 +206,11 @@ def resample_poly(
     kernel, taps_dtype = _filter(up, down, window, array.dtype)
     background = None
     if padtype in _BACKGROUNDS:
-        background = _BACKGROUNDS[padtype](array, axis=axis, keepdims=True)
-        array = array - background
-    wanted = originals.lasting_dtype(originals.resample_poly, array.dtype, taps_dtype, 2, 1)
+        # What is not finite is passed on, and SciPy then warns of it.
+        with np.errstate(all="ignore"):
+            background = _BACKGROUNDS[padtype](array, axis=axis, keepdims=True)
+            array = array - background
+    wanted = originals.cached_dtype(originals.resample_poly, array.dtype, taps_dtype, 2, 1)
     filtering = Filtering(kernel, down, axis, wanted, workers)
     if background is None and (cval or padtype != "constant"):
         if samples.length == 1:

@@ -16,7 +16,7 @@ from fastsinc._core.arrays.memory cimport OK, OUT_OF_MEMORY, close_arena, raise_
 from fastsinc._core.fft.transform cimport Fft, backward, forward
 from fastsinc._core.simd.cache cimport clear, row_stride_for
 from fastsinc._core.simd.elementary cimport Complex, pair
-from fastsinc._core.simd.indices cimport Index, round_up
+from fastsinc._core.simd.indices cimport Index, round_down, round_up
 from fastsinc._core.simd.precision cimport (
     cadd, cmul, conjugate_of, constant, constant_at, cscale, load_complex, store_complex, vadd,
     vflip, vneg, vsub,
@@ -31,13 +31,13 @@ cdef enum:
     SQUARE = 4 * LANES * LANES
 
 
-cdef inline Index tall(const FourStepData* dft) noexcept nogil:
+cdef inline Index padded_height(const FourStepData* dft) noexcept nogil:
     """Return the number of rows that are transformed along, with the spare lanes' rows."""
     return round_up(dft.height, dft.width)
 
 
 cdef void fill_tables(const FourStepData* dft, Index groups) noexcept nogil:
-    cdef Index k, v, group, size = dft.rows * dft.columns, count = tall(dft), row = 0
+    cdef Index k, v, group, size = dft.rows * dft.columns, count = padded_height(dft), row = 0
     cdef int* places = <int*>dft.places
     for k in range(count):
         places[2 * k] = dft.down.places[row]
@@ -66,7 +66,7 @@ cdef class FourStep:
         dft.rows, dft.columns = down.data.length // 2, along.data.length // 2
         dft.is_real, dft.height = is_real, dft.rows // 2 + 1 if is_real else dft.rows
         dft.width = down.data.lanes
-        cdef Index count = tall(dft), groups = (dft.columns - 1) // dft.width + 1
+        cdef Index count = padded_height(dft), groups = (dft.columns - 1) // dft.width + 1
         dft.stride = row_stride_for(2 * LANES * groups * dft.width)
         dft.response_room = count // dft.width * 2 * LANES * dft.columns
         dft.room = down.data.room + count // dft.width * dft.stride
@@ -104,7 +104,7 @@ cdef inline void turn_columns(const FourStepData* dft, Index group, int groups, 
     cdef Complex own, image
     cdef const int* places = dft.places
     cdef const double* by_lane = dft.lane_twiddles
-    cdef Index k, top, count = tall(dft), width = LANES << single
+    cdef Index k, top, count = padded_height(dft), width = LANES << single
     cdef Planes by_group = planes_from(dft.group_twiddles, group * count, single)
     cdef double* turned = turned_rows(dft, work, 0) + 2 * LANES * group * width
     cdef int g
@@ -131,7 +131,7 @@ cdef inline void unturn_columns(const FourStepData* dft, Index group, int groups
     cdef Complex a, b
     cdef const int* places = dft.places
     cdef const double* by_lane = dft.lane_twiddles
-    cdef Index k, top, count = tall(dft), width = LANES << single
+    cdef Index k, top, count = padded_height(dft), width = LANES << single
     cdef Planes by_group = planes_from(dft.group_twiddles, group * count, single)
     cdef const double* turned = turned_rows(dft, work, 0) + 2 * LANES * group * width
     cdef int g
@@ -171,7 +171,7 @@ cdef inline void columns_backward(const FourStepData* dft, Planes z, double* wor
                                   bint single) noexcept nogil:
     cdef Index k, rows = dft.rows, columns = dft.columns, width = LANES << single
     # The last group's spare lanes spill into the places of the first, which therefore comes later.
-    cdef Index group = (columns - 1) // width >> is_real << is_real
+    cdef Index group = round_down((columns - 1) // width, 1 + is_real)
     while group >= 0:
         if is_real and (group + 1) * width < columns:
             unturn_columns(dft, group, 2, work, is_real, single)
@@ -224,7 +224,7 @@ cdef void transform_kernel(const FourStepData* dft, Planes kernel, double gain, 
     gain /= dft.rows * dft.columns * (4 if dft.is_real else 1)
     cdef vec factor = constant(gain, dft.single)
     transform_columns(dft, kernel, work)
-    for group in range(tall(dft) // dft.width):
+    for group in range(padded_height(dft) // dft.width):
         rows = turned_rows(dft, work, group)
         forward(dft.along, rows)
         for q in range(dft.columns):
@@ -251,7 +251,7 @@ cdef void convolve_line(const FourStepData* dft, Planes z, const double* respons
     cdef Index group
     cdef double* rows
     transform_columns(dft, z, work)
-    for group in range(tall(dft) // dft.width):
+    for group in range(padded_height(dft) // dft.width):
         rows = turned_rows(dft, work, group)
         forward(dft.along, rows)
         if dft.single:
@@ -303,7 +303,7 @@ cdef void analyze_line(const FourStepData* dft, char* row, Planes spectrum, Inde
     cdef Index group
     cdef double* rows
     transform_columns(dft, real_line(row), work)
-    for group in range(tall(dft) // dft.width):
+    for group in range(padded_height(dft) // dft.width):
         rows = turned_rows(dft, work, group)
         forward(dft.along, rows)
         if dft.single:
@@ -320,7 +320,7 @@ cdef void synthesize_line(const FourStepData* dft, Planes spectrum, Index highes
     """
     cdef Index group
     cdef double* rows
-    for group in range(tall(dft) // dft.width):
+    for group in range(padded_height(dft) // dft.width):
         rows = turned_rows(dft, work, group)
         if dft.single:
             take_from_order(dft, rows, group * dft.width, spectrum, highest, True)

@@ -1,9 +1,11 @@
 """Every q-th result of a recursive filter, which runs forward and maybe backward too.
 
-The impulse response is a sum of powers p^j of the filter's poles. So all the samples before a leaf
-act on it through one complex number for each pole, its state, and so do all the samples after it.
-One matrix takes a leaf's samples to its near field and to its moments. The moments add up to the
-states by the recurrence
+The signal is cut into leaves of eight results. The impulse response is a sum of powers p^j of the
+filter's poles. So all the samples before a leaf act on it through one complex number for each pole,
+its state, and so do all the samples after it.
+
+One matrix takes a leaf's own samples to their part of its results, the near field, and to their
+part of the neighbours' states, the moments. Those add up to the states by the recurrence
 
     state = p^length state + moment,
 
@@ -58,10 +60,10 @@ cdef struct RecursiveMethod:
 cdef struct RecursiveTask:
     const JobState* job
     const RecursiveMethod* plan
-    # The leaves low..high-1 have rows, of which each line has `room` doubles.
+    # The leaves low..high-1 have rows, and those of the next line lie `stride` doubles on.
     Index low
     Index high
-    Index room
+    Index stride
     double* rows
     double* samples
     double* states
@@ -100,7 +102,7 @@ cdef void sum_leaves(const RecursiveTask* task, Tile lines, Index stop) noexcept
             samples = borrow_line(task.job.record, lines.first_line, lines.start, lines.stop,
                                   task.samples)
         for line in range(height):
-            transform_rows(task.rows + line * task.room + (leaf - task.low) * plan.columns,
+            transform_rows(task.rows + line * task.stride + (leaf - task.low) * plan.columns,
                            samples + line * stride, count, plan.length, plan.summing, plan.columns)
         leaf += count
 
@@ -136,32 +138,32 @@ cdef void run_recurrence(const RecursiveMethod* plan, double* moments, Index ste
 cdef void sum_last_leaf(const RecursiveTask* task, Index line, double* row) noexcept nogil:
     """Finish the last leaf's row from its earlier states, and start the later states."""
     cdef const RecursiveMethod* plan = task.plan
-    cdef Index i, both = 2 * plan.poles, length = task.job.record.length
+    cdef Index i, parts = 2 * plan.poles, length = task.job.record.length
     cdef Factor[2] factors
     read_line(task.job.record, line, length - plan.tail, length, task.samples)
-    factors[0] = factor(task.states, 0, plan.last, plan.columns, both)
-    factors[1] = factor(task.samples, 0, plan.last + both * plan.columns, plan.columns, plan.tail)
+    factors[0] = factor(task.states, 0, plan.last, plan.columns, parts)
+    factors[1] = factor(task.samples, 0, plan.last + parts * plan.columns, plan.columns, plan.tail)
     multiply(row, 0, 1, plan.columns, factors, 2)
-    for i in range(both):
-        task.states[i] = row[LEAF + both + i]
-    clear(row + LEAF, 2 * both)
+    for i in range(parts):
+        task.states[i] = row[LEAF + parts + i]
+    clear(row + LEAF, 2 * parts)
 
 
 cdef void pass_on_states(const RecursiveTask* task, Index line, double* rows,
                          bint has_end) noexcept nogil:
     """Turn a line's moments into states. Away from its ends, those start from zero in the halo."""
     cdef const RecursiveMethod* plan = task.plan
-    cdef Index both = 2 * plan.poles, count = task.high - task.low - has_end
-    clear(task.states, both)
+    cdef Index parts = 2 * plan.poles, count = task.high - task.low - has_end
+    clear(task.states, parts)
     if task.low == 0:
         read_line(task.job.record, line, 0, plan.head, task.samples)
-        transform_rows(task.states, task.samples, 1, plan.head, plan.first, both)
+        transform_rows(task.states, task.samples, 1, plan.head, plan.first, parts)
     run_recurrence(plan, rows + LEAF, plan.columns, count, task.states)
     if has_end:
         sum_last_leaf(task, line, rows + count * plan.columns)
     else:
-        clear(task.states, both)
-    run_recurrence(plan, rows + (count - 1) * plan.columns + LEAF + both, -plan.columns, count,
+        clear(task.states, parts)
+    run_recurrence(plan, rows + (count - 1) * plan.columns + LEAF + parts, -plan.columns, count,
                    task.states)
 
 
@@ -174,7 +176,7 @@ cdef void sum_window(RecursiveTask* task, Tile tile) noexcept nogil:
     task.low, task.high = max(first - plan.halo, 0), min(stop + plan.halo, leaves)
     sum_leaves(task, tile, min(task.high, leaves - 1))
     for line in range(tile.stop_line - tile.first_line):
-        rows = task.rows + line * task.room
+        rows = task.rows + line * task.stride
         pass_on_states(task, tile.first_line + line, rows, task.high == leaves)
         # The last leaf's spare results spill into the next line's, which come later.
         transform_rows(task.results + line * count, rows + (first - task.low) * plan.columns,
@@ -190,9 +192,9 @@ cdef int finish_recursive(JobState* job, Tile tile) noexcept nogil:
     cdef Arena arena
     open_arena(&arena)
     task.job, task.plan = job, plan
-    task.room = row_stride_for(min(most // LEAF + 2 * plan.halo, job.total // LEAF + 1)
-                               * plan.columns)
-    task.rows = reserve(&arena, job.height * task.room)
+    task.stride = row_stride_for(min(most // LEAF + 2 * plan.halo, job.total // LEAF + 1)
+                                 * plan.columns)
+    task.rows = reserve(&arena, job.height * task.stride)
     task.samples = reserve(&arena, max(
         job.height * row_stride_for(leaves_in_read(plan) * plan.length), plan.head, plan.tail))
     task.states = reserve(&arena, 2 * plan.poles)
