@@ -133,6 +133,9 @@ CALLS = {
     "interp": lazy(lambda y, d, **k: fs.interp(d.other(X), d.own(K), y, **k)),
     "interp, slopes": lazy(lambda y, d, **k: fs.interp(d.other(X), d.own(K), y, nu=1, **k), -1),
     "derivative": lazy(lambda y, d, **k: fs.derivative(y, 2, dx=d.own(0.25), **k), -2),
+    "cumulative_integral": lazy(
+        lambda y, d, **k: fs.cumulative_integral(y, dx=d.own(0.25), **k), 1
+    ),
     "hilbert_transform": lazy(lambda y, d, **k: fs.hilbert_transform(y, dx=d.own(-2.0), **k)),
     "analytic_signal": lazy(lambda y, d, **k: fs.analytic_signal(y, extend="line", **k)),
     "shift": lazy(lambda y, d, **k: fs.shift(y, d.other(1.3125), dx=d.own(0.25), **k)),
@@ -182,6 +185,7 @@ CALLS = {
     "hilbert_transform, plain": variant(fs.hilbert_transform),
     "hilbert_transform, periodic": variant(fs.hilbert_transform, extend="periodic"),
     "analytic_signal, plain": variant(lambda y, **k: fs.analytic_signal(y.real, **k)),
+    "cumulative_integral, plain": variant(fs.cumulative_integral),
     "instantaneous_frequency, plain": variant(fs.instantaneous_frequency),
     "shift, plain": variant(fs.shift, delay=2.3),
     "shift, whole": variant(fs.shift, delay=-3, extend="mean"),

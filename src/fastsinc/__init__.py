@@ -20,6 +20,7 @@ Evaluate a signal between its samples            `interp`, `interpn`
 Find peaks, crossings, delays and integrals      `CardinalSeries`
 Take an envelope or a phase                      `analytic_signal`
 Differentiate or delay equally spaced samples    `derivative`, `shift`
+Integrate equally spaced samples                 `cumulative_integral`
 Differentiate a function that you can call       `boas.derivative`
 Fill missing samples                             `fill_gaps`
 Put a noisy, irregular log on a regular grid     `irregular.least_squares`
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from . import signal as signal
     from ._algorithms.searches import Peak
     from ._api.cache import clear_cache
+    from ._api.cumulative_integral import cumulative_integral
     from ._api.frequency import instantaneous_frequency
     from ._api.gaps import fill_gaps
     from ._api.interp import interp
@@ -77,6 +79,7 @@ __all__ = [
     "bounds",
     "clear_cache",
     "conjugate_sinc",
+    "cumulative_integral",
     "derivative",
     "discrete",
     "fill_gaps",
@@ -111,6 +114,7 @@ _HOMES = {
     "analytic_signal": "_api.transforms",
     "clear_cache": "_api.cache",
     "conjugate_sinc": "_api.special",
+    "cumulative_integral": "_api.cumulative_integral",
     "derivative": "_api.transforms",
     "fill_gaps": "_api.gaps",
     "hilbert_transform": "_api.transforms",

@@ -14,6 +14,7 @@ from public_calls import VARIANTS
 X = np.linspace(0, 10, 200)
 NAMES = ["derivative", "hilbert_transform", "analytic_signal", "instantaneous_frequency", "shift"]
 NAMES += ["resample", "interp", "CardinalSeries", "IrregularSeries", "interpn", "kramers_kronig"]
+NAMES += ["cumulative_integral"]
 CALLS = {name: VARIANTS[f"{name}, plain"] for name in NAMES}
 
 

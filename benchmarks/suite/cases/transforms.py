@@ -4,6 +4,7 @@ import itertools
 from functools import partial
 
 import numpy as np
+import scipy.integrate
 import scipy.signal
 import scipy.special
 
@@ -11,7 +12,7 @@ import fastsinc
 
 from .. import other_methods
 from ..case import INTERLEAVED, LONG, SINGLE, Case, Layout, Trial, in_every_layout
-from ..references import against_signal, kernel, series_problem
+from ..references import against_signal, error_of, kernel, series_problem
 from ..signals import PACKET_PERIOD, packet
 
 DELAY = 0.3125
@@ -66,6 +67,23 @@ def shift_anew(layout):
     return Trial(lambda: fastsinc.shift(y, next(delays)), peers=peers)
 
 
+def cumulative_integral(layout):
+    """The error is that of the first channel, relative to the length of each interval."""
+    y, k = layout.noise(), np.arange(layout.length)
+    trapezoid = partial(scipy.integrate.cumulative_trapezoid, y, axis=layout.axis, initial=0)
+
+    def error(result):
+        lengths = np.maximum(k, 1)
+        exact = fastsinc.CardinalSeries(layout.rows(y)[0].astype(float)).integrate(0, k)
+        return error_of(layout.rows(result)[0] / lengths, exact / lengths, float(abs(y).max()))
+
+    return Trial(
+        partial(fastsinc.cumulative_integral, y, axis=layout.axis),
+        error,
+        lambda: {"`cumulative_trapezoid`": trapezoid},
+    )
+
+
 def instantaneous_frequency(layout):
     y = layout.arranged(packet(layout.length)(np.arange(layout.length)))
 
@@ -117,6 +135,7 @@ CASES = [
         Case("`shift`, a delay for each channel", shift_each, layout)
         for layout in (Layout(4096, 256), INTERLEAVED, INTERLEAVED._replace(dtype="float32"))
     ),
+    *in_every_layout("`cumulative_integral`", cumulative_integral),
     *in_every_layout("`instantaneous_frequency`", instantaneous_frequency),
     *in_every_layout("`kramers_kronig`", kramers_kronig),
     *(

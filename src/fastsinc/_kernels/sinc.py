@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._cache import cached
 from .._core.sums.sinc_kernel import complex_kernel_values, real_kernel_values
 from .._once import made_once
 from .._typing import Array, Floats
@@ -151,6 +152,39 @@ class SineIntegral(Split):
             term = (-1) ** (m // 2) * math.factorial(m) / -(math.pi ** (m + 2))
             parts[Wave.SINE if m % 2 else Wave.COSINE, m] = term
         return parts
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class AveragedSinc(Split):
+    """The mean of sinc(x + u) over |u| <= 1/2, by Gauss's rule. It serves sums on the grid.
+
+    Its split comes from 1/(x + u) = sum_m (-u)^m/x^(m + 1), and reaches rounding level at |x| = 16.
+    """
+
+    parity, takes_periods, has_compiled_values = 1, True, False
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.SINE, Wave.COSINE)
+
+    def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
+        u, weights = _unit_gauss_rule()
+        return np.asarray(SINC.values(part[..., None] + u, np.asarray(whole)[..., None]) @ weights)
+
+    def laurent_parts(self) -> Floats:
+        u, weights = _unit_gauss_rule()
+        moments = (-u) ** np.arange(11)[:, None] * weights / np.pi
+        parts = np.zeros((3, len(moments)))
+        parts[Wave.SINE, ::2] = moments[::2] @ np.cos(np.pi * u)
+        parts[Wave.COSINE, 1::2] = moments[1::2] @ np.sin(np.pi * u)
+        return parts
+
+
+@cached
+def _unit_gauss_rule() -> tuple[Floats, Floats]:
+    """Return nodes and weights on [-1/2, 1/2] that integrate a half period to rounding error."""
+    nodes, weights = np.polynomial.legendre.leggauss(14)
+    return nodes / 2, weights / math.fsum(weights)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

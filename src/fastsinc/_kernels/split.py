@@ -35,6 +35,8 @@ class Split(Value, abc.ABC):
     band: float | None = None
     # Whether the kernel may be summed over a periodic record
     takes_periods = False
+    # Whether a kernel with waves is one of sinc's family, whose values near 0 the core computes
+    has_compiled_values = True
 
     @property
     def baseline_order(self) -> int:

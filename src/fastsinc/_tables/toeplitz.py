@@ -29,7 +29,7 @@ class Summand(NamedTuple):
     laurent_parts: Floats
     # The radius of a local kernel; for others, the lag beyond which the series in 1/x is used
     radius: int
-    # A local kernel has its values on the grid, or else a table that gives them for any delay.
+    # Unless the core computes them: the values within the radius, or a table of them for any delay
     taps: Floats | None
     table: WeightTable | None
     parity: int
@@ -87,14 +87,15 @@ def start_limit(size: int) -> int:
 
 def _summand(sampled: Sampled, rows: Floats) -> Summand:
     kernel, delays, taps, table = sampled.kernel, sampled.delays, None, None
+    parts = kernel.laurent_parts()
+    radius = kernel.radius or (1 if parts.shape[1] == 1 else _NEAR_LAGS)
     # On the grid and half-way between, a local kernel is symmetric, and its values are exact.
-    if not kernel.waves and delays.number == 1 and delays.fraction in (0, 0.5, -0.5):
-        lags = np.arange(-kernel.radius, kernel.radius + 1.0)
+    is_symmetric = not kernel.waves and delays.number == 1 and delays.fraction in (0, 0.5, -0.5)
+    if is_symmetric or not kernel.has_compiled_values:
+        lags = np.arange(-radius, radius + 1.0)
         taps = np.ascontiguousarray(kernel.values(np.array([delays.fraction]), lags), float)
     elif not kernel.waves:
         table = weight_table(kernel)
-    parts = kernel.laurent_parts()
-    radius = kernel.radius or (1 if parts.shape[1] == 1 else _NEAR_LAGS)
     order, interpolates = kernel.baseline_order, sampled.interpolates
     return Summand(sampled, rows, parts, radius, taps, table, kernel.parity, order, interpolates)
 

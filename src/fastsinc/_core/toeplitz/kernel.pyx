@@ -68,7 +68,7 @@ cdef void fill_taps(Lags* kernel) noexcept nogil:
     i = 0
     while i < count:
         d = counting_from(i - radius)
-        if sampled.powers == 0:
+        if local != NULL:
             value = pair(load_some(local + i, count - i), splat(0))
         elif kernel.delay.height == 0:
             value = pair(real_kernel(sampled.nu, sampled.conjugate, d, fraction), splat(0))

@@ -1,0 +1,3 @@
+from ..._typing import Array, Floats
+
+def accumulate(array: Array, axis: int, carries: Floats, lines: slice, entries: slice) -> None: ...
