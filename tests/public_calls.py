@@ -265,6 +265,7 @@ DROP_INS = {
     "signal.resample": lambda y, axis: signal.resample(y, 127 * 2, axis=axis),
     "signal.resample, window": lambda y, axis: signal.resample(y, 401, axis=axis, window="hann"),
     "signal.resample_poly": lambda y, axis: signal.resample_poly(y, 3, 2, axis, padtype="line"),
+    "signal.decimate": lambda y, axis: signal.decimate(y, 3, axis=axis),
     "ResampleStream": streamed,
 }
 DROP_INS = {name: not_by_scipy()(call) for name, call in DROP_INS.items()}
