@@ -42,8 +42,9 @@ def grid_through(stamps: Array, frame: Any, name: str, advice: str = _WAYS_OUT) 
             "takes one sample and its dx)"
         )
     unit = stamps.dtype if kind in "mM" else None
-    (origin, origin_low, step, step_low), worst_offset = grid_of_ends(stamps)
-    if worst_offset <= _NEGLIGIBLE and 0 < abs(step) < math.inf:
+    found = grid_of_ends(stamps)
+    origin, origin_low, step, step_low = found.origin, found.origin_low, found.step, found.step_low
+    if found.worst_offset <= _NEGLIGIBLE and 0 < abs(step) < math.inf:
         fields = origin, origin_low, step, step_low, stamps, 2 * _NEGLIGIBLE, unit, frame
         return tuple.__new__(Grid, fields)
     checks.require_finite(stamps, name)

@@ -1,7 +1,15 @@
 from ..._typing import Array
 
-def grid_of_ends(stamps: Array) -> tuple[tuple[float, float, float, float], float]:
-    """Return the first four fields of a `Grid`, and the stamps' largest distance from it.
+class FittedGrid:
+    @property
+    def origin(self) -> float: ...
+    @property
+    def origin_low(self) -> float: ...
+    @property
+    def step(self) -> float: ...
+    @property
+    def step_low(self) -> float: ...
+    @property
+    def worst_offset(self) -> float: ...
 
-    That is in steps, and is infinite if a stamp is NaN.
-    """
+def grid_of_ends(stamps: Array) -> FittedGrid: ...

@@ -56,8 +56,17 @@ cdef double worst_offset(const Coordinates* stamps, const Axis* axis, Index star
     return lane_maximum(worst) if lane_sum(poison) * 0 == 0 else INFINITY
 
 
+cdef class FittedGrid:
+    """A uniform grid, whose origin and step are each the sum of two doubles."""
+
+    cdef readonly double origin, origin_low, step, step_low
+    # The stamps' largest distance from the grid, in steps; infinity if one is NaN
+    cdef readonly double worst_offset
+
+
 def grid_of_ends(stamps):
-    """Return the grid that runs from the first stamp to the last. The stub file has its form."""
+    """Return the grid that runs from the first stamp to the last."""
+    cdef FittedGrid grid = FittedGrid.__new__(FittedGrid)
     cdef Coordinates marks
     cdef Index start = 0, stop, count = extent_of(stamps, 0)
     cdef double worst = 0
@@ -69,4 +78,6 @@ def grid_of_ends(stamps):
         worst = max(worst, worst_offset(&marks, &axis, start, stop))
         PyErr_CheckSignals()
         start = stop
-    return (axis.origin, axis.origin_low, axis.step / axis.scale, axis.step_low / axis.scale), worst
+    grid.origin, grid.origin_low, grid.worst_offset = axis.origin, axis.origin_low, worst
+    grid.step, grid.step_low = axis.step / axis.scale, axis.step_low / axis.scale
+    return grid

@@ -248,13 +248,12 @@ cdef class Placing:
             positions.x.factor = factor
         if grid is None:
             return
-        # Unpacking a named tuple is quicker than looking up its fields.
-        origin, origin_low, step, step_low, stamps, tolerance = (<tuple>grid)[:6]
-        positions.axis = make_axis(origin, origin_low, step, step_low)
+        positions.axis = make_axis(grid.origin, grid.origin_low, grid.step, grid.step_low)
+        stamps = grid.stamps
         if stamps is not None:
             describe_array(&positions.stamps.layout, stamps, 0, 0)
             positions.stamps.factor = stamp_factor
-            positions.tolerance = tolerance
+            positions.tolerance = grid.tolerance
 
     def __reduce__(self):
         cdef const Positions* own = &self.positions

@@ -62,7 +62,7 @@ cdef Tile with_fitted_ends(const JobState* job, Tile read, Index radius) noexcep
 
 
 cdef Gain gain_from(given) except *:
-    cdef Gain gain = Gain(given[0], given[1])
+    cdef Gain gain = Gain(given.mantissa, given.exponent)
     if gain.exponent and -900 < gain.exponent < 900:
         return Gain(ldexp(gain.mantissa, gain.exponent), 0)
     return gain
