@@ -1,5 +1,6 @@
 """The running sums of a Dask array, with each line's first entry taken as zero."""
 
+import operator
 from functools import partial
 from typing import Any
 
@@ -11,26 +12,17 @@ from .._typing import Array, Floats
 from .arrays import Index, Key, Tasks, keys_of
 
 
-def _started(axis: int, chunk: Array, before: Floats | None) -> tuple[Array, Floats]:
-    """Return copies of a chunk and of the carries before it, since other tasks read both."""
+def _summed(axis: int, chunk: Array, before: Floats | None) -> tuple[Array, Floats | None]:
+    """Return a chunk's running sums, and the carries after it. A line starts with no carries."""
+    if not chunk.size:
+        return chunk, before
+    # Dask may hand the same arrays to other tasks.
     chunk = chunk.copy()
-    if before is not None:
-        return chunk, before.copy()
-    chunk.swapaxes(axis, 0)[0] = 0
-    return chunk, np.zeros((lines_of(chunk, axis), 2))
-
-
-def _carries_after(axis: int, chunk: Array, before: Floats | None) -> Floats:
-    chunk, carries = _started(axis, chunk, before)
+    if before is None:
+        chunk.swapaxes(axis, 0)[0] = 0
+    carries = np.zeros((lines_of(chunk, axis), 2)) if before is None else before.copy()
     add_up(chunk, axis, carries, 1)
-    return carries
-
-
-def _summed(axis: int, chunk: Array, before: Floats | None) -> Array:
-    if chunk.size:
-        chunk, carries = _started(axis, chunk, before)
-        add_up(chunk, axis, carries, 1)
-    return chunk
+    return chunk, carries
 
 
 def running_sums(array: Any, axis: int) -> Any:
@@ -39,8 +31,7 @@ def running_sums(array: Any, axis: int) -> Any:
     carries: dict[Index, Key] = {}
     for index, key in keys_of(array).items():
         batch = index[:axis] + index[axis + 1 :]
-        last[index] = (partial(_summed, axis), key, carries.get(batch))
-        if array.chunks[axis][index[axis]] and index[axis] + 1 < len(array.chunks[axis]):
-            step = partial(_carries_after, axis)
-            carries[batch] = graph.add("carry", step, key, carries.get(batch))
+        summed = graph.add("running-sums", partial(_summed, axis), key, carries.get(batch))
+        last[index] = (operator.itemgetter(0), summed)
+        carries[batch] = graph.add("carry", operator.itemgetter(1), summed)
     return graph.collected(last, array.chunks, array.dtype)
