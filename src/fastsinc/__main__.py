@@ -2,7 +2,7 @@
 
 import sys
 
-from ._launcher import USAGE, launch
+from ._launcher import USAGE, launch, refuse
 
 
 def _main(arguments: list[str]) -> None:
@@ -16,8 +16,7 @@ def _main(arguments: list[str]) -> None:
     elif arguments[0] in ("-h", "--help"):
         print(USAGE)
     else:
-        print(f"{USAGE}\n\nThere is no command {arguments[0]!r}.", file=sys.stderr)
-        sys.exit(2)
+        refuse(f"There is no command {arguments[0]!r}.")
 
 
 if __name__ == "__main__":

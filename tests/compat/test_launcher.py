@@ -91,6 +91,16 @@ def test_the_report_of_a_program_that_gains_nothing(python):
     assert "None of these functions was called" in report
 
 
+def test_fftpack_is_served_without_importing_scipy_signal(python):
+    program = """
+import sys, scipy.fftpack
+scipy.fftpack.hilbert([1, 2, 3])
+print("scipy.signal" in sys.modules)
+"""
+    _, output, report = python(*LAUNCH, "--report", "-c", program)
+    assert (output.split(), report.count("served by")) == (["False"], 1)
+
+
 def test_ctrl_c_has_its_usual_status(python):
     program = "-c", "raise KeyboardInterrupt"
     assert python(*LAUNCH, "--report", *program)[0] == python(*program)[0]

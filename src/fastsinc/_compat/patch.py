@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn, Self
 
 from .._docstrings import documented
-from .genuine import is_scipys
+from .genuine import scipys_own
 from .replacement import Replacement, Tally, active_tallies
 from .report import report_of
 
@@ -55,9 +55,7 @@ def replace_functions_of(package: str) -> list[Replacement]:
     found = []
     with _lock:
         for name, ours in _FUNCTIONS[package].items():
-            function = getattr(sys.modules[package], name)
-            original: Any = getattr(function, "_fastsinc_original", function)
-            if not is_scipys(original):
+            if (original := scipys_own(getattr(sys.modules[package], name))) is None:
                 continue
             if original not in _replacements:
                 place, least = f"{__package__}.{ours}", _LEAST_SAMPLES[package]

@@ -33,7 +33,7 @@ def _interpreter_options() -> list[str]:
     return options + [f"-{found[2]}"] * bool(found[2])
 
 
-def _refuse(problem: str) -> NoReturn:
+def refuse(problem: str) -> NoReturn:
     print(f"{USAGE}\n\n{problem}", file=sys.stderr)
     sys.exit(2)
 
@@ -46,9 +46,9 @@ def launch(arguments: list[str]) -> NoReturn:
         print(USAGE)
         sys.exit(0)
     if not program:
-        _refuse("Name the script or the module to run.")
+        refuse("Name the script or the module to run.")
     if sys.flags.ignore_environment or sys.flags.no_site:
-        _refuse("The launcher needs PYTHONPATH and the site module; leave out -E, -I and -S.")
+        refuse("The launcher needs PYTHONPATH and the site module; leave out -E, -I and -S.")
     paths = filter(None, [os.path.dirname(os.path.abspath(__file__)), os.environ.get("PYTHONPATH")])
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
     if wants_report:

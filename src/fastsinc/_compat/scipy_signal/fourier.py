@@ -17,6 +17,7 @@ from ..._plan.periodic import Spectral
 from ..._plan.plan import FEW_SAMPLES, Plan
 from ..._typing import Array, Floats
 from ..._validation.layouts import Layout, Samples, samples_in
+from ..genuine import HAS_ARRAY_API
 from ..unserved import INVALID, UnservedError
 from . import originals, plain
 
@@ -172,7 +173,7 @@ def resample(
     # SciPy's versions disagree on the very shortest.
     if length <= 2 or num <= 2:
         raise UnservedError("there are only one or two samples or results")
-    if t is not None and originals.HAS_ARRAY_API:
+    if t is not None and HAS_ARRAY_API:
         plain.array_of(t, "t")
     if not callable(window):
         result = _resampled(samples, num, window, workers)

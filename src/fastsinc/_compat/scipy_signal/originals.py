@@ -1,7 +1,6 @@
 """The installed SciPy's functions, and the ways in which its versions and its backends differ."""
 
 import functools
-import os
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -27,8 +26,6 @@ _VERSION = tuple(int(part) for part in scipy.__version__.split(".")[:2])
 FILTERS_INTEGERS = _VERSION >= (1, 15)
 # The rewritten `resample` shifts a window of odd length the other way, and rounds times otherwise.
 HAS_NEW_RESAMPLE = _VERSION >= (1, 16)
-# SciPy then takes the arrays of other libraries as they are, and refuses masked arrays.
-HAS_ARRAY_API = bool(os.environ.get("SCIPY_ARRAY_API"))
 
 _FFT = "numpy.scipy.fft"
 _uarray: Any = sys.modules.get("scipy._lib._uarray._uarray")

@@ -11,13 +11,12 @@ import numpy as np
 
 from ..._validation import checks
 from ..._validation.layouts import samples_in
-from .. import unserved
-from . import originals
+from .. import genuine, unserved
 
 cdef object UnservedError = unserved.UnservedError
 cdef object integer = np.integer, ndarray = np.ndarray
 # SciPy makes plain arrays of these at once. With its array API on, it refuses some subclasses.
-cdef tuple CONVERTED = (list, tuple, np.memmap if originals.HAS_ARRAY_API else ndarray)
+cdef tuple CONVERTED = (list, tuple, np.memmap if genuine.HAS_ARRAY_API else ndarray)
 
 
 cpdef bint is_integer(value) except -1:
