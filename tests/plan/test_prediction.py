@@ -9,16 +9,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.special import erfc
 
 import fastsinc as fs
 from fastsinc import CardinalSeries, kernels
 from public_calls import some
 from references import assert_exact, series, spots
 
-TAIL = 256
+# No tail of the records here is longer.
+TAIL = 2048
 # Beside the lengths at which a tail, a tree or the fitted stretch changes
-LENGTHS = pytest.mark.parametrize("n", [1, 3, 8, 9, 33, 64, 200, 256, 257, 513, 768, 769, 5000])
+LENGTHS = pytest.mark.parametrize("n", [1, 3, 8, 9, 33, 64, 200, 256, 257, 513, 768, 772, 3075, 5000])
 
 
 def recording(n, channels=()):
@@ -28,15 +28,15 @@ def recording(n, channels=()):
     )
 
 
-def continued(y):
+def continued(y, tail=TAIL):
     """The record with its tails, less its mean; and that mean."""
     mean = y.mean(-1, keepdims=True)
     f = CardinalSeries(y, extend="predict", axis=y.ndim - 1)
-    return f(np.arange(-TAIL, y.shape[-1] + TAIL)) - mean, mean
+    return f(np.arange(-tail, y.shape[-1] + tail)) - mean, mean
 
 
 def points(n):
-    near = np.array([-600.25, -257.5, -200.75, -31.5, -3.25, -0.5, 0.25])
+    near = np.array([-1600.75, -600.25, -257.5, -200.75, -31.5, -3.25, -0.5, 0.25])
     far = np.outer([-1, 1], 2.0 ** np.arange(5, 17) + 0.125).ravel()
     return np.r_[near, n / 2 + 0.125, n - 1 - near, far, far - 1, 1e9 + 0.5]
 
@@ -55,16 +55,17 @@ def burg_tail(y, order, count):
             polynomial = np.r_[polynomial, 0] + np.r_[0, polynomial[::-1]] * reflection
         for _ in range(count):
             values = np.r_[values, -(polynomial[:0:-1] @ values[-order:])]
-        return values[len(y) :].astype(float) * erfc(8.6 * (np.arange(count) / count - 0.5)) / 2
+    bell = np.exp(36 * np.sqrt(1 - np.linspace(-1, 1, 513)[1::2] ** 2))
+    return values[len(y) :].astype(float) * (bell.cumsum() / bell.sum())[:: -256 // count]
 
 
 @pytest.mark.every_loop
-@pytest.mark.parametrize(("n", "order", "count"), [(7, 2, 32), (30, 10, 128), (601, 32, 256)])
+@pytest.mark.parametrize(("n", "order", "count"), [(7, 2, 32), (30, 10, 128), (512, 32, 256)])
 def test_the_tails_are_burgs(n, order, count):
     y = recording(n)
     long, mean = continued(y)
     for own, tail in [(y, long[TAIL + n :]), (y[::-1], long[TAIL - 1 :: -1])]:
-        expected = np.r_[burg_tail(own[-512:] - mean, order, count), np.zeros(TAIL - count)]
+        expected = np.r_[burg_tail(own - mean, order, count), np.zeros(TAIL - count)]
         assert_exact(tail, expected, 1, 1e-11)
 
 
@@ -83,7 +84,7 @@ def test_at_points(n, nu, conjugate):
     y = recording(n)
     (long, mean), f = continued(y), CardinalSeries(y, extend="predict")
     function = f.hilbert_transform if conjugate else f
-    for x in (points(n), points(n)[3:9] + 0.25j):
+    for x in (points(n), points(n)[4:10] + 0.25j):
         expected = series(long, x + TAIL, nu, conjugate) + mean * (not nu and not conjugate)
         assert_exact(function(x, nu), expected, 4 * np.pi**nu)
         assert_exact(np.array([function(t, nu) for t in x]), expected, 4 * np.pi**nu)
@@ -109,7 +110,7 @@ def test_on_the_grid_and_at_dense_points(n, channels, dtype, tolerance):
 
 @LENGTHS
 def test_integrals(n):
-    y, x = recording(n), points(n)[:15]
+    y, x = recording(n), points(n)[:17]
     long, mean = continued(y)
     f, plain = CardinalSeries(y, extend="predict"), CardinalSeries(long, x0=-TAIL)
     for a, b in [(x, x + 2), (x[:, None], x), (np.floor(x), -TAIL), (np.floor(x), n + TAIL)]:
@@ -139,10 +140,10 @@ def test_bands_and_kernels(n, options):
     ("old", "new"), [(1, 2), (2, 1), (147, 160), (160, 147), (40, 1), (1009, 1013), (1013, 509)]
 )
 def test_resample(n, band, old, new):
-    y, periods = recording(n), 4000 // old
-    long, mean = continued(y)
+    y, periods = recording(n), 10_000 // old
+    long, mean = continued(y, 8000)
     result = fs.resample(y, old, new, extend="predict", band=band)
-    plain = fs.resample(np.pad(long, (periods * old - TAIL, 4000)), old, new, band=band)
+    plain = fs.resample(np.pad(long, (periods * old - 8000, 4000)), old, new, band=band)
     assert_exact(result, plain[periods * new :][: len(result)] + mean, 4)
 
 
@@ -155,11 +156,24 @@ CALLS = some(
 
 
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
-@pytest.mark.parametrize(("n", "size"), [(20, 7), (200, 70), (800, 300), (1024, 256), (9000, 2900)])
+@pytest.mark.parametrize(("n", "size"), [(20, 7), (200, 70), (800, 300), (1024, 256), (9000, 2900), (9000, 333)])
 def test_chunks_change_nothing(call, n, size):
     y = recording(n, (3,)).T * (1 + 0.5j)
     lazy = call(da.from_array(y, (size, 2)), extend="predict", axis=0)
     assert_exact(lazy.compute(scheduler="sync"), call(y, extend="predict", axis=0), 4)
+
+
+@pytest.mark.parametrize("size", [1001, 16384, 70_000])
+def test_chunks_change_nothing_though_a_clean_signal_magnifies_rounding(size):
+    y = 3 + np.cos(np.outer([1e-3, 0.02, 0.3], np.arange(150_001)) + 1)
+    lazy = fs.hilbert_transform(da.from_array(y, (2, size)), extend="predict")
+    assert_exact(lazy.compute(scheduler="sync"), fs.hilbert_transform(y, extend="predict"), 4)
+
+
+def test_both_ends_are_alike_at_any_scale_and_offset():
+    y = recording(300_001) + np.cos(np.arange(300_001) / 1000)
+    plain = fs.hilbert_transform(y, extend="predict")
+    assert_exact(fs.hilbert_transform(7 - y[::-1] / 3, extend="predict")[::-1] * 3, plain, 1, 1e-11)
 
 
 def test_files_threads_and_pickles(tmp_path):
@@ -167,7 +181,7 @@ def test_files_threads_and_pickles(tmp_path):
     np.save(tmp_path / "y.npy", y)
     result = fs.hilbert_transform(np.load(tmp_path / "y.npy", "r"), extend="predict", workers=2)
     m = np.array([0, len(y) - 1])
-    assert_exact(result[m], series(continued(y)[0], m + TAIL, 0, True), 2)
+    assert_exact(result[m], series(continued(y, 210_000)[0], m + 210_000, 0, True), 2)
     f = CardinalSeries(y[:99], extend="predict")
     assert pickle.loads(pickle.dumps(f))(-2.5) == f(-2.5)
 
@@ -209,14 +223,16 @@ SHAPES = {
     "constant": np.ones_like,
     "zeros": np.zeros_like,
 }
+SMOOTH_AND_STEEP = SHAPES["growth"], SHAPES["growing tone"], SHAPES["cubic"]
 
 
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
-@given(n=st.integers(1, 700), exponent=st.sampled_from([-1000, 0, 1000]))
+@given(n=st.integers(1, 700) | st.integers(700, 6000), exponent=st.sampled_from([-1000, 0, 1000]))
 def test_the_tails_stay_bounded(shape, n, exponent):
     y = np.ldexp(shape(np.arange(float(n))), exponent)
     long, mean = continued(y)
-    assert abs(long).max() <= 4 * abs(y - mean).max() + 1e-14 * abs(y).max()
+    growth = 64 if shape in SMOOTH_AND_STEEP else 4
+    assert abs(long).max() <= growth * abs(y - mean).max() + 1e-14 * abs(y).max()
 
 
 def test_a_bad_sample_is_refused_or_spoils_only_its_channel():

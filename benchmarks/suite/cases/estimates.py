@@ -59,6 +59,29 @@ def least_squares(layout, dx=None):
     )
 
 
+def slow_envelope(layout):
+    """Each channel holds 20.5 periods of a tone, in a phase of its own."""
+    phases = np.random.default_rng(0).uniform(0, 7, (layout.channels, 1))
+    y = layout.arranged(np.cos(np.linspace(0, 41 * np.pi, layout.length) + phases))
+    return Trial(
+        partial(fastsinc.analytic_signal, y, extend="predict", axis=layout.axis),
+        lambda result: float(abs(abs(result) - 1).max()),
+    )
+
+
+def smooth_curvature(layout):
+    """The error is in units of a cubic spline's."""
+    x, dx = np.linspace(0, 3, layout.length, retstep=True)
+    rates = np.linspace(1, 2, layout.channels)[:, None]
+    rows = np.exp(rates * x)
+    of_spline = abs(CubicSpline(x, rows, axis=1)(x, 2) - rates**2 * rows).max()
+    y = layout.arranged(rows)
+    return Trial(
+        partial(fastsinc.derivative, y, 2, dx=dx, extend="predict", axis=layout.axis),
+        lambda result: float(abs(layout.rows(result) - rates**2 * rows).max() / of_spline),
+    )
+
+
 def predicted_image(layout):
     side = round(layout.length**0.5)
     grid, x = np.arange(float(side)), points(2 * side**2, "shuffled").reshape(2, -1) % (side - 1)
@@ -88,6 +111,8 @@ CASES = [
         for call in (_ENVELOPE, _DERIVATIVE, _INTERP, _UP, _DOWN)
         for layout in (LONG, _FEW_CHANNELS)
     ),
+    Case("`analytic_signal` of a slow tone", slow_envelope, Layout(41_000, 8), 2),
+    Case("`derivative` of a smooth function", smooth_curvature, Layout(30, 64), 2),
     Case(*_with(*_IRREGULAR, extend="predict"), effort=2),
     Case(*_with(*_IRREGULAR, extend="predict"), _FEW_CHANNELS, is_counted=False),
     Case('`interpn`, `extend="predict"`', predicted_image, effort=4),

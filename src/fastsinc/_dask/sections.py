@@ -11,7 +11,6 @@ from .._core.fmm.tree import TreeTop
 from .._core.samples.prediction import prediction_length
 from .._core.samples.record import Record
 from .._core.samples.scan import adjustments_for
-from .._plan.ends import extension_named
 from .._plan.plan import Plan
 from .._plan.points import Points
 from .._tables import bands
@@ -39,6 +38,15 @@ class ChunkScan(NamedTuple):
     rest: Array
     # The chunk's samples near the ends of the record, if those ends are predicted or fitted
     outermost: Array
+    # The first box of the record's outline that the chunk adds to, and what it adds
+    outline: tuple[int, Floats]
+
+
+class Settled(NamedTuple):
+    """What the scans of all chunks say of each whole line. `Record.stand_for` explains it."""
+
+    adjustments: Floats
+    pads: Floats | None = None
 
 
 def _fault(place: tuple[slice, ...], array: Array, mask: Array | None) -> Fault | None:
@@ -109,21 +117,21 @@ class Sections(NamedTuple):
         points = self.points and self.points.for_channels(chosen, numbers.size, parts)
         return self._replace(plan=self.plan.for_channels(chosen, numbers.size), points=points)
 
-    def _record(self, first: int, array: Array, adjustments: Floats) -> Record:
+    def _record(self, first: int, array: Array, settled: Settled) -> Record:
         """Return a `Record` that stands for the whole record, but holds a section from `first`."""
         layout = self.plan.layout
         record = Record(array, layout.axis, self.plan.extension.compiled, False)
-        record.stand_for(layout.length, first, self.block, adjustments)
+        record.stand_for(layout.length, first, self.block, *settled)
         return record
 
-    def _tree_tops(self, adjustments: Floats, clip: tuple[int, int] | None) -> list[TreeTop]:
+    def _tree_tops(self, settled: Settled, clip: tuple[int, int] | None) -> list[TreeTop]:
         """Return an empty top for each tree of the whole record."""
-        record = Record(np.empty((len(adjustments), 0)), 1, self.plan.extension.compiled, False)
-        record.stand_for(self.plan.layout.length, 0, self.block, adjustments)
+        record = Record(np.empty((len(settled.adjustments), 0)), 1, self.plan.extension.compiled, False)
+        record.stand_for(self.plan.layout.length, 0, self.block, *settled)
         return list(self.plan.steps_for(record).new_tree_tops(clip).values())
 
     def has_tree(self) -> bool:
-        return bool(self._tree_tops(np.empty((0, 3)), None))
+        return bool(self._tree_tops(Settled(np.empty((0, 3))), None))
 
     def _numbers(self, place: tuple[slice, ...], chunk: Any) -> tuple[Array, Array | None]:
         """Return a chunk as an array of the expected dtype, and its mask.
@@ -149,9 +157,9 @@ class Sections(NamedTuple):
     def scan(self, place: tuple[slice, ...], head: int, chunk: Any) -> ChunkScan:
         """Scan the chunk at `place`, and return what `adjust` and the later passes need."""
         layout, (array, mask) = self.plan.layout, self._numbers(place, chunk)
-        # A chunk has no padding of its own.
-        plain = extension_named("mean" if self.plan.extension.compiled.needs_total else "zero")
-        record, along = Record(array, layout.axis, plain.compiled, False), place[layout.axis]
+        along = place[layout.axis]
+        record = Record(array, layout.axis, self.plan.extension.compiled, False)
+        record.stand_for(layout.length, along.start, 0, None)
         steps = Plan(layout).fill(Samples(array, layout, record=record), None, 1)
         rows, rest = steps.statistics(), np.split(array, [head], layout.axis)[1].copy()
         needs_ends = self.plan.total_padding or self.plan.has_fitted_ends
@@ -160,7 +168,7 @@ class Sections(NamedTuple):
         outermost = array[(slice(None),) * layout.axis + (wanted - along.start,)]
         faulty = layout.check_finite and np.isinf(rows[:, 0]).any()
         fault = _fault(place, array, mask) if faulty else None
-        return ChunkScan(rows, fault, _probe(array), rest, outermost)
+        return ChunkScan(rows, fault, _probe(array), rest, outermost, steps.outlines())
 
     def whole_lines(self, places: Sequence[tuple[slice, ...]], chunks: Sequence[Any]) -> Array:
         """Check the chunks that make up some whole channels, and concatenate them."""
@@ -194,7 +202,7 @@ class Sections(NamedTuple):
             )
         return array
 
-    def adjust(self, scans: Sequence[ChunkScan]) -> Floats:
+    def adjust(self, scans: Sequence[ChunkScan]) -> Settled:
         self._refuse_first(each.fault for each in scans)
         rows = np.array([each.rows for each in scans])
         adjustments = adjustments_for(
@@ -203,23 +211,18 @@ class Sections(NamedTuple):
         outermost = np.concatenate([each.outermost for each in scans], self.plan.layout.axis)
         if self.plan.has_fitted_ends:
             bands.check(self.plan.kernel, self.plan.layout, outermost, rows[0])
-        return (
-            self._with_padding(adjustments, outermost) if self.plan.total_padding else adjustments
-        )
-
-    def _with_padding(self, adjustments: Floats, array: Array) -> Floats:
-        """Return the adjustments with the padding added, which is made from the outermost samples.
-
-        `array` is the record without its middle, which has the same padding as the whole record.
-        """
-        layout = self.plan.layout
-        record = Record(array, layout.axis, self.plan.extension.compiled, False)
-        record.stand_for(array.shape[layout.axis], 0, self.block, adjustments)
-        Plan(layout).fill(Samples(array, layout, record=record), None, 1)
-        return record.adjustments()
+        if not self.plan.total_padding:
+            return Settled(adjustments)
+        first, last = scans[-1].outline
+        outlines = np.zeros((len(last), first + last.shape[1], 2))
+        with np.errstate(invalid="ignore"):
+            for first, boxes in (each.outline for each in scans):
+                outlines[:, first : first + boxes.shape[1]] += boxes
+        ends = Record(outermost, self.plan.layout.axis, self.plan.extension.compiled, False)
+        return Settled(adjustments, ends.pads_from(self.plan.layout.length, adjustments, outlines))
 
     def summarize(
-        self, start: int, stop: int, adjustments: Floats, before: Sequence[ChunkScan], chunk: Array
+        self, start: int, stop: int, settled: Settled, before: Sequence[ChunkScan], chunk: Array
     ) -> Levels:
         """Return the moments of the section start..stop-1, for each tree.
 
@@ -229,13 +232,13 @@ class Sections(NamedTuple):
         head = stop - start - sum(rest.shape[axis] for rest in rests)
         parts = [rest for rest in rests if rest.size] + np.split(chunk, [head], axis)[:1]
         array = _joined(parts, axis)
-        record = self._record(start, array, adjustments)
+        record = self._record(start, array, settled)
         self.plan.fill(Samples(array, self.plan.layout, record=record), None, 1)
         blocks = (tree_top.levels()[0] for tree_top in record.tree_tops.values())
         return [(first, boxes.copy()) for first, boxes in blocks]
 
-    def join(self, adjustments: Floats, summaries: Sequence[Levels]) -> list[Levels]:
-        tree_tops = self._tree_tops(adjustments, None)
+    def join(self, settled: Settled, summaries: Sequence[Levels]) -> list[Levels]:
+        tree_tops = self._tree_tops(settled, None)
         for tree_top, sections in zip(tree_tops, zip(*summaries, strict=True), strict=True):
             origin, blocks = tree_top.levels()[0]
             # A summary holds whole pairs of sibling boxes, with zeros for a box that belongs to
@@ -246,10 +249,10 @@ class Sections(NamedTuple):
         return [tree_top.levels() for tree_top in tree_tops]
 
     def clip(
-        self, reach: tuple[int, int], adjustments: Floats, joined: list[Levels]
+        self, reach: tuple[int, int], settled: Settled, joined: list[Levels]
     ) -> list[Levels]:
         """Return the few boxes of each level that the targets within `reach` read."""
-        clipped = [tree_top.levels() for tree_top in self._tree_tops(adjustments, reach)]
+        clipped = [tree_top.levels() for tree_top in self._tree_tops(settled, reach)]
         for levels, own in zip(joined, clipped, strict=True):
             for source, target in zip(levels, own, strict=True):
                 _copy_common(source, target)
@@ -260,7 +263,7 @@ class Sections(NamedTuple):
         first: int,
         reach: tuple[int, int],
         entries: range,
-        adjustments: Floats,
+        settled: Settled,
         clipped: list[Levels],
         parts: Sequence[Array],
         points: Array | None = None,
@@ -271,7 +274,7 @@ class Sections(NamedTuple):
         """
         plan, axis = self.plan, self.plan.layout.axis
         array = _joined(parts, axis)
-        record = self._record(first, array, adjustments)
+        record = self._record(first, array, settled)
         record.tree_tops.update(plan.steps_for(record).new_tree_tops(reach))
         for tree_top, levels in zip(record.tree_tops.values(), clipped, strict=True):
             for source, target in zip(levels, tree_top.levels(), strict=True):

@@ -7,10 +7,7 @@ it does, and never goes by its name.
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._core.samples import baselines, periodic, prediction, record
-from .._typing import Floats
+from .._core.samples import baselines, periodic, predicted, record
 
 
 class Extension(NamedTuple):
@@ -31,7 +28,7 @@ _ALL = [
     Extension("zero", record.Extension()),
     Extension("mean", baselines.Mean(), 1),
     Extension("line", baselines.Line(), 2),
-    Extension("predict", prediction.Predicted(), 1, is_predicted=True),
+    Extension("predict", predicted.Predicted(), 1, is_predicted=True),
     Extension("periodic", periodic.Periodic(), is_periodic=True),
 ]
 EXTENSIONS = {each.name: each for each in _ALL}
@@ -43,11 +40,3 @@ def extension_named(extend: Any) -> Extension:
     except (KeyError, TypeError):
         *others, last = map(repr, EXTENSIONS)
         raise ValueError(f"extend is {extend!r}; use {', '.join(others)} or {last}") from None
-
-
-def padded_by_prediction(rows: Floats, room: int) -> Floats:
-    """Add `room` predicted samples at each end of rows whose baseline is zero. They fade to it."""
-    seen = prediction.prediction_length
-    before = prediction.continuations(np.ascontiguousarray(rows[:, :seen][:, ::-1]), room)
-    after = prediction.continuations(np.ascontiguousarray(rows[:, -seen:]), room)
-    return np.hstack([before[:, ::-1], rows, after])

@@ -16,10 +16,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.samples.predicted import padded_briefly, trends_beyond
 from ..._core.samples.prediction import prediction_length
 from ..._kernels.sinc import SINC
 from ..._plan.at_points import sums_at
-from ..._plan.ends import EXTENSIONS, padded_by_prediction
+from ..._plan.ends import EXTENSIONS
 from ..._plan.points import packed_points
 from ..._typing import Array, Floats
 from ..._validation.grids import Grid, packed
@@ -78,13 +79,14 @@ class _Stretch:
         """Return the values on the lattice, with `room` predicted ones beyond each end."""
         from scipy.interpolate import make_interp_spline
 
-        room, degree = self.room, min(len(self.places) - 1, 3)
+        # From a rougher start, a smooth function can settle on a poor prediction.
+        room, degree = self.room, 5 if len(self.places) > 5 else min(len(self.places) - 1, 3)
         spline = make_interp_spline(self.places, rows, degree, axis=1, check_finite=False)
         values = spline(np.arange(self.count))
         best = np.full((len(rows), self.count + 2 * room), np.nan)
         least = np.full(len(rows), np.inf)
         for _ in range(_ROUNDS):
-            padded = padded_by_prediction(values, room)
+            padded = padded_briefly(np.ascontiguousarray(values), room)
             samples = np.hstack([padded[:, :room], rows, padded[:, -room:]])
             padded = self.map.apply(samples.take(self.order, 1))
             # Nodes that amplify noise can make the iteration diverge, so each row keeps the round
@@ -110,8 +112,10 @@ class Ends:
         nodes = mapping.nodes
         band = self.band = mapping.band if isinstance(mapping, Patchwork) else None
         self.cells, self.fractions = nodes.cells, nodes.remainders()
-        self.room = self.extension.compiled.total_padding(self.count)
-        self.margin = 0 if band is not None else self.room + 1
+        # How far the prediction reaches without its trend, and with it
+        self.room = self.extension.compiled.total_padding(min(self.count, prediction_length))
+        self.reach = self.extension.compiled.total_padding(self.count)
+        self.margin = 0 if band is not None else self.reach + 1
         self.stretches = self._stretches() if self.room else []
 
     def _stretches(self) -> list[tuple[slice, _Stretch]]:
@@ -141,11 +145,16 @@ class Ends:
         found = [stretch.on_lattice(rows[:, own]) for own, stretch in self.stretches]
         room, values = self.room, np.zeros((len(rows), self.count + 2 * self.margin))
         if self.band is None:
-            values[:, 1 : room + 1] = found[0][:, :room]
-            values[:, -room - 1 : -1] = found[-1][:, -room:]
-            shifted = self.cells + self.margin
-            rows = rows - _sinc_sums(values, shifted, self.fractions, self.map.workers)
-            values[:, self.margin : -self.margin] = self.map.apply(rows)
+            inner = values[:, self.margin : -self.margin]
+            near = values[:, self.margin - room : room - self.margin]
+            near[:, :room], near[:, -room:] = found[0][:, :room], found[-1][:, -room:]
+            rows = rows - _sinc_sums(near, self.cells + room, self.fractions, self.map.workers)
+            inner[:] = self.map.apply(rows)
+            if self.count > prediction_length:
+                # A trend is so smooth that its series vanishes at the nodes.
+                trends = trends_beyond(np.ascontiguousarray(inner))
+                values[:, self.reach : 0 : -1] += trends[:, 0]
+                values[:, -self.margin : -1] += trends[:, 1]
             return values
         # The outer half of each stretch replaces the values from the map's fitted ends.
         values[:] = self.map.apply(rows)

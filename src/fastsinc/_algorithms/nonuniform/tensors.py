@@ -12,13 +12,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._cache import cached
+from ..._core.samples.predicted import padded_briefly
 from ..._core.series.tensor import short_axis, tensor_sums
 from ..._kernels.basis import aligned
 from ..._kernels.bump import BUMP_RADIUS, FILTER_RADIUS, Bump, Sharpening
 from ..._kernels.sampled import Delays, Sampled
 from ..._kernels.sinc import SINC
 from ..._plan.at_points import sums_at
-from ..._plan.ends import extension_named, padded_by_prediction
+from ..._plan.ends import extension_named
 from ..._plan.on_grid import OnGrid
 from ..._plan.points import packed_points, paired_points
 from ..._run import tasks
@@ -105,9 +106,8 @@ def _continued(lines: Floats, axis: int, room: int, workers: int) -> Floats:
 
     def task(cut: tuple[slice, ...]) -> None:
         rows, target = (np.moveaxis(each[cut], axis, -1) for each in (lines, longer))
-        target[...] = padded_by_prediction(rows.reshape(-1, rows.shape[-1]), room).reshape(
-            target.shape
-        )
+        rows = np.ascontiguousarray(rows).reshape(-1, rows.shape[-1])
+        target[...] = padded_briefly(rows, room).reshape(target.shape)
 
     tasks.run(task, _tiles(shape, axis), workers)
     return longer

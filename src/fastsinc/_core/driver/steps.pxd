@@ -4,6 +4,7 @@ from fastsinc._core.arrays.positions cimport Positions
 from fastsinc._core.driver.binning cimport Binning
 from fastsinc._core.fmm.tree cimport MAX_TERMS, Tree, TreeTop
 from fastsinc._core.samples.host cimport Host
+from fastsinc._core.samples.outlines cimport Outlines
 from fastsinc._core.samples.record cimport Record, RecordData
 from fastsinc._core.samples.statistics cimport Statistics
 from fastsinc._core.simd.indices cimport Index
@@ -45,6 +46,7 @@ cdef struct Run:
     int empty_count
     # The scan's statistics, as [stretch, line]
     Statistics* statistics
+    Outlines outlines
     Arena arena
     # Once a task finds its points scattered, the rest of its pass is skipped for a binned one.
     bint scattered

@@ -20,12 +20,14 @@ from fastsinc._core.driver.binning cimport (
 from fastsinc._core.driver.staging cimport finish_staged, needs_staging
 from fastsinc._core.fmm.tree cimport Tree, TreeTop, block_size, join_blocks
 from fastsinc._core.samples.host cimport Host
+from fastsinc._core.samples.outlines cimport (
+    Outlines, join_outlines, of_stretch, open_outlines, outline_of,
+)
 from fastsinc._core.samples.record cimport (
     Extension, Record, RecordData, held_start, held_stop, make_pads,
 )
 from fastsinc._core.samples.scan cimport join_statistics, settle, summarize
 from fastsinc._core.samples.statistics cimport Statistics
-from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.indices cimport Index, round_down, round_up
 from fastsinc._core.sums.job cimport (
     POINT_CHUNK, TASK_SIZE, Fill, Gain, JobState, Method, CompiledPlan, are_paired, gain_from,
@@ -89,6 +91,7 @@ cdef Index begin_scan(Run* run, Pass step) noexcept nogil:
     if step == SCAN:
         run.statistics = <Statistics*>reserve(
             &run.arena, run.tiling.across * source.lines * sizeof(Statistics) // 8)
+        open_outlines(&run.outlines, &run.arena, run.job.record, run.tiling.across)
     return OUT_OF_MEMORY if run.arena.failed else tasks
 
 
@@ -142,14 +145,17 @@ cdef Index next_pass(Run* run) noexcept nogil:
         return begin_scan(run, SCAN)
     if done == SCAN:
         join_statistics(run.statistics, run.tiling.across, record.source.lines)
+        join_outlines(&run.outlines, record, run.tiling.width)
+        if record.is_only_scanned:
+            return 0
         status = settle(record, run.statistics)
         if status:
             return status
         if scan_summarizes(run) and record.adjustments == NULL:
             done = SUMMARIZE
-    if done < PAD_ENDS and record.pads == NULL and (<Extension>record.extension).stores_padding:
+    if done == SCAN and record.pad_size:
         return (OUT_OF_MEMORY if make_pads(record) == NULL
-                else begin(run, PAD_ENDS, record.source.lines, 0, 1, 1, 8 * record.padding))
+                else begin(run, PAD_ENDS, record.source.lines, 0, 1, 1, 8 * record.pad_size))
     if done < SUMMARIZE and run.empty_count and is_off_grid(job):
         return begin(run, SUMMARIZE, record.source.lines, job.first_cell, job.stop_cell,
                      job.summary_width, job.line_cost, job.height)
@@ -184,19 +190,19 @@ cdef int run_task(Run* run, Index task) noexcept nogil:
     cdef const RecordData* record = run.job.record
     cdef Index line
     cdef Tree* tree
-    cdef double* pads
+    cdef Outlines outlines
     if run.step == SCAN:
+        outlines = of_stretch(&run.outlines, task % run.tiling.across)
         return summarize(record, run.empty, run.empty_count if scan_summarizes(run) else 0, tile,
-                         run.statistics + task % run.tiling.across * run.tiling.lines)
+                         run.statistics + task % run.tiling.across * run.tiling.lines, &outlines)
     if run.step == SUMMARIZE and is_off_grid(&run.job):
         return run.job.method.summarize(&run.job, tile)
     if run.step == SUMMARIZE:
-        return summarize(record, run.empty, run.empty_count, tile, NULL)
+        return summarize(record, run.empty, run.empty_count, tile, NULL, NULL)
     if run.step == PAD_ENDS:
         for line in range(tile.first_line, tile.stop_line):
-            pads = record.pads + 2 * line * record.padding
-            clear(pads, 2 * record.padding)
-            (<Extension>record.extension).fill_padding(record, line, pads, pads + record.padding)
+            (<Extension>record.extension).fill_padding(record, line,
+                                                       outline_of(&run.outlines, line))
     elif run.step == JOIN:
         for tree in run.empty[:run.empty_count]:
             for line in range(tile.first_line, tile.stop_line):
@@ -359,3 +365,12 @@ cdef class Steps(Host):
         rows = new_rows(lines, sizeof(Statistics) // 8)
         memcpy(doubles_of(rows), self.run.statistics, lines * sizeof(Statistics))
         return rows
+
+    def outlines(self):
+        """Return the first box that a finished scan has outlined, and all as [line, box, 2]."""
+        cdef Index line, lines = self.record.samples.source.lines, size = 2 * self.run.outlines.held
+        rows = new_rows(lines, size)
+        for line in range(lines if size else 0):
+            memcpy(doubles_of(rows) + line * size, outline_of(&self.run.outlines, line),
+                   size * sizeof(double))
+        return self.run.outlines.first, rows.reshape(lines, size // 2, 2)

@@ -24,7 +24,8 @@ from fastsinc._core.gaps.splines cimport (
 )
 from fastsinc._core.gaps.trials cimport Methods, level_beside, try_methods
 from fastsinc._core.samples.host cimport Host, count_work
-from fastsinc._core.samples.prediction cimport PREDICTION_LENGTH, fade_at
+from fastsinc._core.samples.fades cimport fade_at
+from fastsinc._core.samples.prediction cimport PREDICTION_LENGTH
 from fastsinc._core.simd.indices cimport Index, bit_length
 
 cdef enum:

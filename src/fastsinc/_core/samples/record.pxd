@@ -28,11 +28,16 @@ cdef struct RecordData:
     Index padding
     Index right_padding
     Index total_padding
-    # Padding that the extension stores: adjusted, and as [line, left or right, sample]
+    # What the extension stores of each line's padding: `pad_size` doubles, in a form of its own
+    Index pad_size
     double* pads
+    # The scan outlines so many samples at each end, for the extension.
+    Index outlined
     bint check_finite
     # Whether the lines are scaled to the range of floats
     bint single
+    # Whether the source is a section of a record whose adjustments are not yet known
+    bint is_only_scanned
     # The size of the tree's blocks, or 0 if the job chooses it
     Index block
     # Whether the adjustments are known: one for each line, or NULL if none is needed.
@@ -45,7 +50,7 @@ cdef struct RecordData:
 cdef class Extension:
     # Whether the extension is plain zeros, and whether its baseline needs the samples' total
     cdef readonly bint is_zero, needs_total
-    # Whether the padding is made once by `fill_padding`, and not on demand by `read_padding`
+    # Whether the padding is read from what `fill_padding` stores, and not from the samples
     cdef readonly bint stores_padding
     # Whether positions count modulo the record's length
     cdef readonly bint is_periodic
@@ -53,8 +58,8 @@ cdef class Extension:
     cdef void size_padding(self, RecordData* record) noexcept nogil
     cdef Baseline baseline(self, const Statistics* found, Index length,
                            double scale) noexcept nogil
-    cdef void fill_padding(self, const RecordData* record, Index line, double* left,
-                           double* right) noexcept nogil
+    cdef void fill_padding(self, const RecordData* record, Index line,
+                           const double* outline) noexcept nogil
     cdef void read_padding(self, const RecordData* record, Index line, Index start, Index stop,
                            double* out) noexcept nogil
     cdef void add_far_sources(self, const RecordData* record, const Tree* tree,
@@ -63,7 +68,7 @@ cdef class Extension:
 
 cdef class Record:
     cdef RecordData samples
-    cdef object array
+    cdef object array, stored
     cdef Extension extension
     # The finished tops of trees, by their basis
     cdef readonly dict tree_tops

@@ -5,19 +5,17 @@ that. The scale is a power of two that keeps all sums in range. The baseline is
 level + slope k.
 """
 
-from libc.string cimport memcpy
-
 from fastsinc._core.arrays.layout cimport (
     Tile, describe_array, doubles_in_place, doubles_of, extent_of, new_rows,
 )
 from fastsinc._core.arrays.lines cimport read_rows
-from fastsinc._core.arrays.memory cimport OK, OUT_OF_MEMORY, close_arena, raise_on_failure, reserve
+from fastsinc._core.arrays.memory cimport OK, close_arena, reserve
 from fastsinc._core.fmm.tree cimport Tree
 from fastsinc._core.samples.statistics cimport Statistics, scale_for
 from fastsinc._core.simd.cache cimport clear
 from fastsinc._core.simd.indices cimport Index, round_down
 from fastsinc._core.simd.vector cimport (
-    LANES, counting_from, load_some, muladd, splat, store_some, vec,
+    LANES, counting_from, load, load_some, muladd, splat, store, store_some, vec,
 )
 
 
@@ -40,8 +38,8 @@ cdef class Extension:
     cdef void size_padding(self, RecordData* record) noexcept nogil:
         """Set `record.padding` from `record.length`.
 
-        `right_padding` and `total_padding` are the same unless they are set too. Stored padding has
-        one length on both sides.
+        `right_padding` and `total_padding` are the same unless they are set too. `pad_size` and
+        `outlined` are zero unless they are set.
         """
 
     cdef Baseline baseline(self, const Statistics* found, Index length,
@@ -52,19 +50,19 @@ cdef class Extension:
         """
         return Baseline(0, 0)
 
-    cdef void fill_padding(self, const RecordData* record, Index line, double* left,
-                           double* right) noexcept nogil:
-        """Make both paddings of a line, which start as zeros, if `stores_padding` is set.
+    cdef void fill_padding(self, const RecordData* record, Index line,
+                           const double* outline) noexcept nogil:
+        """Fill a line's part of `record.pads`, if `stores_padding` is set.
 
-        It may read PREDICTION_LENGTH adjusted samples at each end. For a Dask array the record is
-        only those two stretches, joined, so the baseline must have no slope.
+        It may read PREDICTION_LENGTH adjusted samples at each end, and the line's `outline`. The
+        source may hold only those two stretches, joined, so the baseline must have no slope.
         """
 
     cdef void read_padding(self, const RecordData* record, Index line, Index start, Index stop,
                            double* out) noexcept nogil:
         """Write the padding among the entries start..stop-1 to `out`, which begins at `start`.
 
-        It may read any sample. Each line is therefore held whole, under Dask too.
+        Unless `stores_padding` is set it may read any sample, so each line is then held whole.
         """
 
     cdef void add_far_sources(self, const RecordData* record, const Tree* tree,
@@ -77,6 +75,7 @@ cdef void extend_record(RecordData* record, Extension extension, Index length) n
     record.length, record.extension = length, <void*>extension
     record.is_periodic = extension.is_periodic
     record.padding = record.right_padding = record.total_padding = 0
+    record.pad_size = record.outlined = 0
     extension.size_padding(record)
     record.right_padding = record.right_padding or record.padding
     record.total_padding = record.total_padding or record.padding
@@ -91,27 +90,22 @@ cdef Adjustment adjustment_for(Extension extension, const Statistics* found, Ind
     return adjustment
 
 
-cdef void adjust(Adjustment adjustment, double* samples, Index first, Index count) noexcept nogil:
+cdef void copy_adjusted(Adjustment adjustment, const double* samples, Index first, Index count,
+                        double* out) noexcept nogil:
+    cdef double scale = adjustment.scale, level = adjustment.baseline.level
     cdef Index i = 0
     cdef vec baseline
+    while i + LANES <= count and not adjustment.baseline.slope:
+        store(out + i, load(samples + i) * scale - level)
+        i += LANES
     while i < count:
-        baseline = muladd(counting_from(first + i), splat(adjustment.baseline.slope),
-                          splat(adjustment.baseline.level))
-        store_some(samples + i, load_some(samples + i, count - i) * adjustment.scale - baseline,
-                   count - i)
+        baseline = muladd(counting_from(first + i), splat(adjustment.baseline.slope), splat(level))
+        store_some(out + i, load_some(samples + i, count - i) * scale - baseline, count - i)
         i += LANES
 
 
-cdef void read_pads(const RecordData* record, Index line, Index start, Index stop,
-                    double* out) noexcept nogil:
-    cdef Index first, low, high, padding = record.padding
-    cdef int side
-    for side in range(2):
-        first = record.length if side else -padding
-        low, high = max(start, first), min(stop, first + padding)
-        if low < high:
-            memcpy(out + (low - start), record.pads + (2 * line + side) * padding + (low - first),
-                   (high - low) * sizeof(double))
+cdef void adjust(Adjustment adjustment, double* samples, Index first, Index count) noexcept nogil:
+    copy_adjusted(adjustment, samples, first, count, samples)
 
 
 cdef void read_lines(const RecordData* record, Tile tile, double* rows,
@@ -130,9 +124,7 @@ cdef void read_lines(const RecordData* record, Tile tile, double* rows,
         clear(rows + before + count, after)
         if not is_identity(adjustment_of(record, line)):
             adjust(record.adjustments[line], rows + before, first, count)
-        if record.pads != NULL:
-            read_pads(record, line, tile.start, tile.stop, rows)
-        elif record.padding and (before or after):
+        if record.padding and (before or after):
             (<Extension>record.extension).read_padding(record, line, tile.start, tile.stop, rows)
         rows += stride
 
@@ -147,12 +139,14 @@ cdef const double* borrow_line(const RecordData* record, Index line, Index start
     cdef Index lap = 0
     if record.is_periodic and held_start(record) <= start and stop <= held_stop(record):
         lap = round_down(start, record.length)
-    if (record.source.first <= start - lap - 16 and stop - lap + 16 <= record.source.stop
-            and is_identity(adjustment_of(record, line))):
+    if record.source.first <= start - lap - 16 and stop - lap + 16 <= record.source.stop:
         own = doubles_in_place(&record.source, line, start - lap)
-    if own != NULL:
+    if own == NULL:
+        read_line(record, line, start, stop, spare)
+    elif is_identity(adjustment_of(record, line)):
         return own
-    read_line(record, line, start, stop, spare)
+    else:
+        copy_adjusted(record.adjustments[line], own, start - lap, stop - start, spare)
     return spare
 
 
@@ -165,7 +159,7 @@ cdef Adjustment* make_adjustments(RecordData* record) noexcept nogil:
 
 
 cdef double* make_pads(RecordData* record) noexcept nogil:
-    record.pads = reserve(&record.arena, 2 * record.padding * record.source.lines)
+    record.pads = reserve(&record.arena, record.pad_size * record.source.lines)
     return record.pads
 
 
@@ -199,39 +193,43 @@ cdef class Record:
         self.samples.source.stop += first
         self.samples.length += first
 
-    def stand_for(self, Index length, Index first, Index block, adjustments):
+    def stand_for(self, Index length, Index first, Index block, adjustments, pads=None):
         """Make this record the section from `first` on of lines that have `length` samples.
 
-        `adjustments` describes those whole lines, in the form that the method `adjustments`
-        returns. If it lacks their padding, the next job makes that from the ends of this section.
+        `adjustments` has the level, slope and scale of each whole line, and `pads` what the
+        extension stores for it. Without those, the section can only be scanned.
         """
         cdef RecordData* record = &self.samples
-        cdef Index line, width = extent_of(adjustments, 1), both = width - 3
-        cdef const double* row = doubles_of(adjustments)
         extend_record(record, self.extension, length)
         record.block = block
         record.source.first += first
         record.source.stop += first
-        if make_adjustments(record) == NULL or (both and make_pads(record) == NULL):
-            raise_on_failure(OUT_OF_MEMORY)
-        for line in range(record.source.lines):
-            memcpy(record.adjustments + line, row, sizeof(Adjustment))
-            if both:
-                memcpy(record.pads + line * both, row + 3, both * sizeof(double))
-            row += width
-        record.settled = True
+        self.stored = adjustments, pads
+        record.adjustments, record.pads = <Adjustment*>doubles_of(adjustments), doubles_of(pads)
+        record.settled, record.is_only_scanned = adjustments is not None, adjustments is None
+
+    def pads_from(self, Index length, adjustments, outlines):
+        """Return what the extension stores for lines of this `length`, whose middles are left out.
+
+        `outlines` is what the scans of their sections give, added up.
+        """
+        cdef RecordData record = self.samples
+        cdef Index line, size = 2 * extent_of(outlines, 1)
+        extend_record(&record, self.extension, length)
+        pads = new_rows(record.source.lines, record.pad_size)
+        record.adjustments, record.pads = <Adjustment*>doubles_of(adjustments), doubles_of(pads)
+        cdef const double* outline = doubles_of(outlines)
+        with nogil:
+            for line in range(record.source.lines):
+                self.extension.fill_padding(&record, line, outline + line * size)
+        return pads
 
     def adjustments(self):
-        """Return each line's level, slope and scale, and then its stored padding."""
-        cdef const RecordData* record = &self.samples
-        cdef Index line, both = 0 if record.pads == NULL else 2 * record.padding
-        rows = new_rows(record.source.lines, 3 + both)
-        cdef double* row = doubles_of(rows)
-        for line in range(record.source.lines):
-            (<Adjustment*>row)[0] = adjustment_of(record, line)
-            if both:
-                memcpy(row + 3, record.pads + line * both, both * sizeof(double))
-            row += 3 + both
+        """Return each line's level, slope and scale."""
+        cdef Index line
+        rows = new_rows(self.samples.source.lines, 3)
+        for line in range(self.samples.source.lines):
+            (<Adjustment*>doubles_of(rows))[line] = adjustment_of(&self.samples, line)
         return rows
 
     @property

@@ -17,6 +17,7 @@ from fastsinc._core.fmm.passes cimport (
     Window, open_levels, own_samples, prefetch_samples, reserve_window, upward_pass,
 )
 from fastsinc._core.fmm.tree cimport Level, Tree, block_size, box_address, kept_level
+from fastsinc._core.samples.outlines cimport Outlines, add_to_outline
 from fastsinc._core.samples.record cimport (
     Adjustment, Extension, RecordData, adjustment_for, borrow_line, is_identity, make_adjustments,
     read_lines,
@@ -62,10 +63,11 @@ cdef bint scan_in_place(const RecordData* record, Tile tile, Statistics* statist
 
 
 cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
-                   Statistics* statistics) noexcept nogil:
+                   Statistics* statistics, const Outlines* outlines) noexcept nogil:
     """Compute the moments of a tile's blocks in `count` trees, and any `statistics` of its lines.
 
-    The tile starts at a block's edge. `statistics` is indexed by line, and may be NULL.
+    The tile starts at a block's edge. `statistics` is indexed by line, and may be NULL. With them,
+    the tile is added to the `outlines` of its stretch.
     """
     cdef Index block = block_size(trees[0]) if count else 1
     cdef Index least = max(<Index>SUMMARY_WINDOW, 12 * trees[0].basis.period if count else 0)
@@ -107,6 +109,8 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
                         statistics[line] = found
                     else:
                         append_statistics(&statistics[line], &found)
+                    if record.outlined:
+                        add_to_outline(outlines, line, samples, own.start, min(own.stop, tile.stop))
                 for tree in trees[:count]:
                     summarize_window(&window, tree, line, samples, own.start, own.stop, spare)
     return close_arena(&arena, OK)

@@ -68,6 +68,9 @@ cdef void add_compensated(const double* values, Index count, double* high,
     cdef double value, total, from_value
     cdef Index i = 0
     if count >= 4 * LANES:
+        while i + LANES <= count:
+            accumulate(&partial, load(values + i))
+            i += LANES
         while i < count:
             accumulate(&partial, load_some(values + i, count - i))
             i += LANES
