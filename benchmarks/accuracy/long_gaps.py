@@ -8,7 +8,7 @@ import fastsinc
 
 
 def trial(seed):
-    """The gap in steps of the fit, whether a straight line was closer, and whether it warned."""
+    """The gap in shortest periods, whether a straight line was closer, and whether it warned."""
     rng = np.random.default_rng(seed)
     periods, phases = rng.uniform(30, 300, 4), rng.uniform(0, 7, 4)
 
@@ -22,13 +22,13 @@ def trial(seed):
         warnings.simplefilter("always")
         fit = fastsinc.irregular.least_squares(t, y)
     ours, line = (abs(each - signal(lost)).max() for each in (fit(lost), np.interp(lost, t, y)))
-    return len(lost) / fit.dx, line < ours, bool(warned)
+    return len(lost) / periods.min(), line < ours, bool(warned)
 
 
 if __name__ == "__main__":
     steps, is_worse, has_warned = np.array([trial(seed) for seed in range(150)]).T
-    print("| Gap / fit.dx | Logs | Worse than a line | With a warning |\n|---|--:|--:|--:|")
-    for low, high in [(0, 3), (3, 6), (6, np.inf)]:
+    print("| Gap / period | Logs | Worse than a line | With a warning |\n|---|--:|--:|--:|")
+    for low, high in [(0, 1), (1, 2), (2, np.inf)]:
         own = (low <= steps) & (steps < high)
         counts = (int(each.sum()) for each in (own, is_worse[own], has_warned[own]))
         print(f"| {low} to {high} |", " | ".join(map(str, counts)), "|")

@@ -34,29 +34,21 @@ log = pd.DataFrame({"time": start + pd.to_timedelta(jittered, unit="s"), "readin
 # Drop the rows without a reading, and pass only the times and the readings. The times may be time
 # stamps, as here, or plain numbers.
 #
-# The fit chooses its own smoothness by cross-validation. Do not pass the spacing of your output as
-# ``dx``. Call the fit at the output times instead.
-log = log.dropna().sort_values("time")
-fit = fastsinc.irregular.least_squares(log["time"], log["reading"])
+# The fit chooses its own smoothness. Do not pass the spacing of your output as ``dx``. Call the fit
+# at the output times instead. No fit can bridge a gap that is longer than the signal's shortest
+# period, so ``max_gap`` leaves such a gap blank.
+log = log.dropna()
+fit = fastsinc.irregular.least_squares(log["time"], log["reading"], max_gap=20 * second)
 grid = pd.date_range(start, periods=3600, freq="1s")
 on_grid = fit(grid)
-
-# %%
-# The fit bridges gaps of up to about twice its own spacing, ``fit.dx``. In a longer gap it can be
-# far off, so blank those gaps out. Only a very long gap gives a warning, which you can ignore once
-# you have done so.
-seconds = ((log["time"] - start) / second).to_numpy()
-grid_seconds = ((grid - start) / second).to_numpy()
-longest = 2 * (fit.dx / second)
-
-after = np.searchsorted(seconds, grid_seconds).clip(1, len(seconds) - 1)
-in_long_gap = seconds[after] - seconds[after - 1] > longest
-on_grid[in_long_gap] = np.nan
-print(f"Gaps of up to {longest:.0f} s are bridged, and {in_long_gap.sum()} values are left blank")
+in_long_gap = np.isnan(on_grid)
+print(f"{in_long_gap.sum()} values are left blank")
 
 # %%
 # Interpolation follows the noise, while the fit averages it. Since the log is simulated, we can
 # compare each method with the true temperature, outside the long gap.
+seconds = ((log["time"] - start) / second).to_numpy()
+grid_seconds = ((grid - start) / second).to_numpy()
 estimates = {
     "np.interp": np.interp(grid_seconds, seconds, log["reading"]),
     "CubicSpline": CubicSpline(seconds, log["reading"])(grid_seconds),

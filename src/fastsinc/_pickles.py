@@ -9,7 +9,7 @@ import types
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-_FORMAT = 2
+_FORMAT = 3
 _Item = TypeVar("_Item")
 
 

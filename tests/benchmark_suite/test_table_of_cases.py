@@ -26,6 +26,9 @@ WITHOUT_CASES = re.compile(
 MOST_ERRORS = [
     ("gaps of 100", 1.1),
     ("fill_gaps", 0.4),
+    ("of impacts", 6),
+    ("slow tone", 0.01),
+    ("smooth function", 3),
     ("least_squares|band|extend", 0.1),
     ("to int16", 1e-4),
     # The reference is SciPy's recursion, which rounds this much.

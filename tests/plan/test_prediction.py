@@ -18,7 +18,9 @@ from references import assert_exact, series, spots
 # No tail of the records here is longer.
 TAIL = 2048
 # Beside the lengths at which a tail, a tree or the fitted stretch changes
-LENGTHS = pytest.mark.parametrize("n", [1, 3, 8, 9, 33, 64, 200, 256, 257, 513, 768, 772, 3075, 5000])
+LENGTHS = pytest.mark.parametrize(
+    "n", [1, 3, 8, 9, 33, 64, 200, 256, 257, 513, 768, 772, 3075, 5000]
+)
 
 
 def recording(n, channels=()):
@@ -156,7 +158,9 @@ CALLS = some(
 
 
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
-@pytest.mark.parametrize(("n", "size"), [(20, 7), (200, 70), (800, 300), (1024, 256), (9000, 2900), (9000, 333)])
+@pytest.mark.parametrize(
+    ("n", "size"), [(20, 7), (200, 70), (800, 300), (1024, 256), (9000, 2900), (9000, 333)]
+)
 def test_chunks_change_nothing(call, n, size):
     y = recording(n, (3,)).T * (1 + 0.5j)
     lazy = call(da.from_array(y, (size, 2)), extend="predict", axis=0)

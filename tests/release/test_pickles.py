@@ -93,6 +93,10 @@ def test_version_2_of_a_fit_with_a_chosen_step():
     assert stored("fit-2").peak() == pytest.approx((29, 8.41), abs=1e-3)
 
 
+def test_version_3_of_a_fit_with_a_gap():
+    assert stored("fit-3")([9, 15, 20]) == pytest.approx([9, np.nan, 20], abs=1e-4, nan_ok=True)
+
+
 def test_the_state_is_the_constructors_data():
     series = CardinalSeries(np.arange(5000.0), 0.1, 3.0)
     series.hilbert_transform(4.0)

@@ -59,6 +59,21 @@ def least_squares(layout, dx=None):
     )
 
 
+def fit_of_impacts(layout):
+    """Fit a noisy log with a few short impacts. The error is the worst, in units of the noise."""
+    nodes, grid = jittered(layout.length), np.arange(float(layout.length))
+
+    def signal(t):
+        return np.sin(t / 60) + np.exp(-(((t % 2000 - 700) / 1.5) ** 2))
+
+    y = signal(nodes) + layout.noise() / 20
+    return Trial(
+        lambda: fastsinc.irregular.least_squares(nodes, y)(grid),
+        lambda result: float(20 * abs(result - signal(grid)).max()),
+        partial(other_methods.by_spline, nodes, y, grid, layout.axis),
+    )
+
+
 def slow_envelope(layout):
     """Each channel holds 20.5 periods of a tone, in a phase of its own."""
     phases = np.random.default_rng(0).uniform(0, 7, (layout.channels, 1))
@@ -132,6 +147,7 @@ CASES = [
         "`irregular.least_squares`, `dx=3`", partial(least_squares, dx=3.0), effort=16, size=1 << 18
     ),
     Case("`irregular.least_squares`", least_squares, _LOG, 64, is_counted=False),
+    Case("`irregular.least_squares` of impacts", fit_of_impacts, _LOG, 64, is_counted=False),
     Case(
         "`irregular.least_squares`",
         least_squares,

@@ -22,6 +22,7 @@ from .._validation import checks, ranges, units
 from .._validation.grids import Grid, packed, scalar
 from .._validation.layouts import Samples
 from .._validation.positions import positions_at
+from .outages import Outages
 from .readings import Reading
 
 # The rounding errors of the sums and of float32 samples, relative to a channel's largest sample
@@ -76,7 +77,7 @@ class Search:
 
     Each channel stands for its samples times 2^shift, with its entry of `shifts`. `kernel_for(nu)`
     returns the kernel of the derivative of order nu. The default limits leave out `margin` samples
-    at each end.
+    at each end, and any `outages` are skipped.
     """
 
     def __init__(
@@ -87,9 +88,10 @@ class Search:
         extend: str = "zero",
         shifts: Array | None = None,
         margin: int = 0,
+        outages: Outages | None = None,
     ) -> None:
         self.dtype, self.grid, self.margin = samples.dtype, grid, margin
-        self.kernel_for, self.extend = kernel_for, extend
+        self.kernel_for, self.extend, self.outages = kernel_for, extend, outages
         self.is_periodic = extension_named(extend).is_periodic
         self.shape, self.parts = samples.shape_with(()), 1 + (samples.dtype.kind == "c")
         # A position needs double precision, whatever the samples have.
@@ -156,6 +158,29 @@ class Search:
         heights = np.ldexp(np.array(extremes, float).reshape(len(extremes), -1), -self.sizes)
         return np.asarray((heights**2 if absolute else heights).max(axis=0))
 
+    def _parts(self, lower: _Limit, upper: _Limit) -> list[tuple[_Limit, _Limit]]:
+        """Return the intervals between two limits that the outages leave."""
+        if self.outages is None:
+            return [(lower, upper)]
+        parts = self.outages.parts_of(lower.cell + lower.fraction, upper.cell + upper.fraction)
+        limits = [[_Limit(math.floor(end), end % 1) for end in part] for part in parts]
+        return [(min(max(low, lower), upper), max(min(high, upper), lower)) for low, high in limits]
+
+    def _summits(self, lower: _Limit, upper: _Limit, absolute: bool, workers: int) -> list[Floats]:
+        """Return each channel's highest point in each stretch between two limits."""
+        reading = self._reading(0, lower.cell, upper.cell + 1, workers)
+        floors = self._floors(slice(max(lower.cell + 1, 0), max(upper.cell + 1, 0)), absolute)
+
+        def task(stretch: range) -> Floats:
+            start = lower.fraction if stretch.start == lower.cell else -1
+            stop = upper.fraction if stretch.stop > upper.cell else 2
+            rows = reading.rows(stretch)
+            found = find_peaks(rows, reading.rule, absolute, start, stop, _ROUNDING, floors)
+            found[:, 0] += stretch.start
+            return found
+
+        return tasks.run(task, reading.stretches(), workers)
+
     def peak(self, a: Any, b: Any, absolute: Any, workers: int) -> Peak:
         if self.parts == 2 and not absolute:
             raise TypeError("a complex series has no greatest value; pass absolute=True")
@@ -167,19 +192,9 @@ class Search:
                 positions_at(self.grid, *np.zeros((2, *self.shape))),
                 np.zeros(self.shape, self.dtype),
             )
-        reading = self._reading(0, lower.cell, upper.cell + 1, workers)
-        inside, rule = slice(max(lower.cell + 1, 0), max(upper.cell + 1, 0)), reading.rule
-        floors = self._floors(inside, bool(absolute))
-
-        def summits(stretch: range) -> Floats:
-            start = lower.fraction if stretch.start == lower.cell else -1
-            stop = upper.fraction if stretch.stop > upper.cell else 2
-            rows = reading.rows(stretch)
-            found = find_peaks(rows, rule, bool(absolute), start, stop, _ROUNDING, floors)
-            found[:, 0] += stretch.start
-            return found
-
-        found = np.array(tasks.run(summits, reading.stretches(), workers))
+        if not (parts := self._parts(lower, upper)):
+            raise ValueError("a and b lie within one gap of the fit, where it has no peak")
+        found = np.concatenate([self._summits(*part, bool(absolute), workers) for part in parts])
         heights = np.copysign(np.abs(found[..., 4]) ** (0.5 if absolute else 1), found[..., 4])
         first = np.argmax(heights >= heights.max(axis=0) - _ROUNDING, axis=0)
         cell, fraction, *value, _ = found[first, np.arange(len(first))].T
@@ -241,6 +256,8 @@ class Search:
             inside = side * limit.steps_to(cell, fraction)
             kept &= inside >= -_SLACK
             cell[inside < 0], fraction[inside < 0] = limit.cell, limit.fraction
+        if self.outages is not None:
+            kept &= ~self.outages.meet(cell + fraction, cell + fraction)
         positions = self._positions(cell[kept], fraction[kept], lower, upper)
         edges = np.searchsorted(channel[kept], np.arange(len(self.sizes) + 1))
         each = np.empty(len(self.sizes), object)

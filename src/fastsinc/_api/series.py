@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _pickles
 from .._algorithms.integrals import Integrals
+from .._algorithms.outages import Outages, blanked
 from .._algorithms.searches import Peak, Search
 from .._cache import cached
 from .._docstrings import documented
@@ -18,7 +19,7 @@ from .._plan.execution import copied
 from .._plan.points import paired_points, points_on
 from .._run import cores
 from .._run.progress import metered
-from .._typing import Array, Extend, Origin, Step
+from .._typing import Array, Extend, Floats, Origin, Step
 from .._validation import checks, coordinates, overlaps
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.dtypes import with_dtype
@@ -119,6 +120,8 @@ class CardinalSeries(_pickles.Stored):
     # A least-squares fit has this many samples beyond its data at each end. By default, `peak` and
     # `roots` leave them out.
     _margin = 0
+    # A fit has no values within these gaps, which are rows of (start, stop) in steps.
+    _gaps: Floats | None = None
 
     @metered(0.99)
     def __init__(
@@ -172,11 +175,12 @@ class CardinalSeries(_pickles.Stored):
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | ({"margin": self._margin} if self._margin else {})
+        state = super().__getstate__() | ({"margin": self._margin} if self._margin else {})
+        return state if self._gaps is None else state | {"gaps": self._gaps}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__({name: state[name] for name in state if name != "margin"})
-        self._margin = state.get("margin", 0)
+        super().__setstate__({key: state[key] for key in state if key not in ("margin", "gaps")})
+        self._margin, self._gaps = state.get("margin", 0), state.get("gaps")
 
     def _frames(self) -> dict[str, Any]:
         return {"x0": self._grid.frame, "y": self._samples.unit}
@@ -195,13 +199,12 @@ class CardinalSeries(_pickles.Stored):
             x.dtype.kind == "c",
         )  # fmt: skip
         points = points_on(grid, x, plan.kernel)
-        return run(
-            plan,
-            samples,
-            workers,
-            out,
-            paired_points(points, plan.layout) if are_paired else points,
-        )
+        points = paired_points(points, plan.layout) if are_paired else points
+        result = run(plan, samples, workers, out, points)
+        if self._gaps is None:
+            return result
+        later_axes = 0 if are_paired else samples.array.ndim - 1 - samples.axis
+        return blanked(result, Outages(grid, self._gaps).hold(x), later_axes, out is not None)
 
     @made_once
     def _integrals(self) -> Integrals:
@@ -210,7 +213,10 @@ class CardinalSeries(_pickles.Stored):
     @made_once
     def _search(self) -> Search:
         kernel_for = functools.partial(split_for, self._kernel, self._band, conjugate=False)
-        return Search(self._samples, self._grid, kernel_for, self._extend, margin=self._margin)
+        outages = None if self._gaps is None else Outages(self._grid, self._gaps)
+        return Search(
+            self._samples, self._grid, kernel_for, self._extend, None, self._margin, outages
+        )
 
     def __call__(
         self,
@@ -341,7 +347,13 @@ class CardinalSeries(_pickles.Stored):
             raise ValueError(
                 "a series with band or kernel has no integral; make the series without them"
             )
-        return self._integrals.between(a, b, cores.thread_count(workers), out)
+        result = self._integrals.between(a, b, cores.thread_count(workers), out)
+        if self._gaps is None:
+            return result
+        limits = self._grid.points(a, "a"), self._grid.points(b, "b")
+        is_across = Outages(self._grid, self._gaps).lie_between(*limits)
+        later_axes = self._samples.array.ndim - 1 - self._samples.axis
+        return blanked(result, is_across, later_axes, out is not None)
 
     @metered()
     def peak(

@@ -126,7 +126,9 @@ class Sections(NamedTuple):
 
     def _tree_tops(self, settled: Settled, clip: tuple[int, int] | None) -> list[TreeTop]:
         """Return an empty top for each tree of the whole record."""
-        record = Record(np.empty((len(settled.adjustments), 0)), 1, self.plan.extension.compiled, False)
+        record = Record(
+            np.empty((len(settled.adjustments), 0)), 1, self.plan.extension.compiled, False
+        )
         record.stand_for(self.plan.layout.length, 0, self.block, *settled)
         return list(self.plan.steps_for(record).new_tree_tops(clip).values())
 
@@ -248,9 +250,7 @@ class Sections(NamedTuple):
             tree_top.join()
         return [tree_top.levels() for tree_top in tree_tops]
 
-    def clip(
-        self, reach: tuple[int, int], settled: Settled, joined: list[Levels]
-    ) -> list[Levels]:
+    def clip(self, reach: tuple[int, int], settled: Settled, joined: list[Levels]) -> list[Levels]:
         """Return the few boxes of each level that the targets within `reach` read."""
         clipped = [tree_top.levels() for tree_top in self._tree_tops(settled, reach)]
         for levels, own in zip(joined, clipped, strict=True):

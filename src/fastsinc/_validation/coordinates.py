@@ -165,3 +165,7 @@ def exact_quotient(top: int, bottom: int) -> tuple[float, float]:
 
 def two_doubles(value: "Fraction | int") -> tuple[float, float]:
     return exact_quotient(value.numerator, value.denominator)
+
+
+def ticks(value: Any, unit: np.dtype[Any] | None) -> "Fraction":
+    return exact(value) if unit is None else exact(value) / clocks.tick_of(unit)

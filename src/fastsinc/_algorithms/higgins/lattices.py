@@ -7,18 +7,14 @@ import numpy as np
 from ..._core.higgins.nodes import flattest, greatest_drift
 from ..._run import tasks
 from ..._typing import Array, Floats
-from ..._validation.clocks import of_kind, tick_of
-from ..._validation.coordinates import DOUBLES, exact, time_kind
+from ..._validation.clocks import of_kind
+from ..._validation.coordinates import DOUBLES, exact, ticks, time_kind
 from ..._validation.grids import Grid
 from ..nonuniform.points import NonuniformPoints
 from .bases import SINE, Base
 
 if TYPE_CHECKING:
-    from fractions import Fraction
-
-
-def ticks(value: Any, unit: np.dtype[Any] | None) -> "Fraction":
-    return exact(value) if unit is None else exact(value) / tick_of(unit)
+    pass
 
 
 def real_parts(x: Array) -> Array:

@@ -19,9 +19,9 @@ from ..._tables import fitted_ends
 from ..._tables.tones import DAMPINGS
 from ..._typing import Array, Floats
 from ..._validation import results
+from ..._validation.coordinates import ticks
 from ..._validation.grids import Grid
 from ..nonuniform.points import NonuniformPoints, placed
-from . import lattices
 from .bases import SINE
 from .fits import BorrowedMap, FittedMap, borrowed_map
 from .maps import NodeMap
@@ -62,8 +62,8 @@ def grid_between_ends(
 
     It ends on the outer nodes, since fitted ends soon fail beyond their samples.
     """
-    start, step = lattices.ticks(nodes[0], lattice.unit), lattice.exact_step()
-    span = lattices.ticks(nodes[-1], lattice.unit) - start
+    start, step = ticks(nodes[0], lattice.unit), lattice.exact_step()
+    span = ticks(nodes[-1], lattice.unit) - start
     length = float(span / step)
     spacing = length / (len(nodes) - 1) if span else 1.0
     if band * spacing > _GREATEST_LOCAL_BAND:
@@ -177,8 +177,8 @@ class Patchwork(NodeMap):
         nodes, unit, step = self.values[columns], self.grid.unit, self.grid.exact_step()
         if len(nodes) < 2:
             return None
-        start = lattices.ticks(nodes[0], unit)
-        spacing = (lattices.ticks(nodes[-1], unit) - start) / (len(nodes) - 1)
+        start = ticks(nodes[0], unit)
+        spacing = (ticks(nodes[-1], unit) - start) / (len(nodes) - 1)
         ratio = spacing / step
         if (band := self.band * float(ratio)) > _GREATEST_LOCAL_BAND:
             return None

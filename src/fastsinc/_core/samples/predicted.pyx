@@ -20,7 +20,9 @@ from fastsinc._core.samples.outlines cimport Outlines, add_to_outline, open_outl
 from fastsinc._core.samples.prediction cimport (
     PREDICTION_LENGTH, Forecast, forecast_for_fade, lie_on_cubic,
 )
-from fastsinc._core.samples.record cimport Record, RecordData, adjustment_of, no_adjustment, read_line
+from fastsinc._core.samples.record cimport (
+    Record, RecordData, adjustment_of, no_adjustment, read_line,
+)
 from fastsinc._core.samples.statistics cimport peak_of
 from fastsinc._core.samples.trends cimport (
     continue_trends, reach_of_trends, read_scale, read_trend, size_of_trends,
@@ -125,7 +127,7 @@ def padded_briefly(rows, Index room):
 
     `room` is a power of two from 32 to 256. There is no trend.
     """
-    cdef Index row, count = extent_of(rows, 0), length = extent_of(rows, 1)
+    cdef Index count = extent_of(rows, 0), length = extent_of(rows, 1)
     cdef Index seen = min(length, <Index>PREDICTION_LENGTH)
     cdef Forecast[2] ends
     cdef double[2] peaks
@@ -134,7 +136,7 @@ def padded_briefly(rows, Index room):
     cdef const double* samples = doubles_of(rows)
     cdef double* out = doubles_of(padded)
     with nogil:
-        for row in range(count):
+        for _ in range(count):
             clear(out, length + 2 * room)
             memcpy(out + room, samples, length * sizeof(double))
             for end in range(2):
