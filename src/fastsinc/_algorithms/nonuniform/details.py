@@ -91,7 +91,9 @@ def _event_bands(x: Floats, scores: Floats, runs: Array) -> Floats:
         misfits = (_smoothed(x, scores, np.full(len(x), band), runs) - scores) ** 2
         freedoms = np.minimum(_ORDER + 2.7 * band * sizes, sizes)
         # The factor is below the usual 2, since to keep some noise is the smaller harm.
-        risks.append(np.bincount(runs, misfits) + 1.5 * freedoms)
+        risk = np.bincount(runs, misfits) + 1.5 * freedoms
+        # An event cannot be slower than it is long.
+        risks.append(np.where(band * sizes >= 2, risk, np.inf))
     return np.asarray(np.take(_EVENT_BANDS, np.argmin(risks, axis=0))[runs])
 
 

@@ -34,9 +34,9 @@ def spikes_in(residuals: Floats, step: float, floors: Floats) -> Array:
         residuals - medians[:, before] - (k - width // 2 - firsts[before]) * slopes[:, before]
     )
     # A smooth misfit is about as large all over its block.
-    usual = np.partition(brief[:, blocks], width // 2)[..., width // 2]
+    usual = np.partition(brief[:, blocks], width // 3)[..., width // 3]
     noises = noise_levels(brief, floors)[:, None]
-    limits = np.maximum(8 * usual, 5.5 * noises)
+    limits = np.maximum(12 * usual, 5.5 * noises)
     found = brief > np.maximum(limits[:, firsts.searchsorted(k, "right") - 1], abs(residuals) / 2)
     # A spike takes in its flanks.
     for _ in range(width // 8 * found.any()):
