@@ -22,8 +22,8 @@ from ._typing import Array, DaskArray, Lazy
 from ._validation import checks
 from ._validation.defaults import LAST_AXIS
 from ._validation.grids import Grid
-from ._validation.layouts import Layout
-from ._validation.samples import as_samples
+from ._validation.layouts import Layout, Samples
+from ._validation.samples import as_samples, loaded
 
 __all__ = ["hilbert", "hilbert_group", "kak", "kak_group"]
 
@@ -93,6 +93,12 @@ def _group_plan(layout: Layout, power: int | None, t: Any, span: Any) -> OnGrid:
     real = _generator(power)._replace(delays=members(times.reshape(-1)))
     sums = (real, real._replace(imaginary=True, turned=True))[: 1 + (times.dtype.kind == "c")]
     return _on_span(layout.repeated(len(times)) if times.ndim else layout, sums, span)
+
+
+def _run_group(plan: OnGrid, samples: Samples, workers: int | None, out: Any) -> Any:
+    # Several values of t read the same samples, so a dataset is read once.
+    own = loaded(samples) if plan.layout.is_repeated else samples
+    return run(plan, own.repeated_as(plan.layout), workers, out)
 
 
 @overload
@@ -246,7 +252,7 @@ def hilbert_group(
     """
     power, samples = checks.derivative_order(power, "power"), as_samples(a, "a", axis, check_finite)
     plan = _group_plan(samples.layout, power, t, span)
-    return run(plan, samples.repeated_as(plan.layout), workers, out)
+    return _run_group(plan, samples, workers, out)
 
 
 @overload
@@ -375,4 +381,4 @@ def kak_group(
     """
     samples = as_samples(a, "a", axis, check_finite)
     plan = _group_plan(samples.layout, None, t, span)
-    return run(plan, samples.repeated_as(plan.layout), workers, out)
+    return _run_group(plan, samples, workers, out)

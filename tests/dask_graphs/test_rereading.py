@@ -118,7 +118,7 @@ def test_getitem_and_lock_are_heeded(stored):
 
     source = da.from_array(stored("y", y), 7000, getitem=doubled, lock=lock, name=False)
     assert_exact(hilbert_transform(source).compute(), 2 * hilbert_transform(y), 2)
-    assert reads == [lock] * 15
+    assert reads == [lock] * 10
 
 
 @classic_only("from_delayed")

@@ -7,13 +7,15 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .._cache import cached
 from .._docstrings import documented
+from .._files.passes import run_on_files
 from .._kernels.sampled import Delays, Sampled
 from .._kernels.sinc import AveragedSinc
 from .._plan.on_grid import OnGrid
 from .._run import cores
 from .._run.progress import metered
-from .._run.running_sums import add_up, lines_of
+from .._run.running_sums import RunningSums
 from .._typing import Array, DaskArray, Extend, Lazy, Step
+from .._validation.containers import is_dataset
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.dtypes import with_dtype
 from .._validation.grids import Grid
@@ -104,13 +106,14 @@ def cumulative_integral(
     True
     """
     samples, workers = as_samples(y, "y", axis, check_finite), cores.thread_count(workers)
-    result = run(_plan(samples.layout, dx, extend, dtype), samples, workers, out)
+    plan = _plan(samples.layout, dx, extend, dtype)
+    if is_dataset(out) and not samples.layout.is_lazy:
+        return run_on_files(plan, samples, workers, out, None, RunningSums(samples.axis, workers))
+    result = run(plan, samples, workers, out)
     if samples.layout.is_lazy:
         # Dask is optional.
         from .._dask.running_sums import running_sums
 
         return running_sums(result, samples.axis)
-    steps = np.asarray(result)
-    steps.swapaxes(samples.axis, 0)[0] = 0
-    add_up(steps, samples.axis, np.zeros((lines_of(steps, samples.axis), 2)), workers)
+    RunningSums(samples.axis, workers)(np.asarray(result), 0)
     return result

@@ -18,7 +18,7 @@ from .._typing import Array, DaskArray, Extend, Lazy, Step
 from .._validation import checks, ranges, results, units
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.grids import Gain, Grid
-from .._validation.samples import as_samples
+from .._validation.samples import as_samples, loaded
 from .._validation.symptoms import advise_on_ends
 from .run import run
 
@@ -114,6 +114,7 @@ def instantaneous_frequency(
     array([170., 200., 230.])
     """
     samples, workers = as_samples(y, "y", axis, check_finite), cores.thread_count(workers)
+    samples = loaded(samples)
     is_real, dtype = samples.dtype.kind != "c", np.finfo(samples.dtype).dtype
     gain = Grid.regular(dx).step_power(-1, is_real)
     if not samples.layout.is_lazy:

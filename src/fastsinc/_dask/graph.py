@@ -12,12 +12,15 @@ from dask.base import tokenize
 
 from .._plan.plan import Plan
 from .._plan.points import Points
+from .._plan.sections import Sections, block_for, description, probes_of, stretch
 from .._typing import Array
 from .arrays import Chunks, Key, Tasks, edges_of, keys_of, places_of, shape_of
 from .rereading import Rereading, Spot, nothing
-from .sections import Sections, description, probes_of, stretch
 
-_HALO_BLOCKS = 3
+# Halos that are kept from the first pass take at most these bytes, or this share of the record.
+_MOST_HALOS, _SHARE_OF_HALOS = 24 << 20, 0.005
+# Within a strand, a chunk is read once the results up to this many chunks before it are made.
+_AHEAD = 2
 
 Batch = tuple[int, ...]
 """A batch of channels, given by its chunk's number along each axis but the record's."""
@@ -36,6 +39,8 @@ class FirstPasses(NamedTuple):
     # The small results that must be ready before the last pass starts, so that no chunk waits for
     # them in memory
     awaited: list[Key]
+    # For each chunk, the results that must be made before the last pass reads it
+    earlier: dict[int, list[Key]]
 
 
 def _overlaps(edges: list[int], start: int, stop: int) -> Iterator[tuple[int, int, int, int]]:
@@ -54,25 +59,28 @@ def _joined(axis: int, shape: Sequence[int], parts: Sequence[Array], _awaited: A
 
 
 class Graph(Tasks):
-    """The tasks that run a plan on a Dask array, which is cut into sections of whole blocks."""
+    """The tasks that run a plan on a Dask array.
+
+    Dask takes tasks in any order, and would hold every chunk that a neighbour's halo still needs. So
+    halos are kept from the first pass, if they are small. Otherwise the chunks form strands: halos
+    are kept only between those, and the last pass goes along each strand in order.
+    """
 
     def __init__(self, plan: Plan, source: Any, workers: int, points: Points | None = None) -> None:
         self.plan, self.source, self.workers = plan, source, workers
-        self.axis, length = plan.layout.axis, plan.layout.length
+        self.axis = plan.layout.axis
         token = tokenize(source, workers, description(plan, points))
         # The points reach the tasks as packed cells and fractions.
         self.points = points and points.moved_to(np.zeros(0, complex)).replace(grid=None)
         super().__init__(token, [self.source])
         self.source_keys = keys_of(self.source)
         sizes = self.source.chunks[self.axis]
-        # The block size balances the halos (four blocks) against the tree tops (64 numbers for each
-        # block).
-        level = min(max((32 * max(sizes)).bit_length() // 2, 6), 16)
-        period = plan.block_period
-        self.block = period << max(level + 1 - period.bit_length(), 0)
-        self.chunk_edges = edges_of(sizes)
-        starts = {edge - edge % self.block for edge in self.chunk_edges if edge < length}
-        self.edges = [*sorted(starts), length]
+        self.block, self.chunk_edges = block_for(plan, max(sizes)), edges_of(sizes)
+        layout = plan.layout
+        halo = 3 * self.block * layout.channels * source.dtype.itemsize
+        most = max(_MOST_HALOS, _SHARE_OF_HALOS * source.nbytes)
+        # The number of chunks in a strand
+        self.strand = math.ceil(len(sizes) / (1 + most // max(halo, 1)))
         self.other_edges = [
             edges_of(sizes) for i, sizes in enumerate(self.source.chunks) if i != self.axis
         ]
@@ -83,23 +91,22 @@ class Graph(Tasks):
     def channels(self, batch: Batch) -> tuple[slice, ...]:
         return tuple(slice(e[i], e[i + 1]) for e, i in zip(self.other_edges, batch, strict=True))
 
-    def _samples(self, passes: FirstPasses, start: int, stop: int) -> list[Key]:
-        """Return the keys of the parts that make up the samples start..stop-1.
-
-        Halos are kept from the first pass. A task of the last pass then needs only one chunk, so no
-        chunk is held in memory, whatever the order of the tasks.
-        """
-        parts = []
-        for i, low, high, size in _overlaps(self.chunk_edges, start, stop):
-            if high - low == size:
-                parts.append(passes.chunks[i])
-            elif high - low <= min(_HALO_BLOCKS * self.block, size // 2):
+    def _samples(self, passes: FirstPasses, wanted: range) -> tuple[list[Key], list[int]]:
+        """Return the keys of the parts of some samples, and the chunks that the last pass reads."""
+        found = list(_overlaps(self.chunk_edges, wanted.start, wanted.stop))
+        middle = max(found, key=lambda part: part[2] - part[1], default=[0])[0]
+        parts, read = [], []
+        for i, low, high, size in found:
+            is_halo = high - low <= min(3 * self.block, size // 2)
+            if is_halo and i // self.strand != middle // self.strand:
                 cut = partial(passes.sections.cut, self._chunk(passes.batch, i)[1], low, high)
                 parts.append(self.add("edge", cut, passes.originals[i]))
                 passes.awaited.append(parts[-1])
             else:
-                parts.append(self._stretch(passes.chunks[i], low, high))
-        return parts
+                chunk = passes.chunks[i]
+                parts.append(chunk if high - low == size else self._stretch(chunk, low, high))
+                read.append(i)
+        return parts, read
 
     def _stretch(self, key: Key, start: int, stop: int) -> Key:
         return self.add("part", partial(stretch, self.axis, start, stop), key)
@@ -115,36 +122,8 @@ class Graph(Tasks):
         along = slice(*self.chunk_edges[i : i + 2])
         return self.source_keys[self.index(batch, i)], self.index(self.channels(batch), along)
 
-    def _head(self, i: int) -> int:
-        """Return how many samples of chunk `i` belong to the section that ends within it."""
-        start, stop = self.chunk_edges[i : i + 2]
-        return max(self.edges[bisect.bisect_right(self.edges, stop) - 1] - start, 0)
-
-    def _join(
-        self,
-        sections: Sections,
-        adjustments: Key,
-        statistics: Mapping[int, Key],
-        read: Mapping[int, Key],
-    ) -> Key:
-        """Add the tasks that summarize each section and join the summaries; return the join's key.
-
-        Each summary reads only one chunk, so no chunk is held in memory, whatever the order of the
-        tasks.
-        """
-        summaries: list[Key] = []
-        before: list[Key] = []
-        for i, key in statistics.items():
-            if self._head(i):
-                start, stop = self.edges[len(summaries) : len(summaries) + 2]
-                step = partial(sections.summarize, start, stop)
-                summaries.append(self.add("summarize", step, adjustments, before, read[i]))
-                before = []
-            before.append(key)
-        return self.add("join", sections.join, adjustments, summaries)
-
     def first_passes(self, batches: Sequence[Batch]) -> dict[Batch, FirstPasses]:
-        """Add the passes before the last. Each reads the input once the one before is done."""
+        """Add the first pass, and the tasks that read the input again once that is done."""
         numbers = [i for i, size in enumerate(self.source.chunks[self.axis]) if size]
         sections = {batch: self._sections(batch) for batch in batches}
         chunks = {(b, k): self._chunk(b, i) for b in batches for k, i in enumerate(numbers)}
@@ -156,9 +135,8 @@ class Graph(Tasks):
             return {b: {i: steps[b, k] for k, i in enumerate(numbers)} for b in batches}
 
         def scan_chunk(spot: Spot, chunk: Any) -> Key:
-            step = partial(sections[spot[0]].scan, chunks[spot][1], self._head(numbers[spot[1]]))
             originals[spot] = chunk
-            return self.add("scan", step, chunk)
+            return self.add("scan", partial(sections[spot[0]].scan, chunks[spot][1]), chunk)
 
         def reread(spot: Spot, chunk: Any) -> Key:
             step = partial(sections[spot[0]].reread, chunks[spot][1], spot[1])
@@ -170,35 +148,62 @@ class Graph(Tasks):
         for b, own in statistics.items():
             adjustments[b] = self.add("adjust", sections[b].adjust, list(own.values()))
             probes[b] = self.add("probes", probes_of, list(own.values()), adjustments[b])
-        # A channel that is delayed by whole samples needs no tree, but another batch may.
-        if any(each.has_tree() for each in sections.values()):
-            for b, read in by_batch(rereading.later_pass(reread, probes)).items():
-                joined[b] = self._join(sections[b], adjustments[b], statistics[b], read)
+            # A channel that is delayed by whole samples needs no tree.
+            if sections[b].has_tree():
+                ends = [
+                    self.add("padding", partial(sections[b].summarize_padding, end), adjustments[b])
+                    for end in range(2 if self.plan.total_padding else 0)
+                ]
+                joined[b] = self.add(
+                    "join", sections[b].join, adjustments[b], [*own.values()], ends
+                )
         awaited = {b: [joined.get(b, probes[b])] for b in batches}
         done = {b: self.add("done", nothing, awaited[b]) for b in batches}
-        first = by_batch(originals)
-        last = by_batch(rereading.later_pass(reread, done, is_last=True))
+        earlier: dict[Batch, dict[int, list[Key]]] = {b: {i: [] for i in numbers} for b in batches}
+        gates = {
+            (b, k): self.add("done", nothing, earlier[b][i])
+            if i % self.strand >= _AHEAD
+            else done[b]
+            for b in batches
+            for k, i in enumerate(numbers)
+        }
+        for b, i in itertools.product(batches, numbers):
+            earlier[b][i].append(done[b])
+        first, last = by_batch(originals), by_batch(rereading.later_pass(reread, gates, True))
         return {
             b: FirstPasses(
-                b, sections[b], adjustments[b], joined.get(b), first[b], last[b], awaited[b]
+                b,
+                sections[b],
+                adjustments[b],
+                joined.get(b),
+                first[b],
+                last[b],
+                awaited[b],
+                earlier[b],
             )
             for b in batches
         }
 
     def finish(self, passes: FirstPasses, start: int, stop: int, *points: Key) -> Key:
         """Add the task for the results start..stop-1, or for the packed `points` in those cells."""
-        batch, sections, adjustments, joined, _, _, awaited = passes
-        reach, block = sections.plan.inputs_for(start, stop), self.block
-        ends = (reach[0] // block - 1) * block, ((reach[1] - 1) // block + 2) * block
-        low, high = (min(max(end, 0), self.edges[-1]) for end in ends)
-        clip = partial(sections.clip, reach)
-        clipped = [self.add("clip", clip, adjustments, joined)] if joined else []
-        awaited += [*clipped, *points]
-        step = partial(sections.finish, low, reach, range(0 if points else start, stop))
+        batch, sections, adjustments, joined, _, _, awaited, earlier = passes
+        reach, wanted = sections.reach_of(start, stop)
+        awaited += points
+        step = partial(sections.finish, wanted.start, reach, range(0 if points else start, stop))
         shape = self.index(shape_of(self.channels(batch)), 0)
-        none = (partial(np.empty, shape, self.plan.layout.dtype),)
-        samples = self._samples(passes, low, high) or [none]
-        return self.add("finish", step, adjustments, clipped[0] if joined else [], samples, *points)
+        parts, read = self._samples(passes, wanted)
+        samples = parts or [(partial(np.empty, shape, self.plan.layout.dtype),)]
+        clipped: list[Key] = []
+        if joined:
+            # A part of the tree is cut out only when it is due, since all parts together are large.
+            due = self.add("done", nothing, [passes.chunks[i] for i in read[-1:]])
+            clipped.append(
+                self.add("clip", partial(sections.clip, reach), adjustments, joined, due)
+            )
+        key = self.add("finish", step, adjustments, clipped[0] if joined else [], samples, *points)
+        if read and read[-1] + _AHEAD in earlier:
+            earlier[read[-1] + _AHEAD].append(key)
+        return key
 
     def array(
         self, sections: Callable[[FirstPasses], list[Key]], edges: list[int], chunks: Chunks

@@ -14,6 +14,7 @@ from dask.base import tokenize
 from .._plan.execution import copied
 from .._plan.plan import Plan, scanned
 from .._plan.points import Points
+from .._plan.sections import LAZY_CALL, Sections, description
 from .._run import sorting, tasks
 from .._typing import Array
 from .._validation import overlaps, results
@@ -22,7 +23,6 @@ from .._validation.layouts import Samples
 from .._validation.symptoms import advise_on_scale
 from .arrays import Chunks, Key, Tasks, edges_of, keys_of, places_of, rechunked
 from .graph import FirstPasses, Graph
-from .sections import LAZY_CALL, Sections, description
 
 # The memory, in doubles, that the tasks of one chunk take in a graph
 _TASK_DOUBLES = 500

@@ -17,7 +17,7 @@ Spot = tuple[Any, int]
 """A chunk's batch of channels, and its place among that batch's chunks."""
 
 # The name prefixes of our own small results. Recomputing those would make chunks wait for them.
-_SMALL = ("fastsinc-edge", "fastsinc-clip", "fastsinc-points")
+_SMALL = ("fastsinc-edge", "fastsinc-points")
 # A task whose chunks span more places than this is not worth running twice in one pass.
 _NEIGHBOURS = 8
 
@@ -141,12 +141,12 @@ class Rereading:
         if not (self.reductions or self.overlap):
             return {spot: step(spot, key) for spot, key in self.chunks.items()}
         done = self.add("done", nothing, self.reductions)
-        return self.later_pass(step, {batch: done for batch, _ in self.chunks})
+        return self.later_pass(step, dict.fromkeys(self.chunks, done))
 
     def later_pass(
-        self, step: Callable[[Spot, Key], Any], awaited: Mapping[Any, Key], is_last: bool = False
+        self, step: Callable[[Spot, Key], Any], awaited: Mapping[Spot, Key], is_last: bool = False
     ) -> dict[Spot, Any]:
-        """Add tasks that recompute the chunks after their batch's `awaited`, and then each `step`.
+        """Add tasks that recompute the chunks after their `awaited`, and then each `step`.
 
         Dask takes the chunks in any order, and would hold the inputs that neighbours share. So each
         group of places gets its own copy of those inputs. The exception is the last pass if chunks
@@ -165,17 +165,18 @@ class Rereading:
         def copy(key: Key, group: int) -> Key:
             return copies.get((key, group), copies.get((key, -1), key))
 
-        def gate(batch: Any, group: int) -> Key:
-            if group >= 0 and (batch, group) not in gates:
-                gates[batch, group] = self.add("done", nothing, awaited[batch])
-            return gates.get((batch, group), awaited[batch])
+        def gate(batch: Any, key: Key, group: int) -> Key:
+            own = awaited[batch, max(self.spans[key][0], group * size)]
+            if group >= 0 and (own, group) not in gates:
+                gates[own, group] = self.add("done", nothing, own)
+            return gates.get((own, group), own)
 
         for key in reversed(self.repeated):
             rerun = _Rerun(key, self.tasks[key], self.inputs[key])
             for group in groups(key):
                 inputs = [copy(each, group) for each in rerun.inputs]
                 is_first = inputs == rerun.inputs
-                first = [gate(b, group) for b in sorted(self.batches[key])] if is_first else []
+                first = [gate(b, key, group) for b in sorted(self.batches[key])] if is_first else []
                 copies[key, group] = self.add("load" if is_first else "redo", rerun, inputs, first)
         return {
             spot: step(spot, copy(key, spot[1] // size if size else -1))

@@ -79,6 +79,16 @@ def metered(
 
 
 @contextlib.contextmanager
+def unreported() -> Iterator[None]:
+    """Leave the passes within out of the progress, since they are part of a larger one."""
+    token = meter.set(None)
+    try:
+        yield
+    finally:
+        meter.reset(token)
+
+
+@contextlib.contextmanager
 def _bars() -> Iterator[Callback]:
     """Yield a callback that shows one tqdm bar for each call."""
     try:

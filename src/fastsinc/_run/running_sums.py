@@ -1,5 +1,7 @@
 """Running sums of an array in place, as tasks."""
 
+import numpy as np
+
 from .._core.arrays.running_sums import accumulate
 from .._typing import Array, Floats
 from . import tasks
@@ -29,3 +31,16 @@ def add_up(array: Array, axis: int, carries: Floats, workers: int) -> None:
         tasks.run(add_up_stretch, stretches, 1)
 
     tasks.run(add_up_lines, tasks.slices(lines, height), workers)
+
+
+class RunningSums:
+    """Turns consecutive pieces of some lines into running sums, whose first entry is zero."""
+
+    def __init__(self, axis: int, workers: int) -> None:
+        self.axis, self.workers, self.carries = axis, workers, np.zeros((0, 2))
+
+    def __call__(self, piece: Array, start: int) -> None:
+        if not start:
+            piece.swapaxes(self.axis, 0)[0] = 0
+            self.carries = np.zeros((lines_of(piece, self.axis), 2))
+        add_up(piece, self.axis, self.carries, self.workers)

@@ -50,17 +50,12 @@ def run(
         return list(map(task, items))
     meter = progress.meter.get()
     report = meter.next_pass(len(items), weight) if meter else None
-    # Passes within a task are part of this one.
-    token = progress.meter.set(None)
     results: list[_Result] = []
-    try:
-        with _results_of(task, items, cores.thread_count(workers)) as pending:
-            for result in pending:
-                results.append(result)
-                if report:
-                    report(len(results))
-    finally:
-        progress.meter.reset(token)
+    with progress.unreported(), _results_of(task, items, cores.thread_count(workers)) as pending:
+        for result in pending:
+            results.append(result)
+            if report:
+                report(len(results))
     return results
 
 

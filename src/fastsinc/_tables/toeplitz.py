@@ -12,12 +12,15 @@ from .._kernels import basis
 from .._kernels.basis import OFF_AXIS_ORDER, ORDER, TOEPLITZ_LEAF
 from .._kernels.sampled import Sampled
 from .._kernels.split import Wave
-from .._typing import Floats
+from .._typing import Array, Floats
 from .fourier import HAS_SINGLE_FFT, fft_for, fft_in_lanes
 from .weights import WeightTable, weight_table
 
 # Beyond this lag a kernel's series in 1/x is accurate; for simple poles, beyond lag 1.
 _NEAR_LAGS = 16
+# Recorders repeat a dozen delays over hundreds of channels. Each kind takes about 200 KB.
+_MOST_KINDS = 32
+_ONLY = np.zeros(1, np.intp)
 
 
 class Summand(NamedTuple):
@@ -35,6 +38,9 @@ class Summand(NamedTuple):
     parity: int
     baseline_order: int
     interpolates: bool
+    # If the distinct delays are prepared ahead: one row's number for each, and each row's kind
+    examples: Array | None = None
+    kinds: Array | None = None
 
 
 class Blocks(NamedTuple):
@@ -97,7 +103,17 @@ def _summand(sampled: Sampled, rows: Floats) -> Summand:
     elif not kernel.waves:
         table = weight_table(kernel)
     order, interpolates = kernel.baseline_order, sampled.interpolates
-    return Summand(sampled, rows, parts, radius, taps, table, kernel.parity, order, interpolates)
+    found = Summand(sampled, rows, parts, radius, taps, table, kernel.parity, order, interpolates)
+    return found._replace(examples=_ONLY, kinds=_ONLY) if len(rows) == 1 else found
+
+
+def _with_kinds(summand: Summand) -> Summand:
+    """Have the distinct delays prepared ahead if they are few, as pays on long lines."""
+    if summand.kinds is not None:
+        return summand
+    _, examples, kinds = np.unique(summand.delays, True, True, axis=0)
+    is_few = len(examples) <= _MOST_KINDS
+    return summand._replace(examples=examples, kinds=kinds.ravel()) if is_few else summand
 
 
 def _analysis_of(sums: tuple[Sampled, ...], size: int) -> _Sums:
@@ -142,7 +158,9 @@ def toeplitz_tables(
         return ToeplitzPlan(tuple(bases), found.summands, levels)
     bases += (basis.long_basis(leaf, t.alternating, order, t.stride, t.phase) for t in found.trees)
     fft, blocks = fft_in_lanes(algorithm.length, is_single), Blocks(leaf, sums[0].kernel.radius)
-    return ToeplitzPlan(tuple(bases), found.summands, levels, fft, blocks=blocks)
+    return ToeplitzPlan(
+        tuple(bases), list(map(_with_kinds, found.summands)), levels, fft, blocks=blocks
+    )
 
 
 def whole_line_tables(

@@ -82,6 +82,21 @@ def _is_pint(values: Any) -> bool:
     return hasattr(type(values), "magnitude") and units.unit_of(values) is not None
 
 
+def is_dataset(values: Any) -> bool:
+    """Tell whether `values` is an array of plain numbers that is read by slicing, as in HDF5."""
+    kind = type(values)
+    return (
+        hasattr(kind, "__getitem__")
+        and not isinstance(values, (np.ndarray, np.generic))
+        and type(getattr(values, "dtype", None)) in NUMBER_DTYPES
+        and isinstance(shape := getattr(values, "shape", None), tuple)
+        and all(isinstance(extent, (int, np.integer)) for extent in shape)
+        and not (is_dask(values) or _is_xarray(kind) or units.unit_of(values) is not None)
+        # Tables, sparse arrays and masked containers are more than their slices show.
+        and not any(hasattr(kind, name) for name in ("iloc", "toarray", "todense", "mask"))
+    )
+
+
 def wraps_dask(values: Any) -> bool:
     """Tell whether `values` is an xarray or pint object, or a list, that holds a Dask array."""
     if "dask.array" not in sys.modules:

@@ -79,7 +79,7 @@ def result_array(
     if out.shape != shape:
         raise ValueError(f"out has shape {out.shape}; the result needs {shape}")
     if out.dtype != dtype:
-        raise TypeError(f"out has dtype {out.dtype}; the result needs {dtype}")
+        raise TypeError(f"out has dtype {out.dtype}; the result needs {dtype}, and shape {shape}")
     if not out.flags.writeable:
         raise ValueError("out is read-only; pass a writeable array")
     if out.size and 0 in out.strides and 0 in np.compress(np.greater(shape, 1), out.strides):

@@ -1,4 +1,4 @@
-"""The checks of a caller's samples, which run along one axis of an array in memory or in Dask."""
+"""The checks of a caller's samples, along one axis of an array in memory, Dask or a file."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.arrays.layout import is_plain_array
 from . import advice, checks, columns
-from .containers import contents_of
+from .containers import contents_of, is_dataset
 from .defaults import LAST_AXIS
 from .layouts import Layout, Samples, plain_samples
 
@@ -23,7 +23,7 @@ def as_samples(
     in_memory: bool = False,
     positions: tuple[str, int] | None = None,
 ) -> Samples:
-    """Check and describe samples. A Dask array is computed only if the call needs it `in_memory`.
+    """Check and describe samples. A Dask array or a dataset is read only if needed `in_memory`.
 
     `positions` are the name and the length of an argument that has one entry for each sample.
     """
@@ -34,7 +34,7 @@ def as_samples(
     is_lazy, unit, mask, is_table = False, None, None, False
     if is_default := axis is LAST_AXIS:
         axis = -1
-    if is_plain_array(values):
+    if is_plain_array(values) or (not in_memory and is_dataset(values)):
         array, dtype = values, values.dtype
     elif is_lazy := not in_memory and checks.is_lazy(values, name):
         array, dtype = values, checks.numbers(np.zeros(0, values.dtype), name).dtype
@@ -42,7 +42,7 @@ def as_samples(
         found = checks.numeric(contents_of(values, name), name)
         array, unit, mask = found.blanked(), found.frame, found.mask
         dtype, is_table = array.dtype, columns.is_table(values)
-    shape, ndim = array.shape, array.ndim
+    shape, ndim = tuple(map(int, array.shape)), len(array.shape)
     if not ndim:
         raise ValueError(f"{name} is a scalar; it must be an array of samples")
     along = checks.integer(axis, "axis", -ndim, ndim - 1) % ndim
@@ -68,6 +68,14 @@ def as_samples(
         )
     layout = Layout(shape, along, checks.result_dtype(dtype), name, bool(check_finite), is_lazy)
     return Samples(array, layout, unit)
+
+
+def loaded(samples: Samples) -> Samples:
+    """Return the samples with any dataset read into memory."""
+    if not is_dataset(samples.array):
+        return samples
+    layout, whole = samples.layout, samples.array[(slice(None),) * len(samples.layout.shape)]
+    return as_samples(whole, layout.name, layout.axis, layout.check_finite, True)
 
 
 def may_hold_channels(shape: tuple[int, ...]) -> bool:

@@ -149,7 +149,6 @@ cdef void lay_out_rows(Layout* layout, void* data, Index first_line, Index first
     layout.part_stride = stride * layout.step
     layout.axes = 1
     layout.strides[0] = layout.parts * layout.part_stride
-    layout.swapped = False
 
 
 cdef inline bint is_readable(cnp.ndarray array) noexcept:

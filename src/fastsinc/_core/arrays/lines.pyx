@@ -10,8 +10,10 @@ from libc.string cimport memcpy
 from fastsinc._core.arrays.layout cimport (
     BATCH, MAX_ITEM_SIZE, Layout, Tile, describe_array, entry_address, extended, native_item,
 )
+from fastsinc._core.arrays.rounding cimport rounded_within
 from fastsinc._core.arrays.transposing cimport goes_abreast, read_abreast, write_abreast
 from fastsinc._core.simd.indices cimport Index
+from fastsinc._core.simd.vector cimport LANES, load, store
 
 ctypedef fused number:
     int8_t
@@ -141,8 +143,19 @@ cdef inline void round_to(char* target, Index step, const Index* order, const do
     cdef uint64_t most = <uint64_t>-1 >> (64 - 8 * sizeof(number) + is_signed)
     # The greatest 64-bit integer is not exact as a double, but the next integer is.
     cdef double value, beyond = <double>most + 1, least = -beyond * is_signed
-    cdef Index i
-    for i in range(count):
+    cdef double[BATCH] rounded
+    cdef Index i, done = 0
+    # Vectors convert only to signed integers of 32 bits.
+    while (order == NULL and step == <Index>sizeof(number) and beyond <= 2.0 ** 31
+           and done + BATCH <= count):
+        for i in range(BATCH // LANES):
+            store(rounded + i * LANES, rounded_within(
+                load(values + done + i * LANES) * gain * second_gain, least, beyond - 1))
+        for i in range(BATCH):
+            item = <number><int32_t>rounded[i]
+            memcpy(target + (done + i) * <Index>sizeof(number), &item, sizeof(number))
+        done += BATCH
+    for i in range(done, count):
         value = rint(values[i] * gain * second_gain)
         item = <number>most if value >= beyond else <number>(value if value > least else least)
         memcpy(target + (i if order == NULL else order[i]) * step, &item, sizeof(number))
@@ -213,8 +226,7 @@ cdef void write_rows(const Layout* layout, Tile tile, Index line_step, double* r
                      double gain) noexcept nogil:
     """Write the rows times `gain`, to lines that lie `line_step` apart."""
     cdef Index r
-    if layout.kind == b"f" and goes_abreast(layout, tile):
-        write_abreast(layout, tile, line_step, rows, stride, gain)
+    if goes_abreast(layout, tile) and write_abreast(layout, tile, line_step, rows, stride, gain):
         return
     for r in range(tile.stop_line - tile.first_line):
         write_scaled(layout, tile.first_line + r * line_step, tile.start, NULL, rows + r * stride,

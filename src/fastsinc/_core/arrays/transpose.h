@@ -4,19 +4,28 @@
 
 #include "simd/vector.h"
 
-/* Transpose two rows of two doubles. The strides are in bytes. */
-static inline void transpose_pairs(char *out, ptrdiff_t out_stride, const char *in, ptrdiff_t stride) {
-#if LANES > 1
-    typedef double two __attribute__((vector_size(16)));
-    two a, b;
-    memcpy(&a, in, 16);
-    memcpy(&b, in + stride, 16);
-    two first = {a[0], b[0]}, second = {a[1], b[1]};
-    memcpy(out, &first, 16);
-    memcpy(out + out_stride, &second, 16);
+/* Transpose a square of items that has 16 bytes in a row, and keep their bits. Strides are in bytes. */
+static CYTHON_INLINE void transpose_items(char *to, ptrdiff_t to_stride, const char *from, ptrdiff_t stride,
+                                          int size) {
+    const int side = 16 / size;
+#if LANES >= 4
+    __m128i rows[8], mixed[8];
+    for (int r = 0; r < side; r++) rows[r] = _mm_loadu_si128((const __m128i *)(from + r * stride));
+    /* Each round interleaves the first half of the rows with the second. */
+    for (int done = 1; done < side; done *= 2) {
+        for (int r = 0; r < side / 2; r++) {
+            __m128i a = rows[r], b = rows[r + side / 2];
+            mixed[2 * r] = size == 2 ? _mm_unpacklo_epi16(a, b)
+                           : size == 4 ? _mm_unpacklo_epi32(a, b) : _mm_unpacklo_epi64(a, b);
+            mixed[2 * r + 1] = size == 2 ? _mm_unpackhi_epi16(a, b)
+                               : size == 4 ? _mm_unpackhi_epi32(a, b) : _mm_unpackhi_epi64(a, b);
+        }
+        for (int r = 0; r < side; r++) rows[r] = mixed[r];
+    }
+    for (int r = 0; r < side; r++) _mm_storeu_si128((__m128i *)(to + r * to_stride), rows[r]);
 #else
-    for (int i = 0; i < 2; i++)
-        for (int j = 0; j < 2; j++) memcpy(out + i * out_stride + 8 * j, in + j * stride + 8 * i, 8);
+    for (int r = 0; r < side; r++)
+        for (int k = 0; k < side; k++) memcpy(to + r * to_stride + k * size, from + k * stride + r * size, size);
 #endif
 }
 

@@ -4,6 +4,7 @@ from fastsinc._core.simd.indices cimport Index
 cdef enum:
     # Lines that move together: two cache lines of doubles
     ABREAST = 16
+    MOST_ABREAST = 64
     SHORT_LINE = 32
     # The widest vector of floats
     MAX_LANES = 16
@@ -16,14 +17,21 @@ cdef struct Rows:
 
 
 cdef bint read_abreast(const Layout* layout, Tile tile, double* rows, Index stride) noexcept nogil
-cdef void write_abreast(const Layout* layout, Tile tile, Index line_step, double* rows,
+cdef bint write_abreast(const Layout* layout, Tile tile, Index line_step, double* rows,
                         Index stride, double gain) noexcept nogil
+cdef void copy_abreast(const Layout* layout, Tile tile, char* rows, Index stride,
+                       bint writing) noexcept nogil
 cdef Rows rows_from(void* first, Index stride, Index count, bint single) noexcept nogil
 cdef void load_lanes(double* vectors, const Rows* rows, Index count, bint single) noexcept nogil
 cdef void store_lanes(const Rows* rows, const double* vectors, Index count, double gain,
                       bint single) noexcept nogil
 cdef void store_complex_lanes(const Rows* rows, const double* vectors, Index count,
                               bint single) noexcept nogil
+
+
+cdef inline Index lines_together(const Layout* layout) noexcept nogil:
+    """Return how many interleaved lines a task should take, so that it uses whole cache lines."""
+    return min(max(8 * ABREAST // layout.item_size, <Index>ABREAST), <Index>MOST_ABREAST)
 
 
 cdef inline bint goes_abreast(const Layout* layout, Tile tile) noexcept nogil:

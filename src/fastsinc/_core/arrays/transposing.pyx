@@ -1,4 +1,4 @@
-"""All transposing of channels: between an array and rows of doubles, or the lanes of vectors.
+"""All transposing of channels: between an array and contiguous rows, or the lanes of vectors.
 
 Most sums read each line as a contiguous row. Interleaved or short lines move to such rows abreast,
 that is, with the inner loop across the lines.
@@ -7,26 +7,29 @@ The FFT instead has a line in each lane, so entry i of a line becomes that lane 
 lines may have any stride and alignment. Several lanes may share one, if they hold the same numbers.
 """
 
-from libc.stdint cimport int16_t, int32_t
+from libc.stdint cimport INT16_MAX, INT16_MIN, INT32_MAX, INT32_MIN, int16_t, int32_t
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.layout cimport Layout, Tile, entry_address, is_interleaved
+from fastsinc._core.arrays.rounding cimport rounded_within
 from fastsinc._core.simd.cache cimport prefetch
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.precision cimport constant, vmul
-from fastsinc._core.simd.vector cimport LANES, load, vec
+from fastsinc._core.simd.vector cimport LANES, first_lane, load, splat, store, vec
 
 cdef extern from "arrays/transpose.h" nogil:
     enum:
         # The side of a square of doubles that is transposed at once. Floats have twice as many.
         SQUARE_SIDE
-    void transpose_pairs(char* out, Index out_stride, const char* rows, Index stride)
+    void transpose_items(char* to, Index to_stride, const char* source, Index stride, int size)
     void transpose_square(char** to, Index place, char** source, Index offset, double gain)
     void transpose_square32(char** to, Index place, char** source, Index offset, float gain)
 
 cdef enum:
     # The processor does not follow long steps by itself, so entries are fetched this far ahead.
     LOOK_AHEAD = 12
+    # Lines that lie side by side are converted and transposed so many entries at a time.
+    ENTRIES = 8
 
 
 ctypedef fused number:
@@ -36,42 +39,78 @@ ctypedef fused number:
     double
 
 
+cdef inline void look_ahead(const char* first, const char* last, Index step) noexcept nogil:
+    """Prefetch the bytes first..last some steps ahead, too far for the hardware prefetcher."""
+    prefetch(first, 2 * LOOK_AHEAD * step)
+    if last - first > 64:
+        prefetch(first, 2 * LOOK_AHEAD * step + 64)
+    prefetch(last, 2 * LOOK_AHEAD * step)
+
+
+cdef inline vec rounded_for(vec values, number item) noexcept nogil:
+    if number is int16_t:
+        return rounded_within(values, INT16_MIN, INT16_MAX)
+    elif number is int32_t:
+        return rounded_within(values, INT32_MIN, INT32_MAX)
+    else:
+        return values
+
+
 cdef inline void move_one(char* entry, double* value, double gain, bint writing,
                           number item) noexcept nogil:
     if writing:
-        item = <number>(value[0] * gain)
+        item = <number>first_lane(rounded_for(splat(value[0] * gain), item))
         memcpy(entry, &item, sizeof(number))
     else:
         memcpy(&item, entry, sizeof(number))
         value[0] = <double>item
 
 
-cdef inline void look_ahead(const char* first, const char* last, Index step) noexcept nogil:
-    """Prefetch the bytes first..last eight steps ahead, too far for the hardware prefetcher."""
-    prefetch(first, 8 * step)
-    prefetch(first, 8 * step + (last - first) // 2)
-    prefetch(last, 8 * step)
+cdef inline void convert(char* entries, double* values, Index count, bint writing,
+                         number item) noexcept nogil:
+    """Move contiguous entries to or from `values`. Those for integers are already rounded."""
+    cdef Index i
+    for i in range(count):
+        if writing:
+            item = <number>values[i]
+            memcpy(entries + i * <Index>sizeof(number), &item, sizeof(number))
+        else:
+            memcpy(&item, entries + i * <Index>sizeof(number), sizeof(number))
+            values[i] = <double>item
 
 
-cdef inline Index transpose_doubles(char* first, Index step, Index lines, Index count, double* rows,
-                                    Index stride, bint writing) noexcept nogil:
-    """Transpose an even number of lines of doubles that lie side by side, to or from `rows`.
-
-    Return how many entries of each line were moved, which is `count` rounded down to even.
-    """
-    cdef Index i, r
-    cdef char* own
-    for i in range(count // 2):
-        look_ahead(first, first + 8 * lines - 1, step)
-        look_ahead(first + step, first + step + 8 * lines - 1, step)
-        for r in range(lines // 2):
-            own = <char*>(rows + 2 * (r * stride + i))
-            if writing:
-                transpose_pairs(first + 16 * r, step, own, 8 * stride)
-            else:
-                transpose_pairs(own, 8 * stride, first + 16 * r, step)
-        first += 2 * step
-    return count & -2
+cdef inline void move_squares(char* first, Index step, Index count, Index lines, double* rows,
+                              Index stride, double gain, bint writing, number item) noexcept nogil:
+    """Move lines that lie side by side. `count` and `lines` make whole squares."""
+    cdef double[ENTRIES * ABREAST] entries
+    cdef char* of_entries[ENTRIES]
+    cdef char* of_rows[ABREAST]
+    cdef Index i, k, r, done = 0
+    for i in range(ENTRIES):
+        of_entries[i] = <char*>(entries + i * lines)
+    for r in range(lines):
+        of_rows[r] = <char*>(rows + r * stride)
+    while done < count:
+        for i in range(ENTRIES):
+            look_ahead(first + (done + i) * step,
+                       first + (done + i) * step + lines * <Index>sizeof(number) - 1, step)
+            if not writing:
+                convert(first + (done + i) * step, entries + i * lines, lines, False, item)
+        for r in range(lines // SQUARE_SIDE):
+            for k in range(ENTRIES // SQUARE_SIDE):
+                i = k * SQUARE_SIDE
+                if writing:
+                    transpose_square(of_entries + i, 8 * r * SQUARE_SIDE, of_rows + r * SQUARE_SIDE,
+                                     8 * (done + i), gain)
+                else:
+                    transpose_square(of_rows + r * SQUARE_SIDE, 8 * (done + i), of_entries + i,
+                                     8 * r * SQUARE_SIDE, 1)
+        if writing:
+            for i in range(ENTRIES * lines // LANES):
+                store(entries + i * LANES, rounded_for(load(entries + i * LANES), item))
+            for i in range(ENTRIES):
+                convert(first + (done + i) * step, entries + i * lines, lines, True, item)
+        done += ENTRIES
 
 
 cdef inline void move_abreast(const Layout* layout, Tile tile, Index line_step, double* rows,
@@ -85,13 +124,17 @@ cdef inline void move_abreast(const Layout* layout, Tile tile, Index line_step, 
     cdef Index step = layout.step, count = tile.stop - tile.start
     cdef bint side_by_side, interleaved = is_interleaved(layout)
     while done < lines:
-        batch, moved = min(<Index>ABREAST, lines - done), 0
-        side_by_side = number is double and gain == 1 and batch % 2 == 0
+        batch, side_by_side = min(<Index>ABREAST, lines - done), True
+        batch -= batch % 4 * (batch > 4)
         for r in range(batch):
             starts[r] = entry_address(layout, tile.first_line + (done + r) * line_step, tile.start)
-            side_by_side &= starts[r] - starts[0] == 8 * r
-        if side_by_side:
-            moved = transpose_doubles(starts[0], step, batch, count, rows, stride, writing)
+            side_by_side &= starts[r] - starts[0] == r * <Index>sizeof(number)
+        moved = (count - count % ENTRIES) * (side_by_side and batch % 4 == 0)
+        # A constant number of lines lets the compiler convert them as whole vectors.
+        if moved and batch == ABREAST:
+            move_squares(starts[0], step, moved, ABREAST, rows, stride, gain, writing, item)
+        elif moved:
+            move_squares(starts[0], step, moved, batch, rows, stride, gain, writing, item)
         for i in range(moved, count if interleaved else 0):
             look_ahead(starts[0] + i * step, starts[batch - 1] + i * step, step)
             for r in range(batch):
@@ -103,28 +146,86 @@ cdef inline void move_abreast(const Layout* layout, Tile tile, Index line_step, 
         done += batch
 
 
-cdef bint read_abreast(const Layout* layout, Tile tile, double* rows, Index stride) noexcept nogil:
-    """Read a tile into rows of doubles. Return False, and do nothing, if its dtype has no loop."""
+cdef inline bint move_any(const Layout* layout, Tile tile, Index line_step, double* rows,
+                          Index stride, double gain, bint writing) noexcept nogil:
     if layout.kind == b"f" and layout.item_size == 8:
-        move_abreast[double](layout, tile, 1, rows, stride, 1, False, 0)
+        move_abreast[double](layout, tile, line_step, rows, stride, gain, writing, 0)
     elif layout.kind == b"f" and layout.item_size == 4:
-        move_abreast[float](layout, tile, 1, rows, stride, 1, False, 0)
+        move_abreast[float](layout, tile, line_step, rows, stride, gain, writing, 0)
     elif layout.kind == b"i" and layout.item_size == 4:
-        move_abreast[int32_t](layout, tile, 1, rows, stride, 1, False, 0)
+        move_abreast[int32_t](layout, tile, line_step, rows, stride, gain, writing, 0)
     elif layout.kind == b"i" and layout.item_size == 2:
-        move_abreast[int16_t](layout, tile, 1, rows, stride, 1, False, 0)
+        move_abreast[int16_t](layout, tile, line_step, rows, stride, gain, writing, 0)
     else:
         return False
     return True
 
 
-cdef void write_abreast(const Layout* layout, Tile tile, Index line_step, double* rows,
+cdef bint read_abreast(const Layout* layout, Tile tile, double* rows, Index stride) noexcept nogil:
+    """Read a tile into rows of doubles. Return False, and do nothing, if its dtype has no loop."""
+    return move_any(layout, tile, 1, rows, stride, 1, False)
+
+
+cdef bint write_abreast(const Layout* layout, Tile tile, Index line_step, double* rows,
                         Index stride, double gain) noexcept nogil:
-    """Write rows times `gain` to a tile of doubles or floats, whose lines lie `line_step` apart."""
-    if layout.item_size == 8:
-        move_abreast[double](layout, tile, line_step, rows, stride, gain, True, 0)
+    """Write rows times `gain` to a tile whose lines lie `line_step` apart, or return False."""
+    return move_any(layout, tile, line_step, rows, stride, gain, True)
+
+
+cdef inline void copy_batch(char** starts, Index step, Index lines, Index count, char* rows,
+                            Index stride, bint writing, int size) noexcept nogil:
+    """Copy a few lines of items of this `size`. `stride` is in bytes."""
+    cdef Index i, r, k, side = 16 // size if 2 <= size <= 8 else 0, squared = 0
+    cdef char* entry
+    cdef char* own
+    while side and squared < lines and starts[squared] - starts[0] == squared * size:
+        squared += 1
+    squared -= squared % max(side, 1)
+    for i in range(count // side if squared else 0):
+        entry, own = starts[0] + i * side * step, rows + 16 * i
+        for k in range(side):
+            look_ahead(entry + k * step, entry + k * step + squared * size - 1, step)
+        for r in range(squared // side):
+            if writing:
+                transpose_items(entry + 16 * r, step, own + r * side * stride, stride, size)
+            else:
+                transpose_items(own + r * side * stride, stride, entry + 16 * r, step, size)
+    k = count - count % max(side, 1)
+    for i in range(k if squared == lines else 0, count):
+        look_ahead(starts[0] + i * step, starts[lines - 1] + i * step, step)
+        for r in range(squared if i < k else 0, lines):
+            entry, own = starts[r] + i * step, rows + r * stride + i * size
+            memcpy(entry if writing else own, own if writing else entry, size)
+
+
+cdef inline void copy_sized(const Layout* layout, Tile tile, char* rows, Index stride, bint writing,
+                            int size) noexcept nogil:
+    cdef char* starts[MOST_ABREAST]
+    cdef Index r, lines, line = tile.first_line, count = tile.stop - tile.start
+    while line < tile.stop_line:
+        lines = min(lines_together(layout), tile.stop_line - line)
+        for r in range(lines):
+            starts[r] = entry_address(layout, line + r, tile.start)
+        if writing:
+            copy_batch(starts, layout.step, lines, count, rows, stride * size, True, size)
+        else:
+            copy_batch(starts, layout.step, lines, count, rows, stride * size, False, size)
+        line, rows = line + lines, rows + lines * stride * size
+
+
+cdef void copy_abreast(const Layout* layout, Tile tile, char* rows, Index stride,
+                       bint writing) noexcept nogil:
+    """Copy a tile's items to rows that lie `stride` items apart, or if `writing` from them."""
+    if layout.item_size == 2:
+        copy_sized(layout, tile, rows, stride, writing, 2)
+    elif layout.item_size == 4:
+        copy_sized(layout, tile, rows, stride, writing, 4)
+    elif layout.item_size == 8:
+        copy_sized(layout, tile, rows, stride, writing, 8)
+    elif layout.item_size == 1:
+        copy_sized(layout, tile, rows, stride, writing, 1)
     else:
-        move_abreast[float](layout, tile, line_step, rows, stride, gain, True, 0)
+        copy_sized(layout, tile, rows, stride, writing, layout.item_size)
 
 
 cdef Rows rows_from(void* first, Index stride, Index count, bint single) noexcept nogil:

@@ -25,7 +25,7 @@ from fastsinc._core.simd.vector cimport first_lane, splat
 from fastsinc._core.sums.job cimport Gain, JobState, Method, CompiledPlan
 from fastsinc._core.sums.sinc_kernel cimport plain_sinc, real_kernel
 from fastsinc._core.toeplitz.kernel cimport Delay
-from fastsinc._core.toeplitz.plan cimport ToeplitzPlan, share_delay
+from fastsinc._core.toeplitz.plan cimport ToeplitzPlan
 from fastsinc._core.toeplitz.task cimport ToeplitzMethod
 
 cdef Extension ZEROS = Extension()
@@ -134,8 +134,6 @@ cdef int shift_line(ToeplitzPlan central, ToeplitzPlan remote, Line line, double
     cdef double[1 + PAD] cell, fraction
     cdef Positions positions
     cdef Delay own = Delay(0, 0, 0, 0, 0, 1, [1, 0], [0, 0])
-    cdef Source source
-    cdef Run run
     place(&positions, make_axis(0, 0, -line.dx, 0), &delay, 1)
     cdef Points advanced = locate(&positions, 0, 1, cell, fraction)
     cdef ToeplitzMethod plan = remote.toeplitz
@@ -146,14 +144,8 @@ cdef int shift_line(ToeplitzPlan central, ToeplitzPlan remote, Line line, double
         own.offset_is_odd = fabs(fmod(own.offset, 2))
     else:
         own.start, own.fraction, plan = advanced.cells[0], advanced.fractions[0], central.toeplitz
-    plan.summands[0].delays = &own
-    open_source(&source, line)
-    # The job's shape says how many levels need matrices.
-    open_run(&run, &plan.method, &source.record, NULL, line.n, NULL)
-    plan.method.prepare(&run.job)
-    return close_source(&source, (
-        share_delay(&plan.summands[0], &plan, &source.arena, max(run.job.depth, 1))
-        or run_alone(&plan.method, &source, NULL, 0, out, line.n)))
+    plan.summands[0].delays, plan.summands[0].kinds = &own, NULL
+    return run_once(&plan.method, line, NULL, 0, out, line.n)
 
 
 cdef int sum_at_points(const Method* method, Line line, const double* x, Index m,

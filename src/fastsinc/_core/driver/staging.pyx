@@ -1,25 +1,29 @@
 """Transposing of channels that are interleaved in memory, as when time runs along the first axis.
 
-A few channels at a time are copied to contiguous rows of doubles. The plan's `finish` then runs on
-those rows, as it would on a section of a record.
+A few channels at a time are copied to contiguous rows of the same dtype. The plan's `finish` then
+runs on those rows, as it would on a section of a record.
 """
 
 from fastsinc._core.arrays.layout cimport Layout, Tile, is_interleaved, lay_out_rows
-from fastsinc._core.arrays.lines cimport read_rows, write_rows
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
-from fastsinc._core.arrays.transposing cimport ABREAST
+from fastsinc._core.arrays.transposing cimport copy_abreast
 from fastsinc._core.samples.record cimport RecordData, needs_whole_lines
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index
-from fastsinc._core.sums.job cimport JobState
+from fastsinc._core.sums.job cimport TASK_SIZE, JobState
 
 
-cdef double* stage(Layout* layout, Arena* arena, Tile tile) noexcept nogil:
-    cdef Index stride = row_stride_for(tile.stop - tile.start)
-    cdef double* rows = reserve(arena, (tile.stop_line - tile.first_line) * stride)
-    layout.kind, layout.item_size = b"f", sizeof(double)
+cdef inline Index stride_for(const Layout* layout, Tile tile) noexcept nogil:
+    """Return the items from one row to the next, which make an odd number of cache lines."""
+    cdef Index doubles = row_stride_for((tile.stop - tile.start) * layout.item_size // 8 + 1)
+    return (8 * doubles + layout.item_size - 1) // layout.item_size
+
+
+cdef char* stage(Layout* layout, Arena* arena, Tile tile) noexcept nogil:
+    cdef Index stride = stride_for(layout, tile), lines = tile.stop_line - tile.first_line
+    cdef double* rows = reserve(arena, lines * stride * layout.item_size // 8 + 1)
     lay_out_rows(layout, rows, tile.first_line, tile.start, tile.stop, stride)
-    return rows
+    return <char*>rows
 
 
 cdef int finish_through_rows(const JobState* shared, Tile tile) noexcept nogil:
@@ -30,15 +34,16 @@ cdef int finish_through_rows(const JobState* shared, Tile tile) noexcept nogil:
     cdef Tile read = job.method.reads(&job, tile)
     cdef Tile written = Tile(tile.first_line * widening, tile.stop_line * widening, tile.start,
                              tile.stop)
-    cdef double* samples = NULL
-    cdef double* sums = NULL
+    cdef char* samples = NULL
+    cdef char* sums = NULL
     cdef Arena arena
     open_arena(&arena)
     job.record, job.target = &record, &target
     read.start, read.stop = max(read.start, record.source.first), min(read.stop, record.source.stop)
     # The samples are not copied if the tile reads a very long range of them, or if the padding may
     # read samples outside that range.
-    if (is_interleaved(&record.source) and 0 < read.stop - read.start <= 16 * job.stretch
+    cdef Index longest = max(16 * job.stretch, TASK_SIZE)
+    if (is_interleaved(&record.source) and 0 < read.stop - read.start <= longest
             and (not needs_whole_lines(&record) or read.stop - read.start == record.length)):
         samples = stage(&record.source, &arena, read)
     if is_interleaved(&target):
@@ -46,17 +51,17 @@ cdef int finish_through_rows(const JobState* shared, Tile tile) noexcept nogil:
     if arena.failed:
         return close_arena(&arena, OK)
     if samples != NULL:
-        read_rows(&shared.record.source, read, samples, row_stride_for(read.stop - read.start))
+        copy_abreast(&shared.record.source, read, samples, stride_for(&record.source, read), False)
     cdef int status = job.method.finish(&job, tile)
     if sums != NULL and status == OK:
-        write_rows(shared.target, written, 1, sums, row_stride_for(tile.stop - tile.start), 1)
+        copy_abreast(shared.target, written, sums, stride_for(&target, written), True)
     return close_arena(&arena, status)
 
 
 cdef int finish_staged(const JobState* job, Tile tile) noexcept nogil:
     cdef Index longest = max(min(job.stretch, tile.stop - tile.start),
                              min(job.stretch, job.record.length))
-    cdef Index height = ABREAST * max(1024 // longest, 1)
+    cdef Index height = job.height * max(1024 // longest, 1)
     cdef Tile own = Tile(0, tile.first_line, 0, 0)
     cdef int status = OK
     while own.stop_line < tile.stop_line and status == OK:

@@ -35,6 +35,9 @@ cdef struct Tiling:
     Index height
     Index width
     Index across
+    # If not zero, the tasks go through so many tiles of the same entries before the next entries.
+    # Interleaved lines are then read in the order of their memory.
+    Index down
 
 
 cdef struct Run:

@@ -13,7 +13,7 @@ from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, SCATTERED, close_arena, open_arena, reserve,
 )
 from fastsinc._core.arrays.positions cimport Placing, Positions
-from fastsinc._core.arrays.transposing cimport ABREAST
+from fastsinc._core.arrays.transposing cimport lines_together
 from fastsinc._core.driver.binning cimport (
     Binning, assign_slots, batch_size, collect_sums, deal_points, find_windows, open_binning,
 )
@@ -67,20 +67,26 @@ cdef Index begin(Run* run, Pass step, Index lines, Index start, Index stop, Inde
     cdef Index height = max(TASK_SIZE // max(min(width, stop - start), line_cost, 16), 1)
     height = round_up(round_up(height, least_height), run.job.record.source.parts)
     run.step = step
-    run.tiling = Tiling(lines, start, stop, height, width, across)
-    return across * ((lines + height - 1) // height)
+    cdef Index down = (lines + height - 1) // height
+    run.tiling = Tiling(lines, start, stop, height, width, across,
+                        down * is_interleaved(&run.job.record.source))
+    return across * down
+
+
+cdef inline Index stretch_of(const Tiling* tiling, Index task) noexcept nogil:
+    return task // tiling.down if tiling.down else task % tiling.across
 
 
 cdef inline Tile tile_of(const Tiling* tiling, Index task) noexcept nogil:
-    cdef Index line = task // tiling.across * tiling.height
-    cdef Index start = tiling.start + task % tiling.across * tiling.width
+    cdef Index line = tiling.height * (task % tiling.down if tiling.down else task // tiling.across)
+    cdef Index start = tiling.start + stretch_of(tiling, task) * tiling.width
     return Tile(line, min(line + tiling.height, tiling.lines), start,
                 min(start + tiling.width, tiling.stop))
 
 
 cdef Index begin_scan(Run* run, Pass step) noexcept nogil:
     cdef const Layout* source = &run.job.record.source
-    cdef Index height = ABREAST if is_interleaved(source) else 1
+    cdef Index height = lines_together(source) if is_interleaved(source) else 1
     cdef Index width = round_up(TASK_SIZE // min(height, source.lines),
                                 block_size(run.empty[0]) if run.empty_count else 1)
     cdef Index start = source.first, stop = source.stop
@@ -109,8 +115,11 @@ cdef Index begin_finishing(Run* run, Index start) noexcept nogil:
     if job.may_bin:
         stop = min(stop, start + batch_size(job))
     if needs_staging(job):
-        job.height = ABREAST
-        job.width = round_up(TASK_SIZE // min(job.record.source.lines, job.height), job.stretch)
+        job.height = lines_together(&job.record.source)
+        job.width = TASK_SIZE // min(job.record.source.lines, job.height)
+        # The samples of one stretch of all lines should stay in the last cache.
+        job.width //= max(job.record.length // max(job.total, 1), 1)
+        job.width = round_up(max(job.width, 1), job.stretch)
     return begin(run, FINISH, job.record.source.lines, start, stop, job.width, job.line_cost,
                  job.height)
 
@@ -188,13 +197,13 @@ cdef int finish_paired(const JobState* shared, Tile tile) noexcept nogil:
 cdef int run_task(Run* run, Index task) noexcept nogil:
     cdef Tile tile = tile_of(&run.tiling, task)
     cdef const RecordData* record = run.job.record
-    cdef Index line
+    cdef Index line, stretch = stretch_of(&run.tiling, task)
     cdef Tree* tree
     cdef Outlines outlines
     if run.step == SCAN:
-        outlines = of_stretch(&run.outlines, task % run.tiling.across)
+        outlines = of_stretch(&run.outlines, stretch)
         return summarize(record, run.empty, run.empty_count if scan_summarizes(run) else 0, tile,
-                         run.statistics + task % run.tiling.across * run.tiling.lines, &outlines)
+                         run.statistics + stretch * run.tiling.lines, &outlines)
     if run.step == SUMMARIZE and is_off_grid(&run.job):
         return run.job.method.summarize(&run.job, tile)
     if run.step == SUMMARIZE:
@@ -357,7 +366,15 @@ cdef class Steps(Host):
         if step in (FINISH, FINISH_BINNED):
             return (self.run.tiling.stop - self.run.tiling.start) / <double>(
                 self.target.stop - self.run.tiling.start)
-        return 0.25 if step < JOIN else 0.05
+        if step not in (SCAN, SUMMARIZE):
+            return 0.02 if step <= JOIN else 0.05
+        # These are rough times for each sample, as shares of the time of a plain scan.
+        cdef double summary = 1.5 * (self.run.empty_count > 0), own = summary, later = 0
+        if step == SCAN:
+            own, later = (1 + summary, 0.0) if scan_summarizes(&self.run) else (1.0, summary)
+        if self.run.job.target != NULL:
+            later += 2 + 4.0 * (self.target.stop - self.target.first) / self.record.samples.length
+        return own / (own + later)
 
     def statistics(self):
         """Return what a finished scan found, as a row of `Statistics` for each line."""

@@ -65,7 +65,7 @@ cdef void prepare_blocks(JobState* job) noexcept nogil:
         job.depth = job.kept_depth = depth_for_rate(job)
     shape_for_blocks(job)
     blocks = blocks_at_a_time(job, plan.blocking)
-    job.stretch = blocks // 2 * plan.blocking.outputs
+    job.stretch = round_up(blocks, 8) * plan.blocking.outputs
     job.width = round_up(TASK_SIZE // longer + 1, blocks) * plan.blocking.outputs
     job.line_cost = min(job.record.length, <Index>TASK_SIZE)
 

@@ -106,13 +106,19 @@ cdef inline Adjustment adjustment_of(const RecordData* record, Index line) noexc
     return record.adjustments[line]
 
 
+cdef inline Index held_padding(const RecordData* record) noexcept nogil:
+    """Return how much padding the sums can read. A settled section may have been given none."""
+    return 0 if record.settled and record.pad_size and record.pads == NULL else record.padding
+
+
 cdef inline Index held_start(const RecordData* record) noexcept nogil:
     """Return the first index that the sums can read, including any padding before sample 0."""
-    return record.source.first or -record.padding
+    return record.source.first or -held_padding(record)
 
 
 cdef inline Index held_stop(const RecordData* record) noexcept nogil:
-    return record.source.stop + record.right_padding * (record.source.stop == record.length)
+    cdef bint is_padded = record.source.stop == record.length and held_padding(record)
+    return record.source.stop + record.right_padding * is_padded
 
 
 cdef inline bint needs_whole_lines(const RecordData* record) noexcept nogil:

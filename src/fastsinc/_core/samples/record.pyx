@@ -114,7 +114,10 @@ cdef void read_lines(const RecordData* record, Tile tile, double* rows,
     cdef Index first = min(max(tile.start, record.source.first), tile.stop)
     cdef Index count = max(min(tile.stop, record.source.stop) - first, 0)
     cdef Index line, before = first - tile.start, after = tile.stop - first - count
-    if count:
+    cdef const double* own = NULL
+    if count and record.adjustments != NULL and tile.stop_line - tile.first_line == 1:
+        own = doubles_in_place(&record.source, tile.first_line, first)
+    if count and own == NULL:
         read_rows(&record.source, Tile(tile.first_line, tile.stop_line, first, first + count),
                   rows + before, stride)
     if not (before or after or record.adjustments != NULL):
@@ -122,9 +125,11 @@ cdef void read_lines(const RecordData* record, Tile tile, double* rows,
     for line in range(tile.first_line, tile.stop_line):
         clear(rows, before)
         clear(rows + before + count, after)
-        if not is_identity(adjustment_of(record, line)):
+        if own != NULL:
+            copy_adjusted(record.adjustments[line], own, first, count, rows + before)
+        elif not is_identity(adjustment_of(record, line)):
             adjust(record.adjustments[line], rows + before, first, count)
-        if record.padding and (before or after):
+        if held_padding(record) and (before or after):
             (<Extension>record.extension).read_padding(record, line, tile.start, tile.stop, rows)
         rows += stride
 
@@ -197,7 +202,8 @@ cdef class Record:
         """Make this record the section from `first` on of lines that have `length` samples.
 
         `adjustments` has the level, slope and scale of each whole line, and `pads` what the
-        extension stores for it. Without those, the section can only be scanned.
+        extension stores for it. Without the first, the section can only be scanned. Without the
+        second, it has no padding.
         """
         cdef RecordData* record = &self.samples
         extend_record(record, self.extension, length)

@@ -24,7 +24,7 @@ from fastsinc._core.samples.record cimport (
 )
 from fastsinc._core.samples.statistics cimport (
     Statistics, append_statistics, lie_abreast, scale_for, statistics_abreast, statistics_of,
-    statistics_of_floats,
+    statistics_of_floats, total_of_integers,
 )
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index, round_up
@@ -62,6 +62,16 @@ cdef bint scan_in_place(const RecordData* record, Tile tile, Statistics* statist
     return True
 
 
+cdef inline Statistics statistics_in(const RecordData* record, const double* samples,
+                                     Index count) noexcept nogil:
+    cdef bint with_total = (<Extension>record.extension).needs_total
+    cdef bint is_exact = record.source.kind != b"f" and record.source.item_size <= 4
+    cdef Statistics found = statistics_of(samples, count, with_total and not is_exact)
+    if with_total and is_exact:
+        found.total = total_of_integers(samples, count)
+    return found
+
+
 cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
                    Statistics* statistics, const Outlines* outlines) noexcept nogil:
     """Compute the moments of a tile's blocks in `count` trees, and any `statistics` of its lines.
@@ -70,10 +80,10 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
     the tile is added to the `outlines` of its stretch.
     """
     cdef Index block = block_size(trees[0]) if count else 1
-    cdef Index least = max(<Index>SUMMARY_WINDOW, 12 * trees[0].basis.period if count else 0)
+    cdef Index height = ABREAST if goes_abreast(&record.source, tile) else 1
+    cdef Index least = max(SUMMARY_WINDOW >> (height > 1), 12 * trees[0].basis.period if count else 0)
     cdef Index size = round_up(min(least, tile.stop - tile.start), block)
     cdef Index stride = row_stride_for(size), line
-    cdef Index height = ABREAST if goes_abreast(&record.source, tile) else 1
     cdef const double* samples
     cdef double* spare = NULL
     cdef Statistics found
@@ -89,30 +99,32 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
     if count:
         spare = reserve(&arena, size)
         reserve_window(&window, &arena, trees[0], size)
-    own.stop_line = tile.first_line
-    while own.stop_line < tile.stop_line and not arena.failed:
-        own = Tile(own.stop_line, min(own.stop_line + height, tile.stop_line), 0, tile.start)
-        while own.stop < tile.stop:
-            own.start = own.stop
-            own.stop += min(size, round_up(tile.stop - own.start, block))
-            if height > 1:
-                read_lines(record, own, rows, stride)
-            for line in range(own.first_line, own.stop_line):
-                samples = rows + (line - own.first_line) * stride
-                if height == 1:
-                    samples = borrow_line(record, line, own.start, own.stop, rows)
-                    prefetch_samples(&window, &record.source, line, own.start, own.stop)
-                if statistics != NULL:
-                    found = statistics_of(samples, min(own.stop, tile.stop) - own.start,
-                                          (<Extension>record.extension).needs_total)
-                    if own.start == tile.start:
-                        statistics[line] = found
-                    else:
-                        append_statistics(&statistics[line], &found)
-                    if record.outlined:
-                        add_to_outline(outlines, line, samples, own.start, min(own.stop, tile.stop))
-                for tree in trees[:count]:
-                    summarize_window(&window, tree, line, samples, own.start, own.stop, spare)
+    # Interleaved lines share cache lines, so all take one window before any takes the next.
+    cdef Index groups = (tile.stop_line - tile.first_line + height - 1) // height
+    cdef Index turn, windows = (tile.stop - tile.start + size - 1) // size
+    for turn in range(0 if arena.failed else groups * windows):
+        own.first_line = tile.first_line + height * (turn % groups if height > 1
+                                                     else turn // windows)
+        own.stop_line = min(own.first_line + height, tile.stop_line)
+        own.start = tile.start + size * (turn // groups if height > 1 else turn % windows)
+        own.stop = own.start + min(size, round_up(tile.stop - own.start, block))
+        if height > 1:
+            read_lines(record, own, rows, stride)
+        for line in range(own.first_line, own.stop_line):
+            samples = rows + (line - own.first_line) * stride
+            if height == 1:
+                samples = borrow_line(record, line, own.start, own.stop, rows)
+                prefetch_samples(&window, &record.source, line, own.start, own.stop)
+            if statistics != NULL:
+                found = statistics_in(record, samples, min(own.stop, tile.stop) - own.start)
+                if own.start == tile.start:
+                    statistics[line] = found
+                else:
+                    append_statistics(&statistics[line], &found)
+                if record.outlined:
+                    add_to_outline(outlines, line, samples, own.start, min(own.stop, tile.stop))
+            for tree in trees[:count]:
+                summarize_window(&window, tree, line, samples, own.start, own.stop, spare)
     return close_arena(&arena, OK)
 
 

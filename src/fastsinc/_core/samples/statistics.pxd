@@ -25,6 +25,7 @@ cdef double summing_scale(double peak) noexcept nogil
 cdef void add_compensated(const double* values, Index count, double* high,
                           double* low) noexcept nogil
 cdef void append_statistics(Statistics* found, const Statistics* later) noexcept nogil
+cdef double total_of_integers(const double* samples, Index count) noexcept nogil
 cdef Statistics statistics_of(const double* samples, Index count, bint with_total) noexcept nogil
 cdef bint statistics_of_floats(const char* floats, Index count, Statistics* found) noexcept nogil
 cdef bint lie_abreast(const Layout* source, Tile tile) noexcept nogil

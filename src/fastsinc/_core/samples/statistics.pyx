@@ -116,6 +116,22 @@ cdef void add_total(Statistics* found, const double* samples, Index count) noexc
         count -= batch
 
 
+cdef double total_of_integers(const double* samples, Index count) noexcept nogil:
+    """Return the sum of integers that are so few and so small that no partial sum is rounded."""
+    cdef vec[4] totals
+    cdef Index i = 0
+    cdef int v
+    totals[0] = totals[1] = totals[2] = totals[3] = splat(0)
+    while i + 4 * LANES <= count:
+        for v in range(4):
+            totals[v] = totals[v] + load(samples + i + v * LANES)
+        i += 4 * LANES
+    while i < count:
+        totals[0] = totals[0] + load_some(samples + i, count - i)
+        i += LANES
+    return lane_sum((totals[0] + totals[1]) + (totals[2] + totals[3]))
+
+
 cdef inline Statistics all_finite(Index count, double peak, double first,
                                   double last) noexcept nogil:
     """Return the statistics of samples that are all finite, without their total."""

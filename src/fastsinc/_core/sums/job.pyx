@@ -19,7 +19,9 @@ from fastsinc._core.samples.record cimport Record, Baseline, adjustment_of, is_n
 from fastsinc._core.simd.cache cimport row_stride_for
 from fastsinc._core.simd.indices cimport Index, bit_length, round_up
 from fastsinc._core.simd.matmul cimport Factor, multiply
-from fastsinc._core.simd.vector cimport LANES, counting_from, load_some, muladd, splat, store_some
+from fastsinc._core.simd.vector cimport (
+    LANES, counting_from, load, load_some, muladd, splat, store, store_some,
+)
 
 
 cdef class CompiledPlan:
@@ -48,6 +50,8 @@ cdef int block_level_for(const JobState* job, Index usual_block) noexcept nogil:
         # A periodic record's images must lie several blocks away.
         block = max(min(length // (32 if job.record.is_periodic else 4), usual_block),
                     length >> 16)
+        # The tops of many long lines together stay near 32 MiB, as long as that costs little time.
+        block = max(block, min(length * job.record.source.lines >> 17, length // 32, 4096))
     return max(bit_length(block // basis.period) - 1, 0) + basis.period_level
 
 
@@ -89,6 +93,9 @@ cdef Gain gain_of(const JobState* job, Index line, double factor) noexcept nogil
 cdef void add_baseline(double* values, Index count, Baseline baseline, Index start) noexcept nogil:
     """Add the baseline from index `start` on."""
     cdef Index i = 0
+    while i + LANES <= count and baseline.level and not baseline.slope:
+        store(values + i, load(values + i) + baseline.level)
+        i += LANES
     while i < count and not is_nil(baseline):
         store_some(values + i, load_some(values + i, count - i) + muladd(
             counting_from(start + i), splat(baseline.slope), splat(baseline.level)), count - i)

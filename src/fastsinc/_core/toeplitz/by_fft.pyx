@@ -89,12 +89,13 @@ cdef void aim(Batch* batch, const ToeplitzTask* task, Emitter write) noexcept no
 
 cdef void sum_by_blocks(ToeplitzTask* task, const Lags* kernel, Tile tile) noexcept nogil:
     """Write a tile of the current delay's sums."""
-    cdef const Matrices* matrices = &task.summand.matrices
+    cdef const Matrices* matrices = &task.matrices
     cdef Batch* batch = &task.blocks.batch
     cdef int depth = depth_of(task) if task.job.tree_count else 0
-    if task.summand.count > 1:
-        matrices = &task.matrices
+    if task.prepared == NULL:
         fill_for_fft(&task.matrices, kernel, <const ToeplitzMethod*>task.job.method, depth, batch)
+    else:
+        matrices = &task.prepared.matrices
     aim(batch, task, emit_rows)
     batch.sink.offset = <Index>task.delay.start
     batch.filter.response = matrices.response
@@ -141,7 +142,7 @@ cdef void sum_whole_lines(ToeplitzTask* task, Tile tile) noexcept nogil:
         if only_moves(task):
             return
         aim(batch, task, emit_lines)
-        batch.filter.response = task.summand.matrices.response
+        batch.filter.response = task.prepared.matrices.response
     while own.stop_line < tile.stop_line:
         own.first_line = own.stop_line
         own.stop_line = min(own.first_line + plan.fft.lanes, tile.stop_line)

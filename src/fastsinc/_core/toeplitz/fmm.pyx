@@ -117,7 +117,7 @@ cdef void sum_leaves_of(ToeplitzTask* task, const Matrices* matrices, Index line
 cdef void sum_by_fmm(ToeplitzTask* task, const Lags* kernel, Tile tile, Index size) noexcept nogil:
     """Write a tile of the current delay's sums, `size` entries at a time."""
     cdef const JobState* job = task.job
-    cdef const Matrices* matrices = &task.summand.matrices
+    cdef const Matrices* matrices = &task.matrices
     cdef const BasisData* basis = job.trees[0].basis
     cdef int phase, stride = basis.stride, depth = depth_of(task)
     cdef Index block = block_size(job.trees[0]), start = <Index>task.delay.start
@@ -125,9 +125,10 @@ cdef void sum_by_fmm(ToeplitzTask* task, const Lags* kernel, Tile tile, Index si
     cdef const double* samples
     cdef double* values = task.values
     cdef double* halves = values + size
-    if task.summand.count > 1:
+    if task.prepared == NULL:
         fill_matrices(&task.matrices, kernel, job.method, depth)
-        matrices = &task.matrices
+    else:
+        matrices = &task.prepared.matrices
     first = tile.start
     while first < tile.stop:
         last = min((first & -block) + size, tile.stop)

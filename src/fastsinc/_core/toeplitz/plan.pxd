@@ -2,7 +2,7 @@ from fastsinc._core.arrays.memory cimport Arena
 from fastsinc._core.fft.transform cimport FftData
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.sums.job cimport CompiledPlan
-from fastsinc._core.toeplitz.task cimport Summand, ToeplitzMethod
+from fastsinc._core.toeplitz.task cimport ToeplitzMethod
 
 
 cdef class ToeplitzPlan(CompiledPlan):
@@ -13,7 +13,3 @@ cdef class ToeplitzPlan(CompiledPlan):
     cdef void take_whole_lines(self, const FftData* fft, Index first, Index samples, Index results,
                                Index period) noexcept
     cdef int take_summand(self, given, int levels) except -1
-
-
-cdef int share_delay(Summand* made, const ToeplitzMethod* plan, Arena* arena,
-                     int levels) noexcept nogil

@@ -5,7 +5,9 @@ channels or one for each. This module sends each delay's part of a tile to `fmm`
 `by_fft`. `_costs/model.pyx` has chosen the algorithm.
 """
 
-from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of, is_interleaved
+from libc.string cimport memset
+
+from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of, indices_of, is_interleaved
 from fastsinc._core.arrays.lines cimport copy_samples
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, raise_on_failure, reserve,
@@ -36,9 +38,9 @@ from fastsinc._core.toeplitz.fmm cimport sum_by_fmm
 from fastsinc._core.toeplitz.kernel cimport Delay, Lags, Sampled, sample_kernel, taps_room
 from fastsinc._core.toeplitz.matrices cimport fill_matrices, reserve_matrices
 from fastsinc._core.toeplitz.task cimport (
-    BLOCKS, MATRICES, WHOLE_LINES, Algorithm, Summand, ToeplitzMethod, ToeplitzTask, algorithm_of,
-    depth_for, is_copy, lap_count, line_step, lines_each, only_moves, take_delay, take_lap,
-    target_line,
+    BLOCKS, MATRICES, WHOLE_LINES, Algorithm, Prepared, Summand, ToeplitzMethod, ToeplitzTask,
+    algorithm_of, depth_for, is_copy, lap_count, line_step, lines_each, only_moves, take_delay,
+    take_lap, target_line,
 )
 
 cdef enum:
@@ -71,7 +73,8 @@ cdef void prepare_toeplitz(JobState* job) noexcept nogil:
         job.stretch = max(job.stretch, 8 * basis.period << job.block_level)
     if plan.algorithm == BLOCKS:
         shape_for_blocks(job)
-        job.stretch = blocks_at_a_time(job, plan.blocking) // 2 * plan.blocking.hop
+        # A delay makes a stretch meet one more block, and the blocks should still fill the lanes.
+        job.stretch = (round_up(blocks_at_a_time(job, plan.blocking) // 2, 8) - 1) * plan.blocking.hop
     job.width = round_up(job.width, 2 * job.stretch)
 
 
@@ -112,15 +115,16 @@ cdef inline bint needs_response(const ToeplitzMethod* plan, const Lags* kernel) 
 
 cdef int sum_delayed(ToeplitzTask* task, Tile tile, Index size) noexcept nogil:
     """Write a delay's sums for a tile, whose entries are counted as indices of the record."""
-    cdef const Lags* kernel = &task.summand.shared_kernel
+    cdef const Lags* kernel = &task.kernel
     cdef Algorithm algorithm = algorithm_of(task.job)
     if tile.start >= tile.stop or is_copy(task, tile):
         return OK
     if algorithm == WHOLE_LINES and not only_moves(task):
         return OK
-    if task.summand.count > 1:
-        kernel = &task.kernel
+    if task.prepared == NULL:
         sample_kernel(&task.kernel, &task.summand.sampled, task.delay, task.taps)
+    else:
+        kernel = &task.prepared.kernel
     if algorithm == BLOCKS and needs_response(<const ToeplitzMethod*>task.job.method, kernel):
         # Whole shifts have few entries left here, and those must be exact zeros.
         if not only_moves(task):
@@ -186,7 +190,7 @@ cdef Index open_task(ToeplitzTask* task, const JobState* job, Tile tile) noexcep
     """Reserve the work arrays, and return how many entries are summed at a time without FFTs."""
     cdef const ToeplitzMethod* plan = <const ToeplitzMethod*>job.method
     cdef bint has_window = job.tree_count and plan.algorithm == MATRICES
-    cdef bint has_delays = plan.summands[0].count > 1
+    cdef bint has_delays = False
     cdef Index block = block_size(job.trees[0]) if has_window else STRIP
     cdef Index size = min(max(<Index>TOEPLITZ_WINDOW, 8 * block) if plan.algorithm == MATRICES
                           else TOEPLITZ_WINDOW // 8,
@@ -195,6 +199,7 @@ cdef Index open_task(ToeplitzTask* task, const JobState* job, Tile tile) noexcep
     cdef int r
     for r in range(plan.count):
         halo = max(halo, plan.summands[r].sampled.radius + STRIP)
+        has_delays |= plan.summands[r].kinds == NULL
     task.job = job
     task.fitted.weights = NULL
     open_arena(&task.arena)
@@ -238,31 +243,33 @@ cdef int finish_toeplitz(JobState* job, Tile tile) noexcept nogil:
     return close_arena(&task.arena, status)
 
 
-cdef int fill_shared_response(Summand* summand, const ToeplitzMethod* plan,
+cdef int fill_shared_response(Prepared* made, const ToeplitzMethod* plan,
                               int levels) noexcept nogil:
     cdef Batch batch
     cdef Arena arena
     open_arena(&arena)
     open_batch(&batch, &arena, NULL, convolution_by(plan.fft))
     if not arena.failed:
-        fill_for_fft(&summand.matrices, &summand.shared_kernel, plan, levels, &batch)
+        fill_for_fft(&made.matrices, &made.kernel, plan, levels, &batch)
     return close_arena(&arena, OK)
 
 
-cdef int share_delay(Summand* made, const ToeplitzMethod* plan, Arena* arena,
-                     int levels) noexcept nogil:
-    """Make the kernel and the matrices of a summand's only delay."""
-    cdef double* taps = reserve(arena, taps_room(&made.sampled))
+cdef int prepare_delay(Prepared* made, const Sampled* sampled, const Delay* delay,
+                       const ToeplitzMethod* plan, int levels) noexcept nogil:
+    cdef Arena* arena = &made.arena
+    memset(made, 0, sizeof(Prepared))
+    open_arena(arena)
+    cdef double* taps = reserve(arena, taps_room(sampled))
     if arena.failed:
         return OUT_OF_MEMORY
-    sample_kernel(&made.shared_kernel, &made.sampled, made.delays, taps)
-    if plan.algorithm != MATRICES and needs_response(plan, &made.shared_kernel):
+    sample_kernel(&made.kernel, sampled, delay, taps)
+    if plan.algorithm != MATRICES and needs_response(plan, &made.kernel):
         reserve_for_fft(&made.matrices, arena, plan, False, levels)
         return OUT_OF_MEMORY if arena.failed else fill_shared_response(made, plan, levels)
-    if made.shared_kernel.powers and plan.method.basis_count:
+    if made.kernel.powers and plan.method.basis_count:
         reserve_matrices(&made.matrices, arena, &plan.method, levels)
         if not arena.failed:
-            fill_matrices(&made.matrices, &made.shared_kernel, &plan.method, levels)
+            fill_matrices(&made.matrices, &made.kernel, &plan.method, levels)
     return OUT_OF_MEMORY * arena.failed
 
 
@@ -315,12 +322,31 @@ cdef class ToeplitzPlan(CompiledPlan):
         own.taps = doubles_of(given.taps)
         if given.table is not None:
             own.table = table_of(given.table)
-        if made.count != 1:
+        if given.kinds is None:
             return 0
-        return raise_on_failure(share_delay(made, &self.toeplitz, &self.arena, levels))
+        cdef Index kind, count = extent_of(given.examples, 0)
+        made.kinds = indices_of(given.kinds)
+        made.prepared = <Prepared*>reserve(&self.arena, count * sizeof(Prepared) // 8 + 1)
+        raise_on_failure(OUT_OF_MEMORY * self.arena.failed)
+        for kind in range(count):
+            made.prepared_count += 1
+            raise_on_failure(prepare_delay(made.prepared + kind, own,
+                                           made.delays + indices_of(given.examples)[kind],
+                                           &self.toeplitz, levels))
+        return 0
 
     def __sizeof__(self):
-        return type(self).__basicsize__ + self.arena.bytes
+        cdef Index kind, size = self.arena.bytes
+        cdef int r
+        for r in range(self.toeplitz.count):
+            for kind in range(self.toeplitz.summands[r].prepared_count):
+                size += self.toeplitz.summands[r].prepared[kind].arena.bytes
+        return type(self).__basicsize__ + size
 
     def __dealloc__(self):
+        cdef Index kind
+        cdef int r
+        for r in range(self.toeplitz.count):
+            for kind in range(self.toeplitz.summands[r].prepared_count):
+                close_arena(&self.toeplitz.summands[r].prepared[kind].arena, OK)
         close_arena(&self.arena, OK)

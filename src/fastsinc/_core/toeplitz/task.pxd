@@ -24,6 +24,13 @@ cdef enum Algorithm:
     WHOLE_LINES
 
 
+cdef struct Prepared:
+    # A delay's kernel and matrices, made ahead
+    Lags kernel
+    Matrices matrices
+    Arena arena
+
+
 cdef struct Summand:
     # One sum for each delay. The delays share out the lines in order.
     Index count
@@ -35,9 +42,10 @@ cdef struct Summand:
     bint interpolates
     # Whether it is added times i
     bint turned
-    # If all channels share one delay, its kernel and matrices are made ahead.
-    Lags shared_kernel
-    Matrices matrices
+    # If few delays differ, delay i is prepared as entry kinds[i]. Otherwise `kinds` is NULL.
+    const Index* kinds
+    Prepared* prepared
+    Index prepared_count
 
 
 cdef struct ToeplitzMethod:
@@ -54,6 +62,8 @@ cdef struct ToeplitzTask:
     const JobState* job
     const Summand* summand
     const Delay* delay
+    # NULL unless the delay has been prepared
+    const Prepared* prepared
     # In a periodic record, the delay for the entries that lie past its end
     Delay lapped
     # Whether an earlier summand has written this part of the result
@@ -63,7 +73,7 @@ cdef struct ToeplitzTask:
     double* values
     double* spare
     Window window
-    # The taps, kernel and matrices of the current delay, if each channel has its own
+    # The taps, kernel and matrices of the current delay, unless it has been prepared
     double* taps
     Lags kernel
     Matrices matrices
@@ -100,6 +110,9 @@ cdef inline Tile take_delay(ToeplitzTask* task, Tile tile, Index line) noexcept 
     """Turn to the delay of `line`. Return its part of the tile, in indices of the record."""
     cdef Index share = lines_each(task.job, task.summand), number = line // share
     task.delay = &task.summand.delays[number]
+    task.prepared = NULL
+    if task.summand.kinds != NULL:
+        task.prepared = task.summand.prepared + task.summand.kinds[number]
     cdef Index start = <Index>task.delay.start
     return Tile(line, min((number + 1) * share, tile.stop_line), tile.start + start,
                 tile.stop + start)

@@ -1,32 +1,51 @@
-"""A plan's steps on sections of a record, as tasks that may run in different processes."""
+"""A plan's steps on sections of a record, which Dask graphs and the passes over files share.
+
+Each chunk is read twice: once to be scanned and summarized, and once to be finished. The steps may
+run in different processes.
+"""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.fmm.tree import TreeTop
+from .._core.fmm.tree import Basis, TreeTop
 from .._core.samples.prediction import prediction_length
 from .._core.samples.record import Record
 from .._core.samples.scan import adjustments_for
-from .._plan.plan import Plan
-from .._plan.points import Points
 from .._tables import bands
 from .._typing import Array, Floats
 from .._validation import checks
 from .._validation.containers import contents_of
 from .._validation.layouts import Samples
 from .._validation.symptoms import advise_on_scale
+from .plan import Plan
+from .points import Points
 
 # The name by which a warning from a task refers to its caller, in place of a public function
 LAZY_CALL = "a lazy call"
+# Blocks are made longer if the tops of the trees would take more bytes than this.
+_MOST_SUMMARIES = 16 << 20
 
 Levels = list[tuple[int, Floats]]
 """For each kept level of a tree, its first box and its moments as [line, box, node]."""
+TreeTops = dict[Basis, TreeTop]
 Fault = tuple[tuple[int, ...], Any]
 """The index in the whole array, and the value, of the first sample that is not finite."""
+
+
+class Summary(NamedTuple):
+    """The moments of a chunk's blocks in each tree, with zeros for the samples of other chunks."""
+
+    start: int
+    # The record's baseline is not yet known, so the samples are taken about a level of their own.
+    adjustments: Floats
+    of_samples: Levels
+    # The moments of 1 and of k - start, as far as the baseline has such terms
+    of_baseline: Levels
 
 
 class ChunkScan(NamedTuple):
@@ -34,12 +53,11 @@ class ChunkScan(NamedTuple):
     fault: Fault | None
     # A few samples, by which a later pass checks that the chunk has not changed
     probe: Array
-    # The samples after the chunk's last whole block, which are summarized with the next chunk
-    rest: Array
     # The chunk's samples near the ends of the record, if those ends are predicted or fitted
     outermost: Array
     # The first box of the record's outline that the chunk adds to, and what it adds
     outline: tuple[int, Floats]
+    summary: Summary
 
 
 class Settled(NamedTuple):
@@ -90,6 +108,27 @@ def _copy_common(source: tuple[int, Floats], target: tuple[int, Floats]) -> None
     target_boxes[:, low - target_first : high - target_first] = boxes[:, low - first : high - first]
 
 
+def _in_common(summary: Summary, adjustments: Floats) -> Levels:
+    """Return a chunk's moments for the scale and the baseline of the whole record."""
+    (level, slope, scale), (own_level, _, own_scale) = adjustments.T, summary.adjustments.T
+    shifts = np.frexp(scale)[1] - np.frexp(own_scale)[1]
+    found = [(first, np.ldexp(boxes, shifts[:, None, None])) for first, boxes in summary.of_samples]
+    factors = np.array([np.ldexp(own_level, shifts) - (level + slope * summary.start), -slope])
+    for (_, boxes), (_, terms) in zip(found, summary.of_baseline, strict=False):
+        for factor, term in zip(factors, terms, strict=False):
+            boxes += factor[:, None, None] * term
+    return found
+
+
+def block_for(plan: Plan, chunk: int) -> int:
+    """Return the samples in a block of the tree, if a line is cut into chunks of this length."""
+    # This balances the halos (four blocks) against the tree's top (64 numbers for each block).
+    level = min(max((32 * chunk).bit_length() // 2, 6), 16)
+    many = plan.layout.lines * plan.layout.length * 256 // _MOST_SUMMARIES
+    level = max(level, min(many.bit_length(), (chunk // 6).bit_length() - 1, 16))
+    return plan.block_period << max(level + 1 - plan.block_period.bit_length(), 0)
+
+
 def description(plan: Plan, points: Points | None) -> tuple[Any, ...]:
     """Return all that determines a result but the samples, for a deterministic Dask token."""
     values = [getattr(plan, field.name) for field in dataclasses.fields(plan)]
@@ -107,6 +146,8 @@ class Sections(NamedTuple):
     # The number of samples in a block of the tree
     block: int
     workers: int
+    # The public call that advice names, if that has returned before the steps run
+    caller: str | None = LAZY_CALL
 
     def of_channels(self, shape: Sequence[int], channels: tuple[slice, ...]) -> "Sections":
         """Restrict the plan and the points to some `channels`. `shape` is that of all channels."""
@@ -117,25 +158,24 @@ class Sections(NamedTuple):
         points = self.points and self.points.for_channels(chosen, numbers.size, parts)
         return self._replace(plan=self.plan.for_channels(chosen, numbers.size), points=points)
 
-    def _record(self, first: int, array: Array, settled: Settled) -> Record:
+    def _record(
+        self, first: int, array: Array, settled: Settled, axis: int | None = None
+    ) -> Record:
         """Return a `Record` that stands for the whole record, but holds a section from `first`."""
-        layout = self.plan.layout
-        record = Record(array, layout.axis, self.plan.extension.compiled, False)
-        record.stand_for(layout.length, first, self.block, *settled)
+        axis = self.plan.layout.axis if axis is None else axis
+        record = Record(array, axis, self.plan.extension.compiled, False)
+        record.stand_for(self.plan.layout.length, first, self.block, *settled)
         return record
 
-    def _tree_tops(self, settled: Settled, clip: tuple[int, int] | None) -> list[TreeTop]:
+    def _tree_tops(self, settled: Settled, clip: tuple[int, int] | None) -> TreeTops:
         """Return an empty top for each tree of the whole record."""
-        record = Record(
-            np.empty((len(settled.adjustments), 0)), 1, self.plan.extension.compiled, False
-        )
-        record.stand_for(self.plan.layout.length, 0, self.block, *settled)
-        return list(self.plan.steps_for(record).new_tree_tops(clip).values())
+        record = self._record(0, np.empty((len(settled.adjustments), 0)), settled, 1)
+        return self.plan.steps_for(record).new_tree_tops(clip)
 
     def has_tree(self) -> bool:
         return bool(self._tree_tops(Settled(np.empty((0, 3))), None))
 
-    def _numbers(self, place: tuple[slice, ...], chunk: Any) -> tuple[Array, Array | None]:
+    def numbers(self, place: tuple[slice, ...], chunk: Any) -> tuple[Array, Array | None]:
         """Return a chunk as an array of the expected dtype, and its mask.
 
         Dask does not enforce the shape and dtype that an array declares, so both are checked here.
@@ -156,44 +196,63 @@ class Sections(NamedTuple):
                 array = array.astype(dtype)
         return array, found.mask
 
-    def scan(self, place: tuple[slice, ...], head: int, chunk: Any) -> ChunkScan:
-        """Scan the chunk at `place`, and return what `adjust` and the later passes need."""
-        layout, (array, mask) = self.plan.layout, self._numbers(place, chunk)
+    def _moments(self, record: Record) -> Levels:
+        """Return the moments of the blocks that a record holds, for each tree."""
+        self.plan.fill(Samples(np.empty(0), self.plan.layout, record=record), None, self.workers)
+        blocks = (tree_top.levels()[0] for tree_top in record.tree_tops.values())
+        return [(first, boxes.copy()) for first, boxes in blocks]
+
+    def _summary(self, start: int, array: Array, statistics: Floats) -> Summary:
+        extension, length = self.plan.extension, array.shape[self.plan.layout.axis]
+        own = adjustments_for(statistics[None], length, extension.compiled, self.plan.is_single)
+        own[:, 1] = 0
+        of_samples = self._moments(self._record(start, array, Settled(own)))
+        if not (of_samples and extension.baseline_terms):
+            return Summary(start, own, of_samples, [])
+        # These adjustments turn ones into 1 and into k - start.
+        terms = np.array([[0.0, 0, 1], [1 + start, -1, 1]])[: extension.baseline_terms]
+        ones = np.broadcast_to(1.0, (len(terms), length))
+        of_baseline = self._moments(self._record(start, ones, Settled(terms), 1))
+        return Summary(start, own, of_samples, of_baseline)
+
+    def scan(self, place: tuple[slice, ...], chunk: Any) -> ChunkScan:
+        """Scan the chunk at `place`, and return what `adjust`, `join` and the last pass need."""
+        layout, (array, mask) = self.plan.layout, self.numbers(place, chunk)
         along = place[layout.axis]
         record = Record(array, layout.axis, self.plan.extension.compiled, False)
         record.stand_for(layout.length, along.start, 0, None)
-        steps = Plan(layout).fill(Samples(array, layout, record=record), None, 1)
-        rows, rest = steps.statistics(), np.split(array, [head], layout.axis)[1].copy()
-        needs_ends = self.plan.total_padding or self.plan.has_fitted_ends
+        steps = Plan(layout).fill(Samples(array, layout, record=record), None, self.workers)
+        rows, needs_ends = steps.statistics(), self.plan.total_padding or self.plan.has_fitted_ends
         wanted = _outermost(along.start, along.stop if needs_ends else 0, layout.length)
         # `take` would first copy the whole of a strided chunk.
         outermost = array[(slice(None),) * layout.axis + (wanted - along.start,)]
         faulty = layout.check_finite and np.isinf(rows[:, 0]).any()
         fault = _fault(place, array, mask) if faulty else None
-        return ChunkScan(rows, fault, _probe(array), rest, outermost, steps.outlines())
+        summary = self._summary(along.start, array, rows)
+        return ChunkScan(rows, fault, _probe(array), outermost, steps.outlines(), summary)
 
     def whole_lines(self, places: Sequence[tuple[slice, ...]], chunks: Sequence[Any]) -> Array:
         """Check the chunks that make up some whole channels, and concatenate them."""
         layout, arrays, faults = self.plan.layout, [], []
         for place, chunk in zip(places, chunks, strict=True):
-            array, mask = self._numbers(place, chunk)
+            array, mask = self.numbers(place, chunk)
             arrays.append(array)
             faults.append(_fault(place, array, mask) if layout.check_finite else None)
-        self._refuse_first(faults)
+        self.refuse_first(faults)
         return _joined(arrays, layout.axis)
 
-    def _refuse_first(self, faults: Iterable[Fault | None]) -> None:
+    def refuse_first(self, faults: Iterable[Fault | None]) -> None:
         if first := min(filter(None, faults), key=lambda fault: fault[0], default=None):
             raise self.plan.layout.refusal(*first)
 
     def cut(self, place: tuple[slice, ...], start: int, stop: int, chunk: Any) -> Array:
-        return stretch(self.plan.layout.axis, start, stop, self._numbers(place, chunk)[0])
+        return stretch(self.plan.layout.axis, start, stop, self.numbers(place, chunk)[0])
 
     def reread(
         self, place: tuple[slice, ...], number: int, chunk: Any, probes: Sequence[Array]
     ) -> Array:
         """Return a recomputed chunk's samples, after a spot check against the first pass."""
-        array, first = self._numbers(place, chunk)[0], probes[number]
+        array, first = self.numbers(place, chunk)[0], probes[number]
         with np.errstate(all="ignore"):
             # Threaded libraries may round differently each time.
             differ = np.abs(_probe(array) - first) > 1e-5 * np.abs(first).max()
@@ -205,7 +264,7 @@ class Sections(NamedTuple):
         return array
 
     def adjust(self, scans: Sequence[ChunkScan]) -> Settled:
-        self._refuse_first(each.fault for each in scans)
+        self.refuse_first(each.fault for each in scans)
         rows = np.array([each.rows for each in scans])
         adjustments = adjustments_for(
             rows, self.plan.layout.length, self.plan.extension.compiled, self.plan.is_single
@@ -223,68 +282,73 @@ class Sections(NamedTuple):
         ends = Record(outermost, self.plan.layout.axis, self.plan.extension.compiled, False)
         return Settled(adjustments, ends.pads_from(self.plan.layout.length, adjustments, outlines))
 
-    def summarize(
-        self, start: int, stop: int, settled: Settled, before: Sequence[ChunkScan], chunk: Array
-    ) -> Levels:
-        """Return the moments of the section start..stop-1, for each tree.
+    def summarize_padding(self, end: int, settled: Settled) -> Levels:
+        """Return the moments of the padding before the record, or if `end` is 1 after it."""
+        nothing = np.empty((len(settled.adjustments), 0))
+        return self._moments(self._record(end * self.plan.layout.length, nothing, settled, 1))
 
-        The section consists of the `rest` of each chunk in `before`, and then the start of `chunk`.
-        """
-        rests, axis = [each.rest for each in before], self.plan.layout.axis
-        head = stop - start - sum(rest.shape[axis] for rest in rests)
-        parts = [rest for rest in rests if rest.size] + np.split(chunk, [head], axis)[:1]
-        array = _joined(parts, axis)
-        record = self._record(start, array, settled)
-        self.plan.fill(Samples(array, self.plan.layout, record=record), None, 1)
-        blocks = (tree_top.levels()[0] for tree_top in record.tree_tops.values())
-        return [(first, boxes.copy()) for first, boxes in blocks]
-
-    def join(self, settled: Settled, summaries: Sequence[Levels]) -> list[Levels]:
+    def joined(
+        self, settled: Settled, scans: Iterable[ChunkScan], paddings: Sequence[Levels]
+    ) -> TreeTops:
+        """Return the top of each tree. Moments are linear, so those of all parts are added."""
         tree_tops = self._tree_tops(settled, None)
-        for tree_top, sections in zip(tree_tops, zip(*summaries, strict=True), strict=True):
-            origin, blocks = tree_top.levels()[0]
-            # A summary holds whole pairs of sibling boxes, with zeros for a box that belongs to
-            # another section.
-            for first, boxes in sections:
-                blocks[:, first - origin : first - origin + boxes.shape[1]] += boxes
+        blocks = [tree_top.levels()[0] for tree_top in tree_tops.values()]
+        parts = (_in_common(each.summary, settled.adjustments) for each in scans)
+        with np.errstate(all="ignore"):
+            for part in itertools.chain(parts, paddings):
+                for (origin, target), (first, boxes) in zip(blocks, part, strict=True):
+                    target[:, first - origin : first - origin + boxes.shape[1]] += boxes
+        for tree_top in tree_tops.values():
             tree_top.join()
-        return [tree_top.levels() for tree_top in tree_tops]
+        return tree_tops
 
-    def clip(self, reach: tuple[int, int], settled: Settled, joined: list[Levels]) -> list[Levels]:
+    def join(self, *arguments: Any) -> list[Levels]:
+        """Return what `joined` does, as arrays that can be sent to other processes."""
+        return [tree_top.levels() for tree_top in self.joined(*arguments).values()]
+
+    def reach_of(self, start: int, stop: int) -> tuple[tuple[int, int], range]:
+        """Return what `Plan.inputs_for` does, and those samples of the record with their halos."""
+        reach, block = self.plan.inputs_for(start, stop), self.block
+        ends = (reach[0] // block - 1) * block, ((reach[1] - 1) // block + 2) * block
+        return reach, range(*(min(max(end, 0), self.plan.layout.length) for end in ends))
+
+    def clip(
+        self, reach: tuple[int, int], settled: Settled, joined: list[Levels], _awaited: Any = None
+    ) -> list[Levels]:
         """Return the few boxes of each level that the targets within `reach` read."""
-        clipped = [tree_top.levels() for tree_top in self._tree_tops(settled, reach)]
+        clipped = [tree_top.levels() for tree_top in self._tree_tops(settled, reach).values()]
         for levels, own in zip(joined, clipped, strict=True):
             for source, target in zip(levels, own, strict=True):
                 _copy_common(source, target)
         return clipped
 
-    def finish(
-        self,
-        first: int,
-        reach: tuple[int, int],
-        entries: range,
-        settled: Settled,
-        clipped: list[Levels],
-        parts: Sequence[Array],
-        points: Array | None = None,
-    ) -> Array:
-        """Return the results `entries`, or the results at the packed `points`.
+    def fill(
+        self, result: Array, start: int, points: Array | None, first: int, parts: Sequence[Array],
+        settled: Settled, tree_tops: TreeTops,
+    ) -> None:  # fmt: skip
+        """Write the results from index `start` on, or those at the packed `points`.
 
         `parts` holds the samples from index `first` on.
         """
-        plan, axis = self.plan, self.plan.layout.axis
-        array = _joined(parts, axis)
+        plan, array = self.plan, _joined(parts, self.plan.layout.axis)
         record = self._record(first, array, settled)
-        record.tree_tops.update(plan.steps_for(record).new_tree_tops(reach))
-        for tree_top, levels in zip(record.tree_tops.values(), clipped, strict=True):
+        record.tree_tops.update(tree_tops)
+        if result.size:
+            own = self.points and self.points.moved_to(points)
+            plan.fill(Samples(array, plan.layout, record=record), result, self.workers, own, start)
+        advise_on_scale(array, plan.layout.name, result, caller=self.caller)
+
+    def finish(
+        self, first: int, reach: tuple[int, int], entries: range, settled: Settled,
+        clipped: list[Levels], parts: Sequence[Array], points: Array | None = None,
+    ) -> Array:  # fmt: skip
+        """Return the results that `fill` writes, given what `clip` has returned."""
+        tree_tops = self._tree_tops(settled, reach)
+        for tree_top, levels in zip(tree_tops.values(), clipped, strict=True):
             for source, target in zip(levels, tree_top.levels(), strict=True):
                 _copy_common(source, target)
         shape = list(np.shape(parts[0]))
-        shape[axis] = len(entries if points is None else points)
-        result = np.empty(shape, plan.result_dtype)
-        if result.size:
-            own = self.points and self.points.moved_to(points)
-            samples = Samples(array, plan.layout, record=record)
-            plan.fill(samples, result, self.workers, own, entries.start)
-        advise_on_scale(array, plan.layout.name, result, caller=LAZY_CALL)
+        shape[self.plan.layout.axis] = len(entries if points is None else points)
+        result = np.empty(shape, self.plan.result_dtype)
+        self.fill(result, entries.start, points, first, parts, settled, tree_tops)
         return result
