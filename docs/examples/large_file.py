@@ -1,62 +1,60 @@
 """
-Process a file that is larger than memory
-=========================================
+Take a many-channel recording to a lower rate
+=============================================
 
-Pass a ``numpy.memmap`` as the input, and another as ``out``. fastsinc then works through the file
-in blocks, and allocates nothing of the file's size. The result is still the sum over all the
-samples, with no seams between the blocks.
+A neural probe records hundreds of interleaved 16-bit channels. Pass the HDF5 dataset as the input,
+and another as ``out``. fastsinc then works through the file in pieces. The result is still the sum
+over all the samples, with no seams between the pieces.
 
-The file here has only 16 million samples, so that the example runs quickly. The same code works on
-billions.
+The recording here lasts only six seconds, so that the example runs quickly. The same code works on
+hours, and on arrays of Zarr and ``numpy.memmap``.
 """
 
 # %%
-# Write a 16-bit recording of a tone whose amplitude varies slowly, one piece at a time.
+# Write a recording of slow waves under fast noise, one second at a time.
 import tempfile
 import tracemalloc
-from pathlib import Path
 
+import h5py
 import matplotlib.pyplot as plt
 import numpy as np
 
 import fastsinc
 
+rate, new_rate, seconds, channels = 30_000, 2500, 6, 384
 folder = tempfile.TemporaryDirectory()
-source, target = Path(folder.name, "recording.i16"), Path(folder.name, "analytic.c64")
-rate, length, piece = 48000, 16_000_000, 1_000_000
-with source.open("wb") as file:
-    for start in range(0, length, piece):
-        t = np.arange(start, start + piece) / rate
-        amplitude = 10000 + 6000 * np.sin(t / 20) + 2000 * np.sin(t / 3)
-        (amplitude * np.cos(2 * np.pi * 1000 * t)).round().astype(np.int16).tofile(file)
+file = h5py.File(f"{folder.name}/recording.h5", "w")
+raw = file.create_dataset("raw", (seconds * rate, channels), "i2", chunks=(rate, channels))
+noise = np.random.default_rng(0).integers(-150, 150, (rate, channels), "i2")
+for second in range(seconds):
+    t = second + np.arange(rate)[:, None] / rate
+    raw[second * rate : (second + 1) * rate] = noise + (300 * np.sin(50 * t + t**2)).astype("i2")
 
 # %%
-# The array ``out`` must have exactly the shape and the dtype of the result. Here ``dtype`` asks for
-# single precision, which halves the size of the output. The integers are converted as they are
-# read. To see a progress bar, make the call within ``with fastsinc.progress():``.
-recording = np.memmap(source, np.int16, "r")
-analytic = np.memmap(target, np.complex64, "w+", shape=recording.shape)
+# The dataset ``out`` must have exactly the shape and the dtype of the result. Its length is the old
+# one times the ratio of the rates, rounded up. To see a progress bar, make the call within
+# ``with fastsinc.progress():``.
+length = -(-len(raw) * new_rate // rate)
+lfp = file.create_dataset("lfp", (length, channels), "i2", chunks=(new_rate, channels))
+options = {"axis": 0, "dtype": "i2", "extend": "predict"}
 
 tracemalloc.start()
-fastsinc.analytic_signal(recording, extend="predict", dtype=np.complex64, out=analytic, workers=2)
-analytic.flush()
-_, allocated = tracemalloc.get_traced_memory()
+fastsinc.resample(raw, rate, new_rate, out=lfp, workers=2, **options)
+print(f"The call held {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB, as it would for hours")
 tracemalloc.stop()
 
-print(f"Input file:  {recording.nbytes / 1e6:5.0f} MB")
-print(f"Output file: {analytic.nbytes / 1e6:5.0f} MB")
-print(f"Memory allocated during the call: {allocated / 1e6:.1f} MB")
+# %%
+# The values are those of the same call in memory.
+in_memory = fastsinc.resample(raw[:, :4], rate, new_rate, **options)
+print("Values that differ:", np.count_nonzero(lfp[:, :4] != in_memory))
 
 # %%
-# Read back only as much as the figure needs.
-every = 10_007
 figure, axes = plt.subplots(layout="constrained")
-seconds = np.arange(0, length, every) / rate
-axes.plot(seconds, np.array(recording[::every]), ".", color="0.75", markersize=3, label="Samples")
-axes.plot(seconds, np.abs(np.array(analytic[::every])), label="Envelope")
-axes.set(xlabel="Time (s)", ylabel="Amplitude")
+axes.plot(np.arange(6000) / rate, raw[:6000, 0], color="0.8", label="30 kHz")
+axes.plot(np.arange(500) / new_rate, lfp[:500, 0], label="2.5 kHz")
+axes.set(xlabel="Time (s)", ylabel="First channel")
 axes.legend(loc="lower left")
 plt.show()
 
-del recording, analytic
+file.close()
 folder.cleanup()

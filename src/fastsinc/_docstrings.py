@@ -68,7 +68,8 @@ workers : int or None, default 1
 [out]
 out : ndarray, optional
     An array to write the result into. It must have exactly the shape and dtype
-    of the result, and it may overlap the input.
+    of the result, and it may overlap the input. Calls that work on files also
+    take a dataset of h5py or Zarr, which must not be the input.
 [check_finite]
 check_finite : bool, default True
     If True, a NaN, infinite or masked sample raises ``ValueError``. If False, it

@@ -25,3 +25,16 @@ class DaskArray(Protocol):
 
 
 Lazy = TypeVar("Lazy", bound=DaskArray)
+
+
+class Dataset(Protocol):
+    """An array that is written by slicing, such as one of h5py or Zarr."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    @property
+    def dtype(self) -> Any: ...
+    def __setitem__(self, place: Any, values: Any, /) -> None: ...
+
+
+Out: TypeAlias = Array | Dataset

@@ -22,7 +22,7 @@ from ._docstrings import documented
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import Cut, SincFamily
 from ._plan.on_grid import OnGrid
-from ._typing import Array, DaskArray, Floats, Lazy, Step
+from ._typing import Array, DaskArray, Floats, Lazy, Out, Step
 from ._validation import checks, results
 from ._validation.defaults import LAST_AXIS
 from ._validation.grids import Grid
@@ -400,12 +400,12 @@ def riesz(f: Function, t: ArrayLike, degree: int) -> Any:
 @overload
 def apply(
     y: Lazy, nu: int = ..., *, dx: Step = ..., hilbert: bool = ..., terms: int | None = ...,
-    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    axis: int = ..., workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def apply(
     y: ArrayLike, nu: int = ..., *, dx: Step = ..., hilbert: bool = ..., terms: int | None = ...,
-    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    axis: int = ..., workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def apply(
@@ -417,7 +417,7 @@ def apply(
     terms: int | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Apply a Boas formula to equally spaced samples, as a filter.

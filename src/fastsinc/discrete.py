@@ -18,7 +18,7 @@ from ._docstrings import documented
 from ._kernels.sampled import Delays, Sampled
 from ._kernels.sinc import SincFamily
 from ._plan.on_grid import OnGrid
-from ._typing import Array, DaskArray, Lazy
+from ._typing import Array, DaskArray, Lazy, Out
 from ._validation import checks
 from ._validation.defaults import LAST_AXIS
 from ._validation.grids import Grid
@@ -104,12 +104,12 @@ def _run_group(plan: OnGrid, samples: Samples, workers: int | None, out: Any) ->
 @overload
 def hilbert(
     a: Lazy, power: int = ..., *, span: tuple[int, int] | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def hilbert(
     a: ArrayLike, power: int = ..., *, span: tuple[int, int] | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def hilbert(
@@ -119,7 +119,7 @@ def hilbert(
     span: tuple[int, int] | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Apply the discrete Hilbert transform, with the kernel 1/(m - n), or a power of it.
@@ -174,12 +174,12 @@ def hilbert(
 @overload
 def hilbert_group(
     a: Lazy, t: ArrayLike, *, power: int = ..., span: tuple[int, int] | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def hilbert_group(
     a: ArrayLike, t: ArrayLike, *, power: int = ..., span: tuple[int, int] | None = ...,
-    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    axis: int = ..., workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def hilbert_group(
@@ -190,7 +190,7 @@ def hilbert_group(
     span: tuple[int, int] | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Apply exp(t H), where H is the discrete Hilbert transform.
@@ -258,12 +258,12 @@ def hilbert_group(
 @overload
 def kak(
     a: Lazy, *, span: tuple[int, int] | None = ..., axis: int = ..., workers: int | None = ...,
-    out: Array | None = ..., check_finite: bool = ...,
+    out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def kak(
     a: ArrayLike, *, span: tuple[int, int] | None = ..., axis: int = ..., workers: int | None = ...,
-    out: Array | None = ..., check_finite: bool = ...,
+    out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def kak(
@@ -272,7 +272,7 @@ def kak(
     span: tuple[int, int] | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Apply the Kak-Hilbert transform, which sums over odd distances only.
@@ -319,12 +319,12 @@ def kak(
 @overload
 def kak_group(
     a: Lazy, t: ArrayLike, *, span: tuple[int, int] | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def kak_group(
     a: ArrayLike, t: ArrayLike, *, span: tuple[int, int] | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def kak_group(
@@ -334,7 +334,7 @@ def kak_group(
     span: tuple[int, int] | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Apply exp(t K), where K is the Kak-Hilbert transform.

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fastsinc
+import fastsinc as fs
 from fastsinc import CardinalSeries, discrete, operators
 from fastsinc._core.series.plan import matrix_length
 from public_calls import some
@@ -143,3 +144,28 @@ def test_adjoints_of_many_columns(nu, crowd, rng):
     operator, columns = operators.interpolation(x, 300, nu=nu), rng.normal(size=(len(x), 26))
     expected = (operator @ np.eye(300)).T @ columns
     assert_exact(operator.T @ columns, expected, np.pi**nu * crowd / 20)
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize("dtype", ["u1", "i2", ">i2", "f2", "i4", "f4", "c8", "i8", "f8", "g"])
+@pytest.mark.parametrize("channels", [33, 75])
+def test_interleaved_channels_give_the_sums_of_contiguous_ones(dtype, channels, rng):
+    y, delays = rng.uniform(0, 250, (1003, channels)).astype(dtype), np.arange(channels) % 3 / 4
+    wanted = {"dtype": "c16" if y.dtype.kind == "c" else "f8", "extend": "mean"}
+    for view in (y, y[::-1, ::-1]):
+        for call in (
+            lambda y, axis: fs.shift(y, delays, axis=axis, band=0.5, **wanted),
+            lambda y, axis: fs.resample(y, 2, 3, axis=axis, **wanted),
+        ):
+            assert_exact(call(view, 0).T, call(view.T.copy(), 1), 250)
+
+
+@pytest.mark.every_loop
+@pytest.mark.parametrize("dtype", ["i1", "u2", "i2", "i4", "u4"])
+@pytest.mark.parametrize(("length", "axis"), [(30, 0), (9001, 0), (9001, 1)])
+def test_integers_are_rounded_and_clipped_in_any_layout(dtype, length, axis, rng):
+    limits, delays = np.iinfo(dtype), np.arange(36) % 3 / 4
+    y = np.moveaxis(rng.normal(0, limits.max / 2, (length, 36)), 0, axis).copy()
+    sums = fs.shift(y, delays, axis=axis, extend="mean")
+    found = fs.shift(y, delays, axis=axis, extend="mean", dtype=dtype)
+    assert abs(found - sums.clip(limits.min, limits.max)).max() <= 0.5001

@@ -74,6 +74,14 @@ def fit_of_impacts(layout):
     )
 
 
+def of_probe(layout, job):
+    """Run a job of the benchmark of recordings, in memory. The suite has its error elsewhere."""
+    delays = np.arange(layout.channels) // 2 % 12 / 13
+    arguments = (delays,) if job is fastsinc.shift else (12, 1)
+    options = {"axis": layout.axis, "dtype": "i2", "extend": "predict"}
+    return Trial(partial(job, layout.noise(), *arguments, **options))
+
+
 def slow_envelope(layout):
     """Each channel holds 20.5 periods of a tone, in a phase of its own."""
     phases = np.random.default_rng(0).uniform(0, 7, (layout.channels, 1))
@@ -119,12 +127,17 @@ _DERIVATIVE = "`derivative`", transforms.derivative
 _IRREGULAR = "`IrregularSeries`", higgins_series.series
 _SHIFT_EACH = "`shift`, a delay for each channel", transforms.shift_each
 _LOG, _FEW_CHANNELS = Layout(1 << 14), Layout(1000, 32)
+_PROBE = Layout(60_000, 64, 0, "int16")
 CASES = [
     *in_every_layout(*_with(*_SHIFT, extend="predict"), effort=2),
     *(
         Case(*_with(*call, extend="predict"), layout, 2)
         for call in (_ENVELOPE, _DERIVATIVE, _INTERP, _UP, _DOWN)
         for layout in (LONG, _FEW_CHANNELS)
+    ),
+    *(
+        Case(f"`{job.__name__}` of a neural probe", partial(of_probe, job=job), _PROBE)
+        for job in (fastsinc.shift, fastsinc.resample)
     ),
     Case("`analytic_signal` of a slow tone", slow_envelope, Layout(41_000, 8), 2),
     Case("`derivative` of a smooth function", smooth_curvature, Layout(30, 64), 2),

@@ -14,7 +14,7 @@ from .._plan.on_grid import OnGrid
 from .._run import cores
 from .._run.progress import metered
 from .._run.running_sums import RunningSums
-from .._typing import Array, DaskArray, Extend, Lazy, Step
+from .._typing import Array, DaskArray, Extend, Lazy, Out, Step
 from .._validation.containers import is_dataset
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.dtypes import with_dtype
@@ -36,12 +36,12 @@ def _plan(layout: Layout, dx: Any, extend: Any, dtype: Any) -> OnGrid:
 @overload
 def cumulative_integral(
     y: Lazy, *, dx: Step = ..., extend: Extend = ..., dtype: DTypeLike | None = ...,
-    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    axis: int = ..., workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def cumulative_integral(
     y: ArrayLike, *, dx: Step = ..., extend: Extend = ..., dtype: DTypeLike | None = ...,
-    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    axis: int = ..., workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 @metered(0.8)
@@ -53,7 +53,7 @@ def cumulative_integral(
     dtype: DTypeLike | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Integrate a signal from its first sample to each sample.

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .._core.arrays.layout import is_plain_array
 from .._docstrings import documented
 from .._plan.points import Fills, fill_for, points_on
-from .._typing import Array, Extend
+from .._typing import Extend, Out
 from .._validation import checks
 from .._validation.coordinates import coordinates
 from .._validation.defaults import LAST_AXIS, ZERO
@@ -33,7 +33,7 @@ def interp(
     dtype: DTypeLike | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Interpolate equally spaced samples with the exact sinc sum.

@@ -11,7 +11,7 @@ from .._kernels.windowed import checked_band
 from .._plan.at_rate import AtRate
 from .._plan.conversion import conversion_plan
 from .._plan.ends import extension_named
-from .._typing import Array, DaskArray, Extend, Lazy, Real
+from .._typing import Array, DaskArray, Extend, Lazy, Out, Real
 from .._validation import checks
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.dtypes import with_dtype
@@ -25,13 +25,13 @@ from .run import run
 def resample(
     y: Lazy, rate_in: Real, rate_out: Real, *, size: int | None = ..., antialias: bool = ...,
     extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def resample(
     y: ArrayLike, rate_in: Real, rate_out: Real, *, size: int | None = ..., antialias: bool = ...,
     extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def resample(
@@ -46,7 +46,7 @@ def resample(
     dtype: DTypeLike | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Change the sampling rate of a signal by any ratio.

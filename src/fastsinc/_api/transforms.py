@@ -9,7 +9,7 @@ from .._docstrings import documented
 from .._kernels.sampled import ANALYTIC_SUMS, Delays, Sampled
 from .._kernels.windowed import checked_band, sinc_within
 from .._plan.on_grid import OnGrid
-from .._typing import Array, DaskArray, Extend, Lazy, Step
+from .._typing import Array, DaskArray, Extend, Lazy, Out, Step
 from .._validation import checks
 from .._validation.defaults import LAST_AXIS, ZERO
 from .._validation.dtypes import with_dtype
@@ -42,13 +42,13 @@ def _derivative(nu: Any, conjugate: bool, dx: Any, band: Any) -> tuple[tuple[Sam
 def derivative(
     y: Lazy, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
     dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
-    out: Array | None = ..., check_finite: bool = ...,
+    out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def derivative(
     y: ArrayLike, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
     dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
-    out: Array | None = ..., check_finite: bool = ...,
+    out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def derivative(
@@ -61,7 +61,7 @@ def derivative(
     dtype: DTypeLike | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Differentiate equally spaced samples of a bandlimited signal.
@@ -145,13 +145,13 @@ def derivative(
 def hilbert_transform(
     y: Lazy, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
     dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
-    out: Array | None = ..., check_finite: bool = ...,
+    out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def hilbert_transform(
     y: ArrayLike, nu: int = ..., *, dx: Step = ..., extend: Extend = ..., band: float | None = ...,
     dtype: DTypeLike | None = ..., axis: int = ..., workers: int | None = ...,
-    out: Array | None = ..., check_finite: bool = ...,
+    out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def hilbert_transform(
@@ -164,7 +164,7 @@ def hilbert_transform(
     dtype: DTypeLike | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Compute the Hilbert transform of equally spaced samples.
@@ -234,12 +234,12 @@ def hilbert_transform(
 @overload
 def analytic_signal(
     y: Lazy, *, extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ...,
-    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    axis: int = ..., workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def analytic_signal(
     y: ArrayLike, *, extend: Extend = ..., band: float | None = ..., dtype: DTypeLike | None = ...,
-    axis: int = ..., workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    axis: int = ..., workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def analytic_signal(
@@ -250,7 +250,7 @@ def analytic_signal(
     dtype: DTypeLike | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Compute the analytic signal, whose magnitude is the envelope.
@@ -356,13 +356,13 @@ def _advances(delay: Any, dx: Any, channels: tuple[int, ...], axis: int) -> Dela
 def shift(
     y: Lazy, delay: ArrayLike | Step, *, dx: Step = ..., extend: Extend = ...,
     band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Lazy: ...  # fmt: skip
 @overload
 def shift(
     y: ArrayLike, delay: ArrayLike | Step, *, dx: Step = ..., extend: Extend = ...,
     band: float | None = ..., dtype: DTypeLike | None = ..., axis: int = ...,
-    workers: int | None = ..., out: Array | None = ..., check_finite: bool = ...,
+    workers: int | None = ..., out: Out | None = ..., check_finite: bool = ...,
 ) -> Array: ...  # fmt: skip
 @documented
 def shift(
@@ -375,7 +375,7 @@ def shift(
     dtype: DTypeLike | None = None,
     axis: int = LAST_AXIS,
     workers: int | None = 1,
-    out: Array | None = None,
+    out: Out | None = None,
     check_finite: bool = True,
 ) -> Any:
     r"""Delay a signal by any amount, including a fraction of a sample.

@@ -61,7 +61,7 @@ def _joined(axis: int, shape: Sequence[int], parts: Sequence[Array], _awaited: A
 class Graph(Tasks):
     """The tasks that run a plan on a Dask array.
 
-    Dask takes tasks in any order, and would hold every chunk that a neighbour's halo still needs. So
+    Dask takes tasks in any order, and would hold each chunk that a neighbour's halo still needs. So
     halos are kept from the first pass, if they are small. Otherwise the chunks form strands: halos
     are kept only between those, and the last pass goes along each strand in order.
     """
@@ -78,9 +78,12 @@ class Graph(Tasks):
         self.block, self.chunk_edges = block_for(plan, max(sizes)), edges_of(sizes)
         layout = plan.layout
         halo = 3 * self.block * layout.channels * source.dtype.itemsize
-        most = max(_MOST_HALOS, _SHARE_OF_HALOS * source.nbytes)
-        # The number of chunks in a strand
-        self.strand = math.ceil(len(sizes) / (1 + most // max(halo, 1)))
+        most = _SHARE_OF_HALOS * source.nbytes
+        # The number of chunks in a strand. Each strand that is under way holds a few of them.
+        self.strand = 1
+        if halo * len(sizes) > max(_MOST_HALOS, most):
+            held = halo + _AHEAD * max(sizes) * layout.channels * source.dtype.itemsize
+            self.strand = math.ceil(len(sizes) / (1 + most // held))
         self.other_edges = [
             edges_of(sizes) for i, sizes in enumerate(self.source.chunks) if i != self.axis
         ]
@@ -168,7 +171,9 @@ class Graph(Tasks):
             for k, i in enumerate(numbers)
         }
         for b, i in itertools.product(batches, numbers):
-            earlier[b][i].append(done[b])
+            # A scheduler goes depth first, and would follow a strand while its results pile up. It
+            # turns to a task that has no inputs only when it has nothing else to do.
+            earlier[b][i] += [done[b], self.add("turn", nothing, None)]
         first, last = by_batch(originals), by_batch(rereading.later_pass(reread, gates, True))
         return {
             b: FirstPasses(
@@ -202,7 +207,7 @@ class Graph(Tasks):
             )
         key = self.add("finish", step, adjustments, clipped[0] if joined else [], samples, *points)
         if read and read[-1] + _AHEAD in earlier:
-            earlier[read[-1] + _AHEAD].append(key)
+            earlier[read[-1] + _AHEAD].append(self.add("done", nothing, key))
         return key
 
     def array(

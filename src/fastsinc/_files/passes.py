@@ -112,7 +112,9 @@ class _Transfer:
         )
         piece = self.read_grain.length_for(_count_of(batches[0]))
         points = self.points and self.points.moved_to(np.zeros(0, complex)).replace(grid=None)
-        shared = Sections(plan, points, block_for(plan, min(piece, length)), self.workers, None)
+        shared = Sections(
+            plan, points, block_for(plan, min(piece, length) // 2), self.workers, None
+        )
         runs = [_Batch(self, shared.of_channels(self.channel_shape, b), b, piece) for b in batches]
         scans = [(run, along) for run in runs for along in tasks.slices(length, piece)]
         # How long a piece takes to read is not known ahead, so the first is timed.
@@ -125,7 +127,7 @@ class _Transfer:
         """Guess the first pass's share of the time, from its nanoseconds for each sample."""
         density = self.count / self.layout.length
         writing = density * self.write_grain.item_size * datasets.nanoseconds_to_write(self.out)
-        last = reading + scanning * (1.2 + 2 * density) + writing
+        last = reading + scanning * (1.6 + 1.5 * density) + writing
         return (reading + scanning) / (reading + scanning + last)
 
 
@@ -146,7 +148,8 @@ class _Batch:
             piece,
         )
         self.axis, self.length = transfer.layout.axis, transfer.layout.length
-        self.stretch = max(-(-piece // 3), 2 * sections.block)
+        # The samples that are summed at a time. With their halos they are copied into one array.
+        self.stretch = -(-piece // 2)
         self.scans: list[ChunkScan] = []
         self.settled = Settled(np.empty((0, 3)))
         self.tree_tops: TreeTops = {}
@@ -204,9 +207,9 @@ class _Batch:
         )
 
     def _stretches(self, entries: slice) -> Iterator[tuple[slice, tuple[int, int], Array | None]]:
-        """Cut some results into stretches that read a third of a piece, so that few join two pieces.
+        """Cut some results into those of each stretch of the samples.
 
-        Yield each stretch, the range that `Plan.inputs_for` takes, and any packed points.
+        Yield their entries, the range that `Plan.inputs_for` takes, and any packed points.
         """
         points = self.transfer.points
         if points is None:
@@ -284,7 +287,7 @@ def run_on_files(
         points = points and points.clear_of(target)
     transfer = _Transfer(plan, samples, workers, target, points, finisher)
     is_plain = points is None or not (points.are_paired or points.x.dtype.kind == "c")
-    if not (is_plain and math.prod(shape)):
+    if not (is_plain and all(shape)):
         values = plan.execute(loaded(samples), workers, None, points)
         datasets.write(target, tuple(slice(0, extent) for extent in shape), values)
     elif transfer.fits_whole() or plan.extension.is_periodic:

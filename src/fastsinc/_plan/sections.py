@@ -5,7 +5,6 @@ run in different processes.
 """
 
 import dataclasses
-import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -28,7 +27,7 @@ from .points import Points
 # The name by which a warning from a task refers to its caller, in place of a public function
 LAZY_CALL = "a lazy call"
 # Blocks are made longer if the tops of the trees would take more bytes than this.
-_MOST_SUMMARIES = 16 << 20
+_MOST_SUMMARIES = 64 << 20
 
 Levels = list[tuple[int, Floats]]
 """For each kept level of a tree, its first box and its moments as [line, box, node]."""
@@ -101,11 +100,13 @@ def stretch(axis: int, start: int, stop: int, chunk: Array) -> Array:
     return chunk[(slice(None),) * axis + (slice(start, stop),)].copy()
 
 
-def _copy_common(source: tuple[int, Floats], target: tuple[int, Floats]) -> None:
-    (first, boxes), (target_first, target_boxes) = source, target
-    low = max(first, target_first)
-    high = max(min(first + boxes.shape[1], target_first + target_boxes.shape[1]), low)
-    target_boxes[:, low - target_first : high - target_first] = boxes[:, low - first : high - first]
+def _add_common(sources: Sequence[Levels], targets: Sequence[Levels]) -> None:
+    """Add the moments of each box that both have, level by level."""
+    for source, target in zip(sources, targets, strict=True):
+        for (first, boxes), (origin, totals) in zip(source, target, strict=True):
+            low = max(first, origin)
+            high = max(min(first + boxes.shape[1], origin + totals.shape[1]), low)
+            totals[:, low - origin : high - origin] += boxes[:, low - first : high - first]
 
 
 def _in_common(summary: Summary, adjustments: Floats) -> Levels:
@@ -124,9 +125,11 @@ def block_for(plan: Plan, chunk: int) -> int:
     """Return the samples in a block of the tree, if a line is cut into chunks of this length."""
     # This balances the halos (four blocks) against the tree's top (64 numbers for each block).
     level = min(max((32 * chunk).bit_length() // 2, 6), 16)
-    many = plan.layout.lines * plan.layout.length * 256 // _MOST_SUMMARIES
-    level = max(level, min(many.bit_length(), (chunk // 6).bit_length() - 1, 16))
-    return plan.block_period << max(level + 1 - plan.block_period.bit_length(), 0)
+    block = plan.block_period << max(level + 1 - plan.block_period.bit_length(), 0)
+    size = 256 * plan.layout.lines * plan.layout.length
+    while size > _MOST_SUMMARIES * block and 2 * block <= min(chunk // 3, 1 << 16):
+        block *= 2
+    return block
 
 
 def description(plan: Plan, points: Points | None) -> tuple[Any, ...]:
@@ -196,23 +199,25 @@ class Sections(NamedTuple):
                 array = array.astype(dtype)
         return array, found.mask
 
-    def _moments(self, record: Record) -> Levels:
-        """Return the moments of the blocks that a record holds, for each tree."""
+    def _moments(self, record: Record) -> list[Levels]:
+        """Return the levels of each tree, for what a record holds."""
         self.plan.fill(Samples(np.empty(0), self.plan.layout, record=record), None, self.workers)
-        blocks = (tree_top.levels()[0] for tree_top in record.tree_tops.values())
-        return [(first, boxes.copy()) for first, boxes in blocks]
+        return [tree_top.levels() for tree_top in record.tree_tops.values()]
+
+    def _blocks(self, record: Record) -> Levels:
+        return [(levels[0][0], levels[0][1].copy()) for levels in self._moments(record)]
 
     def _summary(self, start: int, array: Array, statistics: Floats) -> Summary:
         extension, length = self.plan.extension, array.shape[self.plan.layout.axis]
         own = adjustments_for(statistics[None], length, extension.compiled, self.plan.is_single)
         own[:, 1] = 0
-        of_samples = self._moments(self._record(start, array, Settled(own)))
+        of_samples = self._blocks(self._record(start, array, Settled(own)))
         if not (of_samples and extension.baseline_terms):
             return Summary(start, own, of_samples, [])
         # These adjustments turn ones into 1 and into k - start.
         terms = np.array([[0.0, 0, 1], [1 + start, -1, 1]])[: extension.baseline_terms]
         ones = np.broadcast_to(1.0, (len(terms), length))
-        of_baseline = self._moments(self._record(start, ones, Settled(terms), 1))
+        of_baseline = self._blocks(self._record(start, ones, Settled(terms), 1))
         return Summary(start, own, of_samples, of_baseline)
 
     def scan(self, place: tuple[slice, ...], chunk: Any) -> ChunkScan:
@@ -282,24 +287,37 @@ class Sections(NamedTuple):
         ends = Record(outermost, self.plan.layout.axis, self.plan.extension.compiled, False)
         return Settled(adjustments, ends.pads_from(self.plan.layout.length, adjustments, outlines))
 
-    def summarize_padding(self, end: int, settled: Settled) -> Levels:
+    def _whole_reach(self) -> tuple[int, int] | None:
+        """Return the range whose boxes any result reads, which spares most of a long padding."""
+        if self.points is not None:
+            return None
+        low, high = self.plan.inputs_for(0, self.plan.count)
+        return min(low, 0), max(high, self.plan.layout.length)
+
+    def summarize_padding(self, end: int, settled: Settled) -> list[Levels]:
         """Return the moments of the padding before the record, or if `end` is 1 after it."""
-        nothing = np.empty((len(settled.adjustments), 0))
-        return self._moments(self._record(end * self.plan.layout.length, nothing, settled, 1))
+        nothing, reach = np.empty((len(settled.adjustments), 0)), self._whole_reach()
+        found = self._moments(self._record(end * self.plan.layout.length, nothing, settled, 1))
+        if reach is None:
+            return found
+        return self.clip(
+            (reach[0], 0) if end == 0 else (self.plan.layout.length, reach[1]), settled, found
+        )
 
     def joined(
-        self, settled: Settled, scans: Iterable[ChunkScan], paddings: Sequence[Levels]
+        self, settled: Settled, scans: Iterable[ChunkScan], paddings: Sequence[list[Levels]]
     ) -> TreeTops:
         """Return the top of each tree. Moments are linear, so those of all parts are added."""
-        tree_tops = self._tree_tops(settled, None)
-        blocks = [tree_top.levels()[0] for tree_top in tree_tops.values()]
-        parts = (_in_common(each.summary, settled.adjustments) for each in scans)
+        tree_tops = self._tree_tops(settled, self._whole_reach())
+        trees = [tree_top.levels() for tree_top in tree_tops.values()]
         with np.errstate(all="ignore"):
-            for part in itertools.chain(parts, paddings):
-                for (origin, target), (first, boxes) in zip(blocks, part, strict=True):
-                    target[:, first - origin : first - origin + boxes.shape[1]] += boxes
-        for tree_top in tree_tops.values():
-            tree_top.join()
+            for each in scans:
+                blocks = _in_common(each.summary, settled.adjustments)
+                _add_common([blocks], [[levels[0] for levels in trees]])
+            for tree_top in tree_tops.values():
+                tree_top.join()
+            for padding in paddings:
+                _add_common(padding, trees)
         return tree_tops
 
     def join(self, *arguments: Any) -> list[Levels]:
@@ -317,9 +335,7 @@ class Sections(NamedTuple):
     ) -> list[Levels]:
         """Return the few boxes of each level that the targets within `reach` read."""
         clipped = [tree_top.levels() for tree_top in self._tree_tops(settled, reach).values()]
-        for levels, own in zip(joined, clipped, strict=True):
-            for source, target in zip(levels, own, strict=True):
-                _copy_common(source, target)
+        _add_common(joined, clipped)
         return clipped
 
     def fill(
@@ -344,9 +360,7 @@ class Sections(NamedTuple):
     ) -> Array:  # fmt: skip
         """Return the results that `fill` writes, given what `clip` has returned."""
         tree_tops = self._tree_tops(settled, reach)
-        for tree_top, levels in zip(tree_tops.values(), clipped, strict=True):
-            for source, target in zip(levels, tree_top.levels(), strict=True):
-                _copy_common(source, target)
+        _add_common(clipped, [tree_top.levels() for tree_top in tree_tops.values()])
         shape = list(np.shape(parts[0]))
         shape[self.plan.layout.axis] = len(entries if points is None else points)
         result = np.empty(shape, self.plan.result_dtype)

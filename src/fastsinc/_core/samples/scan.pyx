@@ -81,7 +81,8 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
     """
     cdef Index block = block_size(trees[0]) if count else 1
     cdef Index height = ABREAST if goes_abreast(&record.source, tile) else 1
-    cdef Index least = max(SUMMARY_WINDOW >> (height > 1), 12 * trees[0].basis.period if count else 0)
+    cdef Index least = max(SUMMARY_WINDOW >> (height > 1),
+                           12 * trees[0].basis.period if count else 0)
     cdef Index size = round_up(min(least, tile.stop - tile.start), block)
     cdef Index stride = row_stride_for(size), line
     cdef const double* samples

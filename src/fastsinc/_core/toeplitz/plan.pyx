@@ -74,7 +74,8 @@ cdef void prepare_toeplitz(JobState* job) noexcept nogil:
     if plan.algorithm == BLOCKS:
         shape_for_blocks(job)
         # A delay makes a stretch meet one more block, and the blocks should still fill the lanes.
-        job.stretch = (round_up(blocks_at_a_time(job, plan.blocking) // 2, 8) - 1) * plan.blocking.hop
+        job.stretch = round_up(blocks_at_a_time(job, plan.blocking) // 2, 8) - 1
+        job.stretch *= plan.blocking.hop
     job.width = round_up(job.width, 2 * job.stretch)
 
 
