@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fastsinc
-import fastsinc as fs
 from fastsinc import CardinalSeries, discrete, operators
 from fastsinc._core.series.plan import matrix_length
 from public_calls import some
@@ -154,8 +153,8 @@ def test_interleaved_channels_give_the_sums_of_contiguous_ones(dtype, channels, 
     wanted = {"dtype": "c16" if y.dtype.kind == "c" else "f8", "extend": "mean"}
     for view in (y, y[::-1, ::-1]):
         for call in (
-            lambda y, axis: fs.shift(y, delays, axis=axis, band=0.5, **wanted),
-            lambda y, axis: fs.resample(y, 2, 3, axis=axis, **wanted),
+            lambda y, axis: fastsinc.shift(y, delays, axis=axis, band=0.5, **wanted),
+            lambda y, axis: fastsinc.resample(y, 2, 3, axis=axis, **wanted),
         ):
             assert_exact(call(view, 0).T, call(view.T.copy(), 1), 250)
 
@@ -166,6 +165,6 @@ def test_interleaved_channels_give_the_sums_of_contiguous_ones(dtype, channels, 
 def test_integers_are_rounded_and_clipped_in_any_layout(dtype, length, axis, rng):
     limits, delays = np.iinfo(dtype), np.arange(36) % 3 / 4
     y = np.moveaxis(rng.normal(0, limits.max / 2, (length, 36)), 0, axis).copy()
-    sums = fs.shift(y, delays, axis=axis, extend="mean")
-    found = fs.shift(y, delays, axis=axis, extend="mean", dtype=dtype)
+    sums = fastsinc.shift(y, delays, axis=axis, extend="mean")
+    found = fastsinc.shift(y, delays, axis=axis, extend="mean", dtype=dtype)
     assert abs(found - sums.clip(limits.min, limits.max)).max() <= 0.5001
