@@ -253,3 +253,25 @@ def test_any_log_gets_a_finite_fit_that_scales_with_it(count, seed, spread, nois
     assert least_squares(t, y * 2.0**-700, **options)(t) * 2.0**700 == pytest.approx(
         values, abs=0.1
     )
+
+
+@pytest.mark.parametrize("gap", [15, 30])
+def test_coarsely_rounded_readings_are_bridged_in_silence(gap, draw):
+    t, inside = times(draw)[:1000], np.linspace(303, 297 + gap, 50)
+    t = t[(t < 300) | (t > 300 + gap)]
+    y = np.round(2 * (np.sin(t / 15) + draw.normal(0, 0.05, len(t)))) / 2
+    assert abs(least_squares(t, y)(inside) - np.sin(inside / 15)).max() < 0.3
+
+
+def test_a_glitch_beside_a_gap_does_not_grow(draw):
+    t = times(draw)
+    t = t[(t < 300) | (t > 320)]
+    y = np.sin(t / 15) + draw.normal(0, 0.05, len(t)) + 5 * (t == t[t < 300][-1])
+    assert (
+        abs(least_squares(t, y)(np.arange(304, 320)) - np.sin(np.arange(304, 320) / 15)).max() < 1
+    )
+
+
+@pytest.mark.parametrize("count", [3000, 5000])
+def test_a_stuck_sensor_is_fitted_in_silence(count):
+    assert least_squares(np.arange(count), np.full(count, 21.3))(77.5) == pytest.approx(21.3)

@@ -242,10 +242,12 @@ def test_a_failed_read_is_located():
     class Damaged(Stored):
         def __getitem__(self, place):
             if place[0].stop > 15_000:
-                raise OSError("bad checksum")
+                raise OSError(5, "bad checksum")
             return super().__getitem__(place)
 
-    with pytest.raises(OSError, match=r"y could not be read at \[1\d+:1\d+, 0:6\]: bad checksum"):
+    with pytest.raises(
+        OSError, match=r"Errno 5. y could not be read at \[1\d+:1\d+, 0:6\].*checksum"
+    ):
         fs.derivative(Damaged(recording()), axis=0)
 
 

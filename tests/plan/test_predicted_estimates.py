@@ -103,3 +103,12 @@ def test_noise_is_seldom_taken_for_a_smooth_function(length, rng):
     y = rng.normal(size=(1000, length))
     beyond = fs.CardinalSeries(y, extend="predict")(np.r_[-8:0, length : length + 8])
     assert np.sqrt(np.mean(beyond**2)) < 0.8
+
+
+@pytest.mark.parametrize("length", [30, 500, 2000])
+@pytest.mark.parametrize("glitch", [0.01, 1])
+def test_a_glitch_on_the_last_sample_is_not_taken_for_a_steep_rise(length, glitch, rng):
+    y = np.sin(np.outer(rng.uniform(0.02, 0.3, 20), np.arange(length)))
+    y[:, -1] += glitch
+    beyond = fs.CardinalSeries(y, extend="predict")(np.arange(length, length + 600))
+    assert abs(beyond).max() < 5 * abs(y).max()

@@ -66,7 +66,8 @@ def _saying(what: str, place: Place) -> Iterator[None]:
         box = ", ".join(f"{part.start}:{part.stop}" for part in place)
         message = f"{what} at [{box}]: {error}"
         try:
-            located = type(error)(message)
+            number = error.errno if isinstance(error, OSError) else None
+            located = type(error)(message) if number is None else OSError(number, message)
         except Exception:
             located = OSError(message)
         raise located from error

@@ -112,15 +112,27 @@ def _detail_in(x: Floats, residuals: Floats, noise: float, events: Array, band: 
     return _Detail(values, bands)
 
 
+def _spacings_beside(x: Floats, spacing: float) -> Floats:
+    """Return the spacing about each gap, and about the two that lie beyond the ends."""
+    # A gap between two more as long is no outage, but a stretch of sparse samples.
+    gaps = np.r_[0, 0, np.diff(x), 0, 0]
+    return np.asarray(np.maximum(np.minimum(gaps[:-2], gaps[2:]), spacing))
+
+
+def _places_in_gaps(x: Floats, spacing: float) -> Floats:
+    """Return places just inside each long gap, where a spline is tied to zero lest it swing."""
+    insets = np.outer([0.5, 1, 1.5], _REACH * _spacings_beside(x, spacing)[1:-1])
+    fits = 2.4 * insets < np.diff(x)
+    return np.sort(np.r_[(x[:-1] + insets)[fits], (x[1:] - insets)[fits]])
+
+
 def _nearness(x: Floats, places: Floats, spacing: float) -> Floats:
     """Return a smooth weight that is 1 among the samples, and 0 far from them."""
     from scipy.special import erfc
 
     after, edges = x.searchsorted(places), np.r_[-np.inf, x, np.inf]
-    # A gap between two more as long is no outage, but a stretch of sparse samples.
-    gaps = np.r_[0, 0, np.diff(x), 0, 0]
-    spacings = np.maximum(np.minimum(gaps[after], gaps[after + 2]), spacing)
-    distances = np.array([places - edges[after], edges[after + 1] - places]) / spacings
+    distances = np.array([places - edges[after], edges[after + 1] - places])
+    distances /= _spacings_beside(x, spacing)[after]
     return np.asarray(1 - np.prod(erfc((_REACH - distances) / 1.2) / 2, axis=0))
 
 
@@ -195,7 +207,11 @@ class Details:
         labels = np.r_[0, np.cumsum(is_apart & (np.diff(x // (lattice.step / 2)) > 0))]
         labels[-1] += labels[-1] == 0
         weights = _nearness(x, places, smoothing.spacing)
+        knots = means_at(labels, x)
+        zeros = _places_in_gaps(knots, smoothing.spacing)
+        before = knots.searchsorted(zeros)
         for row, detail in self.by_row.items():
-            spline = CubicSpline(means_at(labels, x), means_at(labels, detail.values))
+            values = np.insert(means_at(labels, detail.values), before, 0)
+            spline = CubicSpline(np.insert(knots, before, zeros), values)
             rows[row] += weights * spline(places)
         return lattice, _faded_to_baseline(rows, lattice.margin, smoothing.extend)

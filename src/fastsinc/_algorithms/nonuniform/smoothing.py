@@ -36,6 +36,9 @@ _GROWTH = 1.2
 _FIRST_DAMPING, _LEAST_DAMPING, _MOST_ROUNDS = 0.02, 1e-6, 16
 # The share of the samples that is held out, if this share of the gaps is longer than the step
 _HELD_OUT, _MANY_GAPS = 0.15, 0.003
+# A fit bridges so many steps. A band is fast below a step of so many spacings, and is weak
+# below this share of the variance.
+_BRIDGED, _FAST_STEP, _WEAK_SHARE = 3, 6, 0.05
 # No residual counts for more than this many times the noise, since events get a finer grid.
 _LOUDEST = 6
 # Below the first share of a row's spread, a residual is no event. Below the second, it is the
@@ -98,7 +101,7 @@ class Smoothing:
         self.spreads = self.rows.std(axis=1)
         self.floors = _RESOLUTION * self.spreads
         # A constant row says nothing about the settings.
-        self.is_varying = self.spreads > 1e-15 * abs(self.rows).max(axis=1)
+        self.is_varying = np.ptp(self.rows, axis=1) > 0
         centred, places = self.rows - self.rows.mean(axis=1, keepdims=True), x - x.mean()
         self.about_line = centred - np.outer(centred @ places / (places @ places or 1), places)
         self.extend = extend or ("line" if self.share_of(self.about_line) < 0.98 else "mean")
@@ -142,7 +145,7 @@ class Smoothing:
 
     def _damping_for(self, residuals: Floats) -> float:
         """Return the damping that suits noise of this size: about the ratio of noise to signal."""
-        share = self.share_of(np.where(self.spikes, 0, residuals))
+        share = self.share_of(np.where(self.spikes, 0, residuals)) or 1.0
         return max(math.sqrt(share) / 2, _LEAST_DAMPING) if self.damp is None else self.damp
 
     def _trial(self, steps: int, damp: float) -> Trial:
@@ -174,7 +177,8 @@ class Smoothing:
             periodograms.period / self.span / 2,
         )
         found: Trial | None = None
-        residuals, steps, taken = self.about_line, 1, 0
+        # Spikes at the limit may come and go for ever, so the tries with one step are counted.
+        residuals, steps, taken, tries = self.about_line, 1, 0, 0
         for _ in range(_MOST_ROUNDS):
             earlier = self.spikes
             self.spikes = spikes_in(residuals, self.span / steps / self.spacing, self.floors)
@@ -188,20 +192,31 @@ class Smoothing:
             else:
                 is_open = self.is_varying & (quiet.std(axis=1) > _PRECISION * self.spreads)
                 band = periodograms.best_band(quiet[is_open], taken, most)
-            if band > _HEADROOM * taken:
-                steps = min(math.ceil(_HEADROOM * (band + 0.5) / bins_a_step), self.most_steps)
+            wanted = min(math.ceil(_HEADROOM * (band + 0.5) / bins_a_step), self.most_steps)
+            if band > _HEADROOM * taken and not (found and self._opens_gap(found, wanted)):
+                steps = wanted
                 damp = min(damp, _FIRST_DAMPING) if self.damp is None else damp
             elif (
                 found
                 and not is_overdamped
                 and found.fit.damp >= damp / 10
-                and 10 * np.sum(self.spikes != earlier) <= earlier.sum()
+                and (tries > 2 or 10 * np.sum(self.spikes != earlier) <= earlier.sum())
             ):
                 break
+            tries = tries + 1 if found and found.steps == steps else 1
             found = self._trial(steps, damp)
             residuals, taken = found.residuals, min(max(int(steps * bins_a_step), band), most)
         assert found
         return found
+
+    def _opens_gap(self, trial: Trial, steps: int) -> bool:
+        """Tell whether a weak, fast band would cost a bridge, and so is left to the details."""
+        step = self.span / steps
+        return (
+            trial.fit.widest_gap < _BRIDGED < trial.fit.widest_gap * trial.lattice.step / step
+            and step < _FAST_STEP * self.spacing
+            and self.share_of(trial.residuals) < _WEAK_SHARE
+        )
 
     def _climbed(self, best: Trial, growth: float) -> Trial:
         """Multiply the step by `growth` for as long as the fit gets better."""

@@ -181,6 +181,9 @@ cdef void foresee_errors(Forecast* end, const double* errors, Index count) noexc
     cdef double size = peak_of(errors + 4, tried), missed = size * 2.0 ** -53
     for i in range(tried):
         missed = max(missed, fabs(fourth_difference(errors + i)) / 1.5)
+    # A glitch on the last sample alone would pass for a steep rise.
+    if size > 2.5 * peak_of(errors, tried + 3):
+        return
     if not missed < size:
         return
     # A cubic grows fast, so it gets no more length and weight than its accuracy earns.
