@@ -7,9 +7,10 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import scipy.signal
 
 from benchmarks.peers import table
-from benchmarks.suite import measures, references, tracked
+from benchmarks.suite import ipp, measures, references, tracked
 from benchmarks.suite.case import INTERLEAVED, Layout, Trial
 from benchmarks.suite.cases import CASES, FAMILIES
 from release.public import FOLDER, names
@@ -102,3 +103,15 @@ def test_memory_is_that_of_the_call_alone():
 
 def test_nan_is_a_huge_error():
     assert measures.error(Trial(lambda: math.nan, lambda r: references.error_of(r, 0))) == 1e300
+
+
+@pytest.mark.parametrize("dtype", "fd")
+@pytest.mark.parametrize(
+    "job", [("hilbert",), ("resample_poly", 160, 147), ("resample_poly", 1, 3)]
+)
+def test_ipp_does_the_same_job(job, dtype, rng):
+    y, (name, *arguments) = rng.uniform(-1, 1, 4096).astype(dtype), job
+    if not (calls := ipp.METHODS[name](y, *arguments)):
+        pytest.skip("IPP is not installed")
+    found = calls["IPP"]()
+    assert abs(found - getattr(scipy.signal, name)(y, *arguments)[: len(found)]).max() < 1e-5

@@ -8,6 +8,7 @@ import scipy.signal
 
 import fastsinc
 
+from .. import ipp
 from ..case import INTERLEAVED, LONG, SHORT_CHANNELS, SINGLE, Case, Layout, Trial, in_every_layout
 from ..references import error_of
 
@@ -17,6 +18,10 @@ def _swapped(layout, name, *arguments, **options):
     y, options["axis"] = layout.noise(), layout.axis
     theirs = getattr(scipy.signal, name)
 
+    def by_ipp():
+        is_plain = y.ndim == 1 and y.dtype.kind == "f" and len(options) == 1
+        return ipp.METHODS[name](y, *arguments) if is_plain and name in ipp.METHODS else {}
+
     def error(result):
         in_doubles = y.astype(np.promote_types(y.dtype, float))
         return error_of(result, theirs(in_doubles, *arguments, **options), float(abs(y).max()))
@@ -24,7 +29,7 @@ def _swapped(layout, name, *arguments, **options):
     return Trial(
         partial(getattr(fastsinc.signal, name), y, *arguments, **options),
         error,
-        lambda: {"SciPy": partial(theirs, y, *arguments, **options)},
+        lambda: {"SciPy": partial(theirs, y, *arguments, **options)} | by_ipp(),
     )
 
 
