@@ -23,6 +23,12 @@ class Taps(Local):
     def radius(self) -> int:
         return max(-(-(len(self.taps) // 16) // self.steps), 1)
 
+    def rounding_gain(self) -> float:
+        """Estimate a result's error in roundings of max|y|: sum|h| sqrt(n), for its n taps h."""
+        taps = abs(np.frombuffer(self.taps))
+        totals = np.bincount(np.arange(len(taps)) % self.steps, taps)
+        return float(totals.max() * (len(taps) / self.steps) ** 0.5)
+
     def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
         taps = np.pad(np.frombuffer(self.taps), 1)
         places = np.rint((whole + part) * self.steps).astype(int) + (len(taps) - 1) // 2

@@ -39,6 +39,8 @@ _LARGEST_FACTOR = 1 << 14
 _TOO_LARGE = "the ratio has large terms, or the filter is very long"
 # The most samples that are padded at a time, unless one channel has more
 _BATCH = 1 << 17
+# Up to this gain of rounding errors, sums in floats keep the accuracy of single precision.
+_GREATEST_SINGLE_GAIN = 32
 
 
 def require_modest(factor: int) -> None:
@@ -88,8 +90,8 @@ def _plan(
     layout: Layout, count: int, kernel: Taps, down: int, wanted: np.dtype[Any]
 ) -> Plan | None:
     layout = layout.for_result(wanted)
-    # A caller's taps may have any gain, so the products stay in doubles.
-    plan = ByTaps(layout, rates_for(kernel, down, kernel.steps, False, False), count)
+    is_single = layout.dtype.char in "fF" and kernel.rounding_gain() <= _GREATEST_SINGLE_GAIN
+    plan = ByTaps(layout, rates_for(kernel, down, kernel.steps, False, is_single), count)
     return plan if plan.leaves else None
 
 

@@ -5,7 +5,7 @@ one fixed matrix, from its near samples and its local expansion to its outputs, 
 placed. For a local kernel this is the usual polyphase FIR filter.
 """
 
-from fastsinc._core.arrays.layout cimport Tile, extent_of
+from fastsinc._core.arrays.layout cimport Layout, Tile, entry_address, extent_of
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.fmm.passes cimport (
     M2L, Window, downward_pass, m2l_of, negate_odd_periods, prefetch_results, prefetch_samples,
@@ -16,7 +16,9 @@ from fastsinc._core.resample.rational cimport (
     RationalMethod, RationalPlan, depth_for_rate, emit_outputs, finish_near_ends,
 )
 from fastsinc._core.samples.host cimport count_work
-from fastsinc._core.samples.record cimport borrow_line, held_start, held_stop
+from fastsinc._core.samples.record cimport (
+    adjustment_of, borrow_line, held_start, held_stop, is_identity,
+)
 from fastsinc._core.samples.statistics cimport fits_single
 from fastsinc._core.series.plan cimport SeriesPlan
 from fastsinc._core.series.task cimport POINT_LEAF
@@ -114,30 +116,51 @@ ctypedef fused real:
     double
 
 
-cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const double* samples,
-                           Index periods) noexcept nogil:
-    """Set `task.values` to the outputs in order, merging the sums with the samples that are hit."""
+ctypedef fused sample:
+    float
+    double
+
+
+ctypedef fused output:
+    float
+    double
+
+
+cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const sample* samples,
+                           Index periods, output* out) noexcept nogil:
+    """Set `out` to the outputs in order, merging the sums with the samples that are hit."""
     cdef const PolyphaseMethod* plan = task.plan
     cdef Index _, group, i, run = (plan.ratio.hit_outputs - 1 if plan.ratio.hit_outputs
                                    else plan.ratio.outputs)
     cdef Index groups = (plan.ratio.outputs // plan.ratio.hit_outputs if plan.ratio.hit_outputs
                          else 1)
     cdef Index step = plan.ratio.period // groups
-    cdef double* out = task.values
     for _ in range(periods):
         if plan.ratio.hit_outputs == 2:
             for group in range(groups):
-                out[2 * group], out[2 * group + 1] = samples[group * step], sums[group]
+                out[2 * group] = <output>samples[group * step]
+                out[2 * group + 1] = <output>sums[group]
             out += plan.ratio.outputs
         for group in range(0 if plan.ratio.hit_outputs == 2 else groups):
             if plan.ratio.hit_outputs:
-                out[0] = samples[group * step]
+                out[0] = <output>samples[group * step]
                 out += 1
             for i in range(run):
-                out[i] = sums[group * run + i]
+                out[i] = <output>sums[group * run + i]
             out += run
         sums += task.stride
         samples += plan.ratio.period
+
+
+cdef inline char* in_place(const JobState* job, const Layout* layout, int item_size, Index line,
+                           Index start, Index stop) noexcept nogil:
+    """Return the address of contiguous floating-point entries that need no adjusting."""
+    if (layout.kind != b"f" or not layout.item_size == layout.step == item_size or layout.swapped
+            or start < layout.first or stop > layout.stop
+            or not is_identity(adjustment_of(job.record, line))):
+        return NULL
+    cdef char* address = entry_address(layout, line, start)
+    return NULL if <size_t>address % item_size else address
 
 
 cdef struct Wanted:
@@ -189,29 +212,44 @@ cdef void multiply_leaf(const PolyphaseTask* task, Index leaf, Index row, Index 
              round_up(plan.starts[2 * leaf + 3] - plan.starts[2 * leaf + 1], LANES), factors, 2)
 
 
-cdef void multiply_leaves(const PolyphaseTask* task, Wanted wanted, const double* samples,
-                          const double* expansions, bint in_floats) noexcept nogil:
+cdef inline void multiply_leaves(const PolyphaseTask* task, Wanted wanted, const real* samples,
+                                 const real* expansions) noexcept nogil:
     """Multiply each leaf's samples and local expansion by its matrix, into `task.sums`.
 
     Each period is a row of the products. A leaf skips the rows where it has no wanted column.
     """
     cdef const PolyphaseMethod* plan = task.plan
-    cdef Index leaf, row, rows, size = wanted.periods * plan.ratio.period + 2 * task.halo
-    if in_floats:
-        to_single(task.narrowed, samples - task.halo, size)
-        to_single(task.narrowed + size, expansions, wanted.periods * plan.leaves * plan.order)
+    cdef Index leaf, row, rows
     for leaf in range(plan.leaves):
         row = plan.starts[2 * leaf + 3] <= wanted.start
         rows = wanted.periods - (plan.starts[2 * leaf + 1] >= wanted.stop) - row
-        if rows > 0 and in_floats:
-            multiply_leaf32(task, leaf, row, rows, task.narrowed + task.halo, task.narrowed + size)
-        elif rows > 0:
+        if rows <= 0:
+            continue
+        if real is float:
+            multiply_leaf32(task, leaf, row, rows, samples, expansions)
+        else:
             multiply_leaf(task, leaf, row, rows, samples, expansions)
 
 
-cdef void sum_periods(PolyphaseTask* task, Index line, Index first, Index stop,
+cdef inline void write_periods(const PolyphaseTask* task, Tile tile, Index periods,
+                               const real* sums, const sample* samples) noexcept nogil:
+    """Write a tile of one line. Whole periods in the precision of the sums go there directly."""
+    cdef const JobState* job = task.job
+    cdef Index outputs = task.plan.ratio.outputs
+    cdef char* target = NULL
+    if tile.stop - tile.start == periods * outputs and (
+            job.raw or (job.gain.mantissa == 1 and job.gain.exponent == 0)):
+        target = in_place(job, job.target, sizeof(real), tile.first_line, tile.start, tile.stop)
+    if target != NULL:
+        spell_out(task, sums, samples, periods, <real*>target)
+    else:
+        spell_out(task, sums, samples, periods, task.values)
+        emit_outputs(job, tile, task.values + tile.start % outputs, 0)
+
+
+cdef void sum_periods(PolyphaseTask* task, Tile tile, Index first, Index stop,
                       Wanted wanted) noexcept nogil:
-    """Set `values` to the outputs of the periods first..stop-1, as far as they are wanted.
+    """Write a tile of one line, which lies in the periods first..stop-1.
 
     The tree, if there is one, gives each leaf's local expansion. The leaf's matrix then multiplies
     that and the near samples.
@@ -221,6 +259,15 @@ cdef void sum_periods(PolyphaseTask* task, Index line, Index first, Index stop,
     cdef const Tree* tree = job.trees[0]
     cdef Index low = round_down(first * plan.ratio.period, task.block) - task.halo
     cdef Index high = round_up(stop * plan.ratio.period, task.block) + task.halo
+    cdef Index line = tile.first_line, size = wanted.periods * plan.ratio.period + 2 * task.halo
+    cdef const float* floats = NULL
+    if plan.matrices32 != NULL and not job.tree_count:
+        # The scan has found that they need no scaling.
+        floats = <const float*>in_place(job, &job.record.source, sizeof(float), line, low, high)
+    if floats != NULL:
+        multiply_leaves(task, wanted, floats + task.halo, floats)
+        write_periods(task, tile, wanted.periods, <const float*>task.sums, floats + task.halo)
+        return
     cdef const double* samples = borrow_line(job.record, line, low, high, task.samples)
     cdef const double* own = samples + (first * plan.ratio.period - low)
     cdef double* expansions = task.sums
@@ -233,13 +280,15 @@ cdef void sum_periods(PolyphaseTask* task, Index line, Index first, Index stop,
         expansions = downward_pass(&task.window, tree, line, plan.m2l, job.depth,
                                    first * plan.leaves, stop * plan.leaves)
         negate_odd_periods(tree.basis, expansions, first, stop)
-    cdef bint in_floats = plan.matrices32 != NULL and fits_single(
-        samples, high - low, expansions, wanted.periods * plan.leaves * plan.order)
-    multiply_leaves(task, wanted, own, expansions, in_floats)
-    if in_floats:
-        spell_out(task, <const float*>task.sums, own, wanted.periods)
+    cdef Index nodes = wanted.periods * plan.leaves * plan.order
+    if plan.matrices32 != NULL and fits_single(samples, high - low, expansions, nodes):
+        to_single(task.narrowed, own - task.halo, size)
+        to_single(task.narrowed + size, expansions, nodes)
+        multiply_leaves[float](task, wanted, task.narrowed + task.halo, task.narrowed + size)
+        write_periods(task, tile, wanted.periods, <const float*>task.sums, own)
     else:
-        spell_out(task, <const double*>task.sums, own, wanted.periods)
+        multiply_leaves[double](task, wanted, own, expansions)
+        write_periods(task, tile, wanted.periods, <const double*>task.sums, own)
 
 
 cdef int finish_polyphase(JobState* job, Tile tile) noexcept nogil:
@@ -268,9 +317,7 @@ cdef int finish_polyphase(JobState* job, Tile tile) noexcept nogil:
         wanted = Wanted(last - first, column_of(plan, start - first * outputs),
                         column_of(plan, end - (last - 1) * outputs))
         for line in range(tile.first_line, tile.stop_line):
-            sum_periods(&task, line, first, last, wanted)
-            emit_outputs(job, Tile(line, line + 1, start, end),
-                         task.values + (start - first * outputs), 0)
+            sum_periods(&task, Tile(line, line + 1, start, end), first, last, wanted)
         status = count_work(job.host, &work, size * (tile.stop_line - tile.first_line))
         first = last
     status = close_arena(&task.arena, status)
