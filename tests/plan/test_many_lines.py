@@ -146,7 +146,9 @@ def test_adjoints_of_many_columns(nu, crowd, rng):
 
 
 @pytest.mark.every_loop
-@pytest.mark.parametrize("dtype", ["u1", "i2", ">i2", "f2", "i4", "f4", "c8", "i8", "f8", "g"])
+@pytest.mark.parametrize(
+    "dtype", ["u1", "i2", ">i2", "f2", "i4", "f4", "c8", "i8", "f8", np.longdouble]
+)
 @pytest.mark.parametrize("channels", [33, 75])
 def test_interleaved_channels_give_the_sums_of_contiguous_ones(dtype, channels, rng):
     y, delays = rng.uniform(0, 250, (1003, channels)).astype(dtype), np.arange(channels) % 3 / 4
