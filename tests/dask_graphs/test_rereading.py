@@ -108,6 +108,39 @@ def test_storing_over_the_source(stored, call, scheduler):
     assert_exact(dataset[:], call(y), 10)
 
 
+@pytest.fixture
+def in_strands(monkeypatch):
+    """Treat any halos as too large to keep, as those of many channels are."""
+    monkeypatch.setattr("fastsinc._dask.graph._MOST_HALOS", 0)
+    monkeypatch.setattr("fastsinc._dask.graph._SHARE_OF_HALOS", 0)
+
+
+@pytest.mark.usefixtures("in_strands")
+@pytest.mark.parametrize("scheduler", ["sync", "threads"])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda y: hilbert_transform(y, extend="predict"),
+        lambda y: fastsinc.shift(y, 20_000.5),
+        lambda y: fastsinc.shift(y, -15_000),
+        lambda y: hilbert_transform(fastsinc.derivative(y)),
+        lambda y: hilbert_transform(smoothed(y)),
+    ],
+)
+def test_storing_a_strand_over_its_source(stored, call, scheduler):
+    y = samples("noise", 140_000)
+    dataset = stored("y", y)
+    store(call(da.from_array(dataset, 7000)), dataset, scheduler)
+    assert_exact(dataset[:], call(y), 10)
+
+
+@pytest.mark.usefixtures("in_strands")
+def test_a_strand_holds_few_chunks():
+    y = samples("noise", 1 << 23)
+    lazy = hilbert_transform(made_chunk_by_chunk(y, 1 << 17), extend="mean")
+    assert peak_of_storing(lazy, np.empty_like(y)) < y.nbytes / 4
+
+
 @classic_only("locks")
 def test_getitem_and_lock_are_heeded(stored):
     y, lock, reads = samples("noise", 30_000), threading.Lock(), []

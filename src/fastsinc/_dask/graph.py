@@ -78,7 +78,7 @@ class Graph(Tasks):
         self.block, self.chunk_edges = block_for(plan, max(sizes)), edges_of(sizes)
         layout = plan.layout
         halo = 3 * self.block * layout.channels * source.dtype.itemsize
-        most = _SHARE_OF_HALOS * source.nbytes
+        most = _SHARE_OF_HALOS * layout.length * layout.channels * source.dtype.itemsize
         # The number of chunks in a strand. Each strand that is under way holds a few of them.
         self.strand = 1
         if halo * len(sizes) > max(_MOST_HALOS, most):
