@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
+from .._validation.results import require_shape_and_dtype
 
 Place = tuple[slice, ...]
 """A box of an array, with a start and a stop along every axis."""
@@ -43,10 +44,7 @@ def _identity(array: Any) -> Any:
 
 def require_fit(out: Any, shape: tuple[int, ...], dtype: np.dtype[Any], y: Any, name: str) -> None:
     """Raise an error unless the dataset `out` can take a result that is made from `y`."""
-    if tuple(out.shape) != shape:
-        raise ValueError(f"out has shape {tuple(out.shape)}; the result needs {shape}")
-    if out.dtype.newbyteorder("=") != dtype:
-        raise TypeError(f"out has dtype {out.dtype}; the result needs {dtype}, and shape {shape}")
+    require_shape_and_dtype(out, out.dtype.newbyteorder("="), shape, dtype)
     is_opened_to_read = getattr(getattr(out, "file", None), "mode", None) == "r"
     if is_opened_to_read or getattr(out, "read_only", False) or not hasattr(out, "__setitem__"):
         raise ValueError(f"out is read-only; pass a writeable array of shape {shape}")

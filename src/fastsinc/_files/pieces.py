@@ -38,7 +38,7 @@ class Grain(NamedTuple):
 def batches_of(
     shape: Sequence[int], grains: Sequence[Grain], channel_size: int, least_size: int
 ) -> list[Place]:
-    """Cut channels of this shape into batches of whole chunks, of about PIECE bytes each.
+    """Cut channels of this shape into batches of whole chunks, of up to _LARGEST bytes each.
 
     One channel takes `channel_size` bytes in a good piece, and `least_size` in the shortest. Chunks
     are cut only if even the shortest piece of them is too large, since each cut decodes them again.

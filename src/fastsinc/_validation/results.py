@@ -76,15 +76,22 @@ def result_array(
             raise ValueError(f"out is in {units.shown(own)}; the result is in {units.shown(unit)}")
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out is a {type(out).__name__}; it must be a NumPy array")
-    if out.shape != shape:
-        raise ValueError(f"out has shape {out.shape}; the result needs {shape}")
-    if out.dtype != dtype:
-        raise TypeError(f"out has dtype {out.dtype}; the result needs {dtype}, and shape {shape}")
+    require_shape_and_dtype(out, out.dtype, shape, dtype)
     if not out.flags.writeable:
         raise ValueError("out is read-only; pass a writeable array")
     if out.size and 0 in out.strides and 0 in np.compress(np.greater(shape, 1), out.strides):
         raise ValueError("out is a broadcast array whose entries share memory; pass a copy")
     return np.asarray(out)
+
+
+def require_shape_and_dtype(
+    out: Any, accepted: np.dtype[Any], shape: tuple[int, ...], dtype: np.dtype[Any]
+) -> None:
+    """Raise an error unless `out`, which takes values of the dtype `accepted`, fits the result."""
+    if tuple(out.shape) != shape:
+        raise ValueError(f"out has shape {tuple(out.shape)}; the result needs {shape}")
+    if accepted != dtype:
+        raise TypeError(f"out has dtype {out.dtype}; the result needs {dtype}, and shape {shape}")
 
 
 def fill_value(value: Any, name: str, samples: Samples, dtype: np.dtype[Any]) -> Array:
