@@ -5,7 +5,7 @@ from unittest import mock
 
 from fastsinc import _cache
 from fastsinc._costs import model
-from fastsinc._plan import plan
+from fastsinc._plan import at_rate, plan
 
 
 def _refuse(*_):
@@ -26,7 +26,11 @@ def forget_plans():
 def choosing_by(choose):
     """A context in which each plan, however short, takes the algorithm `choose(shape)`."""
     forget_plans()
-    with mock.patch.object(plan, "FEW_SAMPLES", 0), mock.patch.object(model, "cheapest", choose):
+    with (
+        mock.patch.object(plan, "FEW_SAMPLES", 0),
+        mock.patch.object(at_rate, "_CHIRPED_SIZE", 0),
+        mock.patch.object(model, "cheapest", choose),
+    ):
         yield
     forget_plans()
 

@@ -103,3 +103,8 @@ RATE_EDGE_CALL = 50400
 RATE_WHOLE_FACTOR = 1.65
 RATE_WHOLE_SAMPLE = 0.0284
 RATE_SPREAD_SAMPLE = 1.15  # putting the spectrum of a spread FFT in order, in doubles
+
+# A change of rate by the chirp z-transform of blocks
+CHIRPS_FACTOR = 1.3
+CHIRPS_SAMPLE = 1.5  # for each sample and each result
+CHIRPS_CALL = 8000

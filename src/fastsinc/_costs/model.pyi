@@ -7,8 +7,9 @@ longest_whole: int
 
 class Algorithm(NamedTuple):
     # Near fields and FIR filters are applied as "matrices", or by FFTs of overlapping "blocks".
-    # One FFT of each "whole" line needs no tree.
-    name: Literal["matrices", "blocks", "whole"]
+    # Blocks that are not whole periods of two rates take "chirps". One FFT of each "whole" line
+    # needs no tree.
+    name: Literal["matrices", "blocks", "chirps", "whole"]
     # The samples of an FFT, and those of them that precede its first result
     length: int = 0
     lead: int = 0
@@ -16,6 +17,17 @@ class Algorithm(NamedTuple):
     is_spread: bool = False
 
 MATRICES: Algorithm
+
+class ChirpShape(NamedTuple):
+    # A block's samples, those of them before its first output, and the most outputs that it gives
+    samples: int
+    lead: int
+    outputs: int
+    # The period of its spectrum, in the kernel's steps
+    steps: int
+    # The lengths of its two real FFTs, one of which serves a complex convolution
+    analysis: int
+    synthesis: int
 
 class Shape:
     @property
@@ -57,11 +69,13 @@ class RateShape(Shape):
         *,
         multiply_adds: float,
         longest_block: int,
+        allows_chirps: bool,
         whole_length: int,
         share: float,
     ) -> None: ...
 
 def cheapest(shape: Shape) -> Algorithm: ...
+def chirp_shape(rates: Rates, samples: int, lead: int) -> ChirpShape: ...
 def coarse(length: int) -> int: ...
 def coarse_above(length: int) -> int: ...
 def four_step_shape(length: int, is_single: bool, is_exact: bool) -> tuple[int, int]: ...

@@ -36,6 +36,7 @@ cdef struct UnitCosts:
     double DECIMATION_SAMPLE, DECIMATION_TAP, DECIMATION_CHANNEL, RATE_BLOCKS_FACTOR
     double RATE_BLOCKS_SAMPLE, RATE_BLOCKS_CALL, RATE_PERIODIC_CHANNEL, RATE_PERIODIC_CALL
     double RATE_WHOLE_FACTOR, RATE_WHOLE_SAMPLE, RATE_SPREAD_SAMPLE, RATE_BLOCKS_SAMPLE_SINGLE
+    double CHIRPS_FACTOR, CHIRPS_SAMPLE, CHIRPS_CALL
 
 
 cdef UnitCosts unit = vars(constants)
@@ -50,6 +51,7 @@ cdef enum:
     # A block of overlap-save has so many leaves of the tree, and the outer two give no results.
     LEAVES = 8
     SHORTEST_BLOCK = 512
+    SHORTEST_CHIRPED = 256
     LONGEST_BLOCK = 8192
     # Past this length an FFT's lanes are far too large for the second cache.
     LONGEST_FFT = 1 << 15
@@ -71,6 +73,8 @@ cdef double NARROWNESS = 4.0 / LANES
 Algorithm = collections.namedtuple("Algorithm", "name length lead is_spread",
                                    defaults=(0, 0, False), module=__name__)
 MATRICES = Algorithm("matrices")
+ChirpShape = collections.namedtuple("ChirpShape", "samples lead outputs steps analysis synthesis",
+                                    module=__name__)
 
 
 cdef object algorithm(str name, Index length, Index lead, bint is_spread):
@@ -331,26 +335,59 @@ cdef inline bint is_fast(Index length) noexcept:
     return length <= LONGEST_FFT and fast_length(length) == length
 
 
+cdef Index quickest_length(Index least) noexcept:
+    """Return the even length, from `least` on, whose FFT takes the least time."""
+    cdef Index best = fast_length(least), length = best
+    cdef int _
+    for _ in range(4):
+        length = fast_length(length + 1)
+        best = length if length * passes(length) < best * passes(best) else best
+    return best
+
+
+cdef struct Chirps:
+    # See `ChirpShape`.
+    Index samples, lead, outputs, steps, analysis, synthesis
+
+
+cdef Chirps chirps_for(Index samples, Index lead, double ratio, double stopband,
+                       bint is_stretched) noexcept:
+    # Rounding may give a block one more output, or one more frequency.
+    cdef Index outputs = <Index>((samples - 2 * lead) * ratio) + 2, steps = samples
+    if is_stretched:
+        steps = quickest_length(max(<Index>(samples * ratio) + 1, outputs))
+    cdef Index frequencies = 2 * <Index>ceil(stopband * steps / 2)
+    cdef Index pairs = samples // 2 if is_stretched else (outputs + 1) // 2
+    cdef Index chirped = 2 * quickest_length(pairs + frequencies)
+    return Chirps(samples, lead, outputs, steps, chirped if is_stretched else samples,
+                  steps if is_stretched else chirped)
+
+
+def chirp_shape(rates, Index samples, Index lead):
+    return ChirpShape(**chirps_for(samples, lead, rates.ratio, rates.stopband, rates.is_stretched))
+
+
 cdef class RateShape(Shape):
     """The shape of a sum at a rational rate."""
 
     # The samples and outputs of a period, in lowest terms, and the outputs for each sample
     cdef Index period, outputs
-    cdef double ratio
+    cdef double ratio, stopband
     # The radius of a local kernel, in samples; 0 for one that needs the FMM
     cdef Index radius
     cdef bint is_octave, is_stretched
     # The multiply-adds that polyphase matrices take for each sample; infinite if there are none
     cdef double multiply_adds
     cdef Index longest_block
+    cdef bint allows_chirps
     # The samples that one FFT would have to span; 0 if it may not take a whole line
     cdef Index whole_length
     # The part of the results that is needed. An FFT of a whole line cannot leave out the rest.
     cdef double share
 
-    def __init__(self, rates, length, lines, *, double multiply_adds, longest_block, whole_length,
-                 double share):
-        self.share = share
+    def __init__(self, rates, length, lines, *, double multiply_adds, longest_block,
+                 bint allows_chirps, whole_length, double share):
+        self.share, self.stopband, self.allows_chirps = share, rates.stopband, allows_chirps
         self.length, self.lines, self.is_single = bounded(length), bounded(lines), rates.is_single
         self.period, self.outputs = bounded(rates.period), bounded(rates.outputs)
         self.ratio, self.entries = rates.ratio, bounded(length * rates.outputs // rates.period)
@@ -411,6 +448,31 @@ cdef class RateShape(Shape):
             repeats *= 2
         return 0
 
+    cdef double by_chirps(self, Chirps block) noexcept:
+        cdef double lines = self.lines, samples = lines * self.share * (self.length + self.entries)
+        cdef double blocks = lines * ceil(self.share * self.length
+                                          / (block.samples - 2 * block.lead))
+        cdef double first = transforms(blocks, block.analysis, self.is_single)
+        cdef double last = transforms(blocks, block.synthesis, self.is_single)
+        cdef double total = unit.CHIRPS_FACTOR * (
+            first + last + (first if self.is_stretched else last))
+        total += unit.CHIRPS_CALL + unit.CHIRPS_SAMPLE * samples
+        return total + (0 if self.radius else far_field(blocks, lines, samples, self.is_single))
+
+    cdef int add_chirps(self, dict costs) except -1:
+        """Price each possible length of block, which need not be whole periods."""
+        cdef Index lead, size = power_of_two_from(max(<Index>SHORTEST_CHIRPED, 3 * self.radius + 24))
+        cdef Index longest = min(self.longest_block, max(<Index>LONGEST_BLOCK, 4 * size))
+        cdef Chirps block
+        while size <= longest and size * max(self.ratio, 1) <= LONGEST_FFT:
+            lead = round_up(self.radius + 1, 8) if self.radius else size // LEAVES
+            # Every block must have some outputs.
+            if (size - 2 * lead) * self.ratio >= 2:
+                block = chirps_for(size, lead, self.ratio, self.stopband, self.is_stretched)
+                costs[algorithm("chirps", size, lead, False)] = self.by_chirps(block)
+            size *= 2
+        return 0
+
     cdef int add_padded_lines(self, dict costs, Index least) except -1:
         """Price one FFT of each line, padded with zeros to `least` periods or a few more."""
         cdef Index repeats, tried = 0
@@ -429,6 +491,8 @@ cdef class RateShape(Shape):
         cdef double halo = 2 * unit.FILTER_HALO_SAMPLE * self.radius * self.lines
         costs = {MATRICES: self.by_matrices() * self.share + halo}
         self.add_blocks(costs)
+        if len(costs) == 1 and self.allows_chirps:
+            self.add_chirps(costs)
         if not self.whole_length:
             return costs
         cdef Index repeats = ceiling_quotient(self.whole_length, self.period)

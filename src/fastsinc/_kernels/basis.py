@@ -243,14 +243,25 @@ def _l2p_across_lanes(weights: Array, order: int) -> Floats:
 
 
 @cached
-def long_basis(period: int, alternating: bool, order: int, stride: int, phase: int) -> Basis:
-    """Return a basis like `tree_basis`, for overlap-save, whose leaves span `period` indices."""
-    k = np.arange(period // stride)
+def _long_matrices(count: int, alternating: bool, order: int) -> BasisMatrices:
+    k = np.arange(count)
     signs = (-1.0) ** (k * alternating)
-    p2m = basis_at((2 * k + 1) / len(k) - 1, order) * signs[:, None]
+    p2m = basis_at((2 * k + 1) / count - 1, order) * signs[:, None]
     own = halved(p2m) if order == ORDER else aligned(p2m)
-    matrices = _basis_matrices(order, own, _l2p_across_lanes(signs, order))
-    return Basis(matrices, period, alternating, stride, phase)
+    return _basis_matrices(order, own, _l2p_across_lanes(signs, order))
+
+
+@cached
+def long_basis(
+    period: int, alternating: bool, order: int, stride: int = 1, phase: int = 0,
+    carrier: tuple[float, float] = (0, 0),
+) -> Basis:  # fmt: skip
+    """Return a basis like `tree_basis`, for overlap-save, whose leaves span `period` indices.
+
+    `carrier_basis` explains the `carrier`.
+    """
+    matrices = _long_matrices(period // stride, alternating, order)
+    return Basis(matrices, period, alternating, stride, phase, carrier)
 
 
 def periods_basis(
@@ -324,6 +335,7 @@ def m2l_distances(leaf: float, order: int, depth: int) -> Floats:
     return np.asarray(unit * leaf * 2.0 ** np.arange(depth)[:, None, None, None])
 
 
+@cached
 def pole_m2l(leaf: float, order: int) -> M2L:
     """Return the M2L of the kernel 1/(pi x), with enough levels for any tree."""
     return m2l_for(1 / (np.pi * m2l_distances(leaf, order, 52)), -1)

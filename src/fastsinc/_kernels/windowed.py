@@ -66,6 +66,11 @@ class KaiserSinc(Local):
     def radius(self) -> int:
         return self.width
 
+    @property
+    def stopband(self) -> float:
+        """The fraction of the Nyquist frequency from which on only the sidelobes are left."""
+        return self.cutoff + 1.02 * self.shape / (math.pi * self.width)
+
     def values(self, part: Array, whole: Floats | float = 0.0) -> Array:
         x = np.asarray(part, np.longdouble) + whole
         inside = np.abs(x) <= self.width

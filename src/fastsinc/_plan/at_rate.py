@@ -9,7 +9,7 @@ from .._core.arrays.positions import Placing
 from .._core.resample.decimation import DecimationPlan
 from .._core.sums.job import CompiledPlan
 from .._costs import model
-from .._tables.fourier import fourier_tables, period_tables
+from .._tables.fourier import chirp_tables, fourier_tables, period_tables
 from .._tables.polyphase import leaves_for, polyphase_tables
 from .._tables.rates import Rates
 from .._tables.weights import weight_table
@@ -20,6 +20,8 @@ from .plan import LEAVES_PER_PERIOD, Plan, longest_block
 
 # Below this many samples and outputs, a period's matrices cost more to make than they save.
 _POLYPHASE_SIZE = 1 << 11
+# So do chirps below this many in all lines, unless a sum at points has dear tables for each ratio.
+_CHIRPED_SIZE = 1 << 17
 
 
 @dataclass(eq=False)
@@ -71,12 +73,14 @@ class AtRate(Plan):
         length = layout.length if is_periodic else model.coarse(layout.length)
         filters_part = is_periodic and rates.is_stretched and not self.is_whole_period
         has_blocks = not (self.enters_next_period or filters_part)
+        size = layout.lines * (layout.length + self.count)
         return model.RateShape(
             rates,
             length,
             layout.lines,
             multiply_adds=self.leaves.multiply_adds if self.leaves else math.inf,
             longest_block=longest_block(length, is_periodic) if has_blocks else 0,
+            allows_chirps=rates.is_stretched or self.always_chooses or size >= _CHIRPED_SIZE,
             whole_length=self._whole_length(),
             share=share,
         )
@@ -104,6 +108,8 @@ class AtRate(Plan):
         assert self.algorithm
         if self.algorithm.name == "whole" and not rates.is_local:
             return period_tables(rates, self.algorithm)
+        if self.algorithm.name == "chirps":
+            return chirp_tables(rates, self.algorithm)
         if self.algorithm.name != "matrices":
             return fourier_tables(rates, self.algorithm)
         if self.leaves:
@@ -118,7 +124,7 @@ class AtRate(Plan):
 
     @property
     def block_period(self) -> int:
-        if self.leaves and not (self.algorithm and self.algorithm.name == "blocks"):
+        if self.leaves and not (self.algorithm and self.algorithm.lead):
             return self.rates.period * self.leaves.repeats
         return super().block_period
 

@@ -133,7 +133,7 @@ class Plan(Executable):
     @property
     def block_period(self) -> int:
         """The tree's blocks are this many samples times a power of two."""
-        return self.algorithm.length if self.algorithm and self.algorithm.name == "blocks" else 1
+        return self.algorithm.length if self.algorithm and self.algorithm.lead else 1
 
     @property
     def differs_by_channel(self) -> bool:

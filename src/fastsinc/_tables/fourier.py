@@ -12,10 +12,11 @@ from .._core.fft.transform import Fft
 from .._core.fmm.tree import Basis
 from .._core.resample.fourier import FourierPlan, ideal_response
 from .._core.simd.matmul import single_lanes, vector_lanes
-from .._costs.model import Algorithm, four_step_shape
+from .._costs.model import Algorithm, chirp_shape, four_step_shape
 from .._kernels import basis
 from .._kernels.windowed import KaiserSinc
 from .._typing import Floats
+from .chirps import chirp_z, drift_for
 from .rates import Rates
 
 # Without vectors, floats would be no faster than doubles.
@@ -50,8 +51,8 @@ class FarField(NamedTuple):
 
     basis: Basis
     m2l: basis.M2L
-    # The outputs of a leaf that the far field reaches
-    reached: range
+    # The outputs of a leaf that the far field reaches; None if they drift
+    reached: range | None
 
 
 def _kaiser_response(kernel: KaiserSinc, steps: int) -> Floats:
@@ -62,9 +63,8 @@ def _kaiser_response(kernel: KaiserSinc, steps: int) -> Floats:
     halves = np.arange(-2 * kernel.radius, 2 * kernel.radius + 1)
     cycle = np.zeros(2 * steps)
     cycle[halves] = _at_half_steps(kernel)
-    # The spectrum falls to the level of the sidelobes a little beyond the window's main lobe.
-    stopband = kernel.cutoff + 1.02 * kernel.shape / (math.pi * kernel.width)
-    return np.ascontiguousarray(np.fft.rfft(cycle).real[: math.ceil(stopband * steps / 2) + 1])
+    highest = math.ceil(kernel.stopband * steps / 2)
+    return np.ascontiguousarray(np.fft.rfft(cycle).real[: highest + 1])
 
 
 @cached
@@ -91,32 +91,54 @@ def _far_field(rates: Rates, leaf: int, order: int) -> FarField:
     return FarField(own, basis.pole_m2l(leaf, order), reached)
 
 
+def _response(rates: Rates, steps: int) -> Floats:
+    if isinstance(rates.kernel, KaiserSinc):
+        return _kaiser_response(rates.kernel, steps)
+    return ideal_response(steps, False)
+
+
 @cached
 def fourier_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
     length, lead = algorithm.length, algorithm.lead
     count, is_single = length * rates.outputs // rates.period, rates.is_single and HAS_SINGLE_FFT
-    far_field = None
+    sizes, far_field = (length, count, lead), None
     if not rates.is_local:
         far_field = _far_field(rates, lead, basis.SINGLE_ORDER if is_single else basis.ORDER)
     if far_field and rates.is_octave:
         shorter = min(length, count)
         fft, half_shift = fft_in_lanes(shorter, is_single), _half_shift(shorter, rates)
-        return FourierPlan(rates, length, lead, fft, half_shift=half_shift, far_field=far_field)
-    steps = count if rates.is_stretched else length
-    if rates.is_local:
-        assert isinstance(rates.kernel, KaiserSinc)
-        response = _kaiser_response(rates.kernel, steps)
-    else:
-        response = ideal_response(steps, False)
+        return FourierPlan(rates, *sizes, fft, half_shift=half_shift, far_field=far_field)
+    return FourierPlan(
+        rates,
+        *sizes,
+        fft_for(algorithm, length, is_single),
+        inverse=fft_for(algorithm, count, is_single),
+        response=_response(rates, count if rates.is_stretched else length),
+        far_field=far_field,
+        near_ends=rates.tables_near_ends(),
+    )
+
+
+@cached
+def chirp_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
+    """Make the tables of blocks that are not whole periods."""
+    length, lead, is_single = algorithm.length, algorithm.lead, rates.is_single and HAS_SINGLE_FFT
+    shape, order = chirp_shape(rates, length, lead), basis.SINGLE_ORDER if is_single else basis.ORDER
+    ffts = fft_in_lanes(shape.analysis, is_single), fft_in_lanes(shape.synthesis, is_single)
+    far_field = None
+    if not rates.is_local:
+        carrier = rates.kernel_at_points().carrier
+        own = basis.long_basis(lead, not rates.is_stretched, order, 1, 0, carrier)
+        far_field = FarField(own, basis.pole_m2l(lead, order), None)
     return FourierPlan(
         rates,
         length,
+        shape.outputs,
         lead,
-        fft_for(algorithm, length, is_single),
-        inverse=fft_for(algorithm, count, is_single),
-        response=response,
+        chirp=chirp_z(rates, shape, _response(rates, shape.steps), *ffts),
+        drift=drift_for(rates, shape.outputs, order),
         far_field=far_field,
-        near_ends=rates.tables_near_ends() if rates.is_local else None,
+        near_ends=rates.tables_near_ends(),
     )
 
 
@@ -133,4 +155,4 @@ def period_tables(
     if response is None:
         response = ideal_response(count if rates.is_stretched else length, rates.is_stretched)
     fft, inverse = fft_for(algorithm, length, is_single), fft_for(algorithm, count, is_single)
-    return FourierPlan(rates, length, 0, fft, inverse=inverse, response=response)
+    return FourierPlan(rates, length, count, 0, fft, inverse=inverse, response=response)

@@ -7,6 +7,7 @@ from .._core.series.plan import SeriesPlan
 from .._kernels import basis
 from .._kernels.sinc import Lowpass
 from .._kernels.split import Split
+from .._kernels.windowed import KaiserSinc
 from .._typing import Array, Floats
 from .._validation.coordinates import exact_quotient
 from .series import series_tables
@@ -36,6 +37,11 @@ class Rates(NamedTuple):
     hit_outputs: int
     # Whether the rate doubles, or halves with a filter
     is_octave: bool
+
+    @property
+    def stopband(self) -> float:
+        """The kernel's highest frequency, as a fraction of the Nyquist frequency of its steps."""
+        return self.kernel.stopband if isinstance(self.kernel, KaiserSinc) else 1.0
 
     def sines(self, outputs: Array, samples: Array) -> tuple[Floats, Floats]:
         """Return each output's and each sample's factor. Sinc is their product/(pi (t - k))."""

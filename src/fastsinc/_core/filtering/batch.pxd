@@ -1,6 +1,7 @@
 from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport Arena
-from fastsinc._core.arrays.transposing cimport item_size_of
+from fastsinc._core.arrays.transposing cimport MAX_LANES, item_size_of
+from fastsinc._core.fft.chirp_z cimport ChirpZData
 from fastsinc._core.fft.rate_change cimport RateChangeData
 from fastsinc._core.fft.spread cimport SpreadChange
 from fastsinc._core.fft.transform cimport FftData
@@ -19,6 +20,8 @@ cdef enum Scheme:
     HALVED
     # The spectrum is transformed back at another length.
     RESAMPLED
+    # The spectrum is summed at outputs of any spacing, by the chirp z-transform (blocks only).
+    CHIRPED
 
 
 cdef struct Filter:
@@ -32,9 +35,10 @@ cdef struct Filter:
     # The frequency response of a convolution, with one for each lane if `by_lane`
     double* response
     bint by_lane
-    # The tables of a change of rate, for FFTs in the lanes or for spread ones
+    # The tables of a change of rate, for FFTs in the lanes, for spread ones, or for a chirp
     const RateChangeData* change
     const SpreadChange* spread_change
+    const ChirpZData* chirp
     # Unless this is 0, every `hit_outputs`-th result of a change of rate is a sample itself.
     Index hit_outputs
 
@@ -73,6 +77,8 @@ cdef struct Batch:
     double* rows
     char* own_rows
     Index stride
+    # If CHIRPED: how far each lane's first output lies past the first sample after the lead
+    double offsets[MAX_LANES]
 
 
 cdef void open_batch(Batch* batch, Arena* arena, const JobState* job,
@@ -93,7 +99,7 @@ cdef void copy_vectors(double* out, Index out_step, const double* vectors, Index
 
 
 cdef inline Filter convolution_by(const FftData* fft) noexcept nogil:
-    return Filter(CONVOLVED, fft.length, fft.length, fft, fft, NULL, False, NULL, NULL, 0)
+    return Filter(CONVOLVED, fft.length, fft.length, fft, fft, NULL, False, NULL, NULL, NULL, 0)
 
 
 cdef inline Tile lap_of(const Batch* batch, LineShape shape, Tile tile,

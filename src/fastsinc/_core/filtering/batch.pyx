@@ -10,6 +10,7 @@ from libc.string cimport memset
 from fastsinc._core.arrays.layout cimport Layout, Tile, entry_address
 from fastsinc._core.arrays.memory cimport Arena, reserve
 from fastsinc._core.arrays.transposing cimport Rows, item_size_of, load_lanes, rows_from
+from fastsinc._core.fft.chirp_z cimport resample_by_chirp
 from fastsinc._core.fft.convolution cimport convolve_blocks, make_response
 from fastsinc._core.fft.rate_change cimport change_rate
 from fastsinc._core.fft.spread cimport make_spread_response, spread_room
@@ -185,6 +186,8 @@ cdef void filter_batch(const Batch* batch) noexcept nogil:
         if hits:
             copy_vectors(batch.hits, 1, batch.blocks, own.samples // hits, hits)
         resample_blocks(batch)
+    elif own.scheme == CHIRPED:
+        resample_by_chirp(own.chirp, batch.blocks, batch.offsets, batch.results)
     elif own.scheme == DOUBLED:
         copy_vectors(batch.results, 2, batch.blocks, 1, own.samples)
         convolve_blocks(own.fft, batch.blocks, own.response, False)

@@ -26,7 +26,7 @@ cdef struct FarField:
 
 cdef void reserve_far_field(FarField* far, Arena* arena, Index order) noexcept nogil
 cdef void fill_cyclic_m2l(FarField* far, const BasisData* basis, const double* series, int powers,
-                          double offset) noexcept nogil
+                          double offset, double cycle) noexcept nogil
 cdef void fill_recentring(FarField* far, const BasisData* basis, double middle, double half_width,
                           double gain) noexcept nogil
 cdef void correct_expansions(const FarField* far, Index order, const double* expansions,

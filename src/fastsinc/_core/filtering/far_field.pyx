@@ -11,6 +11,7 @@ The leaves are long, so that the tree costs little for each sample. L2P runs acr
 in half the arithmetic since it mirrors; see `simd/mirror.pyx`. At `SINGLE_ORDER` it is in floats.
 """
 
+from libc.math cimport remainder
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.memory cimport Arena, reserve
@@ -37,29 +38,31 @@ cdef void reserve_far_field(FarField* far, Arena* arena, Index order) noexcept n
 
 
 cdef void fill_cyclic_m2l(FarField* far, const BasisData* basis, const double* series, int powers,
-                          double offset) noexcept nogil:
-    """Fill `far.cyclic_m2l` for a term that is a series in 1/(x + offset).
+                          double offset, double cycle) noexcept nogil:
+    """Fill `far.cyclic_m2l` for a series in 1/(x + offset), and images that lie `cycle` apart.
 
     The layout is [source leaf, source node, target node]. The sources run from INNER_LEAVES leaves
     before the target to as many after it.
     """
-    cdef double cycle = BLOCK_LEAVES * basis.period
     cdef double* out = far.cyclic_m2l
     cdef int source, apart, i, j, p = basis.order
+    # If the cycle is the block, the sources that are a block apart have the same matrix.
+    cdef int sources = BLOCK_LEAVES if cycle == BLOCK_LEAVES * basis.period else DISTANCES
+    cdef double nearest
     cdef vec x, total
-    for source in range(BLOCK_LEAVES):
+    for source in range(sources):
         apart = INNER_LEAVES - source
-        apart -= BLOCK_LEAVES if apart > BLOCK_LEAVES // 2 else 0
+        nearest = remainder(apart * basis.period, cycle)
         for i in range(p):
             for j in range(p // LANES):
-                x = apart + (load(basis.nodes + j * LANES) - basis.nodes[i]) * 0.5
-                x = x * <double>basis.period + offset
+                x = (load(basis.nodes + j * LANES) - basis.nodes[i]) * (0.5 * basis.period)
+                x = x + nearest + offset
                 total = images_of(series, powers, x, cycle)
                 if not -1 <= apart <= 1:
                     total = total + real_series(series, powers, x)
                 store(out, -total)
                 out += LANES
-    memcpy(out, far.cyclic_m2l, (DISTANCES - BLOCK_LEAVES) * p * p * sizeof(double))
+    memcpy(out, far.cyclic_m2l, (DISTANCES - sources) * p * p * sizeof(double))
 
 
 cdef void fill_recentring(FarField* far, const BasisData* basis, double middle, double half_width,
@@ -87,17 +90,20 @@ cdef void correct_expansions(const FarField* far, Index order, const double* exp
                              double* out) noexcept nogil:
     """Set out[leaf, node] to the corrected expansions of the inner leaves of consecutive blocks.
 
-    `moments` has one more leaf at either end than `expansions`, `spare` and `out`.
+    `moments` has one more leaf at either end than `expansions`, `spare` and `out`. Without
+    `far.recentring`, the expansions stay values at the nodes.
     """
     cdef Index i, row = INNER_LEAVES * order
     cdef Factor cyclic
+    spare = out if far.recentring == NULL else spare
     for i in range(INNER_LEAVES):
         cyclic = factor(moments, row, far.cyclic_m2l + (INNER_LEAVES - 1 - i) * order * order,
                         order, BLOCK_LEAVES * order)
         multiply(spare + i * order, row, blocks, order, &cyclic, 1)
     for i in range(blocks * row):
         spare[i] += expansions[i]
-    transform_rows(out, spare, blocks * INNER_LEAVES, order, far.recentring, order)
+    if far.recentring != NULL:
+        transform_rows(out, spare, blocks * INNER_LEAVES, order, far.recentring, order)
 
 
 cdef inline void add_tile(const char* weights, const double* expansions, double* ahead,

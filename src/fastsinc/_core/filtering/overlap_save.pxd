@@ -2,6 +2,7 @@ from fastsinc._core.arrays.layout cimport Tile
 from fastsinc._core.arrays.memory cimport Arena
 from fastsinc._core.arrays.transposing cimport MAX_LANES
 from fastsinc._core.filtering.batch cimport Batch, Filter
+from fastsinc._core.filtering.drift cimport DriftData
 from fastsinc._core.filtering.far_field cimport FarField
 from fastsinc._core.fmm.passes cimport Window
 from fastsinc._core.simd.indices cimport Index
@@ -17,6 +18,8 @@ cdef struct Blocking:
     Index outputs
     # How many samples an FIR filter reaches to either side
     Index radius
+    # NULL unless the outputs drift against the blocks. A block then keeps up to `outputs` of them.
+    const DriftData* drift
 
 
 cdef struct OverlapSave:

@@ -5,7 +5,7 @@ Blocks overlap, and only their middles are kept. That is the whole sum for an FI
 until those are full, whatever lines they come from. Lanes never meet, so that changes no bit.
 """
 
-from libc.math cimport NAN, isfinite
+from libc.math cimport NAN, ceil, floor, isfinite
 from libc.string cimport memcpy
 
 from fastsinc._core.arrays.layout cimport Tile
@@ -16,6 +16,9 @@ from fastsinc._core.arrays.transposing cimport (
 from fastsinc._core.filtering.batch cimport (
     Batch, Filter, filter_batch, load_rows, open_batch, own_row, restore_hits, results_in_place,
     samples_in_place, widen_row,
+)
+from fastsinc._core.filtering.drift cimport (
+    add_drifting_l2p, first_output_from, offset_of, stretch_with,
 )
 from fastsinc._core.filtering.far_field cimport INNER_LEAVES, add_l2p, correct_expansions
 from fastsinc._core.fmm.passes cimport (
@@ -57,11 +60,23 @@ cdef Index blocks_at_a_time(const JobState* job, Blocking blocking) noexcept nog
     return max(<Index>WINDOW_BLOCKS, 8 * tree_block(job) // blocking.hop)
 
 
+cdef inline Index block_with(const Blocking* blocking, Index output) noexcept nogil:
+    if blocking.drift == NULL:
+        return floor_quotient(output, blocking.outputs)
+    return stretch_with(blocking.drift, output, blocking.hop)
+
+
+cdef inline Index first_output(const Blocking* blocking, Index block) noexcept nogil:
+    if blocking.drift == NULL:
+        return block * blocking.outputs
+    return first_output_from(blocking.drift, block * blocking.hop)
+
+
 cdef Tile blocks_read(const JobState* job, Blocking blocking, Tile tile) noexcept nogil:
     """Return the range of samples that a tile of sums reads."""
     cdef Index block = tree_block(job)
-    tile.start = floor_quotient(tile.start, blocking.outputs) * blocking.hop
-    tile.stop = floor_quotient(tile.stop - 1, blocking.outputs) * blocking.hop
+    tile.start = block_with(&blocking, tile.start) * blocking.hop
+    tile.stop = block_with(&blocking, tile.stop - 1) * blocking.hop
     if block:
         return Tile(tile.first_line, tile.stop_line, round_down(tile.start, block) - block,
                     block - round_down(-tile.stop - blocking.hop, block))
@@ -81,7 +96,7 @@ cdef void open_overlap_save(OverlapSave* own, Arena* arena, const JobState* job,
     cdef Index size = own.most * blocking.hop + 4 * tree_block(job)
     own.leaf_stride = (own.most * INNER_LEAVES + 2) * job.trees[0].order
     cdef Index arrays = 2 + LINES_TOGETHER * job.tree_count
-    own.leaf_rows = reserve(arena, arrays * own.leaf_stride + 2 * row * LANES)
+    own.leaf_rows = reserve(arena, arrays * own.leaf_stride + 3 * row * LANES)
     if own.leaf_rows != NULL:
         own.waiting_lanes = own.leaf_rows + arrays * own.leaf_stride
         own.waiting_rows = <char*>(own.waiting_lanes + row * LANES)
@@ -101,21 +116,31 @@ cdef void add_far_fields(const OverlapSave* own, double* results) noexcept nogil
                 own.blocking.skipped, results)
 
 
+cdef inline Index block_in(const OverlapSave* own, Index lane) noexcept nogil:
+    """Return the block that waits in a lane. Spare lanes repeat the last."""
+    return block_with(&own.blocking, own.wanted[min(lane, own.waiting - 1)].start)
+
+
+cdef inline Index first_sample(const OverlapSave* own, int lane) noexcept nogil:
+    return block_in(own, lane) * own.blocking.hop - own.blocking.lead
+
+
 cdef void write_row(const OverlapSave* own, int lane) noexcept nogil:
     """Write the wanted sums of a block that was stored in the lane's row."""
     cdef const Batch* batch = &own.batch
+    cdef const Blocking* blocking = &own.blocking
     cdef Tile tile = own.wanted[lane]
-    cdef Index before = tile.start - round_down(tile.start, own.blocking.outputs)
+    cdef Index order, block = block_in(own, lane)
+    cdef Index before = tile.start - first_output(blocking, block)
     cdef double* values = <double*>own_row(batch, lane) + before
     if batch.filter.fft.single:
         values = batch.rows
         widen_row(values, own_row(batch, lane) + before * sizeof(float), tile.stop - tile.start)
+    if blocking.drift != NULL and batch.job.tree_count:
+        order = batch.job.trees[0].order
+        add_drifting_l2p(blocking.drift, <double*>own.waiting_rows + lane * INNER_LEAVES * order,
+                         order, block * blocking.hop, blocking.lead, tile.start, tile.stop, values)
     batch.sink.write(batch.sink.task, tile, values, 0)
-
-
-cdef inline Index first_sample(const OverlapSave* own, int lane) noexcept nogil:
-    return (floor_quotient(own.wanted[lane].start, own.blocking.outputs) * own.blocking.hop
-            - own.blocking.lead)
 
 
 cdef void read_blocks(const OverlapSave* own) noexcept nogil:
@@ -137,7 +162,7 @@ cdef void load_blocks(const OverlapSave* own) noexcept nogil:
     cdef Rows rows
     rows.step = batch.job.record.source.step
     for lane in range(batch.filter.fft.lanes):
-        start = first_sample(own, min(lane, last))
+        start = first_sample(own, lane)
         rows.starts[lane] = samples_in_place(batch, own.wanted[min(lane, last)].first_line, start,
                                              start + count)
         if rows.starts[lane] == NULL:
@@ -151,7 +176,7 @@ cdef void load_blocks(const OverlapSave* own) noexcept nogil:
 
 cdef void store_blocks(const OverlapSave* own, const double* results) noexcept nogil:
     cdef const Batch* batch = &own.batch
-    cdef bint is_direct = True, single = batch.filter.fft.single
+    cdef bint is_direct = own.blocking.drift == NULL, single = batch.filter.fft.single
     cdef Rows rows
     cdef Tile tile
     cdef int lane
@@ -185,6 +210,8 @@ cdef void confine_gaps(const OverlapSave* own) noexcept nogil:
     cdef Batch batch = own.batch
     cdef Index i, j, stop, lane, lanes = batch.filter.fft.lanes, count = batch.filter.samples
     cdef Index radius = own.blocking.radius, outputs = batch.filter.outputs
+    cdef const DriftData* drift = own.blocking.drift
+    cdef double origin
     cdef double* row
     read_blocks(own)
     for lane in range(own.waiting):
@@ -201,8 +228,13 @@ cdef void confine_gaps(const OverlapSave* own) noexcept nogil:
         for i in range(count):
             if isfinite(row[i]):
                 continue
-            j = max(stop, -floor_quotient((radius - i) * outputs, count))
-            stop = min((i + radius) * outputs // count + 1, outputs)
+            if drift == NULL:
+                j = max(stop, -floor_quotient((radius - i) * outputs, count))
+                stop = min((i + radius) * outputs // count + 1, outputs)
+            else:
+                origin = own.blocking.lead + batch.offsets[lane]
+                j = max(stop, <Index>ceil((i - radius - origin) * drift.density))
+                stop = min(<Index>floor((i + radius - origin) * drift.density) + 1, outputs)
             for j in range(j, stop):
                 put_constant(batch.results, j * lanes + lane, NAN, batch.filter.fft.single)
 
@@ -210,11 +242,17 @@ cdef void confine_gaps(const OverlapSave* own) noexcept nogil:
 cdef void flush(OverlapSave* own) noexcept nogil:
     """Sum and write the waiting blocks. Spare lanes repeat the last."""
     cdef double* results = own.batch.results + own.blocking.skipped * LANES
+    cdef const Blocking* blocking = &own.blocking
+    cdef Index block, lane
+    for lane in range(0 if blocking.drift == NULL else own.batch.filter.fft.lanes):
+        block = block_in(own, lane)
+        own.batch.offsets[lane] = offset_of(blocking.drift, first_output(blocking, block),
+                                            block * blocking.hop)
     load_blocks(own)
     filter_batch(&own.batch)
-    if own.batch.job.tree_count:
+    if own.batch.job.tree_count and blocking.drift == NULL:
         add_far_fields(own, results)
-    elif has_spoilt_lane(&own.batch):
+    elif not own.batch.job.tree_count and has_spoilt_lane(&own.batch):
         confine_gaps(own)
     restore_hits(&own.batch)
     store_blocks(own, results)
@@ -231,7 +269,7 @@ cdef void add_block(OverlapSave* own, Tile wanted, Index number) noexcept nogil:
     `number` is the block's index within its window.
     """
     cdef const JobState* job = own.batch.job
-    cdef bint single = own.batch.filter.fft.single
+    cdef bint single = own.batch.filter.fft.single and own.blocking.drift == NULL
     cdef Index t, each
     cdef const double* expansions
     cdef char* row
@@ -253,9 +291,9 @@ cdef void expand_window(OverlapSave* own, Index line, Index first, Index stop,
                         int depth) noexcept nogil:
     """Make each tree's corrected expansions for the blocks first..stop-1."""
     cdef const JobState* job = own.batch.job
-    cdef Index outputs = own.blocking.outputs, t
-    cdef Tile read = blocks_read(job, own.blocking,
-                                 Tile(line, line + 1, first * outputs, stop * outputs))
+    cdef Index t
+    cdef Tile read = blocks_read(job, own.blocking, Tile(
+        line, line + 1, first_output(&own.blocking, first), first_output(&own.blocking, stop)))
     cdef const double* samples = NULL
     cdef const double* expansions
     cdef double* moments = own.leaf_rows
@@ -279,19 +317,20 @@ cdef void expand_window(OverlapSave* own, Index line, Index first, Index stop,
 cdef void sum_window(OverlapSave* own, Tile tile, Index first, Index stop,
                      int depth) noexcept nogil:
     """Queue the blocks first..stop-1 of a tile that has at most LINES_TOGETHER lines."""
-    cdef Index block, line, outputs = own.blocking.outputs
+    cdef Index block, line, start, end
     for line in range(tile.first_line, tile.stop_line if own.batch.job.tree_count else 0):
         expand_window(own, line, first, stop, depth)
     for block in range(first, stop):
+        start = max(first_output(&own.blocking, block), tile.start)
+        end = min(first_output(&own.blocking, block + 1), tile.stop)
         for line in range(tile.first_line, tile.stop_line):
-            add_block(own, Tile(line, line + 1, max(block * outputs, tile.start),
-                                min((block + 1) * outputs, tile.stop)), block - first)
+            add_block(own, Tile(line, line + 1, start, end), block - first)
 
 
 cdef void sum_blocks(OverlapSave* own, Tile tile, int depth) noexcept nogil:
     """Write a tile of sums. `depth` is passed on to `downward_pass`."""
-    cdef Index stop, first = floor_quotient(tile.start, own.blocking.outputs)
-    cdef Index last = floor_quotient(tile.stop - 1, own.blocking.outputs)
+    cdef Index stop, first = block_with(&own.blocking, tile.start)
+    cdef Index last = block_with(&own.blocking, tile.stop - 1)
     cdef Tile part = tile
     while first <= last:
         # A lone block at the end joins the window before it.

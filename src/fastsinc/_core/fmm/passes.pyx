@@ -17,17 +17,16 @@ from libc.string cimport memcpy
 
 from fastsinc._core.arrays.memory cimport Arena, reserve
 from fastsinc._core.fmm.tree cimport (
-    ORDER, BasisData, Level, Tree, apply_m2m, block_size, box_address, kept_level, leaf_of,
-    leaf_parity, leaf_start, own_count,
+    CARRIER_STRETCH, ORDER, BasisData, Level, Tree, apply_m2m, block_size, box_address, kept_level,
+    leaf_of, leaf_parity, leaf_start, own_count,
 )
 from fastsinc._core.simd.cache cimport Prefetch, clear
-from fastsinc._core.simd.double_double cimport DoubleDouble, two_product
-from fastsinc._core.simd.elementary cimport alternation, central_sinc
+from fastsinc._core.simd.elementary cimport Complex, sincospi_multiples
 from fastsinc._core.simd.indices cimport Index, round_down, round_up
 from fastsinc._core.simd.matmul cimport Factor, factor, multiply, transform_rows
 from fastsinc._core.simd.mirror cimport ADDED, SERIES, STORED, Fold, fold_of, multiply_mirrored
 from fastsinc._core.simd.vector cimport (
-    LANES, SIGNS, counting_from, equal, load, muladd, nearest, splat, store, vec, where,
+    LANE_NUMBERS, LANES, SIGNS, equal, load, muladd, splat, store, vec, where,
 )
 
 cdef enum:
@@ -35,19 +34,25 @@ cdef enum:
     MIRRORED_PAIRS = 128
 
 
-cdef void modulate(const double* samples, Index start, Index count, const double* rate,
+cdef void modulate(const BasisData* basis, const double* samples, Index start, Index count,
                    double* out) noexcept nogil:
-    """Multiply sample k by sin(pi c k)/pi, where c is the sum of the two doubles `rate`."""
+    """Multiply sample k by sin(pi c k)/pi: the carrier's table, turned to each stretch's phase."""
+    cdef double[LANES] cosines, sines
     cdef Index i = 0
-    cdef DoubleDouble turns
-    cdef vec k, whole, u
+    cdef Complex phases
+    cdef vec wave
+    cdef int lane, v
     while i < count:
-        k = counting_from(start + i)
-        turns = two_product(k, splat(rate[0]))
-        whole = nearest(turns.high)
-        u = (turns.high - whole) + muladd(k, splat(rate[1]), turns.low)
-        store(out + i, load(samples + i) * (alternation(whole) * u * central_sinc(u)))
-        i += LANES
+        phases = sincospi_multiples(load(LANE_NUMBERS) * <double>CARRIER_STRETCH
+                                    + <double>(start + i), basis.carrier)
+        store(cosines, phases.re)
+        store(sines, phases.im)
+        for lane in range(min(<Index>LANES, (count - i - 1) // CARRIER_STRETCH + 1)):
+            for v in range(CARRIER_STRETCH // LANES):
+                wave = muladd(splat(sines[lane]), load(basis.carrier_waves[0] + v * LANES),
+                              cosines[lane] * load(basis.carrier_waves[1] + v * LANES))
+                store(out + i, load(samples + i) * wave)
+                i += LANES
 
 
 cdef void reserve_window(Window* window, Arena* arena, const Tree* tree,
@@ -84,7 +89,7 @@ cdef const double* own_samples(const BasisData* basis, const double* samples, In
         for i in range(count >> 1):
             spare[i] = samples[2 * i + basis.phase]
     elif basis.carrier[0]:
-        modulate(samples, start, count, basis.carrier, spare)
+        modulate(basis, samples, start, count, spare)
     else:
         return samples
     return spare

@@ -9,6 +9,8 @@ cdef enum:
     ORDER = 16
     # The tree stays in double precision at this order too: its errors add up over the levels.
     SINGLE_ORDER = 8
+    # A carrier is tabulated over so many samples.
+    CARRIER_STRETCH = 16
 
 
 cdef struct BasisData:
@@ -19,6 +21,8 @@ cdef struct BasisData:
     int phase
     bint alternating
     double carrier[2]
+    # cos(pi c k)/pi and sin(pi c k)/pi
+    double carrier_waves[2][CARRIER_STRETCH]
     # `period` indices make 2^period_level leaves. If those are `uneven`, each has its own rows of
     # `p2m`, and `alternating` negates every other period.
     Index period

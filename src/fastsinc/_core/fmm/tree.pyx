@@ -11,11 +11,15 @@ from the level of the blocks up are kept in a `TreeTop`. Those below are made an
 of blocks, so memory stays small.
 """
 
+from libc.math cimport M_1_PI
+
 from fastsinc._core.arrays.layout cimport doubles_of, extent_of, new_zeros
 from fastsinc._core.simd.cache cimport PAD, Prefetch, aligned
+from fastsinc._core.simd.elementary cimport Complex, sincospi_multiples
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.matmul cimport transform_rows
 from fastsinc._core.simd.mirror cimport transform_mirrored
+from fastsinc._core.simd.vector cimport LANES, counting_from, store
 
 cdef enum:
     # A target reads no box further than this from its own, sibling pairs being taken whole.
@@ -28,10 +32,15 @@ cdef class Basis:
     def __init__(self, matrices, Index period, bint alternating, int stride=1, int phase=0,
                  carrier=(0, 0), int period_level=-1, bint starts_on_edge=False):
         cdef BasisData* basis = &self.data
-        cdef int upper
+        cdef Complex waves
+        cdef int k, upper
         self.owners = matrices
         basis.order, basis.stride, basis.phase = extent_of(matrices.nodes, 0), stride, phase
         basis.alternating, basis.carrier = alternating, carrier
+        for k in range(CARRIER_STRETCH // LANES if basis.carrier[0] else 0):
+            waves = sincospi_multiples(counting_from(k * LANES), basis.carrier)
+            store(basis.carrier_waves[0] + k * LANES, waves.re * M_1_PI)
+            store(basis.carrier_waves[1] + k * LANES, waves.im * M_1_PI)
         basis.period = period
         basis.period_level, basis.uneven = max(period_level, 0), period_level >= 0
         basis.starts_on_edge = starts_on_edge

@@ -1,4 +1,4 @@
-"""Resampling by the FFT, at a ratio of whole numbers.
+"""Resampling by the FFT, at any ratio.
 
 A block of whole periods is transformed back at another length. For a periodic line that is one
 block, this is the sum itself, and so it is for a local kernel if zeros follow the line. A long line
@@ -10,6 +10,9 @@ whose far field is
 
 The waves repeat with each leaf, and the basis holds them. Doubling a rate needs only one shift by
 half a sample, and halving it that shift of the odd samples.
+
+If no block of a good length is whole periods, the outputs drift against the blocks, and the chirp
+z-transform takes the place of one FFT.
 """
 
 from libc.math cimport M_PI
@@ -19,14 +22,16 @@ from fastsinc._core.arrays.layout cimport Tile, doubles_of, extent_of, new_zeros
 from fastsinc._core.arrays.memory cimport (
     OK, OUT_OF_MEMORY, Arena, close_arena, open_arena, raise_on_failure, reserve,
 )
+from fastsinc._core.fft.chirp_z cimport ChirpZ
 from fastsinc._core.fft.convolution cimport response_room
 from fastsinc._core.fft.rate_change cimport RateChange
 from fastsinc._core.fft.spread cimport SpreadChange
 from fastsinc._core.fft.transform cimport Fft
 from fastsinc._core.filtering.batch cimport (
-    DOUBLED, HALVED, RESAMPLED, Batch, Filter, LineShape, convolution_by, open_batch, sink_for,
-    take_kernels,
+    CHIRPED, DOUBLED, HALVED, RESAMPLED, Batch, Filter, LineShape, convolution_by, open_batch,
+    sink_for, take_kernels,
 )
+from fastsinc._core.filtering.drift cimport Drift
 from fastsinc._core.filtering.far_field cimport (
     FarField, fill_cyclic_m2l, fill_recentring, reserve_far_field,
 )
@@ -129,31 +134,33 @@ def ideal_response(Index steps, bint keeps_edge):
 cdef class FourierPlan(RationalPlan):
     """The compiled plan for resampling by the FFT.
 
-    A block has `samples` samples, of which the first and last `lead` give no results. Both numbers
-    are whole periods of the `rates`. A block goes through `fft`, is multiplied by the real
-    frequency `response`, and comes back through `inverse`. To double or halve the rate, it may
-    instead be convolved with the cyclic kernel `half_shift`. Blocks need a `far_field` unless their
-    kernel is local.
+    A block has `samples` samples, of which the first and last `lead` give no results. It goes
+    through `fft`, is multiplied by the real frequency `response`, and comes back through `inverse`
+    as `outputs` results. To double or halve the rate, it may instead be convolved with the cyclic
+    kernel `half_shift`. Unless the block and its lead are whole periods of the `rates`, it takes a
+    `chirp` and has a `drift`. Blocks need a `far_field` unless their kernel is local.
     """
 
     cdef FourierMethod fourier
     cdef Arena arena
 
-    def __init__(self, rates, Index samples, Index lead, Fft fft, *, Fft inverse=None,
-                 response=None, half_shift=None, far_field=None, SeriesPlan near_ends=None):
+    def __init__(self, rates, Index samples, Index outputs, Index lead, Fft fft=None, *,
+                 Fft inverse=None, response=None, half_shift=None, ChirpZ chirp=None,
+                 Drift drift=None, far_field=None, SeriesPlan near_ends=None):
         cdef FourierMethod* plan = &self.fourier
         bases = () if far_field is None else (far_field.basis,)
-        self.take_ratio(&plan.ratio, bases, rates, 1, near_ends)
-        self.owners += fft, inverse, far_field
-        cdef Index period = plan.ratio.period, outputs = plan.ratio.outputs
-        cdef Index hop = samples - 2 * lead, radius = rates.radius
-        plan.filter.samples, plan.filter.outputs = samples, samples // period * outputs
-        if half_shift is None:
+        self.take_ratio(&plan.ratio, bases, rates, near_ends)
+        self.owners += fft, inverse, chirp, drift, far_field
+        cdef Index skipped = lead * outputs // samples if chirp is None else 0
+        plan.filter.samples, plan.filter.outputs = samples, outputs
+        plan.blocking = Blocking(lead, samples - 2 * lead, skipped, outputs - 2 * skipped,
+                                 rates.radius, NULL)
+        if chirp is not None:
+            self.take_chirp(chirp, drift)
+        elif half_shift is None:
             self.take_response(fft, inverse, response)
         else:
             self.take_shift(fft, doubles_of(half_shift))
-        plan.blocking = Blocking(lead, hop, lead // period * outputs, hop // period * outputs,
-                                 radius)
         if lead:
             self.method.prepare, self.method.finish = prepare_blocks, finish_blocks
             self.method.reads = fourier_reads
@@ -161,6 +168,12 @@ cdef class FourierPlan(RationalPlan):
             self.method.prepare, self.method.finish = prepare_lines, finish_lines
         if far_field is not None:
             self.take_far_field(far_field.m2l, far_field.reached)
+
+    cdef void take_chirp(self, ChirpZ chirp, Drift drift) noexcept:
+        cdef Filter* filtering = &self.fourier.filter
+        filtering.scheme, filtering.chirp = CHIRPED, &chirp.data
+        filtering.fft, filtering.inverse = chirp.data.fft, chirp.data.inverse
+        self.fourier.blocking.drift, self.fourier.ratio.keeps_hits = &drift.data, False
 
     cdef int take_response(self, Fft fft, Fft inverse, response) except -1:
         cdef Filter* filtering = &self.fourier.filter
@@ -207,9 +220,13 @@ cdef class FourierPlan(RationalPlan):
         reserve_far_field(far, &self.arena, basis.order)
         raise_on_failure(OUT_OF_MEMORY * self.arena.failed)
         far.m2l, far.parity = m2l_of(m2l), -1
+        if self.fourier.filter.scheme == CHIRPED:
+            fill_cyclic_m2l(far, basis, &pole, 1, 0, self.fourier.filter.chirp.period)
+            far.recentring = NULL
+            return 0
         far.first, far.step, far.count = reached.start, reached.step, len(reached)
         cdef double span = far.step * (far.count - 1)
-        fill_cyclic_m2l(far, basis, &pole, 1, 0)
+        fill_cyclic_m2l(far, basis, &pole, 1, 0, self.fourier.filter.samples)
         fill_recentring(far, basis, (2 * far.first + span - outputs) / outputs, span / outputs, 1)
         return 0
 

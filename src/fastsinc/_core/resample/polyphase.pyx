@@ -37,6 +37,9 @@ cdef enum:
 
 cdef struct PolyphaseMethod:
     RationalMethod ratio
+    # The samples and outputs of a period, which may be several of the shortest
+    Index period
+    Index outputs
     # Each leaf's first near sample and first column, counted from the period's. Outputs that lie on
     # samples have no column.
     Index leaves
@@ -70,15 +73,15 @@ cdef struct PolyphaseTask:
 
 cdef inline Index periods_at_a_time(const JobState* job, Index block) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
-    cdef Index samples = max(<Index>POLYPHASE_WINDOW, LEAST_PERIODS * plan.ratio.period, 8 * block)
+    cdef Index samples = max(<Index>POLYPHASE_WINDOW, LEAST_PERIODS * plan.period, 8 * block)
     # If the rate rises steeply, even a few blocks have too many outputs.
-    return min(round_up(samples, block) // plan.ratio.period,
-               max(TASK_SIZE // plan.ratio.outputs, <Index>LEAST_PERIODS))
+    return min(round_up(samples, block) // plan.period,
+               max(TASK_SIZE // plan.outputs, <Index>LEAST_PERIODS))
 
 
 cdef inline Index polyphase_block(const JobState* job) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
-    return plan.ratio.period << (job.block_level - job.method.bases[0].period_level
+    return plan.period << (job.block_level - job.method.bases[0].period_level
                                  if job.tree_count else 0)
 
 
@@ -86,7 +89,7 @@ cdef inline Index polyphase_halo(const JobState* job) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
     if job.tree_count:
         return polyphase_block(job)
-    return max(-plan.starts[0], plan.starts[2 * plan.leaves - 2] + plan.depth - plan.ratio.period)
+    return max(-plan.starts[0], plan.starts[2 * plan.leaves - 2] + plan.depth - plan.period)
 
 
 cdef void prepare_polyphase(JobState* job) noexcept nogil:
@@ -95,9 +98,9 @@ cdef void prepare_polyphase(JobState* job) noexcept nogil:
     if job.tree_count:
         job.block_level = block_level_for(job, POLYPHASE_BLOCK)
         job.depth = job.kept_depth = depth_for_rate(job)
-    job.stretch = periods_at_a_time(job, polyphase_block(job)) * plan.ratio.outputs
-    job.width = round_up(TASK_SIZE * min(plan.ratio.period,
-                                         plan.ratio.outputs) // plan.ratio.period, job.stretch)
+    job.stretch = periods_at_a_time(job, polyphase_block(job)) * plan.outputs
+    job.width = round_up(TASK_SIZE * min(plan.period,
+                                         plan.outputs) // plan.period, job.stretch)
     job.line_cost = min(job.record.length, <Index>TASK_SIZE)
     # Channels that alternate in memory are then read while they are in the cache.
     job.height = min(job.record.source.lines, <Index>2)
@@ -106,8 +109,8 @@ cdef void prepare_polyphase(JobState* job) noexcept nogil:
 cdef Tile polyphase_reads(const JobState* job, Tile tile) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
     cdef Index margin = polyphase_block(job) + polyphase_halo(job) + 4 * POINT_LEAF
-    tile.start = tile.start // plan.ratio.outputs * plan.ratio.period - margin
-    tile.stop = (tile.stop // plan.ratio.outputs + 1) * plan.ratio.period + margin
+    tile.start = tile.start // plan.outputs * plan.period - margin
+    tile.stop = (tile.stop // plan.outputs + 1) * plan.period + margin
     return with_fitted_ends(job, tile, plan.ratio.radius)
 
 
@@ -131,16 +134,16 @@ cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const sa
     """Set `out` to the outputs in order, merging the sums with the samples that are hit."""
     cdef const PolyphaseMethod* plan = task.plan
     cdef Index _, group, i, run = (plan.ratio.hit_outputs - 1 if plan.ratio.hit_outputs
-                                   else plan.ratio.outputs)
-    cdef Index groups = (plan.ratio.outputs // plan.ratio.hit_outputs if plan.ratio.hit_outputs
+                                   else plan.outputs)
+    cdef Index groups = (plan.outputs // plan.ratio.hit_outputs if plan.ratio.hit_outputs
                          else 1)
-    cdef Index step = plan.ratio.period // groups
+    cdef Index step = plan.period // groups
     for _ in range(periods):
         if plan.ratio.hit_outputs == 2:
             for group in range(groups):
                 out[2 * group] = <output>samples[group * step]
                 out[2 * group + 1] = <output>sums[group]
-            out += plan.ratio.outputs
+            out += plan.outputs
         for group in range(0 if plan.ratio.hit_outputs == 2 else groups):
             if plan.ratio.hit_outputs:
                 out[0] = <output>samples[group * step]
@@ -149,7 +152,7 @@ cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const sa
                 out[i] = <output>sums[group * run + i]
             out += run
         sums += task.stride
-        samples += plan.ratio.period
+        samples += plan.period
 
 
 cdef inline char* in_place(const JobState* job, const Layout* layout, int item_size, Index line,
@@ -180,7 +183,7 @@ cdef inline Index column_of(const PolyphaseMethod* plan, Index output) noexcept 
 cdef void multiply_leaf32(const PolyphaseTask* task, Index leaf, Index row, Index rows,
                           const float* samples, const float* expansions) noexcept nogil:
     cdef const PolyphaseMethod* plan = task.plan
-    cdef Index period = plan.ratio.period, columns = plan.columns, order = plan.order
+    cdef Index period = plan.period, columns = plan.columns, order = plan.order
     cdef Index i, start, third = plan.depth // 3
     cdef const float* matrix = plan.matrices32 + leaf * (plan.depth + order) * columns
     cdef Factor32[4] factors
@@ -201,7 +204,7 @@ cdef void multiply_leaf32(const PolyphaseTask* task, Index leaf, Index row, Inde
 cdef void multiply_leaf(const PolyphaseTask* task, Index leaf, Index row, Index rows,
                         const double* samples, const double* expansions) noexcept nogil:
     cdef const PolyphaseMethod* plan = task.plan
-    cdef Index period = plan.ratio.period, columns = plan.columns, order = plan.order
+    cdef Index period = plan.period, columns = plan.columns, order = plan.order
     cdef const double* matrix = plan.matrices + leaf * (plan.depth + order) * columns
     cdef Factor[2] factors
     factors[0] = factor(samples + row * period + plan.starts[2 * leaf], period, matrix, columns,
@@ -235,7 +238,7 @@ cdef inline void write_periods(const PolyphaseTask* task, Tile tile, Index perio
                                const real* sums, const sample* samples) noexcept nogil:
     """Write a tile of one line. Whole periods in the precision of the sums go there directly."""
     cdef const JobState* job = task.job
-    cdef Index outputs = task.plan.ratio.outputs
+    cdef Index outputs = task.plan.outputs
     cdef char* target = NULL
     if tile.stop - tile.start == periods * outputs and (
             job.raw or (job.gain.mantissa == 1 and job.gain.exponent == 0)):
@@ -257,9 +260,9 @@ cdef void sum_periods(PolyphaseTask* task, Tile tile, Index first, Index stop,
     cdef const JobState* job = task.job
     cdef const PolyphaseMethod* plan = task.plan
     cdef const Tree* tree = job.trees[0]
-    cdef Index low = round_down(first * plan.ratio.period, task.block) - task.halo
-    cdef Index high = round_up(stop * plan.ratio.period, task.block) + task.halo
-    cdef Index line = tile.first_line, size = wanted.periods * plan.ratio.period + 2 * task.halo
+    cdef Index low = round_down(first * plan.period, task.block) - task.halo
+    cdef Index high = round_up(stop * plan.period, task.block) + task.halo
+    cdef Index line = tile.first_line, size = wanted.periods * plan.period + 2 * task.halo
     cdef const float* floats = NULL
     if plan.matrices32 != NULL and not job.tree_count:
         # The scan has found that they need no scaling.
@@ -269,12 +272,12 @@ cdef void sum_periods(PolyphaseTask* task, Tile tile, Index first, Index stop,
         write_periods(task, tile, wanted.periods, <const float*>task.sums, floats + task.halo)
         return
     cdef const double* samples = borrow_line(job.record, line, low, high, task.samples)
-    cdef const double* own = samples + (first * plan.ratio.period - low)
+    cdef const double* own = samples + (first * plan.period - low)
     cdef double* expansions = task.sums
     if job.tree_count:
         prefetch_samples(&task.window, &job.record.source, line, low, high)
-        prefetch_results(&task.window, job.target, line, first * plan.ratio.outputs,
-                         stop * plan.ratio.outputs)
+        prefetch_results(&task.window, job.target, line, first * plan.outputs,
+                         stop * plan.outputs)
         window_moments(&task.window, tree, samples, low, high, held_start(job.record),
                        held_stop(job.record))
         expansions = downward_pass(&task.window, tree, line, plan.m2l, job.depth,
@@ -293,7 +296,7 @@ cdef void sum_periods(PolyphaseTask* task, Tile tile, Index first, Index stop,
 
 cdef int finish_polyphase(JobState* job, Tile tile) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
-    cdef Index outputs = plan.ratio.outputs, line, last, start, end, size, work = 0
+    cdef Index outputs = plan.outputs, line, last, start, end, size, work = 0
     cdef Index first = tile.start // outputs, stop = (tile.stop - 1) // outputs + 1
     cdef Index most = min(job.stretch // outputs, stop - first)
     cdef Wanted wanted
@@ -302,7 +305,7 @@ cdef int finish_polyphase(JobState* job, Tile tile) noexcept nogil:
     task.job, task.plan = job, plan
     task.block, task.halo = polyphase_block(job), polyphase_halo(job)
     task.stride = row_stride_for(plan.starts[2 * plan.leaves + 1] + plan.columns)
-    size = most * plan.ratio.period + 2 * (task.block + task.halo)
+    size = most * plan.period + 2 * (task.block + task.halo)
     open_arena(&task.arena)
     task.samples = reserve(&task.arena, size)
     task.sums = reserve(&task.arena, most * task.stride)
@@ -336,7 +339,8 @@ cdef class PolyphasePlan(RationalPlan):
                  m2l=None, SeriesPlan near_ends=None):
         cdef PolyphaseMethod* plan = &self.polyphase
         bases = () if basis is None else (basis,)
-        self.take_ratio(&plan.ratio, bases, rates, repeats, near_ends)
+        self.take_ratio(&plan.ratio, bases, rates, near_ends)
+        plan.period, plan.outputs = rates.period * repeats, rates.outputs * repeats
         self.method.prepare = prepare_polyphase
         self.method.finish = finish_polyphase
         self.method.reads = polyphase_reads

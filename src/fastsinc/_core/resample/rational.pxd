@@ -7,17 +7,20 @@ from fastsinc._core.sums.job cimport JobState, Method, CompiledPlan
 cdef struct RationalMethod:
     # Every plan for a ratio of whole numbers starts with this.
     Method method
-    # The samples and outputs of a period. Every `hit_outputs`-th lies on a sample; 0 if none does.
-    Index period
-    Index outputs
+    # The samples from one output to the next
+    double step
+    # Every `hit_outputs`-th output lies on every `hit_samples`-th sample; 0 if none does.
     Index hit_outputs
+    Index hit_samples
+    # Whether the sums themselves leave those samples' bits in those outputs
+    bint keeps_hits
     # The method that sums at arbitrary points, and the kernel's radius; fitted ends need both.
     const Method* general
     Index radius
 
 
 cdef class RationalPlan(CompiledPlan):
-    cdef int take_ratio(self, RationalMethod* plan, tuple bases, rates, Index repeats,
+    cdef int take_ratio(self, RationalMethod* plan, tuple bases, rates,
                         SeriesPlan general) except -1
 
 

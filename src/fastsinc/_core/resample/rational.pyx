@@ -13,13 +13,14 @@ from fastsinc._core.sums.job cimport (
 
 
 cdef class RationalPlan(CompiledPlan):
-    cdef int take_ratio(self, RationalMethod* plan, tuple bases, rates, Index repeats,
+    cdef int take_ratio(self, RationalMethod* plan, tuple bases, rates,
                         SeriesPlan general) except -1:
-        """Fill in `plan`, whose period is `repeats` times the shortest period of the `rates`."""
         self.adopt(&plan.method, bases)
         self.owners.append(general)
-        plan.period, plan.outputs = rates.period * repeats, rates.outputs * repeats
-        plan.hit_outputs = rates.hit_outputs
+        plan.step, plan.keeps_hits = rates.period / rates.outputs, True
+        # No record reaches the second hit of a longer period.
+        plan.hit_outputs = min(rates.hit_outputs, 1 << 60)
+        plan.hit_samples = min(rates.period, 1 << 60)
         if general is not None:
             plan.general, plan.radius = general.method, general.kernel.radius
         return 0
@@ -29,22 +30,21 @@ cdef int depth_for_rate(const JobState* job) noexcept nogil:
     """Return how many levels it takes until all samples and outputs lie in neighbouring boxes."""
     cdef const BasisData* basis = job.method.bases[0]
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
-    cdef Index end = max(job.record.length, job.total // plan.outputs * plan.period)
+    cdef Index end = max(job.record.length, <Index>((job.total - 1) * plan.step))
     return bit_length(leaf_of(basis, end + job.record.total_padding + basis.period))
 
 
 cdef void copy_hits(const JobState* job, Index line, Index start, Index stop) noexcept nogil:
-    """Copy samples exactly to the outputs that lie on them, since an adjustment would round."""
+    """Copy samples exactly to the outputs that lie on them."""
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
     cdef Index entry = round_up(start, plan.hit_outputs)
-    cdef Index step = plan.hit_outputs * plan.period // plan.outputs
-    cdef Index index = entry // plan.hit_outputs * step
+    cdef Index index = entry // plan.hit_outputs * plan.hit_samples
     cdef double sample
     while entry < stop and index < job.record.length:
         read_raw(&job.record.source, line, index, 1, &sample)
         write_one(job.target, line, entry, sample)
         entry += plan.hit_outputs
-        index += step
+        index += plan.hit_samples
 
 
 cdef void emit_outputs(const void* own, Tile tile, double* rows, Index stride) noexcept nogil:
@@ -53,15 +53,17 @@ cdef void emit_outputs(const void* own, Tile tile, double* rows, Index stride) n
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
     cdef Index line, count = tile.stop - tile.start
     cdef Restoring by
-    if restores_alike(job):
+    if restores_alike(job) and (plan.keeps_hits or not plan.hit_outputs):
         write_rows(job.target, tile, 1, rows, stride, restoring(job, 0, 0, 1).gain)
         return
     for line in range(tile.first_line, tile.stop_line):
         by = restoring(job, line, 0, 1)
-        by.baseline.slope = by.baseline.slope * plan.period / plan.outputs
+        by.baseline.slope *= plan.step
         add_baseline(rows, count, by.baseline, tile.start)
         write_scaled(job.target, line, tile.start, NULL, rows, count, by.gain, by.second_gain)
-        if plan.hit_outputs and not is_identity(adjustment_of(job.record, line)):
+        # An adjustment would round them.
+        if plan.hit_outputs and not (plan.keeps_hits
+                                     and is_identity(adjustment_of(job.record, line))):
             copy_hits(job, line, tile.start, tile.stop)
         rows += stride
 
@@ -69,7 +71,7 @@ cdef void emit_outputs(const void* own, Tile tile, double* rows, Index stride) n
 cdef int finish_near_ends(const JobState* job, Tile tile) noexcept nogil:
     """Recompute the outputs of a tile that lie near an end, with the fitted weights."""
     cdef const RationalMethod* plan = <const RationalMethod*>job.method
-    cdef double ratio = <double>plan.outputs / plan.period
+    cdef double ratio = 1 / plan.step
     cdef Index left = min(<Index>(plan.radius * ratio) + 1, tile.stop)
     cdef Index right = max(<Index>((job.record.length - plan.radius - 1) * ratio), left, tile.start)
     cdef JobState own = job[0]

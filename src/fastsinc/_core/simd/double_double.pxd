@@ -3,7 +3,7 @@
 # two_sum (Knuth's) and two_product (Dekker's) are error-free: high is the rounded result, and low
 # is exactly what the rounding lost. A compiler that contracts or reorders sums would undo them.
 
-from fastsinc._core.simd.vector cimport FUSED, muladd, vec
+from fastsinc._core.simd.vector cimport FUSED, muladd, splat, vec
 
 
 cdef struct DoubleDouble:
@@ -38,6 +38,13 @@ cdef inline DoubleDouble two_product(vec a, vec b) noexcept nogil:
         a2 = a - a1
         b2 = b - b1
         product.low = ((a1 * b1 - product.high) + a1 * b2 + a2 * b1) + a2 * b2
+    return product
+
+
+cdef inline DoubleDouble multiples_of(vec k, const double* number) noexcept nogil:
+    """Return k times a number that is the sum of two doubles."""
+    cdef DoubleDouble product = two_product(k, splat(number[0]))
+    product.low = muladd(k, splat(number[1]), product.low)
     return product
 
 

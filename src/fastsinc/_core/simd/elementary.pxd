@@ -5,6 +5,7 @@
 
 from libc.math cimport M_PI
 
+from fastsinc._core.simd.double_double cimport DoubleDouble, multiples_of
 from fastsinc._core.simd.vector cimport (
     CHAINS, larger, less, magnitude, mask, muladd, nearest, power_of_two, splat, vec, where,
 )
@@ -108,3 +109,10 @@ cdef inline Complex sincospi(vec whole, vec part) noexcept nogil:
     cdef vec cosine = horner(COSINE_SERIES, QUARTER_TERMS, folded * folded)
     return pair(sign * where(steep, sine, cosine),
                 where(less(u, splat(0)), -sign, sign) * where(steep, cosine, sine))
+
+
+cdef inline Complex sincospi_multiples(vec k, const double* rate) noexcept nogil:
+    """Return exp(i pi k rate), for a rate that is the sum of two doubles."""
+    cdef DoubleDouble turns = multiples_of(k, rate)
+    cdef vec whole = nearest(turns.high)
+    return sincospi(whole, (turns.high - whole) + turns.low)

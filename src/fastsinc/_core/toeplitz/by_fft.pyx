@@ -11,7 +11,7 @@ from fastsinc._core.arrays.memory cimport Arena, reserve
 from fastsinc._core.fft.convolution cimport response_room
 from fastsinc._core.filtering.batch cimport ANALYTIC, Batch, sink_for, take_kernels
 from fastsinc._core.filtering.far_field cimport (
-    FarField, fill_cyclic_m2l, fill_recentring, reserve_far_field,
+    BLOCK_LEAVES, FarField, fill_cyclic_m2l, fill_recentring, reserve_far_field,
 )
 from fastsinc._core.filtering.overlap_save cimport sum_blocks
 from fastsinc._core.filtering.whole_lines cimport filter_lines
@@ -47,6 +47,7 @@ cdef void fill_far_field(FarField* field, FarMatrices* far, const Lags* kernel,
     """
     cdef double[2 * MAX_POWERS] series
     cdef double gain, offset = kernel.delay.fraction + phase_lag(basis)
+    cdef double cycle = BLOCK_LEAVES * basis.period
     cdef bint is_new = fill_far_m2l(far, kernel, basis, levels, &gain)
     cdef int i
     field.m2l, field.parity = far.m2l, leaf_parity(basis)
@@ -55,10 +56,10 @@ cdef void fill_far_field(FarField* field, FarMatrices* far, const Lags* kernel,
     if not far.m2l.parity:
         for i in range(2 * kernel.powers):
             series[i] = kernel.series[basis.alternating][i] * basis.stride
-        fill_cyclic_m2l(field, basis, series, kernel.powers, offset)
+        fill_cyclic_m2l(field, basis, series, kernel.powers, offset, cycle)
         offset = 0
     elif is_new:
-        fill_cyclic_m2l(field, basis, far.series, kernel.powers, 0)
+        fill_cyclic_m2l(field, basis, far.series, kernel.powers, 0, cycle)
     fill_recentring(field, basis, 2 * offset / basis.period, 1 - 1.0 / field.count, gain)
 
 

@@ -299,7 +299,7 @@ cdef class ToeplitzPlan(CompiledPlan):
     cdef void take_blocks(self, const FftData* fft, Index lead, Index radius) noexcept:
         cdef Index hop = fft.length - 2 * lead
         self.toeplitz.fft, self.toeplitz.algorithm = fft, BLOCKS
-        self.toeplitz.blocking = Blocking(lead, hop, lead, hop, radius)
+        self.toeplitz.blocking = Blocking(lead, hop, lead, hop, radius, NULL)
 
     cdef void take_whole_lines(self, const FftData* fft, Index first, Index samples, Index results,
                                Index period) noexcept:
