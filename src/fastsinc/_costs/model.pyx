@@ -56,7 +56,7 @@ cdef enum:
     # Past this length an FFT's lanes are far too large for the second cache.
     LONGEST_FFT = 1 << 15
     # One FFT for a whole line needs work arrays and tables of several times its size. So a line is
-    # at most this long where other algorithms serve.
+    # at most this long, in doubles, where other algorithms serve.
     LONGEST_WHOLE = 1 << 17
     # Matrices of so many doubles have left the second cache, have left the third, and have tables
     # too large to keep.
@@ -274,13 +274,15 @@ cdef class GridShape(Shape):
         cdef Index size, padded, least = self.length + self.entries - 1
         cdef Index own = self.length if self.is_periodic and self.length % 2 == 0 else 0
         cdef int is_spread
-        if not self.allows_whole or (own or least) > LONGEST_FFT:
+        cdef Index longest, longest_own = LONGEST_WHOLE << self.is_single
+        if not self.allows_whole or (own or least) > (longest_own if own else LONGEST_FFT):
             return 0
         for is_spread in range(2):
             # A matrix whose sides are multiples of four fills the lanes.
             padded = 16 * fast_length((least + 15) // 16) if is_spread else fast_length(least)
             for size in (padded, own):
-                if 0 < size <= LONGEST_FFT and passes(size) < INFINITY:
+                longest = longest_own if is_spread and size == own else LONGEST_FFT
+                if 0 < size <= longest and passes(size) < INFINITY:
                     costs[algorithm("whole", size, 0, is_spread)] = self.by_whole_lines(
                         size, is_spread)
         return 0

@@ -233,6 +233,11 @@ def tree_basis(
     return Basis(matrices, leaf * stride, alternating, stride, phase)
 
 
+def _in_floats(p2m: Floats) -> Array:
+    """Return the P2M of long leaves in single precision. The widest vectors read past its end."""
+    return aligned(np.pad(p2m, [(0, 1), (0, 0)]), np.float32)
+
+
 def _l2p_across_lanes(weights: Array, order: int) -> Floats:
     """Return L2P for evenly spaced, weighted targets, as `filtering/far_field.pyx` takes it."""
     count, half = len(weights), order // 2
@@ -247,7 +252,7 @@ def _long_matrices(count: int, alternating: bool, order: int) -> BasisMatrices:
     k = np.arange(count)
     signs = (-1.0) ** (k * alternating)
     p2m = basis_at((2 * k + 1) / count - 1, order) * signs[:, None]
-    own = halved(p2m) if order == ORDER else aligned(p2m)
+    own = halved(p2m) if order == ORDER else _in_floats(p2m)
     return _basis_matrices(order, own, _l2p_across_lanes(signs, order))
 
 
@@ -281,7 +286,8 @@ def periods_basis(
         # The middle sample is its own mirror image, and is read twice.
         p2m[leaf // 2] /= 2
         p2m = halved_rows(p2m[[*range(1, leaf // 2 + 1), 0]])
-    matrices = _basis_matrices(order, aligned(p2m), _l2p_across_lanes(at_outputs, order))
+    p2m = p2m if order == ORDER else _in_floats(p2m)
+    matrices = _basis_matrices(order, p2m, _l2p_across_lanes(at_outputs, order))
     return Basis(matrices, leaf, parity < 0, stride, stride - 1, starts_on_edge=stride == 1)
 
 

@@ -29,8 +29,8 @@ cdef extern from "fft/butterflies.h" nogil:
 cdef enum:
     # Up to this radix, a butterfly is unrolled.
     UNROLLED = 8
-    # Two parts of up to this many bytes fit the first cache.
-    PART_BYTES = 13000
+    # A part of up to this many bytes fits the first cache, with its twiddle factors.
+    PART_BYTES = 25000
 
 
 cpdef Index fast_length(Index least) noexcept:

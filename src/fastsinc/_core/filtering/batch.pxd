@@ -12,7 +12,7 @@ from fastsinc._core.sums.job cimport Emitter, JobState
 cdef enum Scheme:
     # A circular convolution
     CONVOLVED
-    # The samples are the real parts, and their convolution the imaginary parts (whole lines only).
+    # The samples are the real parts, and their convolution the imaginary parts.
     ANALYTIC
     # The samples alternate with the results of their convolution.
     DOUBLED
@@ -87,6 +87,7 @@ cdef Sink sink_for(const JobState* job, const FftData* fft, Emitter write, const
                    double factor) noexcept nogil
 cdef char* samples_in_place(const Batch* batch, Index line, Index start, Index stop) noexcept nogil
 cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcept nogil
+cdef void write_analytic(const Batch* batch, Tile tile, const char* sums) noexcept nogil
 cdef Index read_wrapped(const Batch* batch, Tile tile) noexcept nogil
 cdef void load_rows(const Batch* batch, Index lines, Index count) noexcept nogil
 cdef char* spread_row(const Batch* batch, Index line, Index count) noexcept nogil

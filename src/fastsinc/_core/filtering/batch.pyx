@@ -5,9 +5,9 @@ FFT's own. Otherwise they pass through rows of doubles.
 """
 
 from libc.math cimport fabs
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from fastsinc._core.arrays.layout cimport Layout, Tile, entry_address
+from fastsinc._core.arrays.layout cimport BATCH, Tile, entry_address
 from fastsinc._core.arrays.memory cimport Arena, reserve
 from fastsinc._core.arrays.transposing cimport Rows, item_size_of, load_lanes, rows_from
 from fastsinc._core.fft.chirp_z cimport resample_by_chirp
@@ -15,7 +15,9 @@ from fastsinc._core.fft.convolution cimport convolve_blocks, make_response
 from fastsinc._core.fft.rate_change cimport change_rate
 from fastsinc._core.fft.spread cimport make_spread_response, spread_room
 from fastsinc._core.fft.transform cimport FftData, backward, forward
-from fastsinc._core.samples.record cimport RecordData, adjustment_of, is_identity, read_lines
+from fastsinc._core.samples.record cimport (
+    adjustment_of, is_identity, read_line, read_lines, reals_in_place,
+)
 from fastsinc._core.simd.cache cimport PAD, clear, row_stride_for
 from fastsinc._core.simd.elementary cimport pair
 from fastsinc._core.simd.indices cimport Index
@@ -24,6 +26,10 @@ from fastsinc._core.simd.precision cimport constant, store_complex, vfma
 from fastsinc._core.simd.vector cimport LANES, load, splat, store
 from fastsinc._core.sums.job cimport Emitter, JobState
 
+ctypedef fused real:
+    float
+    double
+
 
 cdef void open_spread(Batch* batch, Arena* arena) noexcept nogil:
     cdef const Filter* own = &batch.filter
@@ -31,8 +37,7 @@ cdef void open_spread(Batch* batch, Arena* arena) noexcept nogil:
     cdef Index lines = 1 if batch.job == NULL else min(batch.job.record.source.lines, own.fft.lanes)
     cdef Index rows = lines * batch.stride, room = spread_room(own.fft, own.spread_change)
     cdef Index floats = batch.stride // 2 * single
-    cdef bint keeps_samples = own.hit_outputs > 0 or own.scheme == ANALYTIC
-    batch.blocks = reserve(arena, room + floats + rows + own.samples * keeps_samples)
+    batch.blocks = reserve(arena, room + floats + rows + own.samples * (own.hit_outputs > 0))
     if batch.blocks != NULL:
         batch.own_rows, batch.rows = <char*>(batch.blocks + room), batch.blocks + room + floats
         batch.hits = batch.rows + rows
@@ -75,13 +80,9 @@ cdef Sink sink_for(const JobState* job, const FftData* fft, Emitter write, const
 
 cdef char* samples_in_place(const Batch* batch, Index line, Index start, Index stop) noexcept nogil:
     """Return the address of these samples if the FFT can read them as they are, or else NULL."""
-    cdef const RecordData* record = batch.job.record
-    cdef const Layout* source = &record.source
-    if (source.kind != b"f" or source.item_size != item_size_of(batch.filter.fft.single)
-            or source.swapped or start < source.first or stop > source.stop
-            or not is_identity(adjustment_of(record, line))):
-        return NULL
-    return entry_address(source, line, start)
+    return reals_in_place(batch.job.record, &batch.job.record.source,
+                          Tile(line, line + 1, start, stop), item_size_of(batch.filter.fft.single),
+                          False)
 
 
 cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcept nogil:
@@ -90,6 +91,49 @@ cdef char* results_in_place(const Batch* batch, Index line, Index start) noexcep
     if not (sink.is_direct and is_identity(adjustment_of(batch.job.record, line))):
         return NULL
     return entry_address(batch.job.target, sink.line_step * line + sink.part, start - sink.offset)
+
+
+cdef inline void store_pairs(char* target, Index step, const real* re, const real* im,
+                             Index count) noexcept nogil:
+    cdef real first, second
+    cdef Index i
+    for i in range(count):
+        first, second = re[i], im[i]
+        memcpy(target + i * step, &first, sizeof(real))
+        memcpy(target + i * step + sizeof(real), &second, sizeof(real))
+
+
+cdef void write_pairs(char* target, Index step, const real* re, const real* im,
+                      Index count) noexcept nogil:
+    # A constant step lets the compiler use vectors.
+    if step == 2 * sizeof(real):
+        store_pairs(target, 2 * sizeof(real), re, im, count)
+    else:
+        store_pairs(target, step, re, im, count)
+
+
+cdef void write_analytic(const Batch* batch, Tile tile, const char* sums) noexcept nogil:
+    """Write one line's samples as real parts, and its sums in the FFT's precision as imaginary."""
+    cdef const JobState* job = batch.job
+    cdef double[BATCH] doubles
+    cdef float[BATCH] floats
+    cdef bint single = batch.filter.fft.single
+    cdef Index count, size = item_size_of(single), step = job.target.step
+    cdef char* target = results_in_place(batch, tile.first_line, tile.start)
+    tile.start, tile.stop = tile.start - batch.sink.offset, tile.stop - batch.sink.offset
+    cdef const char* in_place = reals_in_place(job.record, &job.record.source, tile, size, True)
+    cdef const char* samples = in_place
+    while tile.start < tile.stop:
+        count = tile.stop - tile.start
+        if in_place == NULL:
+            count, samples = min(count, <Index>BATCH), <char*>floats if single else <char*>doubles
+            read_line(job.record, tile.first_line, tile.start, tile.start + count, doubles)
+            to_single(floats, doubles, count * single)
+        if single:
+            write_pairs(target, step, <const float*>samples, <const float*>sums, count)
+        else:
+            write_pairs(target, step, <const double*>samples, <const double*>sums, count)
+        tile.start, target, sums = tile.start + count, target + count * step, sums + count * size
 
 
 cdef Index read_wrapped(const Batch* batch, Tile tile) noexcept nogil:

@@ -11,7 +11,7 @@ from fastsinc._core.arrays.transposing cimport item_size_of
 from fastsinc._core.fft.spread cimport change_rate_spread, convolve_spread
 from fastsinc._core.filtering.batch cimport (
     ANALYTIC, RESAMPLED, Batch, Filter, LineShape, lap_of, read_wrapped, results_in_place,
-    samples_in_place, spread_row, widen_row,
+    samples_in_place, spread_row, widen_row, write_analytic,
 )
 from fastsinc._core.samples.record cimport RecordData
 from fastsinc._core.simd.cache cimport PAD
@@ -52,13 +52,11 @@ cdef inline void copy_items(real* out, Index out_step, const real* items, Index 
 
 
 cdef void filter_row(const Batch* batch, real* row, Index lane) noexcept nogil:
-    """Replace a row of samples by its results. An ANALYTIC batch keeps the samples in `hits`."""
+    """Replace a row of samples by its results."""
     cdef const Filter* own = &batch.filter
     cdef Index hits = own.outputs // own.hit_outputs if own.hit_outputs else 0
     if hits:
         copy_items(<real*>batch.hits, 1, row, own.samples // hits, hits)
-    if own.scheme == ANALYTIC:
-        memcpy(batch.hits, row, own.samples * sizeof(real))
     if own.scheme == RESAMPLED:
         change_rate_spread(own.spread_change, <char*>row, batch.blocks)
     else:
@@ -76,26 +74,14 @@ cdef inline void store_items(char* target, Index step, const real* values, Index
         memcpy(target + i * step, &item, sizeof(real))
 
 
-cdef inline void store_pairs(char* target, Index step, const real* re, const real* im,
-                             Index count) noexcept nogil:
-    cdef real first, second
-    cdef Index i
-    for i in range(count):
-        first, second = re[i], im[i]
-        memcpy(target + i * step, &first, sizeof(real))
-        memcpy(target + i * step + sizeof(real), &second, sizeof(real))
-
-
 cdef void write_line(const Batch* batch, Tile tile, real* results) noexcept nogil:
     """Write the results of a tile's only line."""
     cdef Index count = tile.stop - tile.start, step = batch.job.target.step, size = sizeof(real)
     cdef char* target = results_in_place(batch, tile.first_line, tile.start)
-    # A constant step lets the compiler use vectors.
-    if batch.filter.scheme == ANALYTIC and step == 2 * size:
-        store_pairs(target, 2 * size, <real*>batch.hits + tile.start, results, count)
-    elif batch.filter.scheme == ANALYTIC:
-        store_pairs(target, step, <real*>batch.hits + tile.start, results, count)
+    if batch.filter.scheme == ANALYTIC:
+        write_analytic(batch, tile, <const char*>results)
     elif target != NULL and step == size:
+        # A constant step lets the compiler use vectors.
         store_items(target, size, results, count, <real>batch.sink.gain)
     elif target != NULL:
         store_items(target, step, results, count, <real>batch.sink.gain)

@@ -14,8 +14,8 @@ from fastsinc._core.arrays.transposing cimport (
     Rows, item_size_of, load_lanes, rows_from, store_lanes,
 )
 from fastsinc._core.filtering.batch cimport (
-    Batch, Filter, filter_batch, load_rows, open_batch, own_row, restore_hits, results_in_place,
-    samples_in_place, widen_row,
+    ANALYTIC, CONVOLVED, Batch, Filter, Scheme, filter_batch, load_rows, open_batch, own_row,
+    restore_hits, results_in_place, samples_in_place, widen_row, write_analytic,
 )
 from fastsinc._core.filtering.drift cimport (
     add_drifting_l2p, first_output_from, offset_of, stretch_with,
@@ -87,7 +87,11 @@ cdef Tile blocks_read(const JobState* job, Blocking blocking, Tile tile) noexcep
 cdef void open_overlap_save(OverlapSave* own, Arena* arena, const JobState* job, Filter filtering,
                             Blocking blocking, Index count) noexcept nogil:
     """Reserve work space for tiles of `count` sums. The caller sets `fmm` and the batch's sink."""
+    cdef Scheme scheme = filtering.scheme
+    # The real parts join the sums only as those are written, and so need no room.
+    filtering.scheme = CONVOLVED if scheme == ANALYTIC else scheme
     open_batch(&own.batch, arena, job, filtering)
+    own.batch.filter.scheme = scheme
     own.blocking, own.waiting = blocking, 0
     own.most = min(blocks_at_a_time(job, blocking), count // blocking.outputs + 1) + 1
     if not job.tree_count:
@@ -132,10 +136,14 @@ cdef void write_row(const OverlapSave* own, int lane) noexcept nogil:
     cdef Tile tile = own.wanted[lane]
     cdef Index order, block = block_in(own, lane)
     cdef Index before = tile.start - first_output(blocking, block)
-    cdef double* values = <double*>own_row(batch, lane) + before
+    cdef char* row = own_row(batch, lane) + before * item_size_of(batch.filter.fft.single)
+    cdef double* values = <double*>row
+    if batch.filter.scheme == ANALYTIC:
+        write_analytic(batch, tile, row)
+        return
     if batch.filter.fft.single:
         values = batch.rows
-        widen_row(values, own_row(batch, lane) + before * sizeof(float), tile.stop - tile.start)
+        widen_row(values, row, tile.stop - tile.start)
     if blocking.drift != NULL and batch.job.tree_count:
         order = batch.job.trees[0].order
         add_drifting_l2p(blocking.drift, <double*>own.waiting_rows + lane * INNER_LEAVES * order,
@@ -176,7 +184,8 @@ cdef void load_blocks(const OverlapSave* own) noexcept nogil:
 
 cdef void store_blocks(const OverlapSave* own, const double* results) noexcept nogil:
     cdef const Batch* batch = &own.batch
-    cdef bint is_direct = own.blocking.drift == NULL, single = batch.filter.fft.single
+    cdef bint single = batch.filter.fft.single
+    cdef bint is_direct = own.blocking.drift == NULL and batch.filter.scheme != ANALYTIC
     cdef Rows rows
     cdef Tile tile
     cdef int lane

@@ -19,6 +19,9 @@ cdef struct Window:
     double* moments
     double* expansions[2]
     double* padded
+    # For a P2M in floats: the samples that it reads, and their moments
+    float* floats
+    float* float_moments
     # The next samples, and the results
     Prefetch prefetches[2]
 
@@ -32,6 +35,8 @@ cdef void negate_odd_periods(const BasisData* basis, double* boxes, Index first,
                              Index stop) noexcept nogil
 cdef void upward_pass(Window* window, const Tree* tree, const double* samples, int top,
                       Prefetch* prefetches) noexcept nogil
+cdef void upward_pass_of_floats(Window* window, const Tree* tree, const float* samples, int top,
+                                Prefetch* prefetches) noexcept nogil
 cdef void window_moments(Window* window, const Tree* tree, const double* samples, Index start,
                          Index stop, Index low, Index high) noexcept nogil
 cdef void copy_leaf_moments(Window* window, const Tree* tree, Index line, Index first, Index stop,

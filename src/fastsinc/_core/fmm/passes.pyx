@@ -17,16 +17,18 @@ from libc.string cimport memcpy
 
 from fastsinc._core.arrays.memory cimport Arena, reserve
 from fastsinc._core.fmm.tree cimport (
-    CARRIER_STRETCH, ORDER, BasisData, Level, Tree, apply_m2m, block_size, box_address, kept_level,
-    leaf_of, leaf_parity, leaf_start, own_count,
+    CARRIER_STRETCH, ORDER, SINGLE_ORDER, BasisData, Level, Tree, apply_m2m, block_size,
+    box_address, kept_level, leaf_of, leaf_parity, leaf_start, own_count,
 )
 from fastsinc._core.simd.cache cimport Prefetch, clear
 from fastsinc._core.simd.elementary cimport Complex, sincospi_multiples
 from fastsinc._core.simd.indices cimport Index, round_down, round_up
-from fastsinc._core.simd.matmul cimport Factor, factor, multiply, transform_rows
+from fastsinc._core.simd.matmul cimport (
+    Factor, Factor32, factor, multiply, multiply32, to_single, transform_rows,
+)
 from fastsinc._core.simd.mirror cimport ADDED, SERIES, STORED, Fold, fold_of, multiply_mirrored
 from fastsinc._core.simd.vector cimport (
-    LANE_NUMBERS, LANES, SIGNS, equal, load, muladd, splat, store, vec, where,
+    LANE_NUMBERS, LANES, LANES32, SIGNS, equal, load, muladd, splat, store, vec, where,
 )
 
 cdef enum:
@@ -63,6 +65,9 @@ cdef void reserve_window(Window* window, Arena* arena, const Tree* tree,
     window.expansions[0] = reserve(arena, doubles)
     window.expansions[1] = reserve(arena, doubles)
     window.padded = reserve(arena, doubles)
+    if tree.basis.is_single:
+        window.floats = <float*>reserve(arena, own_count(tree.basis, samples) // 2 + 1 + doubles)
+        window.float_moments = window.floats + own_count(tree.basis, samples)
     prefetch_nothing(window)
 
 
@@ -132,6 +137,26 @@ cdef void p2m_mirrored(const BasisData* basis, Level leaves, const double* sampl
         done += depth
 
 
+cdef void p2m_in_floats(const Window* window, const BasisData* basis,
+                        const float* samples) noexcept nogil:
+    """Fill the leaves. The rounding acts like that of the samples, since each leaf has its own."""
+    cdef Level leaves = window.levels[0]
+    cdef Index leaf, j, size = own_count(basis, basis.period), count = leaves.stop - leaves.first
+    cdef Index columns = max(<Index>SINGLE_ORDER, <Index>LANES32)
+    cdef Factor32 only = Factor32(samples, size, <const float*>basis.p2m, SINGLE_ORDER, size)
+    multiply32(window.float_moments, columns, count, columns, &only, 1)
+    for leaf in range(count):
+        for j in range(SINGLE_ORDER):
+            leaves.boxes[leaf * SINGLE_ORDER + j] = window.float_moments[leaf * columns + j]
+
+
+cdef void join_levels(Window* window, const Tree* tree, int top,
+                      Prefetch* prefetches) noexcept nogil:
+    cdef int level
+    for level in range(top):
+        apply_m2m(tree, level, window.levels[level], window.levels[level + 1], prefetches)
+
+
 cdef void upward_pass(Window* window, const Tree* tree, const double* samples, int top,
                       Prefetch* prefetches) noexcept nogil:
     """P2M, then M2M: fill the levels 0..top that `open_levels` has laid out in the window.
@@ -141,7 +166,6 @@ cdef void upward_pass(Window* window, const Tree* tree, const double* samples, i
     cdef const BasisData* basis = tree.basis
     cdef Level leaves = window.levels[0]
     cdef Index count = leaves.stop - leaves.first, size = basis.period // basis.stride
-    cdef int level
     if top < 0:
         return
     if basis.p2m == NULL:
@@ -150,10 +174,26 @@ cdef void upward_pass(Window* window, const Tree* tree, const double* samples, i
         p2m_uneven(basis, leaves, samples)
     elif basis.order == ORDER:
         p2m_mirrored(basis, leaves, samples, prefetches)
+    elif basis.is_single:
+        to_single(window.floats, samples, count * size)
+        p2m_in_floats(window, basis, window.floats)
     else:
         transform_rows(leaves.boxes, samples, count, size, basis.p2m, basis.order)
-    for level in range(top):
-        apply_m2m(tree, level, window.levels[level], window.levels[level + 1], prefetches)
+    join_levels(window, tree, top, prefetches)
+
+
+cdef void upward_pass_of_floats(Window* window, const Tree* tree, const float* samples, int top,
+                                Prefetch* prefetches) noexcept nogil:
+    """Do what `own_samples` and `upward_pass` do, for a basis in floats that has no carrier."""
+    cdef float* own = window.floats
+    cdef Index i, phase = tree.basis.phase
+    cdef Index count = (window.levels[0].stop - window.levels[0].first) * tree.basis.period
+    if tree.basis.stride == 2:
+        for i in range(count // 2):
+            own[i] = samples[2 * i + phase]
+        samples = own
+    p2m_in_floats(window, tree.basis, samples)
+    join_levels(window, tree, top, prefetches)
 
 
 cdef void window_moments(Window* window, const Tree* tree, const double* samples, Index start,

@@ -7,7 +7,7 @@ cdef enum:
     CHEBYSHEV_TERMS = 24
     # The usual number of nodes in a box. At this order the matrices are halved, as `mirror` wants.
     ORDER = 16
-    # The tree stays in double precision at this order too: its errors add up over the levels.
+    # Above the leaves, the tree stays in doubles at this order: its errors add up over the levels.
     SINGLE_ORDER = 8
     # A carrier is tabulated over so many samples.
     CARRIER_STRETCH = 16
@@ -31,6 +31,8 @@ cdef struct BasisData:
     # Whether a leaf's first sample lies on its edge, and so has no mirror image. Its row of `p2m`
     # is the last.
     bint starts_on_edge
+    # Whether `p2m` holds floats, and P2M runs in them
+    bint is_single
     const double* nodes
     const double* barycentric
     const double* p2m  # a leaf's samples to its moments

@@ -47,6 +47,7 @@ cdef class Basis:
         basis.nodes = doubles_of(matrices.nodes)
         basis.barycentric = doubles_of(matrices.barycentric)
         basis.p2m, basis.l2p = doubles_of(matrices.p2m), doubles_of(matrices.l2p)
+        basis.is_single = basis.p2m != NULL and matrices.p2m.itemsize == sizeof(float)
         for upper in range(2):
             level = matrices.above_leaves if upper else matrices.of_leaves
             basis.m2m[upper], basis.l2l[upper] = doubles_of(level.m2m), doubles_of(level.l2l)

@@ -5,7 +5,7 @@ one fixed matrix, from its near samples and its local expansion to its outputs, 
 placed. For a local kernel this is the usual polyphase FIR filter.
 """
 
-from fastsinc._core.arrays.layout cimport Layout, Tile, entry_address, extent_of
+from fastsinc._core.arrays.layout cimport Tile, extent_of
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.fmm.passes cimport (
     M2L, Window, downward_pass, m2l_of, negate_odd_periods, prefetch_results, prefetch_samples,
@@ -17,7 +17,7 @@ from fastsinc._core.resample.rational cimport (
 )
 from fastsinc._core.samples.host cimport count_work
 from fastsinc._core.samples.record cimport (
-    adjustment_of, borrow_line, held_start, held_stop, is_identity,
+    borrow_floats, borrow_line, held_start, held_stop, reals_in_place,
 )
 from fastsinc._core.samples.statistics cimport fits_single
 from fastsinc._core.series.plan cimport SeriesPlan
@@ -155,17 +155,6 @@ cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const sa
         samples += plan.period
 
 
-cdef inline char* in_place(const JobState* job, const Layout* layout, int item_size, Index line,
-                           Index start, Index stop) noexcept nogil:
-    """Return the address of contiguous floating-point entries that need no adjusting."""
-    if (layout.kind != b"f" or not layout.item_size == layout.step == item_size or layout.swapped
-            or start < layout.first or stop > layout.stop
-            or not is_identity(adjustment_of(job.record, line))):
-        return NULL
-    cdef char* address = entry_address(layout, line, start)
-    return NULL if <size_t>address % item_size else address
-
-
 cdef struct Wanted:
     # The wanted sums cover `periods` periods, from column `start` of the first to just before
     # column `stop` of the last.
@@ -242,7 +231,7 @@ cdef inline void write_periods(const PolyphaseTask* task, Tile tile, Index perio
     cdef char* target = NULL
     if tile.stop - tile.start == periods * outputs and (
             job.raw or (job.gain.mantissa == 1 and job.gain.exponent == 0)):
-        target = in_place(job, job.target, sizeof(real), tile.first_line, tile.start, tile.stop)
+        target = reals_in_place(job.record, job.target, tile, sizeof(real), True)
     if target != NULL:
         spell_out(task, sums, samples, periods, <real*>target)
     else:
@@ -266,7 +255,7 @@ cdef void sum_periods(PolyphaseTask* task, Tile tile, Index first, Index stop,
     cdef const float* floats = NULL
     if plan.matrices32 != NULL and not job.tree_count:
         # The scan has found that they need no scaling.
-        floats = <const float*>in_place(job, &job.record.source, sizeof(float), line, low, high)
+        floats = borrow_floats(job.record, line, low, high)
     if floats != NULL:
         multiply_leaves(task, wanted, floats + task.halo, floats)
         write_periods(task, tile, wanted.periods, <const float*>task.sums, floats + task.halo)

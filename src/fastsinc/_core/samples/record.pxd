@@ -83,6 +83,10 @@ cdef void adjust(Adjustment adjustment, double* samples, Index first, Index coun
 cdef void read_lines(const RecordData* record, Tile tile, double* rows, Index stride) noexcept nogil
 cdef const double* borrow_line(const RecordData* record, Index line, Index start, Index stop,
                                double* spare) noexcept nogil
+cdef char* reals_in_place(const RecordData* record, const Layout* layout, Tile tile, int item_size,
+                          bint contiguous) noexcept nogil
+cdef const float* borrow_floats(const RecordData* record, Index line, Index start,
+                                Index stop) noexcept nogil
 cdef Adjustment* make_adjustments(RecordData* record) noexcept nogil
 cdef double* make_pads(RecordData* record) noexcept nogil
 

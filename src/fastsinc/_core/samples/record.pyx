@@ -6,7 +6,7 @@ level + slope k.
 """
 
 from fastsinc._core.arrays.layout cimport (
-    Tile, describe_array, doubles_in_place, doubles_of, extent_of, new_rows,
+    Layout, Tile, describe_array, doubles_in_place, doubles_of, entry_address, extent_of, new_rows,
 )
 from fastsinc._core.arrays.lines cimport read_rows
 from fastsinc._core.arrays.memory cimport OK, close_arena, reserve
@@ -134,6 +134,13 @@ cdef void read_lines(const RecordData* record, Tile tile, double* rows,
         rows += stride
 
 
+cdef inline Index lap_of(const RecordData* record, Index start, Index stop) noexcept nogil:
+    """Return the whole periods before some samples, if the record repeats there."""
+    if record.is_periodic and held_start(record) <= start and stop <= held_stop(record):
+        return round_down(start, record.length)
+    return 0
+
+
 cdef const double* borrow_line(const RecordData* record, Index line, Index start, Index stop,
                                double* spare) noexcept nogil:
     """Return the adjusted samples start..stop-1: in place if possible, or else in `spare`.
@@ -141,9 +148,7 @@ cdef const double* borrow_line(const RecordData* record, Index line, Index start
     Loops may read a leaf past either end.
     """
     cdef const double* own = NULL
-    cdef Index lap = 0
-    if record.is_periodic and held_start(record) <= start and stop <= held_stop(record):
-        lap = round_down(start, record.length)
+    cdef Index lap = lap_of(record, start, stop)
     if record.source.first <= start - lap - 16 and stop - lap + 16 <= record.source.stop:
         own = doubles_in_place(&record.source, line, start - lap)
     if own == NULL:
@@ -153,6 +158,30 @@ cdef const double* borrow_line(const RecordData* record, Index line, Index start
     else:
         copy_adjusted(record.adjustments[line], own, start - lap, stop - start, spare)
     return spare
+
+
+cdef char* reals_in_place(const RecordData* record, const Layout* layout, Tile tile, int item_size,
+                          bint contiguous) noexcept nogil:
+    """Return the address of one line's entries among the record's samples or results, or NULL.
+
+    They must be floating-point numbers of this size that need no adjusting, and if `contiguous`
+    also a plain C array.
+    """
+    if (layout.kind != b"f" or layout.item_size != item_size or layout.swapped
+            or tile.start < layout.first or tile.stop > layout.stop
+            or not is_identity(adjustment_of(record, tile.first_line))):
+        return NULL
+    cdef char* address = entry_address(layout, tile.first_line, tile.start)
+    cdef bint is_plain = layout.step == item_size and not <size_t>address & (item_size - 1)
+    return address if is_plain or not contiguous else NULL
+
+
+cdef const float* borrow_floats(const RecordData* record, Index line, Index start,
+                                Index stop) noexcept nogil:
+    """Return the samples start..stop-1 if they can be read in place as floats, or else NULL."""
+    cdef Index lap = lap_of(record, start, stop)
+    return <const float*>reals_in_place(
+        record, &record.source, Tile(line, line + 1, start - lap, stop - lap), sizeof(float), True)
 
 
 cdef Adjustment* make_adjustments(RecordData* record) noexcept nogil:

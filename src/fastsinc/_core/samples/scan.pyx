@@ -15,12 +15,13 @@ from fastsinc._core.arrays.memory cimport (
 from fastsinc._core.arrays.transposing cimport ABREAST, goes_abreast
 from fastsinc._core.fmm.passes cimport (
     Window, open_levels, own_samples, prefetch_samples, reserve_window, upward_pass,
+    upward_pass_of_floats,
 )
 from fastsinc._core.fmm.tree cimport Level, Tree, block_size, box_address, kept_level
 from fastsinc._core.samples.outlines cimport Outlines, add_to_outline
 from fastsinc._core.samples.record cimport (
-    Adjustment, Extension, RecordData, adjustment_for, borrow_line, is_identity, make_adjustments,
-    read_lines,
+    Adjustment, Extension, RecordData, adjustment_for, borrow_floats, borrow_line, is_identity,
+    make_adjustments, read_lines,
 )
 from fastsinc._core.samples.statistics cimport (
     Statistics, append_statistics, lie_abreast, scale_for, statistics_abreast, statistics_of,
@@ -34,10 +35,15 @@ cdef enum:
 
 
 cdef void summarize_window(Window* window, const Tree* tree, Index line, const double* samples,
-                           Index first, Index last, double* spare) noexcept nogil:
+                           const float* floats, Index first, Index last,
+                           double* spare) noexcept nogil:
+    """Keep the moments of whole blocks, which are given as `floats` unless that is NULL."""
     open_levels(window, tree, first, last)
-    upward_pass(window, tree, own_samples(tree.basis, samples, first, last - first, spare),
-                tree.block_level, window.prefetches)
+    if floats != NULL:
+        upward_pass_of_floats(window, tree, floats, tree.block_level, window.prefetches)
+    else:
+        upward_pass(window, tree, own_samples(tree.basis, samples, first, last - first, spare),
+                    tree.block_level, window.prefetches)
     cdef Level made = window.levels[tree.block_level]
     memcpy(box_address(tree, kept_level(tree, line, tree.block_level), made.first), made.boxes,
            (made.stop - made.first) * tree.order * sizeof(double))
@@ -84,8 +90,12 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
     cdef Index least = max(SUMMARY_WINDOW >> (height > 1),
                            12 * trees[0].basis.period if count else 0)
     cdef Index size = round_up(min(least, tile.stop - tile.start), block)
-    cdef Index stride = row_stride_for(size), line
+    cdef Index stride = row_stride_for(size), line, held
     cdef const double* samples
+    cdef const float* floats
+    cdef bint takes_floats = (
+        count and trees[0].basis.is_single and not trees[0].basis.carrier[0] and height == 1
+        and (statistics == NULL or not (record.outlined or (<Extension>record.extension).needs_total)))
     cdef double* spare = NULL
     cdef Statistics found
     cdef Window window
@@ -109,23 +119,29 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
         own.stop_line = min(own.first_line + height, tile.stop_line)
         own.start = tile.start + size * (turn // groups if height > 1 else turn % windows)
         own.stop = own.start + min(size, round_up(tile.stop - own.start, block))
+        held = min(own.stop, tile.stop) - own.start
         if height > 1:
             read_lines(record, own, rows, stride)
         for line in range(own.first_line, own.stop_line):
             samples = rows + (line - own.first_line) * stride
-            if height == 1:
+            floats = borrow_floats(record, line, own.start, own.stop) if takes_floats else NULL
+            if floats != NULL and statistics != NULL and not statistics_of_floats(
+                    <const char*>floats, held, &found):
+                floats = NULL
+            if height == 1 and floats == NULL:
                 samples = borrow_line(record, line, own.start, own.stop, rows)
                 prefetch_samples(&window, &record.source, line, own.start, own.stop)
             if statistics != NULL:
-                found = statistics_in(record, samples, min(own.stop, tile.stop) - own.start)
+                if floats == NULL:
+                    found = statistics_in(record, samples, held)
                 if own.start == tile.start:
                     statistics[line] = found
                 else:
                     append_statistics(&statistics[line], &found)
                 if record.outlined:
-                    add_to_outline(outlines, line, samples, own.start, min(own.stop, tile.stop))
+                    add_to_outline(outlines, line, samples, own.start, own.start + held)
             for tree in trees[:count]:
-                summarize_window(&window, tree, line, samples, own.start, own.stop, spare)
+                summarize_window(&window, tree, line, samples, floats, own.start, own.stop, spare)
     return close_arena(&arena, OK)
 
 

@@ -168,22 +168,26 @@ cdef int add_summand(ToeplitzTask* task, Tile tile, Index size) noexcept nogil:
     return status
 
 
-cdef Filter filter_for_lines(ToeplitzTask* task, Tile tile) noexcept nogil:
-    """Return the filter for whole lines: a convolution, or if possible the ANALYTIC scheme.
+cdef Filter filter_for(ToeplitzTask* task, Tile tile) noexcept nogil:
+    """Return the filter of the FFTs: a convolution, or if possible the ANALYTIC scheme.
 
     ANALYTIC writes two summands at once, where the first only copies the samples as real parts.
     """
     cdef const JobState* job = task.job
     cdef const ToeplitzMethod* plan = <const ToeplitzMethod*>job.method
+    cdef const Summand* second = &plan.summands[1]
     cdef Filter filtering = convolution_by(plan.fft)
     cdef Sink sink = sink_for(job, plan.fft, NULL, NULL, 1)
     task.summand = &plan.summands[0]
     if (plan.count == line_step(job) == 2 and task.summand.count == 1 and not task.summand.turned
             and is_copy(task, take_delay(task, tile, tile.first_line)) and task.delay.start == 0
-            and job.record.adjustments == NULL and sink.is_direct
+            and second.sampled.conjugate and job.record.adjustments == NULL and sink.is_direct
+            and job.target.part_stride == job.target.item_size
             and (plan.fft.spread == NULL or not is_interleaved(job.target))
-            and sink.gain == plan.summands[1].delays.gain == 1):
-        filtering.scheme, filtering.outputs = ANALYTIC, 2 * (tile.stop - tile.start)
+            and sink.gain == second.delays.gain == 1):
+        filtering.scheme = ANALYTIC
+        if plan.algorithm == WHOLE_LINES and plan.fft.spread == NULL:
+            filtering.outputs = 2 * (tile.stop - tile.start)
     return filtering
 
 
@@ -212,9 +216,9 @@ cdef Index open_task(ToeplitzTask* task, const JobState* job, Tile tile) noexcep
     if has_window:
         reserve_window(&task.window, &task.arena, job.trees[0], size + 2 * block)
     if plan.algorithm == WHOLE_LINES:
-        open_batch(&task.blocks.batch, &task.arena, job, filter_for_lines(task, tile))
+        open_batch(&task.blocks.batch, &task.arena, job, filter_for(task, tile))
     elif plan.algorithm == BLOCKS:
-        open_overlap_save(&task.blocks, &task.arena, job, convolution_by(plan.fft), plan.blocking,
+        open_overlap_save(&task.blocks, &task.arena, job, filter_for(task, tile), plan.blocking,
                           tile.stop - tile.start)
     if has_delays and plan.algorithm != MATRICES:
         reserve_for_fft(&task.matrices, &task.arena, plan, plan.algorithm == WHOLE_LINES, job.depth)
@@ -228,14 +232,9 @@ cdef int finish_toeplitz(JobState* job, Tile tile) noexcept nogil:
     cdef ToeplitzTask task
     cdef Index size = open_task(&task, job, tile)
     cdef int r, part, written = 0, status = OK
-    if plan.algorithm == WHOLE_LINES and task.blocks.batch.filter.scheme == ANALYTIC:
-        # `filter_for_lines` chose to write both summands at once, since the first is a copy.
-        task.summand = &plan.summands[1]
-        task.adding = False
-        if not task.arena.failed:
-            sum_whole_lines(&task, tile)
-        return close_arena(&task.arena, OK)
-    for r in range(0 if task.arena.failed else plan.count):
+    # The ANALYTIC scheme writes the first summand with the second.
+    cdef int first = plan.algorithm != MATRICES and task.blocks.batch.filter.scheme == ANALYTIC
+    for r in range(first, 0 if task.arena.failed else plan.count):
         task.summand = &plan.summands[r]
         part = 1 << (task.summand.turned and line_step(job) == 2)
         task.adding = written & part
