@@ -23,6 +23,9 @@ AUTO_VECTORIZED = {"arrays.lines", "toeplitz.fmm"}
 
 # Contraction stays off so that error-free transformations survive; FMAs are written out.
 GNU_FLAGS = ["-g0", "-ffp-contract=off", "-fno-math-errno"]
+# These keep the order of the source. GCC would move each of several interleaved chains to where its
+# result is stored, and on Arm it would move loads ahead until a tile no longer fits the registers.
+GCC_FLAGS = ["-fno-tree-sink", "-fno-schedule-insns"]
 # Each set's flags, and the doubles in a vector that they must give
 WIDER_SETS = {
     "avx2": (["-mavx2", "-mfma"], 4),
@@ -91,11 +94,9 @@ class BuildCore(build_ext):
     def common_flags(self):
         flags = [f"-O{self.opt_level}", *GNU_FLAGS]
         if self.compiler.compiler_type == "mingw32":
-            return flags + MINGW_FLAGS
+            return flags + GCC_FLAGS + MINGW_FLAGS
         if self.compiler.compiler_type != "msvc":
-            # There GCC would move loads ahead until the tiles' sums no longer fit the registers.
-            hoists = not self.holds("!defined(__aarch64__) || defined(__clang__)")
-            return flags + ["-fno-schedule-insns"] * hoists
+            return flags + GCC_FLAGS * (not self.holds("defined(__clang__)"))
         if self.holds("defined(__clang__)"):
             return [f"/clang:{flag}" for flag in flags]
         return ["/O2", "/fp:precise"]

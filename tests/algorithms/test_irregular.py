@@ -73,6 +73,23 @@ def test_a_long_wave_packet(n, height, rng):
     assert_exact(IrregularSeries(nodes, packet(nodes, n))(x), packet(x, n), 1, 1e-13)
 
 
+@pytest.mark.parametrize("first", [0, -7])
+def test_the_product_where_the_sine_joins_its_logarithm(first):
+    """That is so in all leaves but the outer ones. Some nodes and points lie on the lattice."""
+    lattice = first + np.arange(75)
+    nodes = lattice + np.where(lattice % 9, references.samples("noise", 75) / 4, 0)
+    z = np.r_[first + np.arange(-3, 78, 0.5) + 0.001, lattice[lattice % 9 == 4]]
+    with mpmath.workdps(60):
+        points = [mpmath.mpf(each) + mpmath.mpf(10) ** -30 for each in z]
+        pairs = list(zip(nodes.tolist(), lattice.tolist(), strict=True))
+        expected = [
+            float(mpmath.sinpi(t) / mpmath.pi * mpmath.fprod((t - a) / (t - b) for a, b in pairs))
+            for t in points
+        ]
+    found = CanonicalProduct(nodes, first=first)(z)
+    assert_exact(found / np.array(expected), 1.0, 1, 5e-15)
+
+
 def test_nodes_far_off_the_axis_are_summed_directly():
     nodes, x = jittered(300, 0.1) + 1.5j, np.linspace(100, 200, 50)
     with pytest.warns(FastsincWarning, match="amplifies"):

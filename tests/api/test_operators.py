@@ -53,6 +53,18 @@ def test_a_long_adjoint(nu, crowded, rng):
         assert_exact(values[k], terms.sum(), max(np.linalg.norm(terms), 1) * np.pi**nu)
 
 
+@pytest.mark.parametrize("nu", [0, 1])
+def test_the_adjoint_at_the_edges_of_cells_and_leaves(nu, rng):
+    """Some points lie on samples, and some on either side of each distance that counts as near."""
+    offsets = np.array([0, 1e-9, 1.1e-9, 0.25, 0.2500001, 0.5, 0.4999999])
+    x = (np.array([0, 15, 16, 31, 47, 48])[:, None] + np.r_[offsets, -offsets]).ravel()
+    dense = long_kernel(np.rint(x)[:, None] - np.arange(50), LONG(x - np.rint(x))[:, None], nu)
+    operator = operators.interpolation(x, 50, nu=nu)
+    for row, unit in zip(dense, np.eye(len(x)), strict=True):
+        assert_exact(operator.rmatvec(unit), row, np.pi**nu, 1e-15)
+    assert not np.shares_memory(operator.rmatvec(y := rng.normal(size=len(x))), y)
+
+
 def test_scales_and_no_points():
     operator = operators.interpolation([0.5], 2)
     for scale in (1e-305, 1e305):

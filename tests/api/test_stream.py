@@ -55,7 +55,9 @@ def test_any_cuts(old, new, data):
 
 
 @pytest.mark.every_loop
-@pytest.mark.parametrize(("old", "new"), [(48000, 44100), (147, 160), (2, 1), (1, 3), (math.e, 1)])
+@pytest.mark.parametrize(
+    ("old", "new"), [(48000, 44100), (147, 160), (2, 1), (1, 3), (math.e, 1), (1, math.e)]
+)
 @pytest.mark.parametrize(("dtype", "tolerance"), [("f8", 1e-14), ("f4", 2e-6), ("c16", 1e-14)])
 def test_chunks_of_every_size(old, new, dtype, tolerance):
     """The algorithm changes with the size."""
@@ -117,13 +119,15 @@ def test_no_result_is_held_back_longer_than_its_filter_reaches(old, new):
 
 @pytest.mark.parametrize(("old", "new"), [(48000, 44100), (44100, 48000), (1, 2**0.5), (2**0.5, 1)])
 @pytest.mark.parametrize("skipped", [10**9, 10**13])
-def test_no_drift(old, new, skipped):
+@pytest.mark.parametrize("choose", [min, max], ids=["matrices", "longest FFT"])
+def test_no_drift(old, new, skipped, choose):
     """The stream is set where it would be after so many zeros, and then takes a tone."""
     ratio, stream = Fraction(new) / Fraction(old), ResampleStream(old, new)
     state, start = stream.__getstate__(), math.floor((skipped - 400) * ratio)
     state["signal"] |= {"pending": np.zeros(1000), "received": skipped, "returned": start}
     stream.__setstate__(state)
-    result = joined(stream, np.cos(np.pi / 4 * (np.arange(3000) % 8)), [512, 1024, 2999])
+    with choosing_by(lambda shape: choose(shape.costs(), key=lambda each: each.length)):
+        result = joined(stream, np.cos(np.pi / 4 * (np.arange(3000) % 8)), [512, 1024, 2999])
     assert start + len(result) == math.ceil((skipped + 3000) * ratio)
     places = np.array([float((j / ratio - skipped) % 8) for j in range(start, start + len(result))])
     inner = slice(round(900 * ratio), round(-500 * ratio))

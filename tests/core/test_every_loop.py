@@ -281,3 +281,6 @@ def test_adjoints(nu, rng):
     expected = [total(y * long_kernel(np.rint(x) - k, x - np.rint(x), nu)) for k in (0, 333)]
     result = operators.interpolation(x, 700, nu=nu).T @ y
     assert_exact(result[[0, 333]], np.array(expected), 3 * np.pi**nu)
+    # Many lines share their weights.
+    results = operators.interpolation(x, 700, nu=nu).T @ np.outer(y, np.arange(1, 8))
+    assert_exact(results[[0, 333], -1], 7 * np.array(expected), 21 * np.pi**nu)

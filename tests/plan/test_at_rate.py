@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import references
+from choices import by_each_fft
 from fastsinc import resample
 from references import KINDS, LONG, Tones, assert_exact, long_fraction, samples, spots
 
@@ -35,7 +36,26 @@ def test_against_the_defining_sum(kind, n, rates):
         assert_exact(result[chosen], defining_sum(y, ratio, chosen, antialias))
 
 
-@pytest.mark.parametrize("rates", [(16001, 16000), (44100, 48000), (7, 5)])
+@pytest.mark.parametrize("rates", [(np.pi, 1), (23361.2, 22050), (1e-3, np.e * 1e-3)])
+def test_blocks_at_a_ratio_of_floats(rates):
+    y, ratio = samples("noise", 2100), Fraction(rates[1]) / Fraction(rates[0])
+    results = by_each_fft(lambda: resample(y, *rates), "chirps")
+    chosen = spots(len(results[0]), 1)
+    expected = defining_sum(y, ratio, chosen)
+    for result in results:
+        assert_exact(result[chosen], expected)
+
+
+@pytest.mark.parametrize("extend", ["zero", "predict", "periodic"])
+def test_equal_rates_copy_the_samples(extend):
+    y = samples("noise", 600).reshape(300, 2)
+    result = resample(y, 0.1, 0.1, extend=extend, axis=0)
+    assert result.tobytes() == y.tobytes()
+    assert not np.shares_memory(result, y)
+    assert (resample(1000 * y, 3, 3, axis=0, dtype=np.int16) == np.rint(1000 * y)).all()
+
+
+@pytest.mark.parametrize("rates", [(16001, 16000), (16000, 16001), (44100, 48000), (7, 5)])
 def test_no_drift_in_a_long_record(rates):
     n = 300_007
 

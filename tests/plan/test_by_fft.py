@@ -39,6 +39,8 @@ from references import (
 TOLERANCES = {"f8": 1e-14, "f4": 2e-6}
 PRECISIONS = pytest.mark.parametrize("dtype", TOLERANCES)
 RATES = [(1, 2), (2, 1), (1, 3), (3, 1), (5, 7), (147, 160), (160, 147), (1, 40), (50, 1)]
+# No block is whole periods of these, so they take the chirp z-transform.
+DRIFTING = [(48000, 48001), (48001, 48000), (11, 13), (44100, 16001), (1, 37), (48000, 101)]
 # Each has a way of its own through the core, and is given a line or more of 2400 samples.
 CALLS = some(
     "derivative: plain",
@@ -46,7 +48,10 @@ CALLS = some(
     "analytic_signal: plain",
     "shift: into the padding, band",
     "resample: up, down from a line, doubling, halving, band",
+    "resample: up by a little, any ratio, any ratio in a band",
 )
+CALLS["drifting from a line"] = partial(fs.resample, rate_in=13, rate_out=11, extend="line")
+CALLS["drifting in a band"] = partial(fs.resample, rate_in=11, rate_out=13, band=0.8)
 CALLS["periodic analytic"] = partial(CALLS["analytic_signal, plain"], extend="periodic")
 CALLS["periodic rates"] = partial(fs.resample, rate_in=4, rate_out=5, extend="periodic")
 every_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
@@ -156,7 +161,7 @@ def test_filters(terms, dtype):
 
 
 @pytest.mark.every_loop
-@pytest.mark.parametrize("rates", [None, (2, 3), (3, 2)])
+@pytest.mark.parametrize("rates", [None, (2, 3), (3, 2), (11, 17), (17, 11)])
 @PRECISIONS
 def test_an_unchecked_nan_spreads_as_far_as_a_filter_reaches(rates, dtype):
     clean = channels(3, 3000, dtype)
@@ -166,9 +171,9 @@ def test_an_unchecked_nan_spreads_as_far_as_a_filter_reaches(rates, dtype):
     call = partial(call or partial(fs.boas.apply, nu=2, terms=21), check_finite=False)
     expected, ratio = call(clean.astype(float)), rates[1] / rates[0] if rates else 1
     distances = abs(np.arange(expected.shape[1])[:, None] / ratio - gaps).min(axis=1)
-    near, far = distances < 20, distances > (65 if rates == (3, 2) else 22)
-    if rates == (2, 3):
-        near[::3] = distances[::3] == 0
+    near, far = distances < 20, distances > (22 if ratio >= 1 else 43 / ratio + 0.6)
+    if ratio > 1:
+        near[:: rates[1]] = distances[:: rates[1]] < 1e-9
     for result in by_each_fft(partial(call, y)):
         assert not np.isfinite(result[1, near]).any()
         assert_exact(result[:, far], expected[:, far], 200, TOLERANCES[dtype])
@@ -187,7 +192,7 @@ def test_a_line_with_an_unchecked_nan_is_still_scaled(dtype, exponent, wrap):
         assert_exact(found, expected, 2 * np.pi**2, TOLERANCES[dtype])
 
 
-@pytest.mark.parametrize(("old", "new"), RATES)
+@pytest.mark.parametrize(("old", "new"), RATES + DRIFTING)
 @pytest.mark.parametrize("n", [2561, 10_753])
 @PRECISIONS
 def test_rates(old, new, n, dtype):
@@ -198,7 +203,7 @@ def test_rates(old, new, n, dtype):
         assert_exact(result[:, m], expected, 1, TOLERANCES[dtype])
 
 
-@pytest.mark.parametrize(("old", "new"), [(5, 2), (3, 2), (160, 147), (48, 5)])
+@pytest.mark.parametrize(("old", "new"), [(5, 2), (3, 2), (160, 147), (48, 5), (13, 11), (101, 3)])
 def test_falling_rates_that_alias(old, new):
     y = samples("noise", 6000)
     m = spots(len(y) * new // old)
@@ -206,7 +211,7 @@ def test_falling_rates_that_alias(old, new):
         assert_exact(result[m], series(y, m * old, dx=new))
 
 
-@pytest.mark.parametrize(("old", "new"), [(1, 2), (2, 5), (147, 160)])
+@pytest.mark.parametrize(("old", "new"), [(1, 2), (2, 5), (147, 160), (11, 13), (1000, 2003)])
 @pytest.mark.parametrize("band", [0.3, 0.9])
 def test_rising_rates_in_a_band(old, new, band):
     """A tone at the Nyquist frequency lies in the middle of the kernel's transition."""
@@ -217,7 +222,7 @@ def test_rising_rates_in_a_band(old, new, band):
         assert_exact(result[:, m], expected)
 
 
-@pytest.mark.parametrize(("old", "new"), [(2, 1), (160, 147), (10, 1)])
+@pytest.mark.parametrize(("old", "new"), [(2, 1), (160, 147), (10, 1), (13, 11), (1009, 100)])
 @pytest.mark.parametrize("band", [0.3, 0.9])
 def test_falling_rates_in_a_band(old, new, band):
     """Tones in the passband, the transition, and just within the stopband, and noise."""
@@ -235,7 +240,18 @@ AWKWARD = [(1, 3), (3, 1), (15, 22), (127, 254), (131, 64), (64, 131), (262, 200
 
 @pytest.mark.every_loop
 @pytest.mark.parametrize(
-    ("n", "count"), [(2, 6), (6, 2), (12, 30), (100, 98), (3000, 2000), *AWKWARD]
+    ("n", "count"),
+    [
+        (2, 6),
+        (6, 2),
+        (12, 30),
+        (100, 98),
+        (3000, 2000),
+        (4099, 3001),
+        (3001, 4100),
+        (4099, 2002),
+        *AWKWARD,
+    ],
 )
 @PRECISIONS
 def test_periodic_rates(n, count, dtype):
@@ -267,7 +283,7 @@ def test_one_fft_of_a_long_line(n):
     assert_exact(result, np.c_[tone(4001), -tone(4001)])
 
 
-@pytest.mark.parametrize(("old", "new"), [(1, 2), (1, 3), (147, 160), (3, 2)])
+@pytest.mark.parametrize(("old", "new"), [(1, 2), (1, 3), (147, 160), (3, 2), (7, 11), (21, 11)])
 @pytest.mark.parametrize("extend", ["zero", "line", "periodic"])
 @PRECISIONS
 def test_results_on_samples_have_their_bits(old, new, extend, dtype):
@@ -348,13 +364,15 @@ def test_threads_change_no_bit(call, shape, dtype):
 
 
 @pytest.mark.parametrize(
-    "call",
-    [CALLS["hilbert_transform, plain"], CALLS["resample, halving"], CALLS["periodic analytic"]],
+    "name",
+    ["hilbert_transform, plain", "resample, halving", "periodic analytic", "resample, any ratio"],
 )
-def test_a_job_so_large_that_its_leaves_are_not_kept(call):
-    y, algorithm = samples("noise", 16_400), Algorithm("blocks", 1024, 128)
+@PRECISIONS
+def test_a_job_so_large_that_its_leaves_are_not_kept(name, dtype):
+    y, call = samples("noise", 16_400).astype(dtype), CALLS[name]
+    algorithm = Algorithm("chirps" if "any" in name else "blocks", 1024, 128)
     many = by_algorithm(partial(call, np.broadcast_to(y, (257, len(y)))), algorithm)
-    assert_exact(many[-1], by_matrices(partial(call, y)))
+    assert_exact(many[-1], by_matrices(partial(call, y.astype(float))), 1, TOLERANCES[dtype])
 
 
 @pytest.mark.parametrize("name", [name for name in CALLS if "periodic" not in name])
@@ -369,7 +387,7 @@ def test_in_chunks(name, dtype):
 
 
 @pytest.mark.parametrize("lines", [1, 9])
-@pytest.mark.parametrize("rates", [None, (147, 160), (2, 1)])
+@pytest.mark.parametrize("rates", [None, (147, 160), (2, 1), (1009, 1000)])
 @PRECISIONS
 def test_both_sides_of_each_crossover(lines, rates, dtype):
     y = channels(lines, 40_000, dtype)
@@ -415,3 +433,46 @@ def test_any_smooth_ratio(old, new, n, kind):
     m = spots(-(-n * new // old), 3)
     for result in by_each_fft(partial(fs.resample, y, old, new)):
         assert_exact(result[m], resampled(y, m, old, new))
+
+
+@given(st.integers(1000, 10**6), st.floats(-3, 2), st.integers(2100, 5000), st.sampled_from(KINDS))
+def test_any_ratio(old, octaves, n, kind):
+    y, new = samples(kind, n), round(old * 2**octaves)
+    assume(Fraction(old, new).denominator > 500)
+    m = spots(-(-n * new // old), 3)
+    for result in by_each_fft(partial(fs.resample, y, old, new)):
+        assert_exact(result[m], resampled(y, m, old, new))
+
+
+@pytest.mark.parametrize("n", [65_535, 65_536])
+def test_both_sides_of_the_size_that_repays_chirps(n):
+    y, m = samples("noise", n), spots(n, 3)
+    assert_exact(fs.resample(y, 99_999, 100_000)[m], resampled(y, m, 99_999, 100_000))
+
+
+@pytest.mark.parametrize(("old", "new"), DRIFTING[:4])
+@pytest.mark.parametrize("size", [1, 700, 30_000])
+def test_drifting_results_stop_short_or_run_on(old, new, size):
+    y, m = samples("noise", 3000), spots(size, 3)
+    for result in by_each_fft(partial(fs.resample, y, old, new, size=size)):
+        assert_exact(result[m], resampled(y, m, old, new))
+
+
+@pytest.mark.parametrize(("old", "new"), [(48000, 48001), (48001, 48000), (44100, 16001)])
+@pytest.mark.parametrize("seed", range(4))
+def test_single_precision_holds_for_any_full_tone(old, new, seed):
+    """A tone is the hardest case for the chirps, and one near the cutoff for the far field."""
+    rng, cutoff = np.random.default_rng(seed), min(new / old, 1)
+    rates = cutoff * np.r_[rng.uniform(0, 1, 5), 1 - rng.uniform(0, 1e-3, 3)]
+    y = np.cos(np.pi * np.outer(rates, np.arange(30_000)) + rng.uniform(0, 7, (8, 1))).astype("f4")
+    expected = by_matrices(partial(fs.resample, y.astype(float), old, new))
+    for result in by_each_fft(partial(fs.resample, y, old, new)):
+        assert_exact(result, expected, 1, TOLERANCES["f4"])
+
+
+@pytest.mark.parametrize(("n", "dtype"), [(1 << 17, "f8"), (1 << 18, "f4")])
+@pytest.mark.parametrize("extra", [0, 1 << 12])
+def test_both_sides_of_the_longest_whole_period(n, dtype, extra):
+    angles = 2 * np.pi / (n + extra) * (np.arange(n + extra) * 12_345 % (n + extra)) + 1
+    result = fs.analytic_signal(np.cos(angles).astype(dtype), extend="periodic")
+    assert_exact(result, np.exp(1j * angles), 1, TOLERANCES[dtype])

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, DTypeLike
 from .._cache import cached
 from .._docstrings import documented
 from .._kernels.windowed import checked_band
-from .._plan.at_rate import AtRate
 from .._plan.conversion import conversion_plan
 from .._plan.ends import extension_named
+from .._plan.plan import Plan
 from .._typing import Array, DaskArray, Extend, Lazy, Out, Real
 from .._validation import checks
 from .._validation.defaults import LAST_AXIS, ZERO
@@ -98,14 +98,13 @@ def resample(
 
     {accuracy}
 
-    Rates in a ratio of small whole numbers, as all usual audio rates are, go about
-    four times as fast as others. They are fastest if those numbers have no prime
+    Rates in a ratio of small whole numbers, as all usual audio rates are, go two or
+    three times as fast as others. They are fastest if those numbers have no prime
     factor above 7.
 
     With `band`, the anti-aliasing filter is an FIR filter. Its gain is
     1 up to `band` times the new Nyquist frequency, and 0 from that frequency on,
     both to 1e-13. It is padded as `extend` says, and is not fitted near the ends.
-    At most ratios its cost grows like ``1 / (1 - band)``.
 
     Examples
     --------
@@ -128,7 +127,7 @@ def resample(
 def _plan(
     layout: Layout, rate_in: Any, rate_out: Any, size: Any, antialias: Any, extend: Any, band: Any,
     dtype: Any,
-) -> AtRate:  # fmt: skip
+) -> Plan:  # fmt: skip
     layout, band = with_dtype(layout, dtype, takes_integers=True), checked_band(band)
     conversion = checked_conversion(rate_in, rate_out)
     is_periodic = extension_named(extend).is_periodic

@@ -463,8 +463,8 @@ cdef class RateShape(Shape):
 
     cdef int add_chirps(self, dict costs) except -1:
         """Price each possible length of block, which need not be whole periods."""
-        cdef Index lead, size = power_of_two_from(max(<Index>SHORTEST_CHIRPED, 3 * self.radius + 24))
-        cdef Index longest = min(self.longest_block, max(<Index>LONGEST_BLOCK, 4 * size))
+        cdef Index size = power_of_two_from(max(<Index>SHORTEST_CHIRPED, 3 * self.radius + 24))
+        cdef Index lead, longest = min(self.longest_block, max(<Index>LONGEST_BLOCK, 4 * size))
         cdef Chirps block
         while size <= longest and size * max(self.ratio, 1) <= LONGEST_FFT:
             lead = round_up(self.radius + 1, 8) if self.radius else size // LEAVES

@@ -258,9 +258,8 @@ def _long_matrices(count: int, alternating: bool, order: int) -> BasisMatrices:
 
 @cached
 def long_basis(
-    period: int, alternating: bool, order: int, stride: int = 1, phase: int = 0,
-    carrier: tuple[float, float] = (0, 0),
-) -> Basis:  # fmt: skip
+    period: int, alternating: bool, order: int, stride: int, phase: int, carrier: tuple[float, float]
+) -> Basis:
     """Return a basis like `tree_basis`, for overlap-save, whose leaves span `period` indices.
 
     `carrier_basis` explains the `carrier`.

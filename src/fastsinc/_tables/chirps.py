@@ -58,7 +58,7 @@ def chirp_z(rates: Rates, shape: ChirpShape, response: Floats, fft: Fft, inverse
     # The convolution is between the frequencies and the pairs of samples, or of outputs.
     pairs = shape.samples // 2 if analyzes else (shape.outputs + 1) // 2
     size = (shape.analysis if analyzes else shape.synthesis) // 2
-    lags = np.arange(-f[-1], pairs + f[-1])
+    lags = np.arange(1 - len(f), pairs + len(f) - 1)
     top = -2 * per_sample if analyzes else 2 * per_output
     chirp = _waves(np.arange(pairs + len(f)) ** 2, top, bottom)
     kernel = np.zeros(size, complex)

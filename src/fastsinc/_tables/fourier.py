@@ -123,7 +123,10 @@ def fourier_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
 def chirp_tables(rates: Rates, algorithm: Algorithm) -> FourierPlan:
     """Make the tables of blocks that are not whole periods."""
     length, lead, is_single = algorithm.length, algorithm.lead, rates.is_single and HAS_SINGLE_FFT
-    shape, order = chirp_shape(rates, length, lead), basis.SINGLE_ORDER if is_single else basis.ORDER
+    shape, order = (
+        chirp_shape(rates, length, lead),
+        basis.SINGLE_ORDER if is_single else basis.ORDER,
+    )
     ffts = fft_in_lanes(shape.analysis, is_single), fft_in_lanes(shape.synthesis, is_single)
     far_field = None
     if not rates.is_local:

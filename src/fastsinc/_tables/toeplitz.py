@@ -156,7 +156,7 @@ def toeplitz_tables(
             basis.tree_basis(leaf, t.alternating, order, t.stride, t.phase) for t in found.trees
         )
         return ToeplitzPlan(tuple(bases), found.summands, levels)
-    bases += (basis.long_basis(leaf, t.alternating, order, t.stride, t.phase) for t in found.trees)
+    bases += (basis.long_basis(leaf, t.alternating, order, t.stride, t.phase, (0, 0)) for t in found.trees)
     fft, blocks = fft_in_lanes(algorithm.length, is_single), Blocks(leaf, sums[0].kernel.radius)
     return ToeplitzPlan(
         tuple(bases), list(map(_with_kinds, found.summands)), levels, fft, blocks=blocks

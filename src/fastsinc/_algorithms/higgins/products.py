@@ -6,8 +6,9 @@ of each point, so the tree sums it, however far the nodes drift.
 """
 
 import copy
+import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -76,6 +77,34 @@ def _edge_logarithm(leaf: int) -> Floats:
     """Return the Chebyshev series of the log of the distance to the next leaf's far edge."""
     ratio, n = 3 - np.sqrt(8), np.arange(1, CHEBYSHEV_TERMS)
     return np.append(np.log(leaf / 4 / ratio), -2 * ratio**n / n)
+
+
+class Sine(NamedTuple):
+    """The base of a product. `higgins/products.pxd` explains the fields."""
+
+    first: int
+    middle: float
+    logarithm: Floats
+
+
+def _zeta(s: Array, a: float) -> Array:
+    """Return Hurwitz's zeta function, by Euler and Maclaurin. SciPy's would take long to import."""
+    terms, b = (a + np.arange(256.0)) ** -s[:, None], a + 256
+    tail = b / (s - 1) + 1 / 2 + s / (12 * b) - s * (s + 1) * (s + 2) / (720 * b**3)
+    return np.asarray(terms.sum(axis=1) + tail * b**-s)
+
+
+@cached
+def _smooth_sine(leaf: int) -> tuple[float, Floats]:
+    """Write sin(pi z)/pi, over the factors of three leaves of its zeros, as middle * exp(series).
+
+    At the distance u from their middle it is -1/(Gamma(a + u) Gamma(a - u)), a = (3 leaf + 1)/2.
+    The logarithm of that varies as -sum_m zeta(2 m, a) u^(2 m)/m.
+    """
+    powers, orders = np.zeros(2 * CHEBYSHEV_TERMS), np.arange(2, 2 * CHEBYSHEV_TERMS, 2)
+    powers[orders] = -2 * _zeta(orders, (3 * leaf + 1) / 2) * (leaf / 2) ** orders / orders
+    middle = -(2 ** (3 * leaf)) / math.prod(range(1, 3 * leaf, 2)) ** 2 / math.pi
+    return middle, basis.aligned(np.polynomial.chebyshev.poly2cheb(powers)[:CHEBYSHEV_TERMS])
 
 
 def _differences(targets: NonuniformPoints, sources: NonuniformPoints) -> Array:
@@ -149,10 +178,11 @@ class Product:
         factor is left out at complex or remote targets, and wherever the base is not the sine.
         """
         assert self.tree is not None
-        nodes, first = self.nodes, self.first if self.base is SINE else None
+        nodes = self.nodes
+        sine = Sine(self.first, *_smooth_sine(nodes.leaf)) if self.base is SINE else None
         tables = ProductPlan(
             nodes=nodes.arrays(), zeros=self.zeros.arrays(), tree=self.tree,
-            edge=_edge_logarithm(nodes.leaf), first=first, targets=targets.arrays(), values=values,
+            edge=_edge_logarithm(nodes.leaf), sine=sine, targets=targets.arrays(), values=values,
             scales=scales,
         )  # fmt: skip
         count, is_complex = (

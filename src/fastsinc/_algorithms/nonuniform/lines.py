@@ -23,22 +23,39 @@ def map_lines(
     """Check and scale the samples, apply `linear` to their lines, and undo the scaling.
 
     Each channel gets `count` results. `linear` receives at least `least` channels at a time, if
-    that many are left.
+    that many are left, and must neither change nor return them.
     """
     record = scanned(samples, workers).record
     assert record is not None
     parts, shape = 1 + (samples.dtype.kind == "c"), samples.shape_with(())
-    rows = results.allocate((record.lines // parts, count), dtype or samples.dtype, samples.name)
-    scales = None if record.is_unadjusted else record.adjustments()[:, 2:3]
+    channels, dtype = record.lines // parts, dtype or samples.dtype
     batch = max(tasks.TASK_SIZE // 2 // (parts * max(samples.length, count)), least)
-    for channels in tasks.slices(len(rows), batch):
-        first, stop = parts * channels.start, parts * channels.stop
-        values = linear(record.read(first, stop))
-        with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-            values = values if scales is None else values / scales[first:stop]
-            rows[channels] = values[::parts]
-            if parts == 2:
-                rows[channels].imag += values[1::2].real
-                rows[channels].real -= values[1::2].imag
+    lines = np.moveaxis(samples.array, samples.axis, -1)
+    scales = None if record.is_unadjusted else record.adjustments()[:, 2:3]
+    if scales is None and 0 < channels <= batch and _is_plain(lines) and dtype.char == "d":
+        # One batch of doubles need not be copied on its way in or out.
+        results.require_room(channels * count, samples.name)
+        rows = np.ascontiguousarray(linear(lines.reshape(channels, -1)))
+    else:
+        rows = results.allocate((channels, count), dtype, samples.name)
+        for own in tasks.slices(channels, batch):
+            first, stop = parts * own.start, parts * own.stop
+            values = linear(record.read(first, stop))
+            _put(rows[own], values, None if scales is None else scales[first:stop])
     result = rows.reshape(*shape, count)
     return result if samples.axis == len(shape) else np.moveaxis(result, -1, samples.axis).copy()
+
+
+def _is_plain(lines: Array) -> bool:
+    return type(lines) is np.ndarray and lines.dtype == float and lines.flags.carray
+
+
+def _put(rows: Array, values: Array, scales: Floats | None) -> None:
+    """Set the rows to the values over their scales. Twice as many values are complex parts."""
+    parts = len(values) // len(rows)
+    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+        values = values if scales is None else values / scales
+        rows[...] = values[::parts]
+        if parts == 2:
+            rows.imag += values[1::2].real
+            rows.real -= values[1::2].imag

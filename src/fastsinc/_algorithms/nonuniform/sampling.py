@@ -18,7 +18,7 @@ from ..._typing import Array, Floats
 from ..._validation.grids import packed
 from ..._validation.layouts import Samples
 from .points import Lattice, NonuniformPoints, outside
-from .trees import CauchySum, Pole, cauchy_tree, shared_depth
+from .trees import CauchySum, cauchy_tree, shared_depth
 
 # A point this close to a sample gets that sample's weight from the kernel itself, and not from the
 # Cauchy sum.
@@ -35,7 +35,7 @@ def _mirrored_m2l(kernel: Split, depth: int) -> list[basis.M2L]:
 class Sampling:
     """The linear map from `length` uniform samples to their series at fixed points.
 
-    The points must be finite and real. They are sorted once.
+    The kernel is sinc or a derivative of it. The points must be finite and real.
     """
 
     def __init__(self, points: NonuniformPoints, length: int, kernel: Split, workers: int) -> None:
@@ -76,17 +76,22 @@ class Sampling:
 
     @made_once
     def _terms(self) -> list[CauchySum]:
-        """A Cauchy sum for each wave: its far field, and its near field too if that is a pole."""
+        """The Cauchy sums. Unless the kernel's parts are poles, they give only its far fields."""
         span = min(self.near.span[0], 0), max(self.near.span[1], self.grid.span[1])
-        tree, terms = cauchy_tree(POINT_LEAF, span, 1), []
-        signs = np.resize([1.0, -1.0], self.length)
-        for term, m2l in enumerate(_mirrored_m2l(self.kernel, shared_depth(tree.top))):
-            weight, power = self.poles[term] if self.poles else (0.0, 0)
-            near = Pole(weight * (-1) ** power, power, self.own_radius)
-            level = CauchySum(self.near, self.grid, tree._replace(m2l=m2l), near=near)
-            waving = level._replace(weights=self.phases[term][self.inside], factors=signs)
-            terms.append(waving if self.kernel.waves[term] else level)
-        return terms
+        tree, signs = cauchy_tree(POINT_LEAF, span, 1), np.resize([1.0, -1.0], self.length)
+        near, grid, phases = self.near, self.grid, [phase[self.inside] for phase in self.phases]
+        if not self.poles:
+            m2ls = _mirrored_m2l(self.kernel, shared_depth(tree.top))
+            return [
+                CauchySum(near, grid, tree._replace(m2l=m2l), phase, signs, radius=None)
+                for phase, m2l in zip(phases, m2ls, strict=True)
+            ]
+        # One sum takes the simple pole as its charges, and any double pole as its dipoles.
+        by_power = {
+            power: weight * (-1) ** power * phase
+            for phase, (weight, power) in zip(phases, self.poles, strict=True)
+        }
+        return [CauchySum(near, grid, tree, by_power[1], signs, by_power.get(2), self.own_radius)]
 
     @made_once
     def _nearest(self) -> tuple[Array, Array, Floats]:
@@ -98,10 +103,11 @@ class Sampling:
 
     def _add_nearest(self, values: Floats, result: Floats) -> None:
         left, cells, weights = self._nearest
+        # NumPy adds quickly only at flat indices.
+        starts = np.arange(0, result.size, self.length)[:, None]
         for chunk in tasks.slices(len(left), max(tasks.CHUNK // len(values), 1)):
-            firsts = np.flatnonzero(np.diff(cells[chunk], prepend=-1))
-            terms = values[:, left[chunk]] * weights[chunk]
-            result[:, cells[chunk][firsts]] += np.add.reduceat(terms, firsts, axis=1)
+            terms = values.take(left[chunk], 1) * weights[chunk]
+            np.add.at(result.reshape(-1), (starts + cells[chunk]).ravel(), terms.ravel())
 
     def _add_tabulated(self, values: Floats, result: Floats) -> None:
         table, near = weight_table(self.kernel), self.near
@@ -125,10 +131,10 @@ class Sampling:
             for chunk in tasks.slices(len(remote), tasks.CHUNK):
                 points = self.points[remote[chunk]]
                 distances = (points.real[:, None] - nodes) + points.imag[:, None]
-                charges = values[:, remote[chunk]] * (phase[remote[chunk]] if wave else 1)
+                charges = values[:, remote[chunk]] * phase[remote[chunk]]
                 field += charges @ self.kernel.smooth(wave, distances)
             for chunk in tasks.slices(self.length, tasks.CHUNK // basis.ORDER):
                 places = (2 * np.arange(chunk.start, chunk.stop) + 1) / self.width - 1
                 sums = field @ basis.basis_at(places, basis.ORDER).T
-                sums[:, 1::2] *= -1 if wave else 1
+                sums[:, 1::2] *= -1
                 result[:, chunk] += sums

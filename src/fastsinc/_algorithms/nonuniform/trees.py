@@ -29,14 +29,6 @@ class Scales(NamedTuple):
     targets: Floats
 
 
-class Pole(NamedTuple):
-    """The near field weight/x^power, which leaves out the sources within `radius` of a target."""
-
-    weight: float = 1.0
-    power: int = 1
-    radius: float = HIT_RADIUS
-
-
 class Tree(NamedTuple):
     """An FMM tree over the leaves first..stop-1. `nonuniform/far_field.pxd` explains the fields."""
 
@@ -68,7 +60,15 @@ def cauchy_tree(leaf: int, span: tuple[int, int], parts: int) -> Tree:
     bases = tuple(basis.tree_basis(leaf, sign) for sign in (False, True)[:parts])
     top = max(span[1] - span[0] - 1, 1).bit_length()
     m2l = _cauchy_m2l(leaf, shared_depth(top))
-    return Tree(bases, leaf, *span, top, m2l, basis.chebyshev_matrix(), basis.to_series())
+    return Tree(bases, leaf, *span, top, m2l, _to_moments(leaf), basis.to_series())
+
+
+@cached
+def _to_moments(leaf: int) -> Floats:
+    """Return the Chebyshev series of the basis functions, and for dipoles those of their slopes."""
+    series = basis.chebyshev_matrix()
+    slopes = np.polynomial.chebyshev.chebder(series, scl=2 / leaf)
+    return basis.aligned(np.vstack([series, slopes, np.zeros(ORDER)]))
 
 
 @cached
@@ -107,7 +107,9 @@ class CauchySum(NamedTuple):
     tree: Tree
     weights: Floats | None = None
     factors: Floats | None = None
-    near: Pole = Pole()
+    dipoles: Floats | None = None
+    # The near field leaves out the sources this close to a target. If None, it leaves out all.
+    radius: float | None = HIT_RADIUS
     scales: Scales | None = None
     restores_hits: bool = False
 
@@ -116,13 +118,13 @@ class CauchySum(NamedTuple):
 
         `hits` receives the index of the source on which each target lies.
         """
-        sources, targets, tree, weights, factors, near, scales, restores_hits = self
+        sources, targets, tree, weights, factors, dipoles, radius, scales, restores_hits = self
         is_complex = sources.parts == 2 or targets.parts == 2
         l2p = _lattice_l2p(tree.leaf) if type(targets) is Lattice and tree.bases else None
         tables = CauchyPlan(
-            sources=sources.arrays(), targets=targets.arrays(), tree=tree, near=near,
-            weights=weights, factors=factors, l2p=None if is_complex else l2p, scales=scales,
-            hits=hits, restores_hits=restores_hits,
+            sources=sources.arrays(), targets=targets.arrays(), tree=tree, radius=radius,
+            weights=weights, dipoles=dipoles, factors=factors, l2p=None if is_complex else l2p,
+            scales=scales, hits=hits, restores_hits=restores_hits,
         )  # fmt: skip
         # A record would keep the tree of these sources.
         own = samples.held_in(samples.array) if samples.record else samples

@@ -9,8 +9,7 @@ import scipy.fft
 from ..._cache import cached
 from ..._costs import model
 from ..._costs.scipy_speeds import cost_to_beat
-from ..._kernels.sampled import ANALYTIC_SUMS, Sampled
-from ..._kernels.sinc import SINC
+from ..._kernels.sampled import ANALYTIC_SUMS
 from ..._plan.conversion import conversion_plan
 from ..._plan.on_grid import OnGrid
 from ..._plan.periodic import Spectral
@@ -75,9 +74,7 @@ def _response(window: Array, count: int, is_complex: bool) -> Floats | str:
 
 
 def _without_window(layout: Layout, count: int) -> Plan:
-    if count == layout.length:
-        return OnGrid(layout, (Sampled(SINC),))
-    if max(layout.length, count) < FEW_SAMPLES:
+    if count != layout.length and max(layout.length, count) < FEW_SAMPLES:
         # No tree could repay its periodic images.
         return Spectral(layout, count)
     common = math.gcd(layout.length, count)

@@ -14,7 +14,9 @@ from fastsinc._core.arrays.positions cimport (
     COUNTED, LISTED, ORDINARY_CELL, Axis, Points, Positions, locate, make_axis,
 )
 from fastsinc._core.driver.steps cimport Run, advance, close_run, open_run
-from fastsinc._core.fmm.tree cimport MAX_TERMS, BasisData, Tree, place_levels, plan_levels
+from fastsinc._core.fmm.tree cimport (
+    MAX_TERMS, BasisData, Tree, place_levels, plan_levels, set_carrier,
+)
 from fastsinc._core.samples.record cimport Extension, RecordData, extend_record
 from fastsinc._core.series.plan cimport SeriesPlan
 from fastsinc._core.series.task cimport SeriesMethod
@@ -170,7 +172,7 @@ cdef int sum_at_rate(SeriesPlan plan, Line line, double rate_in, double rate_out
     rate_out = ldexp(rate_out, -exponent)
     cdef double ratio = rate_out / rate_in, low = fma(-ratio, rate_in, rate_out) / rate_in
     if basis.carrier[0]:
-        basis.carrier[0], basis.carrier[1] = ratio, low
+        set_carrier(&basis, ratio, low)
         for k in range(HALF_TERMS):
             central[k] = SINC_SERIES[k] * pow(ratio, 2 * k + 1)
         kernel.method.bases[0], kernel.central = &basis, central

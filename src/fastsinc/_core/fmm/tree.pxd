@@ -71,6 +71,7 @@ cdef class TreeTop:
     cdef object storage
 
 
+cdef void set_carrier(BasisData* basis, double rate, double rate_low) noexcept nogil
 cdef Index plan_levels(Tree* tree, const BasisData* basis, int block_level, int depth, Index start,
                        Index stop, Index low, Index high) noexcept nogil
 cdef void place_levels(Tree* tree, double* storage) noexcept nogil

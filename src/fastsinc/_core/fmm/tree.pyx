@@ -32,15 +32,11 @@ cdef class Basis:
     def __init__(self, matrices, Index period, bint alternating, int stride=1, int phase=0,
                  carrier=(0, 0), int period_level=-1, bint starts_on_edge=False):
         cdef BasisData* basis = &self.data
-        cdef Complex waves
-        cdef int k, upper
+        cdef int upper
         self.owners = matrices
         basis.order, basis.stride, basis.phase = extent_of(matrices.nodes, 0), stride, phase
-        basis.alternating, basis.carrier = alternating, carrier
-        for k in range(CARRIER_STRETCH // LANES if basis.carrier[0] else 0):
-            waves = sincospi_multiples(counting_from(k * LANES), basis.carrier)
-            store(basis.carrier_waves[0] + k * LANES, waves.re * M_1_PI)
-            store(basis.carrier_waves[1] + k * LANES, waves.im * M_1_PI)
+        basis.alternating = alternating
+        set_carrier(basis, carrier[0], carrier[1])
         basis.period = period
         basis.period_level, basis.uneven = max(period_level, 0), period_level >= 0
         basis.starts_on_edge = starts_on_edge
@@ -52,6 +48,16 @@ cdef class Basis:
             level = matrices.above_leaves if upper else matrices.of_leaves
             basis.m2m[upper], basis.l2l[upper] = doubles_of(level.m2m), doubles_of(level.l2l)
             basis.halved_l2l[upper] = doubles_of(level.halved_l2l)
+
+
+cdef void set_carrier(BasisData* basis, double rate, double rate_low) noexcept nogil:
+    cdef Complex waves
+    cdef int v
+    basis.carrier[0], basis.carrier[1] = rate, rate_low
+    for v in range(CARRIER_STRETCH // LANES if rate else 0):
+        waves = sincospi_multiples(counting_from(v * LANES), basis.carrier)
+        store(basis.carrier_waves[0] + v * LANES, waves.re * M_1_PI)
+        store(basis.carrier_waves[1] + v * LANES, waves.im * M_1_PI)
 
 
 cdef Index plan_levels(Tree* tree, const BasisData* basis, int block_level, int depth, Index start,

@@ -1,3 +1,4 @@
+from ..._algorithms.higgins.products import Sine
 from ..._algorithms.nonuniform.points import PointArrays
 from ..._algorithms.nonuniform.trees import Scales, Tree
 from ..._typing import Floats
@@ -11,7 +12,7 @@ class ProductPlan(CompiledPlan):
         zeros: PointArrays,
         tree: Tree,
         edge: Floats,
-        first: int | None,
+        sine: Sine | None,
         targets: PointArrays,
         values: Floats | None,
         scales: Scales | None,

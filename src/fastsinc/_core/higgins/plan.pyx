@@ -15,7 +15,7 @@ from fastsinc._core.arrays.layout cimport Tile, doubles_of
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
 from fastsinc._core.fmm.tree cimport CHEBYSHEV_TERMS
 from fastsinc._core.higgins.products cimport (
-    complex_products, excess_before, is_whole_lattice, real_products,
+    Sine, complex_products, excess_before, is_whole_lattice, real_products, sine_is_smooth,
 )
 from fastsinc._core.nonuniform.chebyshev cimport chebyshev_sums
 from fastsinc._core.nonuniform.far_field cimport (
@@ -36,10 +36,8 @@ cdef struct ProductMethod:
     SortedPoints zeros
     # The series of the logarithm of the distance to the far edge of the next leaf
     const double* edge
-    # If the base is the sine, the number of the first zero. Another base is left to the caller, as
-    # is any at complex or remote targets.
-    bint has_sine
-    double first
+    # A base other than the sine is left to the caller, as is any at complex or remote targets.
+    Sine sine
     # The entries are G at the targets. But if `values` is there to take those, they are the
     # weights, 1/G' at the nodes.
     SortedPoints targets
@@ -81,7 +79,7 @@ cdef int summarize_leaves(const JobState* job, Index first, Index stop) noexcept
         add_edges(sums + leaf * CHEBYSHEV_TERMS, excess_before(&nodes, &zeros, leaf + 1),
                   excess_before(&nodes, &zeros, leaf), NULL)
     for n in range(job.tree_count):
-        set_moments(job, n, 0, &nodes, sums + n * size)
+        set_moments(job, n, 0, &nodes, sums + n * size, 0)
     return close_arena(&arena, OK)
 
 
@@ -117,7 +115,7 @@ cdef struct Stretch:
 
 cdef void open_stretch(Stretch* stretch, const JobState* job, Span span) noexcept nogil:
     cdef const ProductMethod* method = <const ProductMethod*>job.method
-    cdef Index leaf, width = method.field.width
+    cdef Index leaf, n, width = method.field.width
     cdef Arena* arena = &stretch.arena
     cdef double* own
     open_arena(arena)
@@ -130,6 +128,9 @@ cdef void open_stretch(Stretch* stretch, const JobState* job, Span span) noexcep
         own = stretch.series + leaf * CHEBYSHEV_TERMS
         add_edges(own, excess_before(&stretch.nodes, &stretch.zeros, leaf + 3),
                   excess_before(&stretch.nodes, &stretch.zeros, leaf), method.edge)
+        if job.target.parts == 1 and sine_is_smooth(&method.sine, &stretch.zeros, leaf):
+            for n in range(CHEBYSHEV_TERMS):
+                own[n] += method.sine.logarithm[n]
         if method.node_scales != NULL:
             stretch.scales[leaf] = rint(own[0])
             own[0] -= stretch.scales[leaf]
@@ -149,8 +150,7 @@ cdef double* values_in(Stretch* stretch, const JobState* job, const SortedPoints
         for i in range(own.starts[leaf], own.starts[leaf + 1]):
             scales[start + i] = stretch.scales[leaf]
     if job.target.parts == 1:
-        real_products(stretch.nodes, stretch.zeros, own, stretch.series, method.first,
-                      method.has_sine * method.zeros.count, values)
+        real_products(stretch.nodes, stretch.zeros, own, stretch.series, &method.sine, values)
         return values
     clear(values, 2 * count)
     add_complex_series(&own, stretch.series, job.tree_count, values + 2 * count, values)
@@ -244,7 +244,7 @@ cdef class ProductPlan(OffGridPlan):
 
     cdef ProductMethod product
 
-    def __init__(self, nodes, *, zeros, tree, edge, first, targets, values, scales):
+    def __init__(self, nodes, *, zeros, tree, edge, sine, targets, values, scales):
         cdef ProductMethod* method = &self.product
         self.describe(&method.field, nodes, tree)
         self.method.prepare, self.method.finish = prepare_off_grid, finish_product
@@ -252,7 +252,8 @@ cdef class ProductPlan(OffGridPlan):
         self.owners.append((zeros, targets, values, scales))
         method.zeros, method.targets = sorted_points(zeros), sorted_points(targets)
         method.edge, method.values = self.held(edge), doubles_of(values)
-        method.has_sine, method.first = first is not None, first or 0
+        if sine is not None:
+            method.sine = Sine(sine.first, zeros.size, sine.middle, self.held(sine.logarithm))
         if scales is not None:
             method.node_scales = doubles_of(scales.sources)
             method.target_scales = doubles_of(scales.targets)

@@ -26,49 +26,62 @@ from fastsinc._core.simd.elementary cimport (
 )
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.vector cimport (
-    CHAINS, LANES, equal, less, load, load_some, magnitude, splat, store, unequal, vec, where,
+    CHAINS, LANES, equal, first_lane, less, load, load_some, magnitude, splat, store, unequal, vec,
+    where,
 )
 
 
-cdef enum Kind:
-    # Which of the positions have no fractions
-    NEITHER
-    TARGETS
-    SOURCES
+cdef inline void multiply_beyond(const NonuniformPoints* sources, Index first, Index last,
+                                 double edge, const Places* z, vec* totals) noexcept nogil:
+    """Multiply `totals` by the factors of sources that an edge parts from the targets.
 
-
-cdef inline vec factor_of(const NonuniformPoints* sources, Index k, Places z, Kind whole,
-                          bint masked) noexcept nogil:
-    """Return z less source k, with the same bits as `away_from`. If `masked`, 0 becomes 1."""
-    cdef vec d = z.cell - sources.cells[k]
-    d = (d - sources.fractions[k] if whole == TARGETS else d + z.fraction if whole == SOURCES
-         else d + (z.fraction - sources.fractions[k]))
-    return where(unequal(d, splat(0)), d, splat(1)) if masked else d
-
-
-cdef inline void multiply_sources(const NonuniformPoints* sources, Index k, Index last,
-                                  const Places* z, Kind whole, bint masked,
-                                  vec* totals) noexcept nogil:
-    """Multiply `totals` by the factors of sources k..last-1, in pairs to shorten the chain."""
+    The two distances to the edge have one sign, so nothing cancels in their sum.
+    """
+    cdef vec[4] ahead
+    cdef double behind
+    cdef Index k
     cdef int v
-    while k + 1 < last:
+    for v in range(CHAINS):
+        ahead[v] = (z[v].cell - edge) + z[v].fraction
+    for k in range(first, last):
+        behind = edge - sources.cells[k]
+        behind -= 0 if sources.fractions == NULL else sources.fractions[k]
         for v in range(CHAINS):
-            totals[v] = totals[v] * (factor_of(sources, k, z[v], whole, masked)
-                                     * factor_of(sources, k + 1, z[v], whole, masked))
-        k += 2
-    for v in range(CHAINS if k < last else 0):
-        totals[v] = totals[v] * factor_of(sources, k, z[v], whole, masked)
+            totals[v] = totals[v] * (ahead[v] + behind)
 
 
-cdef inline void multiply_near(const NonuniformPoints* sources, Index leaf, const Places* z,
-                               Kind whole, vec* totals) noexcept nogil:
+cdef inline void multiply_within(const NonuniformPoints* sources, Index first, Index last,
+                                 const Places* z, bint has_fractions, vec* totals) noexcept nogil:
+    """Multiply `totals` by the factors, with the bits of `away_from`, that are not zero."""
+    cdef double fraction
+    cdef Index k
+    cdef vec d
+    cdef int v
+    for k in range(first, last):
+        fraction = 0 if sources.fractions == NULL else sources.fractions[k]
+        for v in range(CHAINS):
+            d = z[v].cell - sources.cells[k]
+            d = d + (z[v].fraction - fraction) if has_fractions else d - fraction
+            totals[v] = totals[v] * where(unequal(d, splat(0)), d, splat(1))
+
+
+cdef void multiply_near(const NonuniformPoints* sources, Index leaf, const Places* z,
+                        bint has_fractions, vec* out) noexcept nogil:
+    """Set `out` to the products of a leaf's near factors, at CHAINS vectors of its targets."""
     cdef Neighbours near = neighbours_of(sources, leaf)
+    cdef double edge = (sources.first + leaf + 1) * sources.width - 0.5
+    cdef vec[4] totals
     cdef int v
     for v in range(CHAINS):
         totals[v] = splat(1)
-    multiply_sources(sources, near.first, near.low, z, whole, False, totals)
-    multiply_sources(sources, near.low, near.high, z, whole, True, totals)
-    multiply_sources(sources, near.high, near.last, z, whole, False, totals)
+    multiply_beyond(sources, near.first, near.low, edge, z, totals)
+    multiply_beyond(sources, near.high, near.last, edge + sources.width, z, totals)
+    if has_fractions:
+        multiply_within(sources, near.low, near.high, z, True, totals)
+    else:
+        multiply_within(sources, near.low, near.high, z, False, totals)
+    for v in range(CHAINS):
+        out[v] = totals[v]
 
 
 cdef inline void times_sine(const Places* z, double first, double count,
@@ -93,68 +106,57 @@ cdef inline double sign_beyond(const NonuniformPoints* nodes, const NonuniformPo
     return -1 if excess_before(nodes, zeros, leaf + 3) & 1 else 1
 
 
-cdef void fill_far_factors(const NonuniformPoints* targets, const double* logarithms, double first,
-                           double count, double* out) noexcept nogil:
-    """Set `out` to exp(logarithms) at the targets, times the sine unless `count` is 0.
+cdef void fill_far_factors(const NonuniformPoints* targets, const double* logarithms,
+                           double* out) noexcept nogil:
+    """Set `out` to exp(logarithms) at the targets.
 
     Each step is a long chain, so each has a short loop, whose rounds the processor overlaps.
     """
     cdef Index i = 0, size = points_in(targets)
     cdef vec[4] values
-    cdef Places[4] z
     cdef int v
     chebyshev_values(targets, logarithms, 1, out)
     clear(out + size, PAD)
     while i < size:
         for v in range(CHAINS):
-            z[v] = places_from(targets, i + v * LANES, size - i - v * LANES)
             values[v] = load(out + i + v * LANES)
         exponentiate(values)
-        if count:
-            times_sine(z, first, count, values)
         for v in range(CHAINS):
             store(out + i, values[v])
             i += LANES
 
 
 cdef void real_products(NonuniformPoints above, NonuniformPoints below, NonuniformPoints own,
-                        const double* logarithms, double first, double count,
-                        double* results) noexcept nogil:
+                        const double* logarithms, const Sine* sine, double* results) noexcept nogil:
     """Set `results` to the near ratio of nodes `above` to zeros `below`, times exp(logarithms).
 
-    Unless `count` is 0, it is also times the base that `times_sine` describes.
+    It is also times any sine. Where `sine_is_smooth`, the logarithms must hold its series.
     """
-    cdef bint repeats, repeated = False
-    cdef double sign
+    cdef double factor, middle = sine.middle * first_lane(alternation(splat(sine.first)))
     cdef vec[4] tops, bottoms
     cdef Places[4] z
     cdef Index leaf, i, stop
+    cdef bint is_smooth
     cdef int v
-    fill_far_factors(&own, logarithms, first, count, results)
-    for v in range(CHAINS):
-        bottoms[v] = splat(1)
+    fill_far_factors(&own, logarithms, results)
     for leaf in range(own.count):
         i, stop = own.starts[leaf], own.starts[leaf + 1]
-        sign = sign_beyond(&above, &below, leaf)
-        # From one leaf of the lattice to the next, its zeros give the same product.
-        repeats = (own.width == CHAINS * LANES and is_whole_lattice(&own, leaf, 1)
-                   and is_whole_lattice(&below, leaf, 3))
+        is_smooth = sine_is_smooth(sine, &below, leaf)
+        factor = sign_beyond(&above, &below, leaf) * (middle if is_smooth else 1)
         while i < stop:
             for v in range(CHAINS):
                 z[v] = places_from(&own, i + v * LANES, stop - i - v * LANES)
-            if own.fractions == NULL:
-                multiply_near(&above, leaf, z, TARGETS, tops)
-            else:
-                multiply_near(&above, leaf, z, NEITHER, tops)
-            if below.fractions != NULL:
-                multiply_near(&below, leaf, z, NEITHER, bottoms)
-            elif not (repeats and repeated):
-                multiply_near(&below, leaf, z, SOURCES, bottoms)
-            repeated = repeats
+            multiply_near(&above, leaf, z, own.fractions != NULL, tops)
+            if not is_smooth:
+                multiply_near(&below, leaf, z, own.fractions != NULL, bottoms)
+                for v in range(CHAINS):
+                    tops[v] = tops[v] / bottoms[v]
+            if sine.count and not is_smooth:
+                times_sine(z, sine.first, sine.count, tops)
             for v in range(CHAINS):
                 if i < stop:
                     put(&own, results, i, stop - i,
-                        load_some(results + i, stop - i) * (tops[v] / bottoms[v]) * sign)
+                        load_some(results + i, stop - i) * (tops[v] * factor))
                 i += LANES
 
 

@@ -1,5 +1,5 @@
 from ..._algorithms.nonuniform.points import PointArrays
-from ..._algorithms.nonuniform.trees import Pole, Scales, Tree
+from ..._algorithms.nonuniform.trees import Scales, Tree
 from ..._typing import Array, Floats
 from ..sums.job import CompiledPlan
 
@@ -10,8 +10,9 @@ class CauchyPlan(CompiledPlan):
         *,
         targets: PointArrays,
         tree: Tree,
-        near: Pole,
+        radius: float | None,
         weights: Floats | None,
+        dipoles: Floats | None,
         factors: Floats | None,
         l2p: Floats | None,
         scales: Scales | None,

@@ -1,13 +1,13 @@
 """The plan of a Cauchy sum from samples at sorted sources t_k to sorted targets z_j:
 
-    s_j = factors[j] * sum over k of weights[k] y[k] K(z_j - t_k).
+    s_j = factors[j] * sum over k of y[k] (weights[k] K(z_j - t_k) + dipoles[k]/(z_j - t_k)^2).
 
-Within three leaves K(x) is a pole, c/x or c/x^2. The tree sums the rest. A local K has no tree: its
-M2L leads from the Chebyshev sums of the leaves about a target's straight to that leaf's series.
+Within three leaves K(x) is 1/x, or is left to the caller. The tree sums the rest. A local K has no
+tree: its M2L leads from the Chebyshev sums of the leaves about a target's to that leaf's series.
 """
 
 from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from fastsinc._core.arrays.layout cimport Tile, extent_of, indices_of
 from fastsinc._core.arrays.memory cimport OK, Arena, close_arena, open_arena, reserve
@@ -17,7 +17,7 @@ from fastsinc._core.nonuniform.far_field cimport (
     SPAN_LEAVES, OffGridMethod, OffGridPlan, Span, add_complex_series, expand, next_span,
     prepare_off_grid, remote_sums, set_moments,
 )
-from fastsinc._core.nonuniform.near_field cimport SHARED_WEIGHTS, NearSums, near_sums
+from fastsinc._core.nonuniform.near_field cimport LATTICE_LEAF, SHARED_WEIGHTS, NearSums, near_sums
 from fastsinc._core.nonuniform.points cimport (
     LEAST_SHARING_LINES, NonuniformPoints, SortedPoints, all_in, are_shared, count_before,
     leaves_of, points_in, sorted_points,
@@ -43,12 +43,13 @@ cdef struct CauchyMethod:
     # NULL stands for ones.
     const double* weights
     const double* factors
+    # NULL stands for zeros. Dipoles need K(x) = 1/x, and the lattice as their targets.
+    const double* dipoles
     # If not NULL, each term also takes the factor exp(its target's scale less its source's).
     const double* source_scales
     const double* target_scales
-    # The near field's c and power, which is 0 if the caller sums it; and the radius of a hit
-    double pole
-    int power
+    # Whether the near field is summed here; and within which radius a source hits a target
+    bint has_near_field
     double radius
     # The leaves on either side that reach a target without the tree
     Index margin
@@ -88,13 +89,23 @@ cdef const double* scaled(const double* factors, const double* scales, Index fir
     return out
 
 
-cdef void read_charges(const JobState* job, Index line, Index lines,
-                       const NonuniformPoints* sources, const double* weights,
-                       double* out) noexcept nogil:
-    cdef Index count = points_in(sources)
+cdef Index read_charges(const JobState* job, Index line, Index lines,
+                        const NonuniformPoints* sources, const double* weights,
+                        double* out) noexcept nogil:
+    """Set out[line] to the weighted samples. Any dipoles follow; return where they start, or 0."""
+    cdef const double* dipoles = (<const CauchyMethod*>job.method).dipoles
+    cdef Index count = points_in(sources), size = 0 if dipoles == NULL else lines * count
     read_lines(job.record, Tile(line, line + lines, sources.base, sources.base + count), out, count)
+    if size:
+        memcpy(out + size, out, size * sizeof(double))
+        times_each(out + size, lines, count, dipoles + sources.base)
     if weights != NULL:
         times_each(out, lines, count, weights)
+    return size
+
+
+cdef inline int kinds_of_charge(const CauchyMethod* method) noexcept nogil:
+    return 1 + (method.dipoles != NULL)
 
 
 cdef inline Index batch_lines(Tile tile, const NonuniformPoints* sources) noexcept nogil:
@@ -117,15 +128,17 @@ cdef int summarize_leaves(const JobState* job, Tile tile, Index first, Index sto
         return close_arena(&arena, OK)
     cdef Index row, line = tile.first_line, lines = batch_lines(tile, &sources)
     cdef Index size = sources.count * CHEBYSHEV_TERMS, parts = job.tree_count
-    cdef double* charges = reserve(&arena, lines * points_in(&sources))
-    cdef double* sums = reserve(&arena, lines * parts * size)
+    cdef int kinds = kinds_of_charge(method)
+    cdef double* charges = reserve(&arena, kinds * lines * points_in(&sources))
+    cdef double* sums = reserve(&arena, kinds * lines * parts * size)
     while line < tile.stop_line and not arena.failed:
         lines = min(lines, tile.stop_line - line)
         read_charges(job, line, lines, &sources,
                      scaled(method.weights, NULL, sources.base, 0, 0, 0, NULL), charges)
-        chebyshev_sums(&sources, charges, lines, sums)
+        chebyshev_sums(&sources, charges, kinds * lines, sums)
         for row in range(lines * parts):
-            set_moments(job, row % parts, line + row // parts, &sources, sums + row * size)
+            set_moments(job, row % parts, line + row // parts, &sources, sums + row * size,
+                        (kinds - 1) * lines * size)
         line += lines
     return close_arena(&arena, OK)
 
@@ -201,7 +214,7 @@ cdef int add_far_field(const Task* task, Index first_line, Index lines) noexcept
         far = task.spare
     for line in range(lines):
         for i in range(count):
-            sums[line * count + i] = method.pole * sums[line * count + i] + far[line * stride + i]
+            sums[line * count + i] += far[line * stride + i]
     return close_arena(&arena, OK)
 
 
@@ -234,7 +247,7 @@ cdef int sum_span(const JobState* job, Tile tile, Span span) noexcept nogil:
                           &arena)
     task.p2p = NearSums(task.sources, leaves_of(&method.targets, span.first, span.stop, width,
                                                 span.start, span.end, &arena),
-                        method.radius, NULL, method.power)
+                        method.radius, NULL, method.l2p != NULL and width == LATTICE_LEAF, 0)
     if arena.failed:
         return close_arena(&arena, OK)
     task.p2p.sources.starts += margin - 1
@@ -246,9 +259,10 @@ cdef int sum_span(const JobState* job, Tile tile, Span span) noexcept nogil:
                                         held, origin, -1, &arena)
     cdef const double* factors = scaled(method.factors, method.target_scales, span.start, count,
                                         origin, 1, &arena)
-    task.charges = reserve(&arena, lines * held)
+    task.charges = reserve(&arena, kinds_of_charge(method) * lines * held)
     task.sums = reserve(&arena, lines * task.parts * count)
-    task.spare = reserve(&arena, max(lines * task.parts * count, SHARED_WEIGHTS * (lines > 1)))
+    task.spare = reserve(&arena, max(lines * task.parts * count, held,
+                                     kinds_of_charge(method) * SHARED_WEIGHTS * (lines > 1)))
     if method.hits != NULL or method.restores_hits:
         task.p2p.hits = <Index*>reserve(&arena, count)
     if task.p2p.hits != NULL:
@@ -256,8 +270,8 @@ cdef int sum_span(const JobState* job, Tile tile, Span span) noexcept nogil:
     cdef int status = OK
     while line < tile.stop_line and status == OK and not arena.failed:
         lines = min(lines, tile.stop_line - line)
-        if method.power:
-            read_charges(job, line, lines, &task.sources, weights, task.charges)
+        if method.has_near_field:
+            task.p2p.dipoles = read_charges(job, line, lines, &task.sources, weights, task.charges)
             near_sums(task.p2p, task.charges, held, lines, task.spare, task.sums)
         else:
             clear(task.sums, lines * count)
@@ -326,22 +340,24 @@ cdef void prepare_cauchy(JobState* job) noexcept nogil:
 cdef class CauchyPlan(OffGridPlan):
     """The compiled plan of a Cauchy sum. `CauchyMethod` explains the arguments.
 
+    Without a `radius`, the near field is left out.
     Remote targets need K(x) = 1/x. Complex positions need that too, and take no factors.
     """
 
     cdef CauchyMethod sum
 
-    def __init__(self, sources, *, targets, tree, near, weights, factors, l2p, scales, hits,
-                 bint restores_hits):
+    def __init__(self, sources, *, targets, tree, radius, weights, dipoles, factors, l2p, scales,
+                 hits, bint restores_hits):
         cdef CauchyMethod* method = &self.sum
         self.describe(&method.field, sources, tree)
         self.method.prepare, self.method.finish = prepare_cauchy, finish_cauchy
         self.method.summarize = summarize_charges
         self.owners.append((targets, hits))
         method.targets = sorted_points(targets)
-        method.pole, method.power, method.radius = near.weight, near.power, near.radius
+        method.has_near_field, method.radius = radius is not None, radius or 0
         method.margin = 1 if self.bases else extent_of(tree.m2l.matrices, 0) // CHEBYSHEV_TERMS // 2
         method.weights, method.factors = self.held(weights), self.held(factors)
+        method.dipoles = self.held(dipoles)
         method.l2p, method.hits = self.held(l2p), indices_of(hits)
         method.restores_hits = restores_hits
         if scales is not None:

@@ -8,8 +8,8 @@ One matrix then takes the sums to the FMM's moments, and another its local expan
 
 from fastsinc._core.fmm.tree cimport CHEBYSHEV_TERMS
 from fastsinc._core.nonuniform.points cimport (
-    MOST_IN_LEAF, NonuniformPoints, are_shared, points_in, put, put_complex, put_products,
-    within_leaf,
+    MOST_IN_LEAF, NonuniformPoints, are_shared, points_in, prefetch_next_span, put, put_complex,
+    put_products, within_leaf,
 )
 from fastsinc._core.simd.elementary cimport Complex, pair, scaled, times
 from fastsinc._core.simd.indices cimport Index
@@ -62,6 +62,7 @@ cdef void sum_on_axis(const NonuniformPoints* points, const double* charges,
     cdef Index leaf, i
     for leaf in range(points.count):
         i = points.starts[leaf]
+        prefetch_next_span(points, leaf)
         add_vectors(points, charges, leaf, i, True, sums)
         while i + 2 * LANES < points.starts[leaf + 1]:
             i += 2 * LANES
@@ -146,10 +147,13 @@ cdef inline void series_at(const NonuniformPoints* points, Index leaf, Index i,
     for v in range(CHAINS):
         twice[v] = within_leaf(points, leaf, i + v * LANES,
                                points.starts[leaf + 1] - i - v * LANES).re
-        out[v] = previous[v] = splat(0)
-    for n in range(CHEBYSHEV_TERMS - 1, 0, -1):
+        out[v], previous[v] = splat(series[CHEBYSHEV_TERMS - 1]), splat(0)
+    # Two steps at a time leave each term in its own register.
+    for n in range(CHEBYSHEV_TERMS // 2 - 1, 0, -1):
         for v in range(CHAINS):
-            out[v], previous[v] = muladd(twice[v], out[v], series[n] - previous[v]), out[v]
+            previous[v] = muladd(twice[v], out[v], series[2 * n] - previous[v])
+        for v in range(CHAINS):
+            out[v] = muladd(twice[v], previous[v], series[2 * n - 1] - out[v])
     for v in range(CHAINS):
         out[v] = muladd(twice[v] * 0.5, out[v], series[0] - previous[v])
 
@@ -193,10 +197,12 @@ cdef void chebyshev_values(const NonuniformPoints* points, const double* series,
     cdef double[CHEBYSHEV_TERMS * MOST_IN_LEAF] polynomials
     cdef Index leaf, line, size = points.count * CHEBYSHEV_TERMS
     cdef bint shared = are_shared(points, lines)
+    cdef Factor only
     for leaf in range(points.count if shared else 0):
         leaf_polynomials(points, leaf, polynomials)
-        put_products(points, leaf, factor(series + leaf * CHEBYSHEV_TERMS, size, polynomials,
-                                          MOST_IN_LEAF, CHEBYSHEV_TERMS), lines, out)
+        only = factor(series + leaf * CHEBYSHEV_TERMS, size, polynomials, MOST_IN_LEAF,
+                      CHEBYSHEV_TERMS)
+        put_products(points, leaf, &only, 1, lines, out)
     for line in range(0 if shared else lines):
         if points.heights == NULL:
             evaluate_on_axis(points, series + line * size, out + line * points_in(points))

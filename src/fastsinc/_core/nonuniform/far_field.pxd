@@ -20,7 +20,8 @@ cdef struct OffGridMethod:
     # At this level at most two boxes hold all the sources.
     int top
     M2L m2l
-    # From a leaf's Chebyshev sums to its moments, and from its local expansion to a series
+    # From a leaf's Chebyshev sums, and then those of any dipoles, to its moments; and from its
+    # local expansion to a series
     const double* to_moments
     const double* to_series
 
@@ -42,7 +43,7 @@ cdef void prepare_off_grid(JobState* job) noexcept nogil
 cdef Span next_span(const JobState* job, const SortedPoints* targets, Index start, Index end,
                     Index most_leaves) noexcept nogil
 cdef void set_moments(const JobState* job, int part, Index line, const NonuniformPoints* leaves,
-                      const double* sums) noexcept nogil
+                      const double* sums, Index dipoles) noexcept nogil
 cdef double* expand(const JobState* job, Index line, Index lines, Span span, const double* matrix,
                     Index columns, Arena* arena) noexcept nogil
 cdef void add_complex_series(const NonuniformPoints* targets, const double* series, int parts,

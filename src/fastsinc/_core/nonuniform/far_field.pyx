@@ -16,7 +16,7 @@ from fastsinc._core.nonuniform.points cimport (
 from fastsinc._core.simd.cache cimport Prefetch
 from fastsinc._core.simd.elementary cimport Complex, pair, reciprocal
 from fastsinc._core.simd.indices cimport Index, round_up
-from fastsinc._core.simd.matmul cimport transform_rows
+from fastsinc._core.simd.matmul cimport Factor, factor, multiply, transform_rows
 from fastsinc._core.simd.vector cimport (
     LANES, counting_from, load_some, muladd, splat, store_some, vec,
 )
@@ -70,10 +70,16 @@ cdef Span next_span(const JobState* job, const SortedPoints* targets, Index star
 
 
 cdef void set_moments(const JobState* job, int part, Index line, const NonuniformPoints* leaves,
-                      const double* sums) noexcept nogil:
+                      const double* sums, Index dipoles) noexcept nogil:
+    """Set the leaves' moments from their Chebyshev sums, and any of `dipoles` so far past those."""
     cdef const Tree* tree = job.trees[part]
-    transform_rows(box_address(tree, kept_level(tree, line, 0), leaves.first), sums, leaves.count,
-                   CHEBYSHEV_TERMS, (<const OffGridMethod*>job.method).to_moments, ORDER)
+    cdef const double* to_moments = (<const OffGridMethod*>job.method).to_moments
+    cdef Factor[2] factors
+    factors[0] = factor(sums, CHEBYSHEV_TERMS, to_moments, ORDER, CHEBYSHEV_TERMS)
+    factors[1] = factor(sums + dipoles, CHEBYSHEV_TERMS, to_moments + CHEBYSHEV_TERMS * ORDER,
+                        ORDER, CHEBYSHEV_TERMS)
+    multiply(box_address(tree, kept_level(tree, line, 0), leaves.first), ORDER, leaves.count, ORDER,
+             factors, 1 + (dipoles > 0))
 
 
 cdef inline Prefetch next_boxes(const Tree* tree, Level boxes, Span span, int level) noexcept nogil:

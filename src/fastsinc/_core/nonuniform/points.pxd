@@ -1,4 +1,5 @@
 from fastsinc._core.arrays.memory cimport Arena
+from fastsinc._core.simd.cache cimport CACHE_LINE, prefetch_far
 from fastsinc._core.simd.elementary cimport Complex, pair
 from fastsinc._core.simd.indices cimport Index
 from fastsinc._core.simd.matmul cimport Factor
@@ -55,8 +56,8 @@ cdef Index count_before(const SortedPoints* points, double cell, Index low,
                         Index high) noexcept nogil
 cdef NonuniformPoints leaves_of(const SortedPoints* points, Index first, Index stop, Index width,
                                 Index low, Index high, Arena* arena) noexcept nogil
-cdef void put_products(const NonuniformPoints* targets, Index leaf, Factor weights, Index lines,
-                       double* out) noexcept nogil
+cdef void put_products(const NonuniformPoints* targets, Index leaf, Factor* factors, int terms,
+                       Index lines, double* out) noexcept nogil
 
 
 cdef inline double cell_of(const SortedPoints* points, Index i) noexcept nogil:
@@ -74,6 +75,14 @@ cdef inline bint are_shared(const NonuniformPoints* points, Index lines) noexcep
 
 cdef inline Index points_in(const NonuniformPoints* points) noexcept nogil:
     return points.starts[points.count] - points.starts[0]
+
+
+cdef inline void prefetch_next_span(const NonuniformPoints* points, Index leaf) noexcept nogil:
+    """Fetch the points that take a leaf's place if as many points follow these."""
+    cdef Index line, ahead = (points_in(points) + points.starts[leaf]) * sizeof(double)
+    for line in range(3):
+        prefetch_far(points.cells, ahead + line * CACHE_LINE)
+        prefetch_far(points.fractions, ahead + line * CACHE_LINE)
 
 
 cdef inline Places places_from(const NonuniformPoints* points, Index i, Index count) noexcept nogil:

@@ -8,11 +8,14 @@ from fastsinc._core.arrays.layout cimport doubles_of
 from fastsinc._core.arrays.memory cimport Arena, reserve
 from fastsinc._core.simd.indices cimport Index, round_up
 from fastsinc._core.simd.matmul cimport Factor, multiply
-from fastsinc._core.simd.vector cimport LANES, counting_from, load, store
+from fastsinc._core.simd.vector cimport (
+    LANES, bits, counting_from, leading, less, load, splat, store,
+)
 
 cdef enum:
     PRODUCT_LINES = 24
     NEARBY = 8
+    COUNTED = 32
 
 
 cdef SortedPoints sorted_points(given) except *:
@@ -49,11 +52,17 @@ cdef inline Index next_start(const double* cells, Index i, Index count, double e
     """Return the first point from `i` on whose cell reaches `edge`. Usually it is i + step."""
     if i + step < count and cells[i + step - 1] < edge <= cells[i + step]:
         return i + step
-    while step:
-        if i + step <= count and cells[i + step - 1] < edge:
-            i += step
-        else:
-            step >>= 1
+    cdef Index before, v
+    # Counting a fixed number of vectors needs no branch that the processor would guess wrong.
+    while i + COUNTED <= count:
+        before = 0
+        for v in range(COUNTED // LANES):
+            before += leading(bits(less(load(cells + i + v * LANES), splat(edge))))
+        if before < COUNTED:
+            return i + before
+        i += COUNTED
+    while i < count and cells[i] < edge:
+        i += 1
     return i
 
 
@@ -87,18 +96,19 @@ cdef NonuniformPoints leaves_of(const SortedPoints* points, Index first, Index s
     return leaves
 
 
-cdef void put_products(const NonuniformPoints* targets, Index leaf, Factor weights, Index lines,
-                       double* out) noexcept nogil:
-    """Set a leaf's entries in each row of `out` to the product of that line's row."""
+cdef void put_products(const NonuniformPoints* targets, Index leaf, Factor* factors, int terms,
+                       Index lines, double* out) noexcept nogil:
+    """Set a leaf's entries in each row of `out` to that line's products. This uses up `factors`."""
     cdef double[PRODUCT_LINES * MOST_IN_LEAF] sums
     cdef Index line = 0, batch, row, i, start = targets.starts[leaf]
     cdef Index count = targets.starts[leaf + 1] - start
     while line < lines:
         batch = min(lines - line, <Index>PRODUCT_LINES)
-        multiply(sums, MOST_IN_LEAF, batch, round_up(count, LANES), &weights, 1)
+        multiply(sums, MOST_IN_LEAF, batch, round_up(count, LANES), factors, terms)
         for row in range(batch):
             for i in range(round_up(count, LANES) // LANES):
                 put(targets, out + (line + row) * points_in(targets), start + i * LANES,
                     count - i * LANES, load(sums + row * MOST_IN_LEAF + i * LANES))
-        weights.rows += batch * weights.row_stride
+        for i in range(terms):
+            factors[i].rows += batch * factors[i].row_stride
         line += batch

@@ -82,7 +82,7 @@ cdef inline Index periods_at_a_time(const JobState* job, Index block) noexcept n
 cdef inline Index polyphase_block(const JobState* job) noexcept nogil:
     cdef const PolyphaseMethod* plan = <const PolyphaseMethod*>job.method
     return plan.period << (job.block_level - job.method.bases[0].period_level
-                                 if job.tree_count else 0)
+                           if job.tree_count else 0)
 
 
 cdef inline Index polyphase_halo(const JobState* job) noexcept nogil:
@@ -99,8 +99,7 @@ cdef void prepare_polyphase(JobState* job) noexcept nogil:
         job.block_level = block_level_for(job, POLYPHASE_BLOCK)
         job.depth = job.kept_depth = depth_for_rate(job)
     job.stretch = periods_at_a_time(job, polyphase_block(job)) * plan.outputs
-    job.width = round_up(TASK_SIZE * min(plan.period,
-                                         plan.outputs) // plan.period, job.stretch)
+    job.width = round_up(TASK_SIZE * min(plan.period, plan.outputs) // plan.period, job.stretch)
     job.line_cost = min(job.record.length, <Index>TASK_SIZE)
     # Channels that alternate in memory are then read while they are in the cache.
     job.height = min(job.record.source.lines, <Index>2)
@@ -135,8 +134,7 @@ cdef inline void spell_out(const PolyphaseTask* task, const real* sums, const sa
     cdef const PolyphaseMethod* plan = task.plan
     cdef Index _, group, i, run = (plan.ratio.hit_outputs - 1 if plan.ratio.hit_outputs
                                    else plan.outputs)
-    cdef Index groups = (plan.outputs // plan.ratio.hit_outputs if plan.ratio.hit_outputs
-                         else 1)
+    cdef Index groups = plan.outputs // plan.ratio.hit_outputs if plan.ratio.hit_outputs else 1
     cdef Index step = plan.period // groups
     for _ in range(periods):
         if plan.ratio.hit_outputs == 2:
@@ -265,8 +263,7 @@ cdef void sum_periods(PolyphaseTask* task, Tile tile, Index first, Index stop,
     cdef double* expansions = task.sums
     if job.tree_count:
         prefetch_samples(&task.window, &job.record.source, line, low, high)
-        prefetch_results(&task.window, job.target, line, first * plan.outputs,
-                         stop * plan.outputs)
+        prefetch_results(&task.window, job.target, line, first * plan.outputs, stop * plan.outputs)
         window_moments(&task.window, tree, samples, low, high, held_start(job.record),
                        held_stop(job.record))
         expansions = downward_pass(&task.window, tree, line, plan.m2l, job.depth,

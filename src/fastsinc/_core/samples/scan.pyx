@@ -78,6 +78,14 @@ cdef inline Statistics statistics_in(const RecordData* record, const double* sam
     return found
 
 
+cdef inline bint reads_only_floats(const RecordData* record, Tree** trees, int count,
+                                   const Statistics* statistics) noexcept nogil:
+    """Tell whether nothing that a pass makes needs the samples as doubles."""
+    if statistics != NULL and (record.outlined or (<Extension>record.extension).needs_total):
+        return False
+    return count and trees[0].basis.is_single and not trees[0].basis.carrier[0]
+
+
 cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
                    Statistics* statistics, const Outlines* outlines) noexcept nogil:
     """Compute the moments of a tile's blocks in `count` trees, and any `statistics` of its lines.
@@ -93,9 +101,7 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
     cdef Index stride = row_stride_for(size), line, held
     cdef const double* samples
     cdef const float* floats
-    cdef bint takes_floats = (
-        count and trees[0].basis.is_single and not trees[0].basis.carrier[0] and height == 1
-        and (statistics == NULL or not (record.outlined or (<Extension>record.extension).needs_total)))
+    cdef bint takes_floats = height == 1 and reads_only_floats(record, trees, count, statistics)
     cdef double* spare = NULL
     cdef Statistics found
     cdef Window window
