@@ -32,6 +32,8 @@ def _by_scipys_form(y, axis, factor):
     return fastsinc.signal.resample(y, int(factor * y.shape[axis]), axis=axis)
 
 
+# No block is whole periods of these rates.
+_DRIFTING = [(48000, 48001), (44100, 16001)]
 CALLS = {
     "shift": partial(fastsinc.shift, delay=0.3),
     "shift, band=0.9": partial(fastsinc.shift, delay=0.3, band=0.9),
@@ -42,7 +44,7 @@ CALLS = {
     **{f"{n} terms": partial(fastsinc.boas.apply, nu=2, terms=n) for n in (3, 12, 40, 200)},
     **{
         f"{old} to {new}, band={band}": _resample(old, new, band=band)
-        for old, new in [(147, 160), (1, 2), (2, 1), (1, 5), (10, 1), (441, 160)]
+        for old, new in [(147, 160), (1, 2), (2, 1), (1, 5), (10, 1), (441, 160), *_DRIFTING]
         for band in (None, 0.9)
     },
     "4 to 5, periodic": _resample(4, 5, extend="periodic"),
@@ -53,13 +55,13 @@ CALLS = {
     "2 to 1, periodic": _resample(2, 1, extend="periodic"),
 }
 LAYOUTS = [
-    *(Layout(length) for length in (200, 1200, 4000, 12000, 40000, 1 << 18)),
+    *(Layout(length) for length in (200, 1200, 4000, 12000, 40000, 100_000, 1 << 18)),
     *(Layout(length, 8) for length in (100, 400, 3000, 14000)),
     *(Layout(length, 128) for length in (24, 60, 160, 1000, 4000)),
     Layout(20000, 2, axis=0),
     *(Layout(length, 32, axis=0) for length in (300, 5000)),
 ]
-STREAMED_RATES = [(3, 1), (441, 160), (160, 147), (1, 3)]
+STREAMED_RATES = [(3, 1), (441, 160), (160, 147), (1, 3), (48000, 48001), (48001, 48000)]
 CHUNKS = [Layout(length, channels) for length in (32, 160, 480, 4800) for channels in (1, 8)]
 
 

@@ -87,7 +87,7 @@ def test_the_product_where_the_sine_joins_its_logarithm(first):
             for t in points
         ]
     found = CanonicalProduct(nodes, first=first)(z)
-    assert_exact(found / np.array(expected), 1.0, 1, 5e-15)
+    assert_exact(found / np.array(expected), np.ones(len(z)), 1, 5e-15)
 
 
 def test_nodes_far_off_the_axis_are_summed_directly():

@@ -92,6 +92,15 @@ def test_more_delays_than_one_task_takes(rng):
         assert_exact(shifted[channel, m], series(y[channel], m - delays[channel]))
 
 
+@pytest.mark.parametrize("n", [192, 193, 256, 257, 1000, 1023, 1024, 3583, 4096, 4097])
+@pytest.mark.parametrize(("dtype", "tolerance"), [("f8", 1e-14), ("f4", 2e-6)])
+def test_short_lines_that_share_the_tables_of_an_fft(n, dtype, tolerance):
+    y, m = samples("noise", n).astype(dtype), spots(n, 3)
+    assert_exact(fastsinc.shift(y, n // 3 + 0.25)[m], series(y, m - n // 3 - 0.25), 1, tolerance)
+    assert_exact(fastsinc.hilbert_transform(y)[m], series(y, m, 0, True), 1, tolerance)
+    np.testing.assert_array_equal(fastsinc.discrete.kak_group(y, 0.0), y)
+
+
 def test_analytic_signal(rng):
     y = rng.normal(size=(3, 700))
     np.testing.assert_array_equal(

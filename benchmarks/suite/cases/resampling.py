@@ -13,7 +13,8 @@ from ..references import against_signal, sampled_tones, series_problem
 
 
 def resample(layout, old, new, **options):
-    step, cutoff = Fraction(old, new), min(Fraction(new, old), 1)
+    step = Fraction(old) / Fraction(new)
+    cutoff = min(1 / step, 1)
     y, error = series_problem(layout, options, lambda m, _: m * step, cutoff=cutoff)
     return Trial(
         partial(fastsinc.resample, y, old, new, axis=layout.axis, **options),
@@ -53,13 +54,22 @@ def _in_chunks(chunk, old=48000, new=44100):
 
 _SOUND_RATES = [(48000, 44100), (44100, 48000), (48000, 16000), (44100, 16000), (16000, 48000)]
 _STEREO = Layout(1 << 19, 2, axis=0)
-_OTHER_RATES = [(44100, 16000), (16000, 48000), (1, 2), (2, 1), (10, 1), (48000, 48001)]
+_OTHER_RATES = [
+    (44100, 16000),
+    (16000, 48000),
+    (1, 2),
+    (2, 1),
+    (10, 1),
+    (48000, 48001),
+    (23361.2, 22050),
+]
 _TO_INTEGERS = {"words": ", to int16", "dtype": "int16"}
 CASES = [
     *in_every_layout(*at_rates(44100, 48000)),
     *in_every_layout(*at_rates(48000, 44100)),
     *(Case(*at_rates(*rates), layout) for rates in _OTHER_RATES for layout in (LONG, SINGLE)),
     Case(*at_rates(16001, 16000)),
+    Case(*at_rates(16001, 16000, ", `band=0.9`", band=0.9), effort=8),
     Case(*at_rates(44100, 48000), _STEREO),
     Case(*at_rates(44100, 48000, **_TO_INTEGERS), _STEREO._replace(dtype="int16")),
     Case(*at_rates(12, 1, **_TO_INTEGERS), INTERLEAVED._replace(dtype="int16")),

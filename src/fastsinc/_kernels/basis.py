@@ -258,7 +258,12 @@ def _long_matrices(count: int, alternating: bool, order: int) -> BasisMatrices:
 
 @cached
 def long_basis(
-    period: int, alternating: bool, order: int, stride: int, phase: int, carrier: tuple[float, float]
+    period: int,
+    alternating: bool,
+    order: int,
+    stride: int,
+    phase: int,
+    carrier: tuple[float, float],
 ) -> Basis:
     """Return a basis like `tree_basis`, for overlap-save, whose leaves span `period` indices.
 

@@ -94,6 +94,12 @@ class Sampled(NamedTuple):
         """Whether a delay that has only a `start` merely moves the samples."""
         return self.kernel.interpolates and not (self.alternate or self.imaginary or self.side)
 
+    @property
+    def has_one_term(self) -> bool:
+        """Whether each result of a single delay is one sample times a factor, and so is exact."""
+        delays = self.delays
+        return bool(delays.weight == 0 or (self.kernel.interpolates and delays.fraction == 0))
+
     def is_central(self, limit: int) -> bool:
         """Tell whether K is two-sided, with real fractions, no pole shift and |start| <= limit."""
         start, fraction, *_ = self.delays

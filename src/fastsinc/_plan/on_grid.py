@@ -9,12 +9,20 @@ from .._core.sums.job import CompiledPlan
 from .._core.toeplitz.plan import direct_toeplitz_length
 from .._costs import model
 from .._kernels.sampled import Sampled
-from .._tables.toeplitz import WholeLines, start_limit, toeplitz_tables, whole_line_tables
+from .._tables.toeplitz import (
+    WholeLines,
+    shared_whole_line_tables,
+    start_limit,
+    toeplitz_tables,
+    whole_line_tables,
+)
 from .._typing import Array
 from .plan import Plan, longest_block
 
 # The halos of a Dask graph are at least a block long, and many of them are held at once.
 _LONGEST_LAZY_BLOCK = 4096
+# Up to this length, one FFT of a line beats the tree even if its delay is new.
+_LONGEST_SHORT = 4096
 
 
 @dataclass(eq=False)
@@ -67,16 +75,37 @@ class OnGrid(Plan):
             is_new=delays.number == 1 and delays.fraction != 0,
         )
 
+    def _usual_algorithm(self) -> model.Algorithm:
+        """Take one FFT of each line if the sum is the plain one, and too long to do directly."""
+        layout = self.layout
+        if (
+            not direct_toeplitz_length < layout.length == self.count <= _LONGEST_SHORT
+            or not self.kernel.waves
+            or self.total_padding
+            or layout.is_lazy
+            or self.differs_by_channel
+            or self.sums[-1].has_one_term
+        ):
+            return model.MATRICES
+        # Four lengths in an octave are all fast, and few enough to be met again.
+        step = 1 << layout.length.bit_length() - 2
+        return model.Algorithm("whole", -(-2 * layout.length // step) * step, 0, True)
+
     def _compile(self) -> CompiledPlan:
         assert self.algorithm
         if self.algorithm.name != "whole":
             return toeplitz_tables(self.sums, self.size, self.is_single, self.algorithm)
-        length, padding = self.layout.length, self.total_padding
+        length, padding, count = self.layout.length, self.total_padding, self.count
+        half, is_shared = self.algorithm.length // 2, False
         if self.extension.is_periodic:
-            whole = WholeLines(0, length, self.count, length)
+            whole = WholeLines(0, length, count, length)
+        elif self.algorithm.is_spread and not padding and max(length, count) <= half:
+            # All lines that fit this FFT can share its tables.
+            whole, is_shared = WholeLines(0, half, half, 0), True
         else:
-            whole = WholeLines(-padding, length + 2 * padding, self.count, 0)
-        return whole_line_tables(self.sums, self.size, self.is_single, self.algorithm, whole)
+            whole = WholeLines(-padding, length + 2 * padding, count, 0)
+        tables = shared_whole_line_tables if is_shared else whole_line_tables
+        return tables(self.sums, self.size, self.is_single, self.algorithm, whole)
 
     @property
     def differs_by_channel(self) -> bool:

@@ -23,7 +23,7 @@ from .._validation.layouts import Layout, Samples
 from .ends import extension_named
 from .execution import Executable
 
-# With fewer samples and results than this, FFTs do not repay the making of their tables.
+# Fewer samples and results than this repay neither the cost model nor tables of their own.
 FEW_SAMPLES = 5000
 # A periodic record has at least so many of the tree's kept boxes, so that its images are far away.
 LEAVES_PER_PERIOD = 32
@@ -84,10 +84,14 @@ class Plan(Executable):
             size = max(layout.channels * layout.length, self.count)
             is_long = size >= FEW_SAMPLES or self.extension.is_periodic or self.always_chooses
             shape = self.shape_for_costs() if is_long and layout.channels and self.count else None
-            self.algorithm = MATRICES if shape is None else model.cheapest(shape)
+            self.algorithm = self._usual_algorithm() if shape is None else model.cheapest(shape)
         # Dask's workers make their own tables.
         if layout.channels and self.count and not layout.is_lazy:
             self.compiled = self._compile()
+
+    def _usual_algorithm(self) -> Algorithm:
+        """Return the algorithm for a few samples, whose tables other lengths can share."""
+        return MATRICES
 
     def describe(self) -> str:
         """Say which algorithm was chosen, and how many nanoseconds the model expects of each."""

@@ -156,7 +156,9 @@ def toeplitz_tables(
             basis.tree_basis(leaf, t.alternating, order, t.stride, t.phase) for t in found.trees
         )
         return ToeplitzPlan(tuple(bases), found.summands, levels)
-    bases += (basis.long_basis(leaf, t.alternating, order, t.stride, t.phase, (0, 0)) for t in found.trees)
+    bases += (
+        basis.long_basis(leaf, t.alternating, order, t.stride, t.phase, (0, 0)) for t in found.trees
+    )
     fft, blocks = fft_in_lanes(algorithm.length, is_single), Blocks(leaf, sums[0].kernel.radius)
     return ToeplitzPlan(
         tuple(bases), list(map(_with_kinds, found.summands)), levels, fft, blocks=blocks
@@ -166,9 +168,12 @@ def toeplitz_tables(
 def whole_line_tables(
     sums: tuple[Sampled, ...], size: int, is_single: bool, algorithm: Algorithm, whole: WholeLines
 ) -> ToeplitzPlan:
-    """Make the compiled plan that takes one FFT of each line, with no tree, for one length."""
+    """Make the compiled plan that takes one FFT of each line, with no tree."""
     found = _shared_analysis_of(sums, size)
     if found.only_moves:
         return ToeplitzPlan((), found.summands, 1)
     fft = fft_for(algorithm, algorithm.length, is_single and HAS_SINGLE_FFT, True)
     return ToeplitzPlan((), found.summands, 1, fft, whole=whole)
+
+
+shared_whole_line_tables = cached(whole_line_tables)

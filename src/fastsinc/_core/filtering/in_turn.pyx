@@ -13,7 +13,7 @@ from fastsinc._core.filtering.batch cimport (
     ANALYTIC, RESAMPLED, Batch, Filter, LineShape, lap_of, read_wrapped, results_in_place,
     samples_in_place, spread_row, widen_row, write_analytic,
 )
-from fastsinc._core.samples.record cimport RecordData
+from fastsinc._core.samples.record cimport RecordData, held_stop
 from fastsinc._core.simd.cache cimport PAD
 from fastsinc._core.simd.indices cimport Index
 
@@ -129,6 +129,8 @@ cdef void filter_in_turn(const Batch* batch, LineShape shape, Tile tile) noexcep
     cdef Index line
     cdef char* row
     cdef Tile own
+    # The tables may be for longer lines.
+    shape.sources = min(shape.sources, held_stop(batch.job.record) - shape.first)
     if batch.filter.scheme != ANALYTIC and (is_interleaved(&batch.job.record.source)
                                             or is_interleaved(batch.job.target)):
         filter_together(batch, shape, tile)
