@@ -61,7 +61,7 @@ LAYOUTS = [
     Layout(20000, 2, axis=0),
     *(Layout(length, 32, axis=0) for length in (300, 5000)),
 ]
-STREAMED_RATES = [(3, 1), (441, 160), (160, 147), (1, 3), (48000, 48001), (48001, 48000)]
+STREAMED_RATES = [(3, 1), (441, 160), (160, 147), (1, 3), (48000, 48001)]
 CHUNKS = [Layout(length, channels) for length in (32, 160, 480, 4800) for channels in (1, 8)]
 
 

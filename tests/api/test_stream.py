@@ -56,7 +56,7 @@ def test_any_cuts(old, new, data):
 
 @pytest.mark.every_loop
 @pytest.mark.parametrize(
-    ("old", "new"), [(48000, 44100), (147, 160), (2, 1), (1, 3), (math.e, 1), (1, math.e)]
+    ("old", "new"), [(48000, 44100), (147, 160), (2, 1), (1, 3), (41, 1), (math.e, 1), (1, math.e)]
 )
 @pytest.mark.parametrize(("dtype", "tolerance"), [("f8", 1e-14), ("f4", 2e-6), ("c16", 1e-14)])
 def test_chunks_of_every_size(old, new, dtype, tolerance):

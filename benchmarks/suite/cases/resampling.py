@@ -13,8 +13,7 @@ from ..references import against_signal, sampled_tones, series_problem
 
 
 def resample(layout, old, new, **options):
-    step = Fraction(old) / Fraction(new)
-    cutoff = min(1 / step, 1)
+    step, cutoff = Fraction(old, new), min(Fraction(new, old), 1)
     y, error = series_problem(layout, options, lambda m, _: m * step, cutoff=cutoff)
     return Trial(
         partial(fastsinc.resample, y, old, new, axis=layout.axis, **options),
@@ -61,7 +60,7 @@ _OTHER_RATES = [
     (2, 1),
     (10, 1),
     (48000, 48001),
-    (23361.2, 22050),
+    (23361, 22050),
 ]
 _TO_INTEGERS = {"words": ", to int16", "dtype": "int16"}
 CASES = [
@@ -84,5 +83,6 @@ CASES = [
         for chunk in (160, 480, 1024, 4800)
         for rates in _SOUND_RATES
     ),
+    Case(*_in_chunks(480, 48001, 48000), Layout(1 << 18, dtype="float32"), effort=8),
     Case(*_in_chunks(480, 48000, 100), Layout(1 << 18, dtype="float32"), is_counted=False),
 ]

@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _pickles
 from .._cache import cached
 from .._core.arrays.layout import is_plain_array
-from .._costs import model
 from .._docstrings import documented
 from .._kernels.split import Split
 from .._kernels.windowed import GREATEST_BAND, Windowed, antialiasing, sinc_within
-from .._plan.at_rate import AtRate, Streamed
+from .._plan.at_rate import Streamed
 from .._plan.plan import Plan
 from .._plan.stream import Stream
 from .._tables.polyphase import leaves_for
@@ -51,7 +50,7 @@ def _plan(
     kernel, is_single = _kernel_for(conversion, band), layout.dtype.char in "fF" and not adds
     rates = rates_for(kernel, period, outputs, outputs < period, is_single)
     if adds:
-        return AtRate(layout, rates, due, algorithm=model.MATRICES, allows_leaves=False)
+        return Streamed(layout, rates, due, due, longest_whole=0, allows_leaves=False)
     return Streamed(layout, rates, -(-length * outputs // period), due)
 
 

@@ -105,6 +105,7 @@ RATE_WHOLE_SAMPLE = 0.0284
 RATE_SPREAD_SAMPLE = 1.15  # putting the spectrum of a spread FFT in order, in doubles
 
 # A change of rate by the chirp z-transform of blocks
-CHIRPS_FACTOR = 1.3
-CHIRPS_SAMPLE = 1.5  # for each sample and each result
+CHIRPS_FACTOR = 1
+CHIRPS_SAMPLE = 2.4  # for each sample and each result of a block
+CHIRPS_SAMPLE_SINGLE = 1.8
 CHIRPS_CALL = 8000

@@ -36,7 +36,7 @@ cdef struct UnitCosts:
     double DECIMATION_SAMPLE, DECIMATION_TAP, DECIMATION_CHANNEL, RATE_BLOCKS_FACTOR
     double RATE_BLOCKS_SAMPLE, RATE_BLOCKS_CALL, RATE_PERIODIC_CHANNEL, RATE_PERIODIC_CALL
     double RATE_WHOLE_FACTOR, RATE_WHOLE_SAMPLE, RATE_SPREAD_SAMPLE, RATE_BLOCKS_SAMPLE_SINGLE
-    double CHIRPS_FACTOR, CHIRPS_SAMPLE, CHIRPS_CALL
+    double CHIRPS_FACTOR, CHIRPS_SAMPLE, CHIRPS_SAMPLE_SINGLE, CHIRPS_CALL
 
 
 cdef UnitCosts unit = vars(constants)
@@ -458,7 +458,8 @@ cdef class RateShape(Shape):
         cdef double last = transforms(blocks, block.synthesis, self.is_single)
         cdef double total = unit.CHIRPS_FACTOR * (
             first + last + (first if self.is_stretched else last))
-        total += unit.CHIRPS_CALL + unit.CHIRPS_SAMPLE * samples
+        total += unit.CHIRPS_CALL + blocks * (block.samples + block.outputs) * (
+            unit.CHIRPS_SAMPLE_SINGLE if self.is_single else unit.CHIRPS_SAMPLE)
         return total + (0 if self.radius else far_field(blocks, lines, samples, self.is_single))
 
     cdef int add_chirps(self, dict costs) except -1:
@@ -466,6 +467,9 @@ cdef class RateShape(Shape):
         cdef Index size = power_of_two_from(max(<Index>SHORTEST_CHIRPED, 3 * self.radius + 24))
         cdef Index lead, longest = min(self.longest_block, max(<Index>LONGEST_BLOCK, 4 * size))
         cdef Chirps block
+        if self.radius and self.longest_block:
+            # A filter has no tree, so its one block may be longer than the line.
+            longest = max(longest, size)
         while size <= longest and size * max(self.ratio, 1) <= LONGEST_FFT:
             lead = round_up(self.radius + 1, 8) if self.radius else size // LEAVES
             # Every block must have some outputs.
