@@ -87,7 +87,7 @@ def _timing(name, plan, run, seconds):
     choices = {
         each: partial(run, dataclasses.replace(plan, algorithm=each)) for each in shape.costs()
     }
-    times = interleaved(choices, seconds, 3) if len(choices) > 1 else {}
+    times = interleaved(choices, seconds, 3) if len(choices) > 1 and plan.asks_cost_model() else {}
     return Timing(name, shape, {each: 1e9 * time for each, time in times.items()})
 
 

@@ -36,6 +36,7 @@ cdef struct UnitCosts:
     double DECIMATION_SAMPLE, DECIMATION_TAP, DECIMATION_CHANNEL, RATE_BLOCKS_FACTOR
     double RATE_BLOCKS_SAMPLE, RATE_BLOCKS_CALL, RATE_PERIODIC_CHANNEL, RATE_PERIODIC_CALL
     double RATE_WHOLE_FACTOR, RATE_WHOLE_SAMPLE, RATE_SPREAD_SAMPLE, RATE_BLOCKS_SAMPLE_SINGLE
+    double POINTS_CHANNEL, POLYPHASE_SINGLE_FACTOR
     double CHIRPS_FACTOR, CHIRPS_SAMPLE, CHIRPS_SAMPLE_SINGLE, CHIRPS_CALL
 
 
@@ -95,15 +96,10 @@ cdef inline Index power_of_two_from(Index least) noexcept:
     return <Index>1 << bit_length(least - 1)
 
 
-def coarse(length):
-    """Keep the four leading bits. Lengths that vary then share their choice, and their tables."""
-    spare = max(length.bit_length() - 4, 0)
-    return length >> spare << spare
-
-
 def coarse_above(length):
-    """Round up to a number that has only four leading bits."""
-    return -coarse(-length)
+    """Round up to four leading bits. Lengths that vary then share their choice and their tables."""
+    spare = max(length.bit_length() - 4, 0)
+    return -(-length >> spare) << spare
 
 
 cdef double passes(Index length) noexcept:
@@ -408,6 +404,7 @@ cdef class RateShape(Shape):
         if self.multiply_adds < INFINITY:
             own = unit.POLYPHASE_ENTRY * self.multiply_adds
             own += unit.POLYPHASE_SAMPLE + unit.POLYPHASE_RESULT * ratio
+            own *= unit.POLYPHASE_SINGLE_FACTOR if self.is_single else 1
             return (self.lines * (self.length * own + unit.POLYPHASE_CHANNEL)
                     + unit.POLYPHASE_CALL) * NARROWNESS
         taps = self.radius * min(ratio, 1 / ratio)
@@ -420,7 +417,10 @@ cdef class RateShape(Shape):
         own = unit.POINTS_SAMPLE + unit.POINTS_RESULT * ratio + unit.POINTS_TAP * taps
         shared = unit.POINTS_SHARED_SAMPLE + unit.POINTS_SHARED_RESULT * ratio
         shared += unit.POINTS_SHARED_TAP * taps
-        return (self.length * (own * self.lines + shared) + unit.POINTS_CALL) * NARROWNESS
+        # The ideal low-pass filter shares nothing.
+        shared *= self.lines if self.is_stretched else 1
+        own = self.length * own + (0 if self.radius else unit.POINTS_CHANNEL)
+        return (self.lines * own + self.length * shared + unit.POINTS_CALL) * NARROWNESS
 
     cdef double by_blocks(self, Index size, Index count, Index lead) noexcept:
         """Price overlap-save with blocks of `size` samples and `count` results."""

@@ -70,7 +70,7 @@ class AtRate(Plan):
         # Equal rates need no sum.
         if rates.hit_outputs == 1:
             return None
-        length = layout.length if is_periodic else model.coarse(layout.length)
+        length = layout.length if is_periodic else model.coarse_above(layout.length)
         filters_part = is_periodic and rates.is_stretched and not self.is_whole_period
         has_blocks = not (self.enters_next_period or filters_part)
         size = layout.lines * (layout.length + self.count)
@@ -79,7 +79,7 @@ class AtRate(Plan):
             length,
             layout.lines,
             multiply_adds=self.leaves.multiply_adds if self.leaves else math.inf,
-            longest_block=longest_block(length, is_periodic) if has_blocks else 0,
+            longest_block=longest_block(layout.length, is_periodic) if has_blocks else 0,
             allows_chirps=rates.is_stretched or self.always_chooses or size >= _CHIRPED_SIZE,
             whole_length=self._whole_length(),
             share=share,

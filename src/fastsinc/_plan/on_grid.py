@@ -54,9 +54,9 @@ class OnGrid(Plan):
         is_local = not self.kernel.waves
         # The tasks of a Dask graph have only sections of their lines, unless those are periodic.
         allows_whole = not is_local and (is_periodic or (lines > 1 and not layout.is_lazy))
-        if not allows_whole:
-            length, count = model.coarse(length), model.coarse(count)
         longest, limit = longest_block(length, is_periodic), start_limit(self.size)
+        if not allows_whole:
+            length, count = model.coarse_above(length), model.coarse_above(count)
         if layout.is_lazy and not is_local:
             longest = min(longest, _LONGEST_LAZY_BLOCK)
         for each in self.sums:

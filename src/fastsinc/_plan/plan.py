@@ -81,13 +81,17 @@ class Plan(Executable):
         """Choose the algorithm, and make its tables now, so that the cache counts them."""
         layout = self.layout
         if self.algorithm is None:
-            size = max(layout.channels * layout.length, self.count)
-            is_long = size >= FEW_SAMPLES or self.extension.is_periodic or self.always_chooses
-            shape = self.shape_for_costs() if is_long and layout.channels and self.count else None
+            shape = self.shape_for_costs() if self.asks_cost_model() else None
             self.algorithm = self._usual_algorithm() if shape is None else model.cheapest(shape)
         # Dask's workers make their own tables.
         if layout.channels and self.count and not layout.is_lazy:
             self.compiled = self._compile()
+
+    def asks_cost_model(self) -> bool:
+        layout = self.layout
+        size = max(layout.channels * layout.length, self.count)
+        is_long = size >= FEW_SAMPLES or self.extension.is_periodic or self.always_chooses
+        return bool(is_long and layout.channels and self.count)
 
     def _usual_algorithm(self) -> Algorithm:
         """Return the algorithm for a few samples, whose tables other lengths can share."""
