@@ -26,6 +26,8 @@ GNU_FLAGS = ["-g0", "-ffp-contract=off", "-fno-math-errno"]
 # These keep the order of the source. GCC would move each of several interleaved chains to where its
 # result is stored, and on Arm it would move loads ahead until a tile no longer fits the registers.
 GCC_FLAGS = ["-fno-tree-sink", "-fno-schedule-insns"]
+# A short loop that straddles two lines of the instruction cache can take half as long again.
+GCC_FLAGS += ["-falign-loops=32"]
 # Each set's flags, and the doubles in a vector that they must give
 WIDER_SETS = {
     "avx2": (["-mavx2", "-mfma"], 4),

@@ -1,4 +1,4 @@
-from fastsinc._core.arrays.layout cimport Layout, Tile
+from fastsinc._core.arrays.layout cimport Layout, Tile, entry_address
 from fastsinc._core.arrays.memory cimport Arena
 from fastsinc._core.fmm.tree cimport Tree
 from fastsinc._core.samples.statistics cimport Statistics
@@ -83,8 +83,6 @@ cdef void adjust(Adjustment adjustment, double* samples, Index first, Index coun
 cdef void read_lines(const RecordData* record, Tile tile, double* rows, Index stride) noexcept nogil
 cdef const double* borrow_line(const RecordData* record, Index line, Index start, Index stop,
                                double* spare) noexcept nogil
-cdef char* reals_in_place(const RecordData* record, const Layout* layout, Tile tile, int item_size,
-                          bint contiguous) noexcept nogil
 cdef const float* borrow_floats(const RecordData* record, Index line, Index start,
                                 Index stop) noexcept nogil
 cdef Adjustment* make_adjustments(RecordData* record) noexcept nogil
@@ -141,6 +139,22 @@ cdef inline bint is_nil(Baseline baseline) noexcept nogil:
 
 cdef inline bint is_identity(Adjustment adjustment) noexcept nogil:
     return adjustment.scale == 1 and is_nil(adjustment.baseline)
+
+
+cdef inline char* reals_in_place(const RecordData* record, const Layout* layout, Tile tile,
+                                 int item_size, bint contiguous) noexcept nogil:
+    """Return the address of one line's entries among the record's samples or results, or NULL.
+
+    They must be floating-point numbers of this size that need no adjusting, and if `contiguous`
+    also a plain C array.
+    """
+    if (layout.kind != b"f" or layout.item_size != item_size or layout.swapped
+            or tile.start < layout.first or tile.stop > layout.stop
+            or not is_identity(adjustment_of(record, tile.first_line))):
+        return NULL
+    cdef char* address = entry_address(layout, tile.first_line, tile.start)
+    cdef bint is_plain = layout.step == item_size and not <size_t>address & (item_size - 1)
+    return address if is_plain or not contiguous else NULL
 
 
 cdef inline void read_line(const RecordData* record, Index line, Index start, Index stop,

@@ -6,7 +6,7 @@ level + slope k.
 """
 
 from fastsinc._core.arrays.layout cimport (
-    Layout, Tile, describe_array, doubles_in_place, doubles_of, entry_address, extent_of, new_rows,
+    Tile, describe_array, doubles_in_place, doubles_of, extent_of, new_rows,
 )
 from fastsinc._core.arrays.lines cimport read_rows
 from fastsinc._core.arrays.memory cimport OK, close_arena, reserve
@@ -158,22 +158,6 @@ cdef const double* borrow_line(const RecordData* record, Index line, Index start
     else:
         copy_adjusted(record.adjustments[line], own, start - lap, stop - start, spare)
     return spare
-
-
-cdef char* reals_in_place(const RecordData* record, const Layout* layout, Tile tile, int item_size,
-                          bint contiguous) noexcept nogil:
-    """Return the address of one line's entries among the record's samples or results, or NULL.
-
-    They must be floating-point numbers of this size that need no adjusting, and if `contiguous`
-    also a plain C array.
-    """
-    if (layout.kind != b"f" or layout.item_size != item_size or layout.swapped
-            or tile.start < layout.first or tile.stop > layout.stop
-            or not is_identity(adjustment_of(record, tile.first_line))):
-        return NULL
-    cdef char* address = entry_address(layout, tile.first_line, tile.start)
-    cdef bint is_plain = layout.step == item_size and not <size_t>address & (item_size - 1)
-    return address if is_plain or not contiguous else NULL
 
 
 cdef const float* borrow_floats(const RecordData* record, Index line, Index start,
