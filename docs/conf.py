@@ -1,8 +1,12 @@
 """Sphinx's settings."""
 
+import inspect
 import re
+import sys
+from pathlib import Path
 
 from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx.addnodes import pending_xref
 from sphinx_gallery.sorting import ExplicitOrder
 
@@ -14,6 +18,8 @@ extensions = [
     "numpydoc",
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
+    "sphinx.ext.viewcode",
+    "sphinx_copybutton",
     "sphinx_design",
     "sphinx_gallery.gen_gallery",
 ]
@@ -49,6 +55,11 @@ sphinx_gallery_conf = {
     "show_signature": False,
 }
 
+# A copy has the code of an example, without its prompts and its output.
+copybutton_exclude = ".linenos, .gp, .go"
+# Browsers show MathML by themselves, whereas MathJax would be loaded from the web.
+html_math_renderer = "mathml"
+
 html_theme = "pydata_sphinx_theme"
 html_title = "fastsinc"
 html_static_path = ["_static"]
@@ -73,6 +84,25 @@ def link_public_names(app, tree):
             link += code
 
 
+def module_of_source(app, module, name):
+    """Public names claim a public module, but the link must lead to the file that has the code."""
+    item = inspect.unwrap(getattr(sys.modules[module], name.partition(".")[0]))
+    members = vars(item).values() if inspect.isclass(item) else [item]
+    for member in filter(inspect.isfunction, members):
+        path = Path(inspect.unwrap(member).__code__.co_filename).with_suffix("")
+        if path.is_relative_to(package := Path(fastsinc.__file__).parent):
+            return ".".join(path.relative_to(package.parent).parts).removesuffix(".__init__")
+    return None
+
+
+def write_mathml(translator, node):
+    is_block = isinstance(node, nodes.math_block)
+    translator.body.append(tex2mathml(" ".join(node.astext().split()), as_block=is_block))
+    raise nodes.SkipNode
+
+
 def setup(app):
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
+    app.connect("viewcode-follow-imported", module_of_source)
     app.connect("source-read", link_scripts_to_their_pages)
     app.connect("doctree-read", link_public_names)

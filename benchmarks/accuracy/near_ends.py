@@ -53,7 +53,7 @@ def draw(axes, band):
 
 if __name__ == "__main__":
     table()
-    with figure("ends", 2, sharey=True) as (slow, fast):
+    with figure("ends", 2, folder=".", sharey=True) as (slow, fast):
         draw(slow, 0.1)
         draw(fast, 0.8)
         slow.set_ylabel("worst error / max|y|")

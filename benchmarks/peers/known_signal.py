@@ -85,7 +85,7 @@ def draw(axes, methods, truth, title):
 
 
 if __name__ == "__main__":
-    with figure("time-against-error", 2, sharey=True) as (left, right):
+    with figure("time-against-error", 2, folder=".", sharey=True) as (left, right):
         draw(left, interpolators(), SIGNAL(X), "Interpolation")
         draw(right, transforms(), SIGNAL(K, turn=-0.5), "Hilbert transform")
         left.set(ylabel="ns a point")

@@ -1,4 +1,4 @@
-"""Measure, and redraw the map of our speed-up over shapes: python -m benchmarks.peers.surface.
+"""Draw our speed-up over shapes, in the current folder: python -m benchmarks.peers.surface.
 
 With the argument `signal`, it is the map of `fastsinc.signal` beside SciPy.
 """
@@ -10,7 +10,6 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from ..figures import FOLDER
 from ..suite.case import Layout
 from ..suite.cases import drop_in, higgins_series, resampling, sinc_series, transforms
 from ..suite.measures import race
@@ -93,7 +92,7 @@ def draw(name, jobs, lengths, layouts):
     canvas.supxlabel("samples in a channel")
     canvas.supylabel("channels")
     canvas.colorbar(image, ax=canvas.axes, label="the peer's time over ours", shrink=0.4)
-    canvas.savefig(FOLDER / f"{name}.png", dpi=90)
+    canvas.savefig(f"{name}.png", dpi=90)
 
 
 if __name__ == "__main__":

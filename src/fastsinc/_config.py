@@ -10,7 +10,7 @@ from . import _core
 from ._docstrings import documented
 from ._pickles import public
 
-__version__ = "0.2.0"
+__version__ = "0.4.0"
 
 _NO_VECTORS = (
     "this build has no vector loops, and is several times slower. Install a wheel, or build with "

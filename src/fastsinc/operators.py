@@ -6,7 +6,8 @@ They take the signal to be zero beyond its ends.
 
 The matrices are real, and a product has the precision of its operand. A masked
 operand is refused. However, SciPy's sums and products of operators drop the mask
-before it can be noticed.
+before it can be noticed. They also lack ``toarray``, so write
+``(2 * operator) @ np.eye(n)`` for the dense matrix of such an expression.
 """
 
 import abc

@@ -21,7 +21,7 @@ def stored(name):
     return pickle.loads((Path(__file__).parent / "pickles" / f"{name}.pickle").read_bytes())
 
 
-FORMATS = [1, 2]
+FORMATS = [1, 2, 3]
 EVERYTHING = {version: stored(f"everything-{version}") for version in FORMATS}
 OBJECTS = public.objects()
 

@@ -109,6 +109,16 @@ class IrregularSeries(_pickles.Stored):
     If no node lies more than 0.24 spacings from its grid point, the rounding error
     is at most 1e-13 of the largest sample. Beyond that it grows with `noise_gain`.
 
+    A grid that is fitted to times or to large integers is used unrounded. `dx`, `x0`
+    and `to_uniform` show it rounded, and the last warns if that matters.
+
+    With `band`, one window takes the samples to the grid, and another interpolates
+    on it. Samples more than ``22 / (1 - band)`` spacings away change a result by only
+    about 1e-10. Frequencies above the band are not interpolated: a point on a node
+    returns that sample, but a point beside it may differ. The ends, and each abrupt
+    change of rate, need fitted weights. Those take a millisecond or more, and up to
+    a second at the highest bands.
+
     N nodes and M points cost O(N + M). Complex nodes that lie more than one spacing
     off the real axis cost O(N**2). With a `base`, each point that lies more than
     half a spacing off the axis costs O(N). A series can be pickled, and threads can

@@ -101,6 +101,11 @@ class CardinalSeries(_pickles.Stored):
     work on the blocks of samples that hold those points. Complex points cost
     O(log N) each. A series can be pickled, and threads can share it.
 
+    A series keeps summaries of its samples, which it makes when they are first
+    needed. They take an eighth of the size of the samples as doubles, and less once
+    they would pass 32 MiB. For short channels they may take three times that size.
+    Hilbert transforms need a second set, and the first long integral adds 3%.
+
     References
     ----------
     {butzer}

@@ -59,8 +59,8 @@ class ResampleStream(_pickles.Stored):
     r"""Change the sampling rate of a signal that arrives in chunks.
 
     Resampling each chunk by itself puts a click at every join. A stream keeps the
-    samples that it still needs, so the result does not depend on how the signal is
-    cut. The signal is taken to be zero before its start and after its end.
+    samples that it still needs, so the way in which the signal is cut changes only
+    the rounding. The signal is taken to be zero before its start and after its end.
 
     Parameters
     ----------
