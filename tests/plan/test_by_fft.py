@@ -444,6 +444,14 @@ def test_any_ratio(old, octaves, n, kind):
         assert_exact(result[m], resampled(y, m, old, new))
 
 
+@pytest.mark.parametrize(("old", "new", "band"), [(1000, 3989, 0.05), (10007, 3001, 0.95)])
+def test_the_longest_chirps_keep_their_phase(old, new, band):
+    call = partial(fs.resample, samples("noise", 33_000), old, new, band=band, extend="predict")
+    longest = max(choices_for(call), key=lambda each: each.length * (each.name == "chirps"))
+    assert longest.length * max(new / old, 1) > 30_000
+    assert_exact(by_algorithm(call, longest), by_matrices(call))
+
+
 @pytest.mark.parametrize("n", [65_535, 65_536])
 def test_both_sides_of_the_size_that_repays_chirps(n):
     y, m = samples("noise", n), spots(n, 3)

@@ -39,10 +39,11 @@ class DriftingL2P(NamedTuple):
 
 
 def _waves(multiples: Array, top: int, bottom: int) -> Array:
-    """Return exp(i pi k top/bottom) for whole numbers k below 2^29."""
+    """Return exp(i pi k top/bottom) for whole numbers k below 2^33."""
     rate, rest = exact_quotient(top, bottom)
-    # The leading part has 24 bits, so that its products are exact.
-    leading = float(np.float32(rate))
+    # The leading part has 20 bits, so that its products are exact.
+    mantissa, exponent = math.frexp(rate)
+    leading = math.ldexp(round(mantissa * 2**20), exponent - 20)
     turns = multiples * leading
     whole = np.rint(turns)
     sines, cosines = basis.sincospi((turns - whole) + multiples * ((rate - leading) + rest), whole)
@@ -60,7 +61,7 @@ def chirp_z(rates: Rates, shape: ChirpShape, response: Floats, fft: Fft, inverse
     size = (shape.analysis if analyzes else shape.synthesis) // 2
     lags = np.arange(1 - len(f), pairs + len(f) - 1)
     top = -2 * per_sample if analyzes else 2 * per_output
-    chirp = _waves(np.arange(pairs + len(f)) ** 2, top, bottom)
+    chirp = _waves(np.arange(float(pairs + len(f))) ** 2, top, bottom)
     kernel = np.zeros(size, complex)
     kernel[-lags if analyzes else lags] = chirp[abs(lags)].conj() / size
     odd_samples = 1j * _waves(f, -2 * per_sample, bottom)

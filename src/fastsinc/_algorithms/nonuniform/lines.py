@@ -35,7 +35,9 @@ def map_lines(
     if scales is None and 0 < channels <= batch and _is_plain(lines) and dtype.char == "d":
         # One batch of doubles need not be copied on its way in or out.
         results.require_room(channels * count, samples.name)
-        rows = np.ascontiguousarray(linear(lines.reshape(channels, -1)))
+        lines = lines.reshape(channels, -1)
+        lines.flags.writeable = False
+        rows = np.ascontiguousarray(linear(lines))
     else:
         rows = results.allocate((channels, count), dtype, samples.name)
         for own in tasks.slices(channels, batch):
