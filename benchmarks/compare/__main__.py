@@ -4,6 +4,7 @@ The report goes to standard output, in Markdown. The exit status is 1 if anythin
 """
 
 import argparse
+import contextlib
 import os
 import platform
 import subprocess
@@ -19,6 +20,7 @@ from .versions import Version
 
 # Noise moves only a few counts, so more changes than this need no second look.
 _MOST_RECOUNTS = 10
+_NO_CASE = "no case has those words in its name; --list shows the names"
 
 
 def parsed_arguments():
@@ -27,6 +29,7 @@ def parsed_arguments():
     add("old", help="a commit, such as main")
     add("new", nargs="?", help="another commit; by default, the files as they are now")
     add("--only", nargs="+", default=[], metavar="WORDS", help="a family, or part of a case's name")
+    add("--list", action="store_true", help="only list the chosen cases; this needs no build")
     add("--size", type=int, default=18, help="use at most 2^SIZE samples (default: %(default)s)")
     add("--all-rows", action="store_true", help="also list what did not change")
     usual = "avx2" if platform.machine() in ("x86_64", "AMD64") else "baseline"
@@ -82,14 +85,21 @@ def main():
         print(f"[{time.perf_counter() - start:4.0f} s] {words}", file=sys.stderr, flush=True)
 
     os.environ["FASTSINC_SIMD"] = arguments.simd
+    # An installed fastsinc can tell a wrong word before the long build.
+    with contextlib.suppress(*(() if arguments.list else (ImportError, AttributeError))):
+        if not (names := versions.names(arguments.only)):
+            parser.error(_NO_CASE)
+    if arguments.list:
+        print(*names, sep="\n")
+        return 0
     say("Building both sides")
     sources = [builds.build(getattr(arguments, s), s, arguments.simd) for s in ("old", "new")]
     with Version(sources[1]) as version:
         names = version.ask(versions.names, arguments.only)
     if not names:
-        parser.error("no case has those words in its name")
+        parser.error(_NO_CASE)
 
-    say(f"Measuring the error, memory and instructions of {len(names)} cases")
+    say(f"Measuring the error, memory and instructions of {len(names)} cases, which takes minutes")
     with ThreadPoolExecutor() as threads:
         sides = threads.map(lambda source: exact_measures(source, names, size), sources)
         (old, old_failures), (new, new_failures) = sides
@@ -102,6 +112,8 @@ def main():
     text, has_regression = changes.report(found, old_failures, new_failures, arguments.all_rows)
     say("Done")
     print(f"## {arguments.new or 'The working tree'} against {arguments.old}\n\n{text}")
+    print(f"\nWhatever size its name gives, a case ran with at most 2^{arguments.size} samples,")
+    print("and with fewer for its instructions.")
     return int(has_regression)
 
 

@@ -42,7 +42,7 @@ def _table(changes):
     for each in changes:
         name, *_, form, scale = each.measure
         values = [form.format(value * scale) for value in (each.old, each.new)]
-        lines.append(f"| {each.case} | {name} | {' | '.join(values)} | {each.ratio:.3f} |")
+        lines.append(f"| {each.case} | {name} | {' | '.join(values)} | {each.ratio:#.4g} |")
     return lines
 
 
@@ -54,7 +54,9 @@ def _summary(changes):
             ratios = sorted(each.ratio for each in own)
             worse = [each.ratio > 1 for each in own if each.is_notable]
             cells = measure.name, measure.factor, len(own), sum(worse), len(worse) - sum(worse)
-            lines.append(f"| {' | '.join(map(str, cells))} | {ratios[0]:.3f} to {ratios[-1]:.3f} |")
+            lines.append(
+                f"| {' | '.join(map(str, cells))} | {ratios[0]:#.4g} to {ratios[-1]:#.4g} |"
+            )
     return lines
 
 

@@ -21,9 +21,7 @@ recording = true_envelope * np.cos(2 * np.pi * 440.3 * t + 1)
 
 # %%
 # With ``extend="predict"``, fastsinc continues the recording past both ends instead. If your signal
-# has an offset, subtract it first, since it would count as part of the envelope. If one period
-# spans more than about 50 samples, first lower the rate with `fastsinc.resample`, since the
-# prediction would not reach far enough. Here a period spans 18 samples.
+# has an offset, subtract it first, since it would count as part of the envelope.
 envelopes = {
     "scipy.signal.hilbert": abs(hilbert(recording)),
     "fastsinc.analytic_signal": abs(fastsinc.analytic_signal(recording, extend="predict")),

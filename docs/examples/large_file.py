@@ -12,6 +12,7 @@ hours, and on arrays of Zarr and ``numpy.memmap``.
 
 # %%
 # Write a recording of slow waves under fast noise, one second at a time.
+import math
 import tempfile
 import tracemalloc
 
@@ -34,7 +35,7 @@ for second in range(seconds):
 # The dataset ``out`` must have exactly the shape and the dtype of the result. Its length is the old
 # one times the ratio of the rates, rounded up. To see a progress bar, make the call within
 # ``with fastsinc.progress():``.
-length = -(-len(raw) * new_rate // rate)
+length = math.ceil(len(raw) * new_rate / rate)
 lfp = file.create_dataset("lfp", (length, channels), "i2", chunks=(new_rate, channels))
 options = {"axis": 0, "dtype": "i2", "extend": "predict"}
 

@@ -1,9 +1,11 @@
 """The verdicts of `benchmarks.compare`, on made-up figures."""
 
+import sys
 from pathlib import Path
 
 import pytest
 
+from benchmarks.compare import __main__ as command
 from benchmarks.compare import builds, paired_times
 from benchmarks.compare.changes import ERROR, INSTRUCTIONS, MEMORY, TIME, Change, report
 
@@ -26,6 +28,21 @@ def test_only_a_large_enough_worsening_fails(measure, old, harmless, harmful):
     assert verdict(old, harmless) == (False, False)
     assert verdict(old, harmful) == (True, True)
     assert verdict(harmful, old) == (False, True)
+
+
+def test_cases_are_listed_and_wrong_words_refused_without_a_build(monkeypatch, capsys):
+    def compare(*words):
+        monkeypatch.setattr(sys, "argv", ["compare", "main", *words])
+        return command.main()
+
+    monkeypatch.setattr(builds, "git", lambda *_: "")
+    monkeypatch.setattr(builds, "build", None)
+    monkeypatch.setattr(command.instructions, "require_valgrind", lambda: None)
+    assert compare("--list", "--only", "discrete.hilbert; 1000") == 0
+    assert capsys.readouterr().out == "discrete.hilbert; 1000\n"
+    with pytest.raises(SystemExit):
+        compare("--only", "no such words")
+    assert "--list" in capsys.readouterr().err
 
 
 def test_a_broken_case_fails_and_a_new_one_does_not():

@@ -259,10 +259,6 @@ def analytic_signal(
     ``extend="periodic"`` it gives SciPy's result. An offset counts as part of the
     envelope, so subtract it first.
 
-    If one period of the oscillation spans more than about 50 samples, the envelope
-    is off by some percent near the ends, even with ``extend="predict"``. To avoid
-    that, first `resample` the signal to about 40 samples per period.
-
     Parameters
     ----------
     y : array_like

@@ -19,10 +19,13 @@ _SECONDS = {"W": 604800, "D": 86400, "h": 3600, "m": 60, "s": 1}
 _DIGITS = {"ms": 3, "us": 6, "ns": 9, "ps": 12, "fs": 15, "as": 18}
 _GREATEST_TICK = 2**63 - 1
 
+_FROM_TEXT = (
+    "np.datetime64(text) for a time, pd.Timedelta(text) for a duration, or float(text) for a number"
+)
 # The conversion that an error message suggests, by the name of an object's class or of a base
 _CONVERSIONS = {
-    "str": "np.datetime64(text) for a time, or float(text) for a number",
-    "bytes_": "np.datetime64(text) for a time, or float(text) for a number",
+    "str": _FROM_TEXT,
+    "bytes_": _FROM_TEXT,
     "bytes": "np.frombuffer(data, dtype) for raw samples, with '<i2' for 16-bit sound",
     "TimeDelta": "t.to('s')",
     "Time": "(t - start).to('s'), with one start for all, or t.datetime64",

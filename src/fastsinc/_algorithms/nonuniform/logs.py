@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._typing import Array, Floats
-from ..._validation.coordinates import exact, sortable, ticks, time_kind
+from ..._validation.coordinates import exact, shown, sortable, ticks, time_kind
 from ..._validation.grids import Grid
 from ..._validation.positions import lattice_points
 from .smoothing import Lattice
@@ -44,9 +44,9 @@ class Log:
         """Return the first and the last position of each gap that is longer, as rows."""
         if time_kind(max_gap) != "m" * bool(time_kind(self.nodes)):
             wanted = "a timedelta64, since x holds times" if time_kind(self.nodes) else "a number"
-            raise TypeError(f"max_gap is {max_gap[()]!r}; it must be {wanted}")
+            raise TypeError(f"max_gap is {shown(max_gap)[()]}; it must be {wanted}")
         if not exact(max_gap) > 0:
-            raise ValueError(f"max_gap is {max_gap[()]!r}; it must be positive")
+            raise ValueError(f"max_gap is {shown(max_gap)[()]}; it must be positive")
         cells, fractions = (
             Grid.regular(max_gap, self.nodes[0]).accept(self.nodes, "x").locate(self.nodes)
         )
