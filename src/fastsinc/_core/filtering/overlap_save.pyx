@@ -22,7 +22,7 @@ from fastsinc._core.filtering.drift cimport (
 )
 from fastsinc._core.filtering.far_field cimport INNER_LEAVES, add_l2p, correct_expansions
 from fastsinc._core.fmm.passes cimport (
-    copy_leaf_moments, downward_pass, own_samples, reserve_window, window_moments,
+    copy_leaf_moments, downward_pass, own_samples, reserve_floats, reserve_window, window_moments,
 )
 from fastsinc._core.fmm.tree cimport Tree
 from fastsinc._core.samples.record cimport borrow_line, held_start, held_stop, read_line
@@ -107,6 +107,7 @@ cdef void open_overlap_save(OverlapSave* own, Arena* arena, const JobState* job,
     reserve_window(&own.window, arena, job.trees[0], size)
     if tree_block(job):
         own.samples, own.spare = reserve(arena, size), reserve(arena, size)
+        reserve_floats(&own.window, arena, job.trees[0].basis, size)
 
 
 cdef void add_far_fields(const OverlapSave* own, double* results) noexcept nogil:

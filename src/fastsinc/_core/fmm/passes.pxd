@@ -28,6 +28,8 @@ cdef struct Window:
 
 cdef void reserve_window(Window* window, Arena* arena, const Tree* tree,
                          Index samples) noexcept nogil
+cdef void reserve_floats(Window* window, Arena* arena, const BasisData* basis,
+                         Index samples) noexcept nogil
 cdef void open_levels(Window* window, const Tree* tree, Index start, Index stop) noexcept nogil
 cdef const double* own_samples(const BasisData* basis, const double* samples, Index start,
                                Index count, double* spare) noexcept nogil

@@ -65,10 +65,16 @@ cdef void reserve_window(Window* window, Arena* arena, const Tree* tree,
     window.expansions[0] = reserve(arena, doubles)
     window.expansions[1] = reserve(arena, doubles)
     window.padded = reserve(arena, doubles)
-    if tree.basis.is_single:
-        window.floats = <float*>reserve(arena, own_count(tree.basis, samples) // 2 + 1 + doubles)
-        window.float_moments = window.floats + own_count(tree.basis, samples)
     prefetch_nothing(window)
+
+
+cdef void reserve_floats(Window* window, Arena* arena, const BasisData* basis,
+                         Index samples) noexcept nogil:
+    """Make the room that an upward pass needs besides, if its P2M is in floats."""
+    cdef Index count = own_count(basis, samples)
+    if basis.is_single:
+        window.floats = <float*>reserve(arena, count // 2 + leaf_of(basis, samples) * SINGLE_ORDER)
+        window.float_moments = NULL if arena.failed else window.floats + count
 
 
 cdef void open_levels(Window* window, const Tree* tree, Index start, Index stop) noexcept nogil:

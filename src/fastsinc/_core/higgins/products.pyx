@@ -11,7 +11,8 @@ any that is zero. The logarithm of the other factors is a Cauchy integral,
     log((z - t_k)/(z - l_k)) = -integral from l_k to t_k of ds/(z - s),
 
 so the FMM sums it, and it arrives here as a Chebyshev series for each leaf. Nodes and zeros have
-one more leaf on either side than the targets.
+one more leaf on either side than the targets. Away from the ends, the sine over the near zeros is
+smooth, and its logarithm joins that series.
 """
 
 from fastsinc._core.nonuniform.chebyshev cimport chebyshev_values

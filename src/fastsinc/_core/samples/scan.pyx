@@ -14,7 +14,7 @@ from fastsinc._core.arrays.memory cimport (
 )
 from fastsinc._core.arrays.transposing cimport ABREAST, goes_abreast
 from fastsinc._core.fmm.passes cimport (
-    Window, open_levels, own_samples, prefetch_samples, reserve_window, upward_pass,
+    Window, open_levels, own_samples, prefetch_samples, reserve_floats, reserve_window, upward_pass,
     upward_pass_of_floats,
 )
 from fastsinc._core.fmm.tree cimport Level, Tree, block_size, box_address, kept_level
@@ -116,6 +116,7 @@ cdef int summarize(const RecordData* record, Tree** trees, int count, Tile tile,
     if count:
         spare = reserve(&arena, size)
         reserve_window(&window, &arena, trees[0], size)
+        reserve_floats(&window, &arena, trees[0].basis, size)
     # Interleaved lines share cache lines, so all take one window before any takes the next.
     cdef Index groups = (tile.stop_line - tile.first_line + height - 1) // height
     cdef Index turn, windows = (tile.stop - tile.start + size - 1) // size
