@@ -23,9 +23,11 @@ def checked_variables(page):
     """Run the page's examples, which must print what they show, and return what they define."""
     text = page.read_text(encoding="utf-8")
     assert "```python" not in text, "write examples as pycon blocks, so that they are run"
-    # Numba lags behind new versions of Python and NumPy.
-    if not importlib.util.find_spec("numba"):
-        text = "\n## ".join(part for part in text.split("\n## ") if "numba" not in part)
+    # These packages lag behind new versions of Python and NumPy.
+    for package in ("numba", "h5py"):
+        if not importlib.util.find_spec(package):
+            needs = re.compile(rf"^>>> import .*\b{package}\b", re.MULTILINE)
+            text = "\n## ".join(part for part in text.split("\n## ") if not needs.search(part))
     namespace = {"__name__": "__main__"}
     examples = doctest.DocTestParser().get_doctest(
         text.replace("```", "\n"), namespace, page.name, None, 0
