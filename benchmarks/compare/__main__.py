@@ -4,7 +4,6 @@ The report goes to standard output, in Markdown. The exit status is 1 if anythin
 """
 
 import argparse
-import contextlib
 import os
 import platform
 import subprocess
@@ -86,9 +85,12 @@ def main():
 
     os.environ["FASTSINC_SIMD"] = arguments.simd
     # An installed fastsinc can tell a wrong word before the long build.
-    with contextlib.suppress(*(() if arguments.list else (ImportError, AttributeError))):
+    try:
         if not (names := versions.names(arguments.only)):
             parser.error(_NO_CASE)
+    except (ImportError, AttributeError):
+        if arguments.list:
+            raise
     if arguments.list:
         print(*names, sep="\n")
         return 0
